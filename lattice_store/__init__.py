@@ -1,0 +1,1 @@
+"""Recognizer lattices and n-gram models in Neo4j."""

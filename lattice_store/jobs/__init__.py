@@ -1,0 +1,1 @@
+"""Jobs that pull, compute and write back."""

@@ -1,0 +1,1 @@
+"""Lattices, language models, paths and scales: dataclasses and arrays, no I/O."""

@@ -1,0 +1,171 @@
+"""A back-off n-gram model, held as a trie in flat arrays."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from lattice_store.compiled import Floats, Ints, kernel
+from lattice_store.errors import InputError
+
+BEGIN = "<s>"
+END = "</s>"
+UNKNOWN_SPELLINGS = ("<unk>", "<UNK>")
+# What a word scores, before back-off weights, when the model lists neither it nor <unk>. KenLM uses the same value.
+MISSING_LOG10_PROB = -100.0
+ROOT = 0
+
+
+class Trie(NamedTuple):
+    """A node is an n-gram. Node 0 is the empty one, node `1 + w` is word `w`, and longer ones follow by length."""
+
+    word: Ints  # the n-gram's last word; the children of a node are sorted by it
+    log10_prob: Floats  # NaN for a context that the model only implies
+    log10_backoff: Floats
+    first_child: Ints  # the children of node `n` are `first_child[n]:first_child[n + 1]`
+    suffix: Ints  # the longest proper suffix that is a node
+    first_of_length: Ints  # the n-grams of length `k` are nodes `first_of_length[k]:first_of_length[k + 1]`
+
+
+class NGramTable(NamedTuple):
+    """The n-grams of one length."""
+
+    words: Ints  # shape (count, length): indexes into a vocabulary, oldest word first
+    log10_prob: Floats
+    log10_backoff: Floats  # 0 where none is given
+
+
+class WordScore(NamedTuple):
+    log10_prob: float
+    context: int  # the trie node of the longest history that can still change a score
+    matched_order: int  # length of the n-gram that gave the probability; 0 if none did
+
+
+@kernel
+def find_child(first_child: Ints, words: Ints, node: int, word: int) -> int:
+    """The node for an n-gram followed by a word, or -1."""
+    if word < 0:
+        return -1
+    if node == ROOT:
+        return 1 + word
+    low, count = int(first_child[node]), first_child[node + 1] - first_child[node]
+    while count > 1:
+        half = count >> 1
+        low += half if words[low + half] <= word else 0
+        count -= half
+    return low if count == 1 and words[low] == word else -1
+
+
+@kernel
+def ngram_length(first_of_length: Ints, node: int) -> int:
+    length = 0
+    while node >= first_of_length[length + 1]:
+        length += 1
+    return length
+
+
+@kernel
+def score_word(trie: Trie, order: int, context: int, word: int) -> tuple[float, int, int]:
+    """The log10 probability of a word id (-1 if the model lacks it), the next context, and the node that matched."""
+    log10_prob = 0.0
+    following = ROOT
+    while True:
+        matched = find_child(trie.first_child, trie.word, context, word)
+        if matched >= 0:
+            if following == ROOT:
+                following = matched
+            if not np.isnan(trie.log10_prob[matched]):
+                log10_prob += trie.log10_prob[matched]
+                break
+        if context == ROOT:
+            log10_prob += MISSING_LOG10_PROB
+            matched = ROOT
+            break
+        log10_prob += trie.log10_backoff[context]
+        context = trie.suffix[context]
+    while following != ROOT and (
+        following >= trie.first_of_length[order]
+        or (trie.first_child[following] == trie.first_child[following + 1] and trie.log10_backoff[following] == 0)
+    ):
+        following = trie.suffix[following]
+    return log10_prob, following, matched
+
+
+@dataclass(frozen=True, eq=False)
+class LanguageModel:
+    """Make one with `build_language_model`. `words` is sorted, so equal models have equal arrays."""
+
+    words: tuple[str, ...]
+    trie: Trie
+    order: int  # n-grams longer than this are ignored
+
+    @cached_property
+    def vocabulary(self) -> dict[str, int]:
+        return dict(zip(self.words, range(len(self.words)), strict=True))
+
+    @cached_property
+    def unknown_id(self) -> int:
+        return next((self.vocabulary[text] for text in UNKNOWN_SPELLINGS if text in self.vocabulary), -1)
+
+    @cached_property
+    def begin_context(self) -> int:
+        return score_word(self.trie, self.order, ROOT, self.vocabulary.get(BEGIN, -1))[1]
+
+    @cached_property
+    def ngram_counts(self) -> tuple[int, ...]:
+        """How many unigrams, bigrams and so on are listed."""
+        first, log10_prob = self.trie.first_of_length, self.trie.log10_prob
+        return tuple(int((~np.isnan(log10_prob[first[n] : first[n + 1]])).sum()) for n in range(1, self.order + 1))
+
+    @cached_property
+    def digest(self) -> str:
+        """SHA-256 of the n-grams and their numbers, however the file was laid out."""
+        digest = hashlib.sha256(" ".join([str(self.order), *self.words]).encode())
+        for array in self.trie.word, self.trie.first_child, self.trie.log10_prob, self.trie.log10_backoff:
+            digest.update(array.data)
+        return digest.hexdigest()
+
+    def word_ids(self, words: Iterable[str]) -> Ints:
+        """Each word's id; for a word that the model lacks, that of <unk>, or else -1."""
+        lookup, unknown = self.vocabulary.get, self.unknown_id
+        return np.array([lookup(word, unknown) for word in words], dtype=np.int32)
+
+    def score(self, context: int, word: str) -> WordScore:
+        """Score one word. A model that does not list </s> gives it probability 1."""
+        if word == END and END not in self.vocabulary:
+            return WordScore(0.0, ROOT, 0)
+        word_id = self.vocabulary.get(word, self.unknown_id)
+        log10_prob, following, matched = score_word(self.trie, self.order, context, word_id)
+        return WordScore(log10_prob, following, ngram_length(self.trie.first_of_length, matched))
+
+    def score_sentence(self, words: Sequence[str]) -> list[WordScore]:
+        """The score of each word after <s>, and last that of </s>."""
+        scores, context = [], self.begin_context
+        for word in [*words, END]:
+            scores.append(self.score(context, word))
+            context = scores[-1].context
+        return scores
+
+    def limited_to(self, order: int) -> LanguageModel:
+        """The same model without its n-grams longer than `order`."""
+        if order < 1:
+            raise InputError(f"the LM order is {order}; give 1 or more")
+        return self if order >= self.order else replace(self, order=order)
+
+    def table(self, length: int) -> NGramTable:
+        """The listed n-grams of one length, sorted."""
+        trie = self.trie
+        nodes = np.arange(trie.first_of_length[length], trie.first_of_length[length + 1], dtype=np.int32)
+        nodes = nodes[~np.isnan(trie.log10_prob[nodes])]
+        words = np.empty((len(nodes), length), dtype=np.int32)
+        ancestors = nodes
+        for position in reversed(range(length)):
+            words[:, position] = trie.word[ancestors]
+            ancestors = (np.searchsorted(trie.first_child, ancestors, side="right") - 1).astype(np.int32)
+        log10_backoff = trie.log10_backoff[nodes] if length < self.order else np.zeros(len(nodes))
+        return NGramTable(words, trie.log10_prob[nodes], log10_backoff)

@@ -1,0 +1,124 @@
+"""Turn tables of n-grams into the trie of a `LanguageModel`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from lattice_store.compiled import Ints, Longs, kernel
+from lattice_store.errors import InputError
+from lattice_store.model.language_model import ROOT, LanguageModel, NGramTable, Trie, find_child
+from lattice_store.model.scales import MAX_MAGNITUDE
+
+# ARPA's own way to write a probability of zero. It stands in for minus infinity, so that no lattice loses every path.
+ZERO_LOG10_PROB = -99.0
+
+
+class RepeatedNGramError(InputError):
+    """An n-gram is listed twice with different numbers. `row` is its later place in the table of its `length`."""
+
+    length: int
+    row: int
+
+
+def model_from_ngrams(ngrams: Mapping[tuple[str, ...], tuple[float, float]], order: int = 1) -> LanguageModel:
+    """Build a model from {words: (log10 probability, log10 back-off)}, of at least the given order."""
+    words = list({word for ngram in ngrams for word in ngram})
+    index = {word: position for position, word in enumerate(words)}
+    tables = []
+    for length in range(1, max([order, *map(len, ngrams)]) + 1):
+        chosen = [ngram for ngram in ngrams if len(ngram) == length]
+        ids = np.array([index[word] for ngram in chosen for word in ngram], dtype=np.int32).reshape(-1, length)
+        numbers = np.array([ngrams[ngram] for ngram in chosen], dtype=np.float64).reshape(-1, 2)
+        tables.append(NGramTable(ids, numbers[:, 0], numbers[:, 1]))
+    return build_language_model(words, tables)
+
+
+def build_language_model(words: Sequence[str], tables: Sequence[NGramTable]) -> LanguageModel:
+    """Build a model from a table for each length from 1 up. Rows may be in any order, and contexts may be missing.
+
+    Back-off weights in the last table are ignored.
+    """
+    if not tables or not len(tables[0].words):
+        raise InputError("the language model has no unigrams; check that it is whole")
+    vocabulary = sorted(set(words))
+    rank = {word: position for position, word in enumerate(vocabulary)}
+    new_id = np.array([rank[word] for word in words], dtype=np.int32)
+    size = len(vocabulary)
+
+    # One level at a time: a node's key is (its parent's place in the level above) * size + its word.
+    level_keys: list[Longs] = [np.arange(size, dtype=np.int64)]
+    places = [new_id[table.words[:, 0]] for table in tables]  # for each row, where its prefix is in the current level
+    for level in range(1, len(tables)):
+        keys = [places[n] * np.int64(size) + new_id[tables[n].words[:, level]] for n in range(level, len(tables))]
+        distinct, places[level:] = _number_keys(keys)
+        level_keys.append(distinct)
+        del keys
+
+    first = np.cumsum([0, 1, *map(len, level_keys)]).astype(np.int32)
+    count = int(first[-1])
+    trie = Trie(
+        word=np.full(count, -1, dtype=np.int32),
+        log10_prob=np.full(count, np.nan),
+        log10_backoff=np.zeros(count),
+        first_child=np.zeros(count + 1, dtype=np.int32),
+        suffix=np.zeros(count, dtype=np.int32),
+        first_of_length=first,
+    )
+    trie.first_child[0] = 1
+    for length, table in enumerate(tables, start=1):
+        _link_level(trie, level_keys[length - 1], length, size)
+        _fill_numbers(trie, first[length] + places[length - 1], table, words, length < len(tables))
+    np.cumsum(trie.first_child, out=trie.first_child)
+    _link_suffixes(trie.first_child, trie.word, trie.suffix)
+    return LanguageModel(tuple(vocabulary), trie, len(tables))
+
+
+def _number_keys(key_lists: list[Longs]) -> tuple[Longs, list[Ints]]:
+    """The sorted distinct keys of all lists, and the place of each key among them."""
+    keys = np.concatenate(key_lists)
+    order = np.argsort(keys, kind="stable")  # quick on the sorted runs that most files hold
+    keys = keys[order]
+    is_new = np.ones(len(keys), dtype=np.bool_)
+    is_new[1:] = keys[1:] != keys[:-1]
+    places = np.empty(len(keys), dtype=np.int32)
+    places[order] = np.cumsum(is_new, dtype=np.int32) - 1
+    return keys[is_new], np.split(places, np.cumsum([len(part) for part in key_lists])[:-1])
+
+
+@kernel
+def _link_level(trie: Trie, keys: Longs, length: int, size: int) -> None:
+    """Set the words of one level, and count each parent's children into the next slot of `first_child`."""
+    for place in range(len(keys)):
+        trie.word[trie.first_of_length[length] + place] = keys[place] % size
+        trie.first_child[trie.first_of_length[length - 1] + keys[place] // size + 1] += 1
+
+
+def _fill_numbers(trie: Trie, nodes: Ints, table: NGramTable, words: Sequence[str], has_backoff: bool) -> None:
+    columns = [(trie.log10_prob, table.log10_prob), (trie.log10_backoff, table.log10_backoff)]
+    for stored, given in columns[: 1 + has_backoff]:
+        values = np.where(np.isneginf(given), ZERO_LOG10_PROB, given) + 0.0  # adding 0 turns -0 into 0
+        stored[nodes[::-1]] = values[::-1]
+        bad = ~(np.abs(values) <= MAX_MAGNITUDE) | (stored[nodes] != values)
+        if not bad.any():
+            continue
+        row = int(bad.argmax())
+        text = " ".join(words[word] for word in table.words[row])
+        if not abs(values[row]) <= MAX_MAGNITUDE:
+            raise InputError(f"the n-gram '{text}' has the value {values[row]}; give a finite log10 number")
+        error = RepeatedNGramError(f"the n-gram '{text}' is listed twice with different numbers; keep one")
+        error.length, error.row = table.words.shape[1], row
+        raise error
+
+
+@kernel
+def _link_suffixes(first_child: Ints, words: Ints, suffix: Ints) -> None:
+    for parent in range(1, len(suffix)):
+        for node in range(first_child[parent], first_child[parent + 1]):
+            context = suffix[parent]
+            found = find_child(first_child, words, context, words[node])
+            while found < 0 and context != ROOT:
+                context = suffix[context]
+                found = find_child(first_child, words, context, words[node])
+            suffix[node] = found

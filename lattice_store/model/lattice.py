@@ -1,0 +1,82 @@
+"""A word-graph as arrays."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from dataclasses import astuple, dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from lattice_store.compiled import Floats, Ints, Longs
+from lattice_store.model.scales import Scales
+
+PAUSE = -1
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a lattice came from, and how it was read."""
+
+    file: str | None = None
+    format: str | None = None
+    frame_shift_seconds: float | None = None
+    lm_is_graph_cost: bool = False  # as in Kaldi, where `lm` also holds pronunciation and transition scores
+    trimmed_states: int = 0  # states that lay on no path from start to final
+
+
+@dataclass(frozen=True, eq=False)
+class Lattice:
+    """An acyclic graph in which every state lies on a path from state 0 to the last state.
+
+    Make one with `build_lattice`. Every arc goes from a lower state to a higher one. Arcs are sorted by source, word,
+    target and scores, and `words` is sorted, so equal lattices have equal arrays.
+    """
+
+    id: str
+    words: tuple[str, ...]
+    source: Ints
+    target: Ints
+    word: Ints  # index into `words`, or PAUSE
+    acoustic: Floats  # natural log, unscaled
+    lm: Floats  # natural log, unscaled
+    time_seconds: Floats  # of each state; NaN where unknown
+    state_number: Longs  # `State.number` in the store; repeats when the states are vertices of an expansion
+    scales: Scales = field(default_factory=Scales)  # those that apply when the user gives none
+    origin: Origin = field(default_factory=Origin)
+
+    @property
+    def state_count(self) -> int:
+        return len(self.time_seconds)
+
+    @property
+    def arc_count(self) -> int:
+        return len(self.source)
+
+    @property
+    def has_lm_scores(self) -> bool:
+        return bool(self.lm.any())
+
+    @cached_property
+    def first_arc(self) -> Ints:
+        """The arcs that leave state `s` are `first_arc[s]:first_arc[s + 1]`."""
+        return np.searchsorted(self.source, np.arange(self.state_count + 1, dtype=np.int32)).astype(np.int32)
+
+    @cached_property
+    def digest(self) -> str:
+        """SHA-256 of the graph, its scores, times and scales; not of its id or its file."""
+        digest = hashlib.sha256(json.dumps([self.words, astuple(self.scales), self.arc_count]).encode())
+        for column in self.source, self.target, self.word:
+            digest.update(column.astype("<i4").tobytes())
+        for values in self.acoustic, self.lm, np.nan_to_num(self.time_seconds, nan=np.inf):
+            digest.update((values + 0.0).astype("<f8").tobytes())  # adding 0 turns -0 into 0
+        return digest.hexdigest()
+
+    def word_at(self, arc: int) -> str | None:
+        index = int(self.word[arc])
+        return None if index == PAUSE else self.words[index]
+
+    def time_at(self, state: int) -> float | None:
+        seconds = float(self.time_seconds[state])
+        return None if seconds != seconds else seconds

@@ -1,0 +1,132 @@
+"""Turn any arcs into a `Lattice`: check, join the finals, trim, and sort."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lattice_store.compiled import Floats
+from lattice_store.errors import InputError
+from lattice_store.model.lattice import PAUSE, Lattice, Origin
+from lattice_store.model.scales import MAX_MAGNITUDE, Scales
+from lattice_store.model.topology import arc_order, state_order
+
+# Neo4j fails a transaction whose index key passes about 8 kB; a character takes up to four bytes.
+MAX_NAME_CHARACTERS = 500
+
+
+def index_words(labels: Sequence[str | None]) -> tuple[list[str], list[int]]:
+    """Split a word (or None) for each arc into the `words` and `word` that `build_lattice` takes."""
+    words = [label for label in dict.fromkeys(labels) if label is not None]
+    index: dict[str | None, int] = {None: PAUSE, **{word: position for position, word in enumerate(words)}}
+    return words, list(map(index.__getitem__, labels))
+
+
+def build_lattice(
+    lattice_id: str,
+    *,
+    source: ArrayLike,
+    target: ArrayLike,
+    words: Sequence[str | None],
+    word: ArrayLike,
+    acoustic: ArrayLike,
+    lm: ArrayLike,
+    time_seconds: ArrayLike,
+    start: int,
+    finals: Mapping[int, tuple[float, float]],
+    state_number: ArrayLike | None = None,
+    scales: Scales | None = None,
+    origin: Origin | None = None,
+) -> Lattice:
+    """Build a lattice from arcs in any order, between states numbered from 0 to `len(time_seconds) - 1`.
+
+    `word` indexes `words`, which may hold repeats; None there, or PAUSE in `word`, is a pause. `finals` maps each
+    final state to its (acoustic, lm) weight. An arc that scores minus infinity is impossible, and is dropped. States
+    are numbered afresh unless `state_number` is given.
+
+    Raises `InputError` for a cycle, a score that is not a number, or no path from start to a final state.
+    """
+    if not 0 < len(lattice_id) <= MAX_NAME_CHARACTERS:
+        raise InputError(f"a lattice id has {len(lattice_id)} characters; use 1 to {MAX_NAME_CHARACTERS}")
+    if not finals:
+        raise InputError(f"lattice {lattice_id} has no final state; check that it is whole")
+    ends = np.array([source, target], dtype=np.int32)
+    labels = np.asarray(word, dtype=np.int32)
+    scores = np.array([acoustic, lm], dtype=np.float64)
+    times = np.array(time_seconds, dtype=np.float64)
+    given_count = len(times)
+    mentioned = np.concatenate([ends.ravel(), [start], list(finals)])
+    if mentioned.min() < 0 or mentioned.max() >= given_count:
+        raise InputError(f"lattice {lattice_id} uses a state outside its {given_count} states; check that it is whole")
+
+    final = next(iter(finals))
+    if len(finals) > 1 or any(finals[final]):
+        final = given_count
+        ends = np.hstack([ends, np.array([list(finals), [final] * len(finals)], dtype=np.int32)])
+        labels = np.append(labels, np.full(len(finals), PAUSE, dtype=np.int32))
+        scores = np.hstack([scores, np.array(list(finals.values()), dtype=np.float64).T])
+        times = np.append(times, np.fmax.reduce(times[list(finals)]))
+    possible = ~np.isneginf(scores).any(axis=0)
+    if not possible.all():
+        ends, labels, scores = ends[:, possible], labels[possible], scores[:, possible]
+    _check_numbers(lattice_id, scores, times)
+
+    priority = np.arange(len(times)) if np.isnan(times).any() else np.argsort(times, kind="stable")
+    order, on_cycle = state_order(*map(np.ascontiguousarray, ends), priority.astype(np.int32), start, final)
+    if on_cycle >= 0:
+        near = on_cycle if state_number is None else np.asarray(state_number)[on_cycle]
+        raise InputError(
+            f"lattice {lattice_id} has a cycle through state {near}; a lattice must be acyclic, "
+            "so a grammar network or a graph with loops cannot be used"
+        )
+    if not len(order):
+        raise InputError(f"lattice {lattice_id} has no path from its start to a final state; check that it is whole")
+
+    new_state = np.full(len(times), -1, dtype=np.int32)
+    new_state[order] = np.arange(len(order))
+    ends = new_state[ends]
+    if len(order) < len(times):
+        kept = (ends >= 0).all(axis=0)
+        ends, labels, scores = ends[:, kept], labels[kept], scores[:, kept]
+
+    spellings = [*words, None]  # PAUSE indexes the last entry
+    used = np.zeros(len(spellings), dtype=np.bool_)
+    used[labels] = True
+    vocabulary = sorted({text for index in np.flatnonzero(used).tolist() if (text := spellings[index])})
+    rank: dict[str | None, int] = {text: position for position, text in enumerate(vocabulary)}
+    labels = np.array([rank.get(text, PAUSE) for text in spellings], dtype=np.int32)[labels]
+    arcs = arc_order(ends[0], labels, ends[1], scores[0], scores[1])
+
+    if state_number is None:
+        numbers = np.arange(len(order), dtype=np.int64)
+    else:
+        given = np.asarray(state_number, dtype=np.int64)
+        numbers = np.append(given, given.max() + 1)[order]
+    origin = origin or Origin()
+    return Lattice(
+        id=lattice_id,
+        words=tuple(vocabulary),
+        source=ends[0][arcs],
+        target=ends[1][arcs],
+        word=labels[arcs],
+        acoustic=scores[0][arcs] + 0.0,  # adding 0 turns -0 into 0
+        lm=scores[1][arcs] + 0.0,
+        time_seconds=times[order],
+        state_number=numbers,
+        scales=scales or Scales(),
+        origin=replace(origin, trimmed_states=origin.trimmed_states + len(times) - len(order)),
+    )
+
+
+def _check_numbers(lattice_id: str, scores: Floats, times: Floats) -> None:
+    bad = ~(np.abs(scores) <= MAX_MAGNITUDE)
+    if bad.any():
+        raise InputError(
+            f"lattice {lattice_id} has an arc with the score {scores[bad][0]}; "
+            f"scores must be numbers within {MAX_MAGNITUDE:g} of 0"
+        )
+    if np.isinf(times).any():
+        raise InputError(f"lattice {lattice_id} has a state at an infinite time; give times in seconds")

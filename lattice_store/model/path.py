@@ -1,0 +1,60 @@
+"""A ranked reading of a lattice."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Token:
+    """One word of a path. Its arc is the one with this word and acoustic score between these two states."""
+
+    word: str
+    start_seconds: float | None
+    end_seconds: float | None
+    acoustic: float
+    lm: float
+    from_state: int
+    to_state: int
+    confidence: float | None = None
+    tag: str | None = None
+    proposed: bool = False  # the recognizer did not offer this word here
+
+
+@dataclass(frozen=True)
+class Phrase:
+    """Words of a path that a grammar read as one category."""
+
+    category: str
+    text: str
+    meaning: str
+    position: int  # of its first token, counted from 0
+    length: int
+
+
+@dataclass(frozen=True)
+class Path:
+    """`acoustic` and `lm` are unscaled totals, pauses and </s> included."""
+
+    lattice: str
+    rank: int  # 1 is the best
+    score: float
+    acoustic: float
+    lm: float
+    tokens: tuple[Token, ...]
+    exact: bool = True  # False when pruning may have removed a better path
+    phrases: tuple[Phrase, ...] | None = None  # None unless a grammar was used
+
+    @property
+    def words(self) -> tuple[str, ...]:
+        return tuple(token.word for token in self.tokens)
+
+    @property
+    def text(self) -> str:
+        return " ".join(self.words)
+
+    @property
+    def skipped_words(self) -> tuple[str, ...]:
+        """The words that lie in no phrase."""
+        inside = {phrase.position + offset for phrase in self.phrases or () for offset in range(phrase.length)}
+        return tuple(word for position, word in enumerate(self.words) if position not in inside)

@@ -1,0 +1,35 @@
+"""Notes, warnings and progress. The library logs; the command line shows the log and turns progress bars on."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+log = logging.getLogger("lattice_store")
+
+_console: Console | None = None
+
+
+def show_progress_on(console: Console | None) -> None:
+    """Draw progress bars on this console from now on, or on none."""
+    global _console
+    _console = console
+
+
+@contextmanager
+def progress(description: str, total: int | None = None) -> Iterator[Callable[[int], None]]:
+    """Show a bar for the length of the block; call the yielded function with each amount done."""
+    if _console is None or not _console.is_terminal:
+        yield lambda amount: None
+        return
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
+    with Progress(*columns, console=_console, transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(description, total=total)
+        yield lambda amount: bar.advance(task, amount)

@@ -1,0 +1,1 @@
+"""Expansion and search, as pure functions on in-memory data."""

@@ -1,0 +1,1 @@
+"""Reads from and writes to Neo4j, and the caches in front of it."""

@@ -1,0 +1,1 @@
+"""File readers and writers, and the jobs that load files into the store. Not a public API."""

@@ -1,0 +1,1 @@
+"""Every Cypher statement, and the Browser's style and guide."""
