@@ -1,0 +1,44 @@
+"""Everything that decides what a path scores, and how much a search may spend."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from lattice_store.compiled import Floats
+from lattice_store.model.language_model import LanguageModel
+from lattice_store.model.lattice import PAUSE, Lattice
+from lattice_store.model.scales import TICKS_PER_NAT, Scales, to_ticks
+
+DEFAULT_MAX_MEMORY_MB = 1000
+
+
+@dataclass(frozen=True)
+class Scoring:
+    scales: Scales = field(default_factory=Scales)
+    model: LanguageModel | None = None  # replaces the lattice's own LM scores
+    add_to_lattice_lm: bool = False  # the model's scores are added to the lattice's instead
+    posterior_scale: float | None = None  # None means the LM scale
+    full_history: bool = False  # keep the last N-1 words even where fewer decide every later score
+    beam_nats: float | None = None  # drop histories this far below the best at their state; the result is not exact
+    max_memory_mb: int = DEFAULT_MAX_MEMORY_MB  # for the expansion of one lattice
+
+    @property
+    def posterior_divisor(self) -> float:
+        """Posteriors are proportional to exp(score / this). An LM scale of 0 or less cannot serve, so 1 does."""
+        if self.posterior_scale is not None:
+            return self.posterior_scale
+        return self.scales.lm_scale if self.scales.lm_scale > 0 else 1.0
+
+    @property
+    def uses_lattice_lm(self) -> bool:
+        return self.model is None or self.add_to_lattice_lm
+
+    def arc_ticks(self, lattice: Lattice) -> Floats:
+        """What each arc scores, apart from the model."""
+        ticks: Floats = np.rint(lattice.acoustic * self.scales.acoustic_scale * TICKS_PER_NAT)
+        ticks += (lattice.word != PAUSE) * to_ticks(self.scales.word_penalty)
+        if self.uses_lattice_lm:
+            ticks += np.rint(lattice.lm * self.scales.lm_scale * TICKS_PER_NAT)
+        return ticks
