@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 
 @dataclass(frozen=True)
@@ -58,3 +59,12 @@ class Path:
         """The words that lie in no phrase."""
         inside = {phrase.position + offset for phrase in self.phrases or () for offset in range(phrase.length)}
         return tuple(word for position, word in enumerate(self.words) if position not in inside)
+
+
+class Hypothesis(NamedTuple):
+    """Words that may have been said over a stretch of time: occurrences that overlap there, taken together."""
+
+    text: str
+    start_seconds: float | None
+    end_seconds: float | None
+    posterior: float

@@ -1,0 +1,184 @@
+"""One connection to Neo4j: transactions by statement name, plain errors, and the store's format version."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import neo4j
+from neo4j.exceptions import AuthError, ConfigurationError, DriverError, Neo4jError, TransientError
+
+from lattice_store.errors import LatticeStoreError, ServerError
+from lattice_store.server.connection import Connection
+from lattice_store.store.statements import statement
+
+FORMAT_VERSION = 1
+OLDEST_NEO4J = (5, 26)
+_SCHEMA = (
+    "create-store-constraint",
+    "create-lattice-index",
+    "create-arc-index",
+    "create-ngram-index",
+    "create-hypothesis-index",
+)
+
+Result = TypeVar("Result")
+Row = dict[str, Any]
+
+
+class Transaction:
+    """Runs named statements, and notes whether they surely changed the database."""
+
+    def __init__(self, transaction: neo4j.ManagedTransaction) -> None:
+        self._transaction = transaction
+        self.added_nodes = self.added_relationships = 0
+
+    def run(self, name: str, /, **parameters: Any) -> list[Row]:
+        result = self._transaction.run(statement(name), parameters)
+        rows = [dict(zip(record.keys(), record, strict=True)) for record in result]
+        counters = result.consume().counters
+        self.added_nodes += counters.nodes_created - counters.nodes_deleted
+        self.added_relationships += counters.relationships_created - counters.relationships_deleted
+        return rows
+
+    def lock_store(self) -> None:
+        self.run("lock-store")
+
+
+class Database:
+    """Safe to share between threads. Connecting writes nothing; the first write creates the schema."""
+
+    def __init__(self, connection: Connection) -> None:
+        self.connection = connection
+        self._lock = threading.Lock()
+        self._own_commits = 0
+        try:
+            self._driver = neo4j.GraphDatabase.driver(
+                connection.uri,
+                auth=(connection.username, connection.password),
+                connection_timeout=10,
+                initial_retry_delay=0.05,
+                max_transaction_retry_time=5,
+                notifications_min_severity="OFF",
+                telemetry_disabled=True,
+            )
+        except (ConfigurationError, ValueError) as error:
+            raise ServerError(f"'{connection.uri}' is not a Neo4j address; give one like bolt://HOST:7687") from error
+        self._bookmarks = neo4j.GraphDatabase.bookmark_manager()  # in a cluster, reads then see earlier writes
+        try:
+            self._has_schema = self._check_server()
+        except BaseException:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        self._driver.close()
+
+    def read(self, name: str, /, **parameters: Any) -> list[Row]:
+        with self.session() as session:
+            return session.execute_read(lambda transaction: Transaction(transaction).run(name, **parameters))
+
+    def write(self, name: str, /, **parameters: Any) -> list[Row]:
+        return self.transact(lambda transaction: transaction.run(name, **parameters))
+
+    def transact(self, work: Callable[[Transaction], Result]) -> Result:
+        """Run `work` in one write transaction. After a deadlock or a lost connection it runs again from the start."""
+        self.ensure_schema()
+
+        def attempt(managed: neo4j.ManagedTransaction) -> tuple[Result, bool]:
+            transaction = Transaction(managed)
+            return work(transaction), bool(transaction.added_nodes or transaction.added_relationships)
+
+        with self.session() as session:
+            result, committed = session.execute_write(attempt)
+        with self._lock:
+            self._own_commits += committed
+        return result
+
+    def outside_edits(self) -> tuple[str, int] | None:
+        """A value that changes whenever anything but `transact` on this object commits; None if there is no telling."""
+        with self.session("system") as session:
+            rows = session.run(statement("last-commit"), database=self.connection.database).data()
+        if len(rows) != 1 or rows[0]["commit"] is None:
+            return None
+        return rows[0]["database"], rows[0]["commit"] - self._own_commits
+
+    def ensure_schema(self) -> None:
+        with self._lock:
+            if self._has_schema:
+                return
+            with self.session() as session:
+                for name in _SCHEMA:
+                    session.execute_write(_create_index, name)
+                names = session.run(statement("index-names")).value()
+                session.run(statement("await-indexes"), names=names).consume()
+                session.execute_write(lambda managed: Transaction(managed).run("create-store", version=FORMAT_VERSION))
+            self._has_schema = True
+
+    @contextmanager
+    def session(self, database: str | None = None) -> Iterator[neo4j.Session]:
+        """A driver session whose errors are ours."""
+        name = database or self.connection.database
+        with self._plain_errors(), self._driver.session(database=name, bookmark_manager=self._bookmarks) as session:
+            yield session
+
+    def _check_server(self) -> bool:
+        """Whether the database holds a store already."""
+        with self._plain_errors():
+            agent = self._driver.get_server_info().agent
+        version = tuple(int(part) for part in agent.partition("/")[2].replace("-", ".").split(".")[:2] if part.isdigit())
+        if len(version) == 2 and version < OLDEST_NEO4J:
+            raise ServerError(f"the server at {self.connection.uri} is {agent}; use Neo4j 5.26 or later")
+        rows = self.read("format-version")
+        for row in rows:
+            if row["version"] != FORMAT_VERSION:
+                raise ServerError(
+                    f"the store at {self.connection.uri} has format version {row['version']}, and this release reads "
+                    f"version {FORMAT_VERSION}; nothing was changed. Upgrade lattice-store"
+                )
+        return bool(rows)
+
+    @contextmanager
+    def _plain_errors(self) -> Iterator[None]:
+        uri = self.connection.uri
+        try:
+            yield
+        except AuthError as error:
+            raise ServerError(
+                f"Neo4j at {uri} refused the password of user '{self.connection.username}'; "
+                "check NEO4J_USERNAME and NEO4J_PASSWORD"
+            ) from error
+        except Neo4jError as error:
+            raise _explained(error, uri) from error
+        except (DriverError, ConnectionError) as error:
+            raise _unreachable(uri) from error
+        except ValueError as error:
+            if "resolve address" not in str(error):
+                raise
+            raise _unreachable(uri) from error
+
+
+def _create_index(transaction: neo4j.ManagedTransaction, name: str) -> None:
+    transaction.run(statement(name)).consume()
+
+
+def _unreachable(uri: str) -> ServerError:
+    return ServerError(
+        f"Neo4j at {uri} does not answer; start it, or correct NEO4J_URI (unset, it means the local server), "
+        "then run the command again"
+    )
+
+
+def _explained(error: Neo4jError, uri: str) -> LatticeStoreError:
+    code, message = error.code or "", " ".join((error.message or "").split("\n")[0].split())
+    if "AuthenticationRateLimit" in code:
+        return ServerError(f"Neo4j at {uri} has locked the user after wrong passwords; wait, and check NEO4J_PASSWORD")
+    if "DatabaseNotFound" in code:
+        return ServerError(f"Neo4j at {uri} says: {message}; check NEO4J_DATABASE")
+    if "Memory" in code:
+        return LatticeStoreError("Neo4j ran out of memory; give it a larger heap, or use fewer --jobs")
+    if isinstance(error, TransientError) or "Terminated" in code:
+        return ServerError(f"Neo4j at {uri} broke off: {message}; run the command again")
+    return LatticeStoreError(f"Neo4j says: {message}")

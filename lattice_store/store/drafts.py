@@ -1,0 +1,93 @@
+"""Whole or absent: what takes several transactions is a draft until it gets its label, and trash once it loses it.
+
+A draft names its owner, a client that holds a transaction open for as long as it works. When the client dies, Neo4j
+ends that transaction, and the next `sweep` by anyone clears the drafts away.
+"""
+
+from __future__ import annotations
+
+import uuid
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from typing import Any
+
+from lattice_store.errors import LatticeStoreError, ServerError
+from lattice_store.store.database import Database, Transaction
+from lattice_store.store.statements import statement
+
+_PURGES = ("purge-paths", "purge-parts", "purge-graphs", "purge-ngrams", "purge-roots")
+
+
+@dataclass(frozen=True)
+class Draft:
+    node: str  # element id
+    owner: str
+
+    def claim(self, transaction: Transaction) -> None:
+        """Begin every transaction that adds to a draft with this."""
+        if not transaction.run("claim-draft", node=self.node, owner=self.owner):
+            raise ServerError("unfinished work was cleared away after Neo4j lost touch with this client; run it again")
+
+
+@contextmanager
+def drafting(database: Database) -> Iterator[str]:
+    """Yield an owner for drafts. Leftovers are cleared before and after, except on Ctrl-C, which must be prompt."""
+    database.ensure_schema()
+    sweep(database)
+    owner = uuid.uuid4().hex
+    try:
+        with database.session() as session:
+            lease = session.begin_transaction(metadata={"lattice_store_owner": owner}, timeout=0)
+            lease.run(statement("hold-lease")).consume()
+            yield owner
+    except ServerError:
+        raise
+    except Exception:
+        with suppress(LatticeStoreError):  # the first error is the one to report
+            sweep(database, finished=owner)
+        raise
+    sweep(database, finished=owner)
+
+
+def create_drafts(transaction: Transaction, owner: str, properties: Sequence[dict[str, Any]]) -> list[Draft]:
+    return [Draft(row["node"], owner) for row in transaction.run("create-drafts", drafts=properties, owner=owner)]
+
+
+def trash(transaction: Transaction, nodes: Sequence[str]) -> None:
+    """Hide these things, and the lattices, runs and expansions that belong to them. Hold the store's lock."""
+    if nodes:
+        transaction.run("trash", nodes=nodes)
+        _trash_dependents(transaction)
+
+
+def sweep(database: Database, finished: str | None = None) -> None:
+    """Delete the trash, and the drafts whose owners are gone."""
+    owners = {row["owner"] for row in database.read("leftovers")}  # read first: a draft is younger than its lease
+    if not owners:
+        return
+    with database.session() as session:  # a write session, so that in a cluster it reaches the member with the leases
+        alive = set(session.run(statement("live-owners")).value()) - {finished}
+    gone = [owner for owner in owners if owner is not None and owner not in alive]
+    if gone:
+        database.transact(lambda transaction: _trash_drafts(transaction, gone))
+    if gone or None in owners:
+        while database.transact(_purge_batch):
+            pass
+
+
+def _trash_drafts(transaction: Transaction, owners: list[str]) -> None:
+    transaction.lock_store()
+    transaction.run("trash-drafts", owners=owners)
+
+
+def _trash_dependents(transaction: Transaction) -> bool:
+    nodes = [row["node"] for row in transaction.run("trash-dependents")]
+    if nodes:
+        transaction.run("trash", nodes=nodes)
+    return bool(nodes)
+
+
+def _purge_batch(transaction: Transaction) -> bool:
+    transaction.lock_store()
+    return _trash_dependents(transaction) or any(transaction.run(name)[0]["found"] for name in _PURGES)

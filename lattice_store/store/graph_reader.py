@@ -1,0 +1,103 @@
+"""Pull lattices or expansions as columns, and rebuild them as they now stand, edits included."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from lattice_store.compiled import Floats, Longs
+from lattice_store.errors import InputError
+from lattice_store.model.lattice import Lattice, Origin
+from lattice_store.model.lattice_builder import build_lattice, index_words
+from lattice_store.model.scales import Scales
+from lattice_store.store.database import Database, Row
+
+
+@dataclass(frozen=True)
+class PulledGraph:
+    """The pages of one graph."""
+
+    pages: list[Row]
+
+    @property
+    def properties(self) -> Row:
+        properties: Row = self.pages[0]["properties"]
+        return properties
+
+    def column(self, name: str) -> list[Any]:
+        values: list[Any] = self.pages[0][name]
+        return values if len(self.pages) == 1 else list(chain.from_iterable(page[name] for page in self.pages))
+
+    def build(self, lattice_id: str, by_place: bool = False) -> Lattice:
+        """States carry their stored numbers or, with `by_place`, their places in the node columns."""
+        starts, finals = self.column("start"), self.column("final")
+        if len(starts) != 1 or not finals:
+            raise InputError(
+                f"lattice {lattice_id} has {len(starts)} :Start and {len(finals)} :Final states after an edit; "
+                "give it one of each, or load it again with --replace"
+            )
+        numbers = self._numbers(lattice_id, "number").astype(np.int64)
+        by_number = np.argsort(numbers, kind="stable")
+        keys = np.array(self.column("key"), dtype=np.int64)[by_number]
+        by_key = np.argsort(keys)
+
+        def places(name: str) -> Longs:
+            wanted = np.array(self.column(name), dtype=np.int64)
+            found = by_key[np.minimum(np.searchsorted(keys[by_key], wanted), len(keys) - 1)]
+            if (keys[found] != wanted).any():
+                raise InputError(
+                    f"lattice {lattice_id} has an arc to a node that is not one of its states; "
+                    "link that node with HAS_STATE, or delete the arc"
+                )
+            return found
+
+        try:
+            words, word = index_words(self.column("word"))
+        except TypeError:
+            raise InputError(f"lattice {lattice_id} has an arc whose word is a list; make it a string") from None
+        properties = self.properties
+        return build_lattice(
+            lattice_id,
+            source=places("source"),
+            target=places("target"),
+            words=[str(text) for text in words],
+            word=word,
+            acoustic=self._numbers(lattice_id, "acoustic"),
+            lm=self._numbers(lattice_id, "lm"),
+            time_seconds=self._numbers(lattice_id, "time")[by_number],
+            start=int(places("start")[0]),
+            finals=dict.fromkeys(places("final").tolist(), (0.0, 0.0)),
+            state_number=by_number if by_place else numbers[by_number],
+            scales=_scales(lattice_id, properties),
+            origin=Origin(**{it.name: properties[it.name] for it in fields(Origin) if it.name in properties}),
+        )
+
+    def _numbers(self, lattice_id: str, name: str) -> Floats:
+        try:
+            values = np.array(self.column(name), dtype=np.float64)
+            if values.ndim == 1:
+                return values
+        except (TypeError, ValueError):
+            pass
+        found = next(value for value in self.column(name) if not isinstance(value, int | float | None))
+        raise InputError(f"lattice {lattice_id} has {name} = {found!r} after an edit; set it to a number")
+
+
+def pull_graphs(database: Database, statement: str, nodes: Sequence[str]) -> dict[str, PulledGraph]:
+    """By the element id of each root. A graph that was deleted or replaced meanwhile is left out."""
+    graphs: dict[str, PulledGraph] = {}
+    for page in database.read(statement, nodes=nodes):
+        graphs.setdefault(page["node"], PulledGraph([])).pages.append(page)
+    return {node: graph for node, graph in graphs.items() if graph.pages[-1]["present"]}
+
+
+def _scales(lattice_id: str, properties: Row) -> Scales:
+    given = {it.name: properties[it.name] for it in fields(Scales) if it.name in properties}
+    for name, value in given.items():
+        if not isinstance(value, int | float):
+            raise InputError(f"lattice {lattice_id} has {name} = {value!r} after an edit; set it to a number")
+    return Scales(**given)

@@ -1,0 +1,116 @@
+"""Compiled language models on disk, by digest, memory-mapped when read.
+
+A file is a line of JSON, then the vocabulary and the trie's arrays, each padded to 64 bytes. The line holds their
+types and sizes, and a checksum of all else. A file that does not match is treated as absent, and so gets rebuilt.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import mmap
+import os
+import tempfile
+import zlib
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from lattice_store.folders import cache_folder
+from lattice_store.model.language_model import LanguageModel, Trie
+from lattice_store.reporting import log
+
+_LAYOUT = 1  # raise it when the trie or the reading of model files changes
+_ALIGNMENT = 64
+_SMALLEST_FILE_BYTES = 200_000  # a smaller file is read as fast as its cached form
+MAX_CACHE_BYTES = 10 * 10**9
+
+
+def _folder() -> Path:
+    return cache_folder() / f"models-{_LAYOUT}"
+
+
+def cached_model(digest: str) -> LanguageModel | None:
+    path = _folder() / f"{digest}.trie"
+    try:
+        with path.open("rb") as file:
+            header = json.loads(file.readline(4096))
+            offset = file.tell()
+            data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY)  # writable, so kernels compile only once
+        arrays = []
+        for dtype, count in header["arrays"]:
+            offset += -offset % _ALIGNMENT
+            arrays.append(np.frombuffer(data, np.dtype(dtype), count, offset))
+            offset += arrays[-1].nbytes
+        if _checksum(digest, header["order"], arrays) != header["checksum"]:
+            raise ValueError("wrong checksum")
+    except FileNotFoundError:
+        return None
+    except (OSError, ValueError, KeyError, TypeError, SyntaxError, OverflowError):
+        log.info("the cached model %s is damaged; building it again", path)
+        return None
+    with suppress(OSError):
+        path.touch()
+    model = LanguageModel(tuple(arrays[0].tobytes().decode().split("\n")), Trie(*arrays[1:]), header["order"])
+    vars(model)["digest"] = digest  # saves hashing it again
+    return model
+
+
+def keep_model(model: LanguageModel) -> None:
+    arrays = [np.frombuffer("\n".join(model.words).encode(), np.uint8), *model.trie]
+    header = {
+        "order": model.order,
+        "arrays": [(array.dtype.str, len(array)) for array in arrays],
+        "checksum": _checksum(model.digest, model.order, arrays),
+    }
+    _write(f"{model.digest}.trie", [json.dumps(header).encode() + b"\n", *(array.data for array in arrays)])
+    with suppress(OSError):
+        _drop_least_used()
+
+
+def model_of_file(path: Path, read: Callable[[], LanguageModel]) -> LanguageModel:
+    """The cached form of a model file, for as long as its size and change times stay the same."""
+    if not path.is_file() or (status := path.stat()).st_size < _SMALLEST_FILE_BYTES:
+        return read()
+    identity = os.fsencode(path.resolve()), status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino
+    link = f"{hashlib.sha256(repr(identity).encode()).hexdigest()}.link"
+    with suppress(OSError, ValueError):
+        if model := cached_model((_folder() / link).read_text(encoding="ascii")):
+            return model
+    model = read()
+    keep_model(model)
+    _write(link, [model.digest.encode()])
+    return model
+
+
+def _checksum(digest: str, order: int, arrays: list[Any]) -> int:
+    checksum = zlib.crc32(repr([digest, order, [(array.dtype.str, len(array)) for array in arrays]]).encode())
+    for array in arrays:
+        checksum = zlib.crc32(array.data, checksum)
+    return checksum
+
+
+def _write(name: str, blocks: Iterable[bytes | memoryview]) -> None:
+    """Whole or not at all. Work goes on without the cache if it cannot be written."""
+    try:
+        _folder().mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=_folder()) as scratch:
+            with Path(scratch, name).open("wb") as file:
+                for block in blocks:
+                    file.write(bytes(-file.tell() % _ALIGNMENT))
+                    file.write(block)
+            Path(scratch, name).replace(_folder() / name)
+    except OSError as error:
+        log.warning("cannot keep the compiled model in %s (%s); set LATTICE_STORE_CACHE", _folder(), error.strerror)
+
+
+def _drop_least_used() -> None:
+    newest_first = sorted(_folder().glob("*.trie"), key=lambda path: -path.stat().st_mtime)
+    size_bytes = newest_first[0].stat().st_size
+    for path in newest_first[1:]:
+        size_bytes += path.stat().st_size
+        if size_bytes > MAX_CACHE_BYTES:
+            path.unlink()

@@ -1,0 +1,130 @@
+"""Runs, with their ranked paths, tokens and word hypotheses."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from typing import Any, NamedTuple
+
+from lattice_store.model.path import Hypothesis, Path, Phrase, Token
+from lattice_store.store.catalog import missing
+from lattice_store.store.database import Database, Row, Transaction
+from lattice_store.store.drafts import Draft, trash
+from lattice_store.store.lattices import LatticeRef, require_corpus
+
+_BATCH_NODES = 20_000
+
+
+class StoredRun(NamedTuple):
+    node: str  # element id
+    properties: Row
+
+
+class LatticeResults(NamedTuple):
+    lattice: LatticeRef
+    paths: Sequence[Path]
+    hypotheses: Sequence[Hypothesis] = ()
+
+
+def find_run(database: Database, corpus: str, name: str) -> StoredRun:
+    rows = database.read("find-run", corpus=corpus, name=name)
+    if not rows:
+        require_corpus(database, corpus)
+        raise missing(database, "run", name, corpus)
+    return StoredRun(**rows[0])
+
+
+def write_results(database: Database, run: Draft, results: Sequence[LatticeResults]) -> None:
+    """Add to an unfinished run. Safe to repeat: what an earlier try wrote for these lattices is dropped first."""
+    for number, batch in enumerate(_batches(results)):
+
+        def write(transaction: Transaction, batch: list[Row] = batch, is_first: bool = number == 0) -> None:
+            run.claim(transaction)
+            if is_first:
+                transaction.run("forget-results", run=run.node, lattices=[result.lattice.node for result in results])
+            transaction.run("create-paths", run=run.node, lattices=batch)
+            if any(part["hypotheses"] for part in batch):
+                transaction.run("create-hypotheses", run=run.node, lattices=batch)
+
+        database.transact(write)
+
+
+def publish_run(database: Database, run: Draft, corpus: str, name: str, properties: dict[str, Any]) -> bool:
+    """Give the run its label and these further properties. True if it took the place of a run of the same name."""
+
+    def publish(transaction: Transaction) -> bool:
+        transaction.lock_store()
+        run.claim(transaction)
+        older = [row["node"] for row in transaction.run("find-run", corpus=corpus, name=name)]
+        trash(transaction, older)
+        transaction.run("publish-run", corpus=corpus, node=run.node, properties=properties)
+        return bool(older)
+
+    return database.transact(publish)
+
+
+def read_paths(database: Database, run: StoredRun, max_rank: int | None = None) -> list[Path]:
+    """By lattice id, then by rank."""
+    return [_path_from(row) for row in database.read("pull-paths", run=run.node, max_rank=max_rank)]
+
+
+def _batches(results: Sequence[LatticeResults]) -> Iterator[list[Row]]:
+    batch: list[Row] = []
+    size = 0
+    for ref, paths, hypotheses in results:
+        batch.append({"node": ref.node, "id": ref.id, "paths": [], "hypotheses": list(map(_hypothesis_row, hypotheses))})
+        size += len(hypotheses)
+        for path in paths:
+            if size > _BATCH_NODES:
+                yield batch
+                batch, size = [{"node": ref.node, "id": ref.id, "paths": [], "hypotheses": []}], 0
+            batch[-1]["paths"].append(_path_row(path))
+            size += 1 + len(path.tokens)
+    if batch:
+        yield batch
+
+
+def _hypothesis_row(hypothesis: Hypothesis) -> Row:
+    word, start, end, posterior = hypothesis
+    return {"word": word, "start": start, "end": end, "posterior": posterior}
+
+
+def _path_row(path: Path) -> Row:
+    properties = {name: getattr(path, name) for name in ("rank", "text", "score", "acoustic", "lm", "exact")}
+    if path.phrases is not None:
+        properties |= {"skips": len(path.skipped_words), "skipped": path.skipped_words}
+    tokens = [
+        {
+            "position": position,
+            "word": token.word,
+            "start": token.start_seconds,
+            "end": token.end_seconds,
+            "acoustic": token.acoustic,
+            "lm": token.lm,
+            "from_state": token.from_state,
+            "to_state": token.to_state,
+            "confidence": token.confidence,
+            "tag": token.tag,
+            "proposed": token.proposed or None,
+        }
+        for position, token in enumerate(path.tokens, start=1)
+    ]
+    phrases = [asdict(phrase) | {"position": phrase.position + 1} for phrase in path.phrases or ()]
+    return {"properties": properties, "tokens": tokens, "phrases": phrases}
+
+
+def _path_from(row: Row) -> Path:
+    path = row["path"]
+    tokens = tuple(
+        Token(
+            *map(token.get, ("word", "start", "end", "acoustic", "lm", "from_state", "to_state", "confidence", "tag")),
+            proposed=token.get("proposed", False),
+        )  # type: ignore[misc]
+        for token in row["tokens"]
+    )
+    phrases = tuple(
+        Phrase(phrase["category"], phrase["text"], phrase["meaning"], phrase["position"] - 1, phrase["length"])
+        for phrase in row["phrases"]
+    )
+    numbers = path["rank"], path["score"], path["acoustic"], path["lm"]
+    return Path(row["lattice"], *numbers, tokens, path["exact"], phrases if "skips" in path else None)

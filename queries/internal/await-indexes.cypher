@@ -1,0 +1,3 @@
+UNWIND $names AS name
+CALL db.awaitIndex(name, 300)
+RETURN count(*)

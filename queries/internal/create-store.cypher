@@ -1,0 +1,2 @@
+MERGE (store:LatticeStore {name: 'lattice-store'})
+ON CREATE SET store.format_version = $version

@@ -1,0 +1,12 @@
+// What an earlier try at the same lattices wrote into this unfinished run.
+MATCH (run:LatticeStoreDraft) WHERE elementId(run) = $run
+UNWIND $lattices AS node
+MATCH (lattice:Lattice) WHERE elementId(lattice) = node
+MATCH (lattice)<-[:FOR|WITHIN]-(result)
+WITH run, result
+WHERE any(owner IN [(result)<-[:PRODUCED|HAS_HYPOTHESIS]-(parent) | parent] WHERE owner = run)
+CALL (result) {
+  MATCH (result)-[:HAS_TOKEN|HAS_PHRASE]->(part)
+  DETACH DELETE part
+}
+DETACH DELETE result

@@ -1,0 +1,2 @@
+MATCH (store:LatticeStore)
+RETURN store.format_version AS version

@@ -1,0 +1,3 @@
+SHOW INDEXES YIELD name
+WHERE name STARTS WITH 'lattice_store_'
+RETURN name

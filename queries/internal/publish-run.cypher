@@ -1,0 +1,5 @@
+MATCH (:LatticeStore)-[:HAS_CORPUS]->(corpus:Corpus {name: $corpus})
+MATCH (run:LatticeStoreDraft) WHERE elementId(run) = $node
+REMOVE run:LatticeStoreDraft, run.owner
+SET run:Run, run += $properties
+CREATE (corpus)-[:HAS_RUN]->(run)

@@ -1,0 +1,9 @@
+MATCH (trash:LatticeStoreTrash)
+CALL (trash) {
+  MATCH (trash)-[:HAS_PART]->(part) RETURN part
+  UNION ALL
+  MATCH (trash)-[:HAS_HYPOTHESIS|WITHIN]-(part:Hypothesis) RETURN part
+}
+WITH DISTINCT part LIMIT 10000
+DETACH DELETE part
+RETURN count(*) AS found

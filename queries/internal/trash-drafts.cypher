@@ -1,0 +1,4 @@
+MATCH (draft:LatticeStoreDraft)
+WHERE draft.owner IN $owners
+REMOVE draft:LatticeStoreDraft
+SET draft:LatticeStoreTrash
