@@ -1,0 +1,155 @@
+"""A hidden Markov model over tags, decoded exactly.
+
+A sentence is a lattice of tags under a tag n-gram model. Its histories are so few that a dense table serves, which
+makes this search many times quicker than `search.best_paths`; tests hold the two equal.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain, pairwise
+
+import numpy as np
+
+from lattice_store.compiled import Floats, Longs, kernel
+from lattice_store.errors import InputError
+from lattice_store.tagging.guesser import Guesser
+from lattice_store.tagging.tag_counts import TagCounts
+
+SHORTER_HISTORY_WEIGHT = 4.0  # in counts for each different tag seen after a history
+GUESS_WEIGHT = 0.5  # in counts of the word itself
+OTHER_CASE_WEIGHT = 1.0  # of the guess by spelling, in counts of the word in any case
+LEAST_TAG_SHARE = 0.002  # of the probability of a word's likeliest tag; a word cannot take a tag below it
+
+
+@dataclass(frozen=True, eq=False)
+class Tagger:
+    """Order 3 looks two tags back and reads suffix, shape and case. Order 2 is the plain bigram tagger."""
+
+    counts: TagCounts
+    order: int = 3
+
+    def __post_init__(self) -> None:
+        if self.order not in (2, 3):
+            raise InputError(f"the tagger's order is {self.order}; give 2 or 3")
+
+    @property
+    def tags(self) -> tuple[str, ...]:
+        """Number 0 is the edge of the sentence."""
+        return self.counts.tags
+
+    @cached_property
+    def tag_probs(self) -> Floats:
+        """P(tag), where the edge counts once a sentence."""
+        totals: Floats = self.counts.tag_bigrams.sum(axis=0)
+        return totals / float(totals.sum())
+
+    @cached_property
+    def bigram_probs(self) -> Floats:
+        """P(tag | previous tag), indexed in the order of the sentence."""
+        return _witten_bell(self.counts.tag_bigrams, self.tag_probs, SHORTER_HISTORY_WEIGHT if self.order == 3 else 1)
+
+    @cached_property
+    def transition_log_probs(self) -> Floats:
+        """ln P(tag | two previous tags), indexed in the order of the sentence. At order 2 the first axis has size 1."""
+        if self.order == 2:
+            return np.log(self.bigram_probs)[None]
+        trigrams = np.zeros((len(self.tags),) * 3)
+        trigrams[tuple(self.counts.trigrams.T)] = self.counts.trigram_counts
+        return np.log(_witten_bell(trigrams, self.bigram_probs, SHORTER_HISTORY_WEIGHT))
+
+    def knows(self, word: str) -> bool:
+        return word in self.counts.word_index
+
+    def tag_probs_of(self, words: Sequence[str]) -> Floats:
+        """P(tag | word), with a row for each word; 0 for the tags that it cannot take."""
+        own = self.counts.word_tag[[self.counts.word_index.get(word, 0) for word in words]]
+        guess = self._guesser.tag_probs(words)
+        if self.order == 2:
+            probs = np.where(own.any(axis=1, keepdims=True), own, guess)
+        else:
+            index, any_case = self._any_case
+            others = any_case[[index.get(word.lower(), 0) for word in words]] - own
+            guess += _normalized(others) * np.minimum(others.sum(axis=1, keepdims=True), OTHER_CASE_WEIGHT)
+            probs = own + GUESS_WEIGHT * _normalized(guess)
+            probs[(probs < LEAST_TAG_SHARE * probs.max(axis=1, keepdims=True)) & (own == 0)] = 0
+        return _normalized(probs)
+
+    def tag(self, sentences: Sequence[Sequence[str]]) -> list[list[str]]:
+        """The likeliest tags of each sentence. Many sentences at once go much faster than one at a time."""
+        index = {word: number for number, word in enumerate(dict.fromkeys(chain.from_iterable(sentences)))}
+        tokens = np.fromiter(map(index.__getitem__, chain.from_iterable(sentences)), np.int64)
+        first_token = np.cumsum([0, *map(len, sentences)])
+        probs = self.tag_probs_of(list(index))
+        word, tag = np.nonzero(probs)
+        # By Bayes' rule this is ln P(word | tag), but for a term that all tags of a word share.
+        emission = np.log(probs[word, tag] / self.tag_probs[tag])
+        first_choice = np.searchsorted(word, np.arange(len(index) + 1))
+        best = _viterbi(first_token, tokens, first_choice, tag.copy(), emission, self.transition_log_probs)
+        names = list(map(self.tags.__getitem__, best.tolist()))
+        return [names[start:end] for start, end in pairwise(first_token.tolist())]
+
+    @cached_property
+    def _guesser(self) -> Guesser:
+        return Guesser(self.counts, uses_spelling=self.order == 3)
+
+    @cached_property
+    def _any_case(self) -> tuple[dict[str, int], Floats]:
+        index: dict[str, int] = {}
+        rows = [index.setdefault(word.lower(), len(index)) for word in self.counts.words]
+        table = np.zeros((len(index), len(self.tags)))
+        word, tag = np.nonzero(self.counts.word_tag)
+        np.add.at(table, (np.array(rows)[word], tag), self.counts.word_tag[word, tag])
+        return index, table
+
+
+def _normalized(rows: Floats) -> Floats:
+    probs: Floats = rows / np.maximum(rows.sum(axis=-1, keepdims=True), 1e-300)
+    return probs
+
+
+def _witten_bell(counts: Floats, shorter_probs: Floats, weight: float) -> Floats:
+    return _normalized(counts + weight * np.maximum((counts > 0).sum(axis=-1, keepdims=True), 1) * shorter_probs)
+
+
+@kernel
+def _viterbi(
+    first_token: Longs, tokens: Longs, first_choice: Longs, choice_tag: Longs, emission: Floats, transition: Floats
+) -> Longs:
+    """Word `w` can take the tags `choice_tag[first_choice[w]:first_choice[w + 1]]`. A cell is two choices in a row."""
+    best_tags = np.empty(len(tokens), np.int64)
+    looks_two_back = len(transition) > 1
+    edge = np.zeros(1, np.int64)
+    for sentence in range(len(first_token) - 1):
+        start, length = first_token[sentence], first_token[sentence + 1] - first_token[sentence]
+        first_cell, widths = np.zeros(length + 2, np.int64), np.ones(length + 2, np.int64)
+        for at in range(length + 1):
+            if at < length:
+                widths[at + 1] = first_choice[tokens[start + at] + 1] - first_choice[tokens[start + at]]
+            first_cell[at + 1] = first_cell[at] + widths[at] * widths[at + 1]
+        back = np.zeros(first_cell[-1], np.uint8)
+        older, old, scores = edge, edge, np.zeros(1)
+        for at in range(length + 1):
+            first = first_choice[tokens[start + at]] if at < length else 0
+            new = choice_tag[first : first + widths[at + 1]] if at < length else edge
+            following = np.empty(len(old) * len(new))
+            for middle in range(len(old)):
+                for last in range(len(new)):
+                    best, cell = -np.inf, middle * len(new) + last
+                    for oldest in range(len(older)):
+                        step = transition[older[oldest] if looks_two_back else 0, old[middle], new[last]]
+                        score = scores[oldest * len(old) + middle] + step
+                        if score > best:
+                            best, back[first_cell[at] + cell] = score, oldest
+                    following[cell] = best + (emission[first + last] if at < length else 0.0)
+            older, old, scores = old, new, following
+        middle, last = 0, 0
+        for cell in range(len(scores)):
+            if scores[cell] > scores[middle]:
+                middle = cell
+        for at in range(length, 0, -1):
+            best_tags[start + at - 1] = choice_tag[first_choice[tokens[start + at - 1]] + middle]
+            middle, last = np.int64(back[first_cell[at] + middle * widths[at + 1] + last]), middle
+    return best_tags

@@ -1,0 +1,1 @@
+"""N-gram estimation: pure functions from counts to a `LanguageModel`."""
