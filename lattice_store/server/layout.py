@@ -1,0 +1,70 @@
+"""The local server's files, and how its data folder is changed whole or not at all."""
+
+from __future__ import annotations
+
+import os
+import shutil
+from pathlib import Path
+
+
+class Layout:
+    """Everything is in `HOME/neo4j`, which only the user can enter.
+
+    A new data folder, empty or restored, is on trial until a server has run on it. Meanwhile the one before it
+    waits in `data.previous`, and comes back if the trial is cut short.
+    """
+
+    def __init__(self, home: Path) -> None:
+        self.root = Path(home).expanduser().resolve() / "neo4j"
+        self.conf = self.root / "conf"
+        self.data = self.root / "data"
+        self.log = self.root / "logs" / "server.log"
+        self.admin_log = self.root / "logs" / "admin.log"
+        self.lock = self.root / "lock"
+        self.password = self.root / "password"
+        self.state = self.root / "state.json"
+        self.scratch = self.root / "scratch"
+        self._previous = self.root / "data.previous"
+        self._discarded = self.root / "data.discarded"
+
+    def create(self) -> None:
+        self.root.mkdir(mode=0o700, parents=True, exist_ok=True)
+        for folder in (self.conf, self.log.parent):
+            folder.mkdir(exist_ok=True)
+
+    def has_database(self, name: str) -> bool:
+        return (self.data / "databases" / name).is_dir()
+
+    def clear_scratch(self) -> Path:
+        shutil.rmtree(self.scratch, ignore_errors=True)
+        self.scratch.mkdir()
+        return self.scratch
+
+    def begin_trial(self, data: Path) -> None:
+        self.data.mkdir(exist_ok=True)
+        self.data.rename(self._previous)
+        data.rename(self.data)
+
+    def confirm_trial(self) -> None:
+        self._discard(self._previous)
+
+    def undo_trial(self) -> None:
+        if self._previous.exists():
+            self._discard(self.data)
+            self._previous.rename(self.data)
+
+    def _discard(self, folder: Path) -> None:
+        shutil.rmtree(self._discarded, ignore_errors=True)
+        if folder.exists():
+            folder.rename(self._discarded)  # so that nothing half deleted is ever taken for data
+            shutil.rmtree(self._discarded, ignore_errors=True)
+
+
+def write_private(path: Path, text: str) -> None:
+    """Replace a file in one step with one that only the user can read."""
+    draft = path.with_name(path.name + ".new")
+    with open(draft, "w", encoding="utf-8", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
+        file.write(text)
+        file.flush()
+        os.fsync(file.fileno())
+    draft.replace(path)

@@ -1,0 +1,142 @@
+"""The Neo4j that lattice-store runs for itself."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from lattice_store.errors import ServerError
+from lattice_store.reporting import log
+from lattice_store.server.connection import Connection
+from lattice_store.server.layout import Layout, write_private
+from lattice_store.server.process import Ports, ServerProcess, all_servers, server_with_pid
+
+
+@dataclass(frozen=True)
+class Status:
+    running: bool
+    pid: int | None = None
+    bolt_uri: str | None = None
+    browser_url: str | None = None
+
+
+class LocalServer:
+    """One server a home folder. It outlives the process that starts it, and any process may stop it."""
+
+    def __init__(self, home: Path) -> None:
+        self.layout = Layout(home)
+
+    def start(self) -> Connection:
+        """Start the server unless it is running, and wait until it answers."""
+        with self._plain_errors():
+            if server := self._recorded("ready"):
+                return self._connection(server)
+            with self._locked():
+                return self._start()
+
+    def stop(self) -> bool:
+        """Stop the server, and return whether it was running."""
+        if not self.layout.root.exists() and not self._find():
+            return False
+        with self._plain_errors(), self._locked():
+            return self._stop()
+
+    def status(self) -> Status:
+        server = self._find()
+        return Status(True, server.pid, *_addresses(server.ports)) if server else Status(False)
+
+    def _start(self) -> Connection:
+        from lattice_store.server import startup
+
+        server = self._find()
+        if server and (self._recorded("stopping") or not self.layout.password.exists()):
+            self._stop()
+        elif server and startup.await_start(self.layout, server):
+            return self._confirm(server)
+        startup.prepare_data(self.layout)
+        return self._launch()
+
+    def _launch(self) -> Connection:
+        from lattice_store.server import startup
+
+        ports = self._state()[2]
+        if ports:
+            self._record("starting", 0, ports)
+        return self._confirm(startup.start_process(self.layout, ports))
+
+    def _confirm(self, server: ServerProcess) -> Connection:
+        from lattice_store.server import startup
+
+        connection = self._connection(server)
+        try:
+            startup.ask(self.layout, connection, "holds-data")
+        except ServerError:
+            self._stop()
+            raise
+        self.layout.confirm_trial()
+        self._record("ready", server.pid, server.ports)
+        return connection
+
+    def _stop(self) -> bool:
+        server = self._find()
+        if server:
+            self._record("stopping", server.pid, server.ports)
+            server.stop()
+        return server is not None
+
+    def _find(self) -> ServerProcess | None:
+        return self._recorded("ready") or next((s for s in all_servers() if s.root == self.layout.root), None)
+
+    def _recorded(self, phase: str) -> ServerProcess | None:
+        """Our server, if it is alive and the state file gives it this phase."""
+        recorded_phase, pid, _ = self._state()
+        server = server_with_pid(pid) if recorded_phase == phase and self.layout.password.exists() else None
+        return server if server and server.root == self.layout.root else None
+
+    def _state(self) -> tuple[str, int, Ports | None]:
+        try:
+            state = json.loads(self.layout.state.read_bytes())
+            return state["phase"], abs(int(state["pid"])), Ports(*(int(port) % 65536 for port in state["ports"]))
+        except (OSError, ValueError, LookupError, TypeError):
+            return "unknown", 0, None
+
+    def _record(self, phase: str, pid: int, ports: Ports) -> None:
+        write_private(self.layout.state, json.dumps({"phase": phase, "pid": pid, "ports": ports}))
+
+    def _connection(self, server: ServerProcess) -> Connection:
+        bolt_uri, browser_url = _addresses(server.ports)
+        password = self.layout.password.read_text(encoding="utf-8").strip()
+        return Connection(bolt_uri, "neo4j", password, "neo4j", browser_url)
+
+    @contextmanager
+    def _locked(self) -> Iterator[None]:
+        from filelock import FileLock, Timeout
+
+        self.layout.create()
+        lock = FileLock(self.layout.lock)
+        try:
+            lock.acquire(timeout=1)
+        except Timeout:
+            log.info("Waiting for another command that is starting or stopping Neo4j")
+            lock.acquire()
+        try:
+            yield
+        finally:
+            lock.release()
+
+    @contextmanager
+    def _plain_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise ServerError(
+                f"cannot use {error.filename or self.layout.root}: {error.strerror or error}; "
+                "LATTICE_STORE_HOME and LATTICE_STORE_CACHE choose the local server's folders"
+            ) from error
+
+
+def _addresses(ports: Ports) -> tuple[str, str]:
+    return f"bolt://127.0.0.1:{ports.bolt}", f"http://127.0.0.1:{ports.http}/browser/"

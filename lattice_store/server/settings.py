@@ -1,0 +1,87 @@
+"""What the local server is started with: ports, memory, JVM options and `neo4j.conf`."""
+
+from __future__ import annotations
+
+import os
+import re
+import socket
+from contextlib import ExitStack
+
+import psutil
+
+from lattice_store.errors import InputError
+from lattice_store.server.layout import Layout
+from lattice_store.server.process import Ports, all_servers
+
+USUAL_PORTS = Ports(bolt=7687, http=7474)
+_MEGABYTE = 1 << 20
+_SMALLEST_HEAP_MB = 256
+_FIXED_SETTINGS = {
+    "server.default_listen_address": "127.0.0.1",
+    "server.default_advertised_address": "127.0.0.1",
+    "dbms.usage_report.enabled": "false",
+    "client.allow_telemetry": "false",
+    "server.bolt.telemetry.enabled": "false",
+    "browser.remote_content_hostname_whitelist": "127.0.0.1",
+    "db.tx_log.preallocate": "false",
+    "db.tx_log.rotation.retention_policy": "keep_none",
+    "db.tx_log.rotation.size": "64m",
+    "internal.dbms.bolt.netty_server_shutdown_quiet_period": "0",
+}
+
+
+def free_ports(preferred: Ports | None) -> Ports:
+    """The preferred ports where they are free, else ones that the system picks."""
+    claimed = {port for server in all_servers() for port in server.ports}  # a starting server binds only at the end
+    with ExitStack() as held:
+
+        def reserve(port: int) -> int:
+            while True:
+                try:
+                    found: int = held.enter_context(socket.create_server(("127.0.0.1", port))).getsockname()[1]
+                    if found not in claimed:
+                        return found
+                except OSError:
+                    if port == 0:
+                        raise
+                port = 0
+
+        return Ports(*map(reserve, preferred or (0, 0)))
+
+
+def heap_megabytes() -> int:
+    text = os.environ.get("LATTICE_STORE_HEAP", "").strip()
+    if not text:
+        return min(2048, _memory_megabytes() // 2)
+    size = re.fullmatch(r"(\d{1,9}(?:\.\d+)?) *([mg])(?:i?b)?", text, re.IGNORECASE)
+    megabytes = int(float(size[1]) * (1024 if size[2] in "gG" else 1)) if size else 0
+    largest = _memory_megabytes() - 2 * _page_cache_megabytes()
+    if not _SMALLEST_HEAP_MB <= megabytes <= largest:
+        raise InputError(
+            f"LATTICE_STORE_HEAP is '{text}'; give a size from {_SMALLEST_HEAP_MB}m to {largest}m, such as 800m or 4g"
+        )
+    return megabytes
+
+
+def jvm_options() -> list[str]:
+    return [f"-Xmx{heap_megabytes()}m", "-XX:+UseParallelGC"]
+
+
+def write_configuration(layout: Layout, ports: Ports) -> None:
+    settings = _FIXED_SETTINGS | {
+        "server.bolt.listen_address": f"127.0.0.1:{ports.bolt}",
+        "server.bolt.advertised_address": f"127.0.0.1:{ports.bolt}",
+        "server.http.listen_address": f"127.0.0.1:{ports.http}",
+        "server.http.advertised_address": f"127.0.0.1:{ports.http}",
+        "server.memory.pagecache.size": f"{_page_cache_megabytes()}m",
+    }
+    lines = ["# lattice-store writes this file at every start.", *(f"{key}={value}" for key, value in settings.items())]
+    (layout.conf / "neo4j.conf").write_text("\n".join(lines) + "\n", encoding="utf-8")
+
+
+def _page_cache_megabytes() -> int:
+    return _memory_megabytes() // 8  # a ceiling: Neo4j takes pages as the store grows
+
+
+def _memory_megabytes() -> int:
+    return int(psutil.virtual_memory().total) // _MEGABYTE

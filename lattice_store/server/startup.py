@@ -1,0 +1,97 @@
+"""From nothing, or from whatever an interrupted command left, to a server that answers. The caller holds the lock."""
+
+from __future__ import annotations
+
+import secrets
+import time
+from importlib.resources import files
+from typing import Any
+
+from lattice_store.errors import ServerError
+from lattice_store.reporting import log, progress
+from lattice_store.server.admin import cause_in, run_admin
+from lattice_store.server.connection import Connection
+from lattice_store.server.java import java_command
+from lattice_store.server.layout import Layout, write_private
+from lattice_store.server.process import Ports, ServerProcess, launch
+from lattice_store.server.settings import USUAL_PORTS, free_ports, jvm_options, write_configuration
+
+_START_SECONDS = 600  # recovery after a crash replays the transaction log
+_PORT_ATTEMPTS = 3
+
+
+def prepare_data(layout: Layout) -> None:
+    """Undo an unfinished first start or restore. With no database yet, put an empty folder on trial."""
+    layout.undo_trial()
+    if not layout.has_database("neo4j") and not layout.has_database("system"):
+        layout.begin_trial(layout.clear_scratch())
+
+
+def start_process(layout: Layout, last_ports: Ports | None) -> ServerProcess:
+    options = jvm_options()
+    java = java_command(layout.root)
+    log.info("Starting Neo4j in %s; it runs until: lattice-store server stop", layout.root)
+    ports = free_ports(last_ports or USUAL_PORTS)
+    write_configuration(layout, ports)
+    _ensure_password(layout)
+    for _ in range(_PORT_ATTEMPTS):
+        server = launch([*java, *options], layout.root, layout.conf, ports, layout.log)
+        if await_start(layout, server):
+            return server
+        if b"already in use" not in layout.log.read_bytes():
+            break
+        ports = free_ports(None)
+        write_configuration(layout, ports)
+    raise ServerError(f"Neo4j did not start: {cause_in(layout.log)}; see {layout.log}")
+
+
+def await_start(layout: Layout, server: ServerProcess) -> bool:
+    """Whether the process finished starting, rather than ended."""
+    deadline = time.monotonic() + _START_SECONDS
+    with progress("Starting Neo4j"):
+        while server.is_alive():
+            if not layout.log.exists() or b" Started." in layout.log.read_bytes():
+                return True
+            if time.monotonic() > deadline:
+                raise ServerError(f"Neo4j is still starting after {_START_SECONDS} s; see {layout.log}")
+            time.sleep(0.1)
+    return False
+
+
+def ask(layout: Layout, connection: Connection, name: str) -> Any:
+    """The one value that `queries/server/NAME.cypher` returns."""
+    import neo4j
+    from neo4j.exceptions import AuthError, DriverError, Neo4jError
+
+    query = files("lattice_store.queries").joinpath("server", f"{name}.cypher").read_text(encoding="utf-8")
+    login = connection.username, connection.password
+    try:
+        with (
+            neo4j.GraphDatabase.driver(connection.uri, auth=login, telemetry_disabled=True) as driver,
+            driver.session(notifications_min_severity="OFF") as session,
+        ):
+            return session.run(query).single(strict=True)[0]
+    except AuthError as error:
+        raise ServerError(
+            f"the local Neo4j refused the password in {layout.password}; put the right one there, "
+            "or delete that file to get a new one"
+        ) from error
+    except (Neo4jError, DriverError) as error:
+        debug_log = layout.log.with_name("debug.log")
+        raise ServerError(f"Neo4j cannot open its database: {cause_in(debug_log)}; see {debug_log}") from error
+
+
+def _ensure_password(layout: Layout) -> None:
+    """The file is written before Neo4j is told, and Neo4j reads its first password as it makes `system`."""
+    if not layout.password.exists():
+        if layout.has_database("system"):
+            log.warning("%s is missing; making a new password", layout.password)
+            aside = layout.root / f"system-{time.time_ns()}"
+            aside.mkdir()
+            for part in ("transactions", "databases"):  # `system` holds the logins, and no graph data
+                if (layout.data / part / "system").exists():
+                    (layout.data / part / "system").rename(aside / part)
+        write_private(layout.password, secrets.token_hex(16) + "\n")
+    if not layout.has_database("system"):
+        password = layout.password.read_text(encoding="utf-8").strip()
+        run_admin(layout, layout.root, "set Neo4j's password", "dbms", "set-initial-password", "--", password)
