@@ -35,10 +35,11 @@ def model_from_ngrams(ngrams: Mapping[tuple[str, ...], tuple[float, float]], ord
     return build_language_model(words, tables)
 
 
-def build_language_model(words: Sequence[str], tables: Sequence[NGramTable]) -> LanguageModel:
+def build_language_model(words: Sequence[str], tables: Sequence[NGramTable], keep_first: bool = False) -> LanguageModel:
     """Build a model from a table for each length from 1 up. Rows may be in any order, and contexts may be missing.
 
-    Back-off weights in the last table are ignored.
+    Back-off weights in the last table are ignored. An n-gram that is listed twice with different numbers is an error,
+    unless `keep_first` is set.
     """
     if not tables or not len(tables[0].words):
         raise InputError("the language model has no unigrams; check that it is whole")
@@ -69,7 +70,7 @@ def build_language_model(words: Sequence[str], tables: Sequence[NGramTable]) -> 
     trie.first_child[0] = 1
     for length, table in enumerate(tables, start=1):
         _link_level(trie, level_keys[length - 1], length, size)
-        _fill_numbers(trie, first[length] + places[length - 1], table, words, length < len(tables))
+        _fill_numbers(trie, first[length] + places[length - 1], table, words, length < len(tables), keep_first)
     np.cumsum(trie.first_child, out=trie.first_child)
     _link_suffixes(trie.first_child, trie.word, trie.suffix)
     return LanguageModel(tuple(vocabulary), trie, len(tables))
@@ -95,12 +96,14 @@ def _link_level(trie: Trie, keys: Longs, length: int, size: int) -> None:
         trie.first_child[trie.first_of_length[length - 1] + keys[place] // size + 1] += 1
 
 
-def _fill_numbers(trie: Trie, nodes: Ints, table: NGramTable, words: Sequence[str], has_backoff: bool) -> None:
+def _fill_numbers(
+    trie: Trie, nodes: Ints, table: NGramTable, words: Sequence[str], has_backoff: bool, keep_first: bool
+) -> None:
     columns = [(trie.log10_prob, table.log10_prob), (trie.log10_backoff, table.log10_backoff)]
     for stored, given in columns[: 1 + has_backoff]:
         values = np.where(np.isneginf(given), ZERO_LOG10_PROB, given) + 0.0  # adding 0 turns -0 into 0
         stored[nodes[::-1]] = values[::-1]
-        bad = ~(np.abs(values) <= MAX_MAGNITUDE) | (stored[nodes] != values)
+        bad = ~(np.abs(values) <= MAX_MAGNITUDE) | (not keep_first and stored[nodes] != values)
         if not bad.any():
             continue
         row = int(bad.argmax())

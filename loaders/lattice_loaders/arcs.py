@@ -1,0 +1,95 @@
+"""What the lattice readers share: collecting arcs, and turning a bad lattice into a `Failure`."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+from lattice_loaders.limits import MAX_ARCS
+from lattice_loaders.reading import Reading
+from lattice_loaders.words import word_of
+from lattice_store.errors import Failure, InputError, file_error
+from lattice_store.model.lattice import Lattice
+from lattice_store.model.lattice_builder import build_lattice, index_words
+
+DEFAULT_FRAME_SHIFT_SECONDS = 0.01
+KALDI_LM_SCALE = 10.0
+SPHINX_LM_SCALE = 9.5
+
+
+def attempt(name: str, line: int | None, item: str, build: Callable[..., Lattice], *args: Any) -> Lattice | Failure:
+    """`build(*args)`, or its error as a failure that names the file `name`, a line and the lattice."""
+    try:
+        return build(*args)
+    except InputError as error:
+        message = str(error)
+        if not message.startswith(f"{name}:"):
+            message = str(file_error(name, line, message))
+        return Failure(item, message if item in message else f"{message} (lattice {item[:100]})")
+
+
+def frame_shift_of(reading: Reading) -> float:
+    seconds = reading.frame_shift_seconds
+    if seconds is not None and not 0 < seconds < math.inf:
+        raise InputError(f"--frame-shift is {seconds}; give the seconds between frames, such as 0.01 or 0.03")
+    return seconds or DEFAULT_FRAME_SHIFT_SECONDS
+
+
+def log_of(probability: float) -> float:
+    return math.log(probability) if probability > 0 else -math.inf
+
+
+class Arcs:
+    """The arcs of one lattice, between states that are numbered from 0."""
+
+    def __init__(self) -> None:
+        self.rows: list[tuple[int, int, str | None, float, float]] = []
+        self.state_count = 1
+
+    def new_state(self) -> int:
+        self.state_count += 1
+        return self.state_count - 1
+
+    def add(self, source: int, target: int, label: str | None, acoustic: float, lm: float = 0.0) -> None:
+        if len(self.rows) >= MAX_ARCS:
+            raise InputError(f"a lattice has over {MAX_ARCS:,} arcs, which is the limit; prune or split it")
+        self.rows.append((source, target, label, acoustic, lm))
+
+    def add_slot(self, source: int, choices: Iterable[tuple[Sequence[str], float, float]]) -> int:
+        """Let each (words, acoustic, lm) lead from `source` to one new state, which is returned."""
+        target = self.new_state()
+        for words, acoustic, lm in choices:
+            state = source
+            for word in words[:-1]:
+                self.add(state, state := self.new_state(), word, 0.0)
+            self.add(state, target, words[-1] if words else None, acoustic, lm)
+        return target
+
+    def build(
+        self,
+        lattice_id: str,
+        reading: Reading,
+        finals: int | Mapping[int, tuple[float, float]],
+        *,
+        start: int = 0,
+        time_seconds: Sequence[float] | None = None,
+        spell: Callable[[str], str | None] = str,
+        **options: Any,
+    ) -> Lattice:
+        """`spell` turns a label into its text. The options go to `build_lattice`."""
+        source, target, labels, acoustic, lm = zip(*self.rows, strict=True) if self.rows else ((),) * 5
+        distinct, word = index_words(labels)
+        return build_lattice(
+            lattice_id,
+            source=source,
+            target=target,
+            words=[word_of(spell(label), reading) for label in distinct],
+            word=word,
+            acoustic=acoustic,
+            lm=lm,
+            time_seconds=[math.nan] * self.state_count if time_seconds is None else time_seconds,
+            start=start,
+            finals={finals: (0.0, 0.0)} if isinstance(finals, int) else finals,
+            **options,
+        )

@@ -1,0 +1,29 @@
+"""Write a model as ARPA, in the strict layout that KenLM reads."""
+
+from __future__ import annotations
+
+from os import PathLike
+
+import numpy as np
+
+from lattice_loaders.writing import whole_file
+from lattice_store.model.language_model import LanguageModel
+
+_ROWS_AT_ONCE = 100_000
+
+
+def write_arpa(model: LanguageModel, path: str | PathLike[str]) -> None:
+    """The file is whole or absent, and compressed if its suffix says so. Numbers read back exactly."""
+    spellings = np.array(model.words, dtype=object)
+    with whole_file(path) as out:
+        out.write("\\data\\\n")
+        out.writelines(f"ngram {length}={count}\n" for length, count in enumerate(model.ngram_counts, start=1))
+        for length in range(1, model.order + 1):
+            out.write(f"\n\\{length}-grams:\n")
+            table = model.table(length)
+            for low in range(0, len(table.words), _ROWS_AT_ONCE):
+                words, log10_probs, log10_backoffs = (column[low : low + _ROWS_AT_ONCE] for column in table)
+                ngrams = map(" ".join, spellings[words].tolist())
+                endings = [f"\t{weight!r}\n" if weight else "\n" for weight in log10_backoffs.tolist()]
+                out.write("".join(map("{!r}\t{}{}".format, log10_probs.tolist(), ngrams, endings)))
+        out.write("\n\\end\\\n")

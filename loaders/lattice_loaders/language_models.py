@@ -1,0 +1,18 @@
+"""Read a language model in any format."""
+
+from __future__ import annotations
+
+from os import PathLike
+
+from lattice_loaders.formats import arpa, ngram_table
+from lattice_loaders.ngrams import model_of
+from lattice_loaders.text import InputFile
+from lattice_store.model.language_model import LanguageModel
+
+
+def read_language_model(path: str | PathLike[str], encoding: str | None = None) -> LanguageModel:
+    """Read an ARPA file or an n-gram table. Raises `InputError`."""
+    with InputFile(path, encoding) as file:
+        arpa.refuse_look_alikes(file)
+        is_table = not arpa.matches(file) and ngram_table.matches(file)
+        return model_of(file, ngram_table.read(file) if is_table else arpa.read(file))

@@ -1,0 +1,12 @@
+"""How large an input may be. No reader allocates from a declared size, so a false one costs nothing."""
+
+MAX_LINE_BYTES = 16 * 2**20
+MAX_ARCS = 50_000_000  # in one lattice; also its states
+MAX_NGRAMS = 2_000_000_000
+MAX_LM_ORDER = 100
+MAX_NESTING = 20  # of SLF sub-lattices
+MAX_SUBLATTICE_ARCS = 5_000_000  # that inserting sub-lattices may make
+
+# A compressed file may unpack to the allowance, plus this many times its own size. Real files reach about 20.
+MAX_COMPRESSION_RATIO = 300
+UNPACKED_ALLOWANCE_BYTES = 16 * 2**20

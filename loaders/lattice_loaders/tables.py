@@ -1,0 +1,149 @@
+"""CSV and TSV tables as spreadsheets save them: any separator, header case and order, and a title above the header."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import chain, islice
+
+from lattice_loaders.text import InputFile, quoted, split_fields, to_number
+from lattice_store.errors import file_error
+
+_SEPARATORS = "\t,;| "
+_MAX_TITLE_LINES = 30
+_BLANKS = " \t"
+
+Row = tuple[int, list[str | None]]  # a line number, and a cell for each column; None where the table has no such column
+
+
+@dataclass(frozen=True)
+class Columns:
+    """The columns of one kind of table: each one's names, the usual one first."""
+
+    names: Sequence[Sequence[str]]
+    required: int  # how many of the first columns a table must have
+
+    def positions(self, header: Sequence[object]) -> list[int | None] | None:
+        """Where each column is, or None if this is not such a header."""
+        keys = [_key(str(cell)) for cell in header]
+        found = [next((keys.index(_key(name)) for name in names if _key(name) in keys), None) for names in self.names]
+        return None if None in found[: self.required] else found
+
+    def repeated(self, header: Sequence[object]) -> str | None:
+        keys = [_key(str(cell)) for cell in header]
+        return next((name for names in self.names for name in names if keys.count(_key(name)) > 1), None)
+
+    def __str__(self) -> str:
+        return ", ".join(names[0] for names in self.names[: self.required])
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows from a file or a DataFrame."""
+
+    name: str
+    stem: str
+    present: Mapping[str, str]  # the usual name of each column that is there, and the name that it has
+    rows: Iterator[Row]
+
+    def number(self, line: int, cell: str | None, column: str) -> float:
+        """Takes a decimal comma, a typeset minus and a percentage too."""
+        text = cell or ""
+        if (value := to_number(text)) is not None:
+            return value
+        plain = text.strip().removeprefix("'").replace("\u2212", "-").replace(",", ".")
+        if (value := to_number(plain.removesuffix("%").strip())) is not None:
+            return value / 100 if plain.endswith("%") else value
+        raise file_error(self.name, line, f"expected a number as {column}, found {quoted(text)}; mend the row")
+
+
+def has_header(file: InputFile, columns: Columns, separators: str = _SEPARATORS) -> bool:
+    lines = file.sample.split("\n", _MAX_TITLE_LINES)[:_MAX_TITLE_LINES]
+    return any(_separator_of(text, columns, separators) for text in lines)
+
+
+def read_table(file: InputFile, columns: Columns) -> Table:
+    lines = file.lines()
+    for line, text in islice(lines, _MAX_TITLE_LINES):
+        if separator := _separator_of(text, columns):
+            header = _split(text, separator)
+            if name := columns.repeated(header):
+                raise file.error(line, f"two columns are named {name}; rename or remove one")
+            rows = _rows(file, lines, separator, header)
+            return table_of(file.name, file.stem, columns, header, rows)
+    raise file.error(None, f"has no header row with the columns {columns}; add one")
+
+
+def table_of(
+    name: str, stem: str, columns: Columns, header: Sequence[object], rows: Iterator[tuple[int, list[str]]]
+) -> Table:
+    """Pick the columns from rows that are at least as long as the header."""
+    positions = columns.positions(header) or []
+    pairs = zip(columns.names, positions, strict=True)
+    present = {names[0]: _key(str(header[at])) for names, at in pairs if at is not None}
+    picked = ((line, [None if at is None else cells[at].strip(_BLANKS) for at in positions]) for line, cells in rows)
+    return Table(name, stem, present, (row for row in picked if any(row[1])))
+
+
+def _key(name: str) -> str:
+    return re.sub(r"[\s_#-]+", "", name).lower()
+
+
+def _separator_of(text: str, columns: Columns, separators: str = _SEPARATORS) -> str | None:
+    if len(text) > 10_000:
+        return None
+    return next((mark for mark in separators if columns.positions(_split(text, mark))), None)
+
+
+def _split(text: str, separator: str) -> list[str]:
+    return _splitter(separator)(text, 0)
+
+
+def _splitter(separator: str) -> Callable[[str, int], list[str]]:
+    """Splits a line into `width` cells if it can. Quotes count only where they are well formed, since programs write
+    the word `"` bare."""
+    if separator == " ":
+        return lambda text, width: split_fields(text)
+
+    def split(text: str, width: int) -> list[str]:
+        bare = text.split(separator)
+        if '"' not in text:
+            return bare
+        try:
+            cells = next(csv.reader([text], delimiter=separator, strict=True, skipinitialspace=True))
+        except csv.Error:
+            return bare
+        return bare if len(cells) < width <= len(bare) else cells
+
+    return split
+
+
+def _rows(
+    file: InputFile, lines: Iterator[tuple[int, str]], separator: str, header: list[str]
+) -> Iterator[tuple[int, list[str]]]:
+    split, width = _splitter(separator), len(header)
+    for line, text in lines:
+        cells = split(text, width)
+        if len(cells) < width and text.count('"') % 2 and f'{separator}"' in separator + text:
+            cells = _continued(text, lines, separator) or cells
+        if cells == header:  # joined files repeat it
+            continue
+        if len(cells) < width:
+            if text.startswith("#") and len(cells) == 1:
+                continue
+            cells += [""] * (width - len(cells))
+        elif len(cells) > width and any(cell.strip() for cell in cells[width:]):
+            problem = f"the row has {len(cells)} cells but the header has {width}"
+            raise file.error(line, f"{problem}; put quotes round a cell that holds {separator!r}")
+        yield line, cells
+
+
+def _continued(text: str, lines: Iterator[tuple[int, str]], separator: str) -> list[str] | None:
+    """The row whose quoted cell runs over the end of its first line."""
+    more = (following + "\n" for _, following in islice(lines, 100))
+    try:
+        return [cell.replace("\n", " ") for cell in next(csv.reader(chain([text + "\n"], more), delimiter=separator))]
+    except csv.Error:
+        return None
