@@ -1,8 +1,14 @@
+import json
 import os
 from pathlib import Path
+from typing import NamedTuple
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from lattice_store.cli import app
+from lattice_store.server.local import LocalServer
+from lattice_store.store.database import Database
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=100, suppress_health_check=list(HealthCheck)
@@ -21,3 +27,71 @@ def shared():
     if not folder.is_dir():
         pytest.skip("../shared/data is absent")
     return folder
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    """One real Neo4j for all tests. With LATTICE_STORE_TEST_HOME set, it lives there and is left running."""
+    kept = os.environ.get("LATTICE_STORE_TEST_HOME")
+    home = Path(kept) if kept else tmp_path_factory.mktemp("home")
+    local = LocalServer(home)
+    try:
+        yield home, local.start()
+    finally:
+        if not kept:
+            local.stop()
+
+
+@pytest.fixture
+def database(server, monkeypatch):
+    """The shared server, emptied. Commands and `Store()` reach it, in this process and in its children."""
+    home, connection = server
+    monkeypatch.setenv("LATTICE_STORE_HOME", str(home))
+    database = Database(connection)
+    with database.session() as session:
+        for batch in "MATCH ()-[it]->() CALL (it) { DELETE it }", "MATCH (it) CALL (it) { DETACH DELETE it }":
+            session.run(batch + " IN TRANSACTIONS OF 20000 ROWS").consume()
+    database.close()
+    database = Database(connection)
+    yield database
+    database.close()
+
+
+@pytest.fixture
+def cypher(database):
+    """Run any Cypher on the emptied server, as another client would, and get its rows."""
+
+    def run(text, **parameters):
+        with database.session() as session:
+            return session.run(text, parameters).data()
+
+    return run
+
+
+@pytest.fixture(autouse=True)
+def no_home_of_the_user(tmp_path, monkeypatch):
+    monkeypatch.setenv("LATTICE_STORE_HOME", str(tmp_path / "unused-home"))
+
+
+class Result(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def rows(self):
+        return [json.loads(line) for line in self.out.split("\n") if line]
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run a command in this process, and check its exit status. `cli.rows(...)` gives its JSON Lines."""
+
+    def run(*arguments, status=0):
+        capsys.readouterr()
+        result = Result(app.run([str(argument) for argument in arguments]), *capsys.readouterr())
+        assert result.status == status, result.err
+        return result
+
+    run.rows = lambda *arguments: run(*arguments, "--format", "jsonl").rows
+    return run

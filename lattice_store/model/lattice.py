@@ -5,11 +5,11 @@ from __future__ import annotations
 import hashlib
 import json
 from dataclasses import astuple, dataclass, field
-from functools import cached_property
 
 import numpy as np
 
 from lattice_store.compiled import Floats, Ints, Longs
+from lattice_store.lazy import lazy
 from lattice_store.model.scales import Scales
 
 PAUSE = -1
@@ -58,12 +58,12 @@ class Lattice:
     def has_lm_scores(self) -> bool:
         return bool(self.lm.any())
 
-    @cached_property
+    @lazy
     def first_arc(self) -> Ints:
         """The arcs that leave state `s` are `first_arc[s]:first_arc[s + 1]`."""
         return np.searchsorted(self.source, np.arange(self.state_count + 1, dtype=np.int32)).astype(np.int32)
 
-    @cached_property
+    @lazy
     def digest(self) -> str:
         """SHA-256 of the graph, its scores, times and scales; not of its id or its file."""
         digest = hashlib.sha256(json.dumps([self.words, astuple(self.scales), self.arc_count]).encode())

@@ -20,6 +20,7 @@ class Token:
     confidence: float | None = None
     tag: str | None = None
     proposed: bool = False  # the recognizer did not offer this word here
+    alternatives: tuple[tuple[str, float], ...] | None = None  # other words here with their posteriors; "" is no word
 
 
 @dataclass(frozen=True)

@@ -11,13 +11,13 @@ of the edges. A pause goes straight from vertex to vertex, and the model step fo
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from lattice_store.compiled import Floats, Ints, kernel
 from lattice_store.errors import InputError
+from lattice_store.lazy import lazy
 from lattice_store.model.language_model import BEGIN, END, ROOT, LanguageModel
 from lattice_store.model.lattice import Lattice
 from lattice_store.model.scales import to_ticks
@@ -60,7 +60,7 @@ class Expansion:
     history_words: Ints
     forward_ticks: Floats  # the best score from the start to each node
 
-    @cached_property
+    @lazy
     def backward_ticks(self) -> Floats:
         """The best score from each node to the end; minus infinity for a node that a beam cut off."""
         return best_to_end(self.network)
@@ -162,18 +162,17 @@ def _annotated_tables(lattice: Lattice, scoring: Scoring, model: LanguageModel) 
     spare_bytes = scoring.max_memory_mb * 10**6 - least @ row_bytes
     room = np.array([24, 48, 6, 0.5]) * (lattice.arc_count + 64)
     room *= max(0.0, min(1.0, spare_bytes / (room @ row_bytes)))
+    needed = np.ones(len(room))
     while True:
         tables = _empty_tables(lattice, scoring, model.order, np.minimum(least + room, _MAX_ROWS).astype(int).tolist())
         full = annotate(arcs, scorer, tables, beam_ticks)
         if full == DONE:
             return tables
-        # Give the table that filled up four times the room, if need be at the cost of what the others left unused.
-        wanted = np.maximum(tables.used[:STATES] - least, 1) * 4.0
-        wanted[full] = room[full] * 4 + 4
-        if np.maximum(wanted, room) @ row_bytes <= spare_bytes:
-            wanted = np.maximum(wanted, room)
-        wanted *= max(0.0, min(1.0, spare_bytes / (wanted @ row_bytes)))
-        if min(wanted[full], _MAX_ROWS) <= 1.1 * room[full]:
+        # Share the memory out by what each table is now known to need.
+        needed = np.maximum(needed, tables.used[:STATES] - least)
+        needed[full] = room[full] + 1
+        growth = min(4.0, spare_bytes / (needed @ row_bytes))
+        if growth < 1.1 or needed[full] > _MAX_ROWS:
             used = tables.used
             reached = f"{used[STATES]:,} of its {lattice.state_count:,} states"
             raise too_big(
@@ -181,7 +180,8 @@ def _annotated_tables(lattice: Lattice, scoring: Scoring, model: LanguageModel) 
                 scoring,
                 f"its expansion had {used[NODES]:,} vertices and {used[EDGES]:,} edges after {reached}",
             )
-        room = wanted
+        roomier = np.maximum(needed * growth, room)
+        room = roomier if roomier @ row_bytes <= spare_bytes else needed * growth
         del tables
 
 

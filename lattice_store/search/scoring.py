@@ -7,11 +7,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from lattice_store.compiled import Floats
+from lattice_store.defaults import MAX_MEMORY_MB
 from lattice_store.model.language_model import LanguageModel
 from lattice_store.model.lattice import PAUSE, Lattice
 from lattice_store.model.scales import TICKS_PER_NAT, Scales, to_ticks
-
-DEFAULT_MAX_MEMORY_MB = 1000
 
 
 @dataclass(frozen=True)
@@ -22,7 +21,7 @@ class Scoring:
     posterior_scale: float | None = None  # None means the LM scale
     full_history: bool = False  # keep the last N-1 words even where fewer decide every later score
     beam_nats: float | None = None  # drop histories this far below the best at their state; the result is not exact
-    max_memory_mb: int = DEFAULT_MAX_MEMORY_MB  # for the expansion of one lattice
+    max_memory_mb: int = MAX_MEMORY_MB  # for the expansion of one lattice
 
     @property
     def posterior_divisor(self) -> float:

@@ -118,17 +118,20 @@ class Database:
             self._has_schema = True
 
     @contextmanager
-    def session(self, database: str | None = None) -> Iterator[neo4j.Session]:
+    def session(self, database: str | None = None, read_only: bool = False) -> Iterator[neo4j.Session]:
         """A driver session whose errors are ours."""
-        name = database or self.connection.database
-        with self._plain_errors(), self._driver.session(database=name, bookmark_manager=self._bookmarks) as session:
+        name, mode = database or self.connection.database, neo4j.READ_ACCESS if read_only else neo4j.WRITE_ACCESS
+        opened = self._driver.session(database=name, default_access_mode=mode, bookmark_manager=self._bookmarks)
+        with self._plain_errors(), opened as session:
             yield session
 
     def _check_server(self) -> bool:
         """Whether the database holds a store already."""
         with self._plain_errors():
             agent = self._driver.get_server_info().agent
-        version = tuple(int(part) for part in agent.partition("/")[2].replace("-", ".").split(".")[:2] if part.isdigit())
+        version = tuple(
+            int(part) for part in agent.partition("/")[2].replace("-", ".").split(".")[:2] if part.isdigit()
+        )
         if len(version) == 2 and version < OLDEST_NEO4J:
             raise ServerError(f"the server at {self.connection.uri} is {agent}; use Neo4j 5.26 or later")
         rows = self.read("format-version")

@@ -1,7 +1,7 @@
 """Whole or absent: what takes several transactions is a draft until it gets its label, and trash once it loses it.
 
 A draft names its owner, a client that holds a transaction open for as long as it works. When the client dies, Neo4j
-ends that transaction, and the next `sweep` by anyone clears the drafts away.
+ends that transaction. The same job, run again, then takes the draft over; any other clears it away.
 """
 
 from __future__ import annotations
@@ -13,10 +13,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from lattice_store.errors import LatticeStoreError, ServerError
-from lattice_store.store.database import Database, Transaction
+from lattice_store.store.database import Database, Row, Transaction
 from lattice_store.store.statements import statement
 
-_PURGES = ("purge-paths", "purge-parts", "purge-graphs", "purge-ngrams", "purge-roots")
+_PURGES = ("purge-paths", "purge-parts", "purge-links", "purge-graphs", "purge-ngrams", "purge-roots")
 
 
 @dataclass(frozen=True)
@@ -31,15 +31,18 @@ class Draft:
 
 
 @contextmanager
-def drafting(database: Database) -> Iterator[str]:
-    """Yield an owner for drafts. Leftovers are cleared before and after, except on Ctrl-C, which must be prompt."""
+def drafting(database: Database, job_key: str | None = None) -> Iterator[str]:
+    """Yield an owner for drafts. Leftovers are cleared before and after, except on Ctrl-C, which must be prompt.
+
+    A leftover with this `job_key` passes to the new owner instead; `resume_or_create` finds it.
+    """
     database.ensure_schema()
-    sweep(database)
     owner = uuid.uuid4().hex
     try:
         with database.session() as session:
             lease = session.begin_transaction(metadata={"lattice_store_owner": owner}, timeout=0)
             lease.run(statement("hold-lease")).consume()
+            sweep(database, heir=(owner, job_key))
             yield owner
     except ServerError:
         raise
@@ -54,6 +57,17 @@ def create_drafts(transaction: Transaction, owner: str, properties: Sequence[dic
     return [Draft(row["node"], owner) for row in transaction.run("create-drafts", drafts=properties, owner=owner)]
 
 
+def resume_or_create(database: Database, owner: str, job_key: str, properties: Row) -> tuple[Draft, Row]:
+    """The draft of this job, and its properties: those it was left with, or else these."""
+
+    def work(transaction: Transaction) -> tuple[Draft, Row]:
+        for row in transaction.run("own-draft", owner=owner, job_key=job_key):
+            return Draft(row["node"], owner), row["properties"]
+        return create_drafts(transaction, owner, [properties | {"job_key": job_key}])[0], properties
+
+    return database.transact(work)
+
+
 def trash(transaction: Transaction, nodes: Sequence[str]) -> None:
     """Hide these things, and the lattices, runs and expansions that belong to them. Hold the store's lock."""
     if nodes:
@@ -61,7 +75,7 @@ def trash(transaction: Transaction, nodes: Sequence[str]) -> None:
         _trash_dependents(transaction)
 
 
-def sweep(database: Database, finished: str | None = None) -> None:
+def sweep(database: Database, finished: str | None = None, heir: tuple[str, str | None] = ("", None)) -> None:
     """Delete the trash, and the drafts whose owners are gone."""
     owners = {row["owner"] for row in database.read("leftovers")}  # read first: a draft is younger than its lease
     if not owners:
@@ -70,14 +84,15 @@ def sweep(database: Database, finished: str | None = None) -> None:
         alive = set(session.run(statement("live-owners")).value()) - {finished}
     gone = [owner for owner in owners if owner is not None and owner not in alive]
     if gone:
-        database.transact(lambda transaction: _trash_drafts(transaction, gone))
+        database.transact(lambda transaction: _trash_drafts(transaction, gone, *heir))
     if gone or None in owners:
         while database.transact(_purge_batch):
             pass
 
 
-def _trash_drafts(transaction: Transaction, owners: list[str]) -> None:
+def _trash_drafts(transaction: Transaction, owners: list[str], heir: str, job_key: str | None) -> None:
     transaction.lock_store()
+    transaction.run("inherit-draft", owners=owners, heir=heir, job_key=job_key)
     transaction.run("trash-drafts", owners=owners)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -39,15 +40,22 @@ def ngram_columns(model: LanguageModel, batch: NGramTable) -> dict[str, Any]:
     }
 
 
-def write_ngrams(database: Database, draft: Draft, name: str, serial: int, columns: dict[str, Any]) -> int:
-    """Not safe to run twice for one batch, unless the first try failed before its commit."""
+class _WrittenError(Exception):
+    """Rolls back a batch that turns out to be there."""
+
+
+def write_ngrams(database: Database, draft: Draft, name: str, serial: int, batch: int, columns: dict[str, Any]) -> None:
+    """Safe to repeat: the draft's `batches` lists those that are written."""
 
     def write(transaction: Transaction) -> None:
         draft.claim(transaction)
         transaction.run("create-ngrams", lm=name, serial=serial, **columns)
+        if not transaction.run("count-batch", node=draft.node, batch=batch)[0]["is_new"]:
+            raise _WrittenError
+        draft.claim(transaction)  # again, now that it is locked
 
-    database.transact(write)
-    return len(columns["word"])
+    with suppress(_WrittenError):
+        database.transact(write)
 
 
 def pull_language_model(database: Database, properties: Row) -> LanguageModel:

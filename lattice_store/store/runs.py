@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
+from functools import partial
 from typing import Any, NamedTuple
 
 from lattice_store.model.path import Hypothesis, Path, Phrase, Token
@@ -22,6 +23,7 @@ class StoredRun(NamedTuple):
 
 class LatticeResults(NamedTuple):
     lattice: LatticeRef
+    digest: str  # of the graph that was searched
     paths: Sequence[Path]
     hypotheses: Sequence[Hypothesis] = ()
 
@@ -36,17 +38,32 @@ def find_run(database: Database, corpus: str, name: str) -> StoredRun:
 
 def write_results(database: Database, run: Draft, results: Sequence[LatticeResults]) -> None:
     """Add to an unfinished run. Safe to repeat: what an earlier try wrote for these lattices is dropped first."""
-    for number, batch in enumerate(_batches(results)):
+    batches = list(_batches(results))
+    digests = [{"node": result.lattice.node, "digest": result.digest} for result in results]
 
-        def write(transaction: Transaction, batch: list[Row] = batch, is_first: bool = number == 0) -> None:
-            run.claim(transaction)
-            if is_first:
-                transaction.run("forget-results", run=run.node, lattices=[result.lattice.node for result in results])
-            transaction.run("create-paths", run=run.node, lattices=batch)
-            if any(part["hypotheses"] for part in batch):
-                transaction.run("create-hypotheses", run=run.node, lattices=batch)
+    def write(transaction: Transaction, batch: list[Row]) -> None:
+        run.claim(transaction)
+        if batch is batches[0]:
+            transaction.run("forget-results", run=run.node, lattices=[result.lattice.node for result in results])
+        transaction.run("create-paths", run=run.node, lattices=batch, decoded=digests if batch is batches[-1] else [])
+        if any(part["hypotheses"] for part in batch):
+            transaction.run("create-hypotheses", run=run.node, lattices=batch)
 
-        database.transact(write)
+    for batch in batches:
+        database.transact(partial(write, batch=batch))
+
+
+def finished_paths(database: Database, run: Draft, digests: Mapping[LatticeRef, str]) -> dict[str, list[Path]]:
+    """By lattice id, what an interrupted run holds for those of these lattices that have not changed since."""
+    lattices = [{"node": ref.node, "digest": digest} for ref, digest in digests.items()]
+    paths: dict[str, list[Path]] = {}
+    for row in database.read("pull-finished-paths", run=run.node, lattices=lattices):
+        paths.setdefault(row["lattice"], []).append(_path_from(row))
+    return paths
+
+
+def forget_results(database: Database, run: Draft, refs: Sequence[LatticeRef]) -> None:
+    database.write("forget-results", run=run.node, lattices=[ref.node for ref in refs])
 
 
 def publish_run(database: Database, run: Draft, corpus: str, name: str, properties: dict[str, Any]) -> bool:
@@ -71,8 +88,10 @@ def read_paths(database: Database, run: StoredRun, max_rank: int | None = None) 
 def _batches(results: Sequence[LatticeResults]) -> Iterator[list[Row]]:
     batch: list[Row] = []
     size = 0
-    for ref, paths, hypotheses in results:
-        batch.append({"node": ref.node, "id": ref.id, "paths": [], "hypotheses": list(map(_hypothesis_row, hypotheses))})
+    for ref, _, paths, hypotheses in results:
+        batch.append(
+            {"node": ref.node, "id": ref.id, "paths": [], "hypotheses": list(map(_hypothesis_row, hypotheses))}
+        )
         size += len(hypotheses)
         for path in paths:
             if size > _BATCH_NODES:
@@ -106,6 +125,8 @@ def _path_row(path: Path) -> Row:
             "confidence": token.confidence,
             "tag": token.tag,
             "proposed": token.proposed or None,
+            "alternatives": token.alternatives and [word for word, _ in token.alternatives],
+            "alternative_posteriors": token.alternatives and [posterior for _, posterior in token.alternatives],
         }
         for position, token in enumerate(path.tokens, start=1)
     ]
@@ -115,16 +136,27 @@ def _path_row(path: Path) -> Row:
 
 def _path_from(row: Row) -> Path:
     path = row["path"]
-    tokens = tuple(
-        Token(
-            *map(token.get, ("word", "start", "end", "acoustic", "lm", "from_state", "to_state", "confidence", "tag")),
-            proposed=token.get("proposed", False),
-        )  # type: ignore[misc]
-        for token in row["tokens"]
-    )
+    tokens = tuple(map(_token_from, row["tokens"]))
     phrases = tuple(
         Phrase(phrase["category"], phrase["text"], phrase["meaning"], phrase["position"] - 1, phrase["length"])
         for phrase in row["phrases"]
     )
     numbers = path["rank"], path["score"], path["acoustic"], path["lm"]
     return Path(row["lattice"], *numbers, tokens, path["exact"], phrases if "skips" in path else None)
+
+
+def _token_from(token: Row) -> Token:
+    alternatives = zip(token.get("alternatives", ()), token.get("alternative_posteriors", ()), strict=True)
+    return Token(
+        word=token["word"],
+        start_seconds=token.get("start"),
+        end_seconds=token.get("end"),
+        acoustic=token["acoustic"],
+        lm=token["lm"],
+        from_state=token["from_state"],
+        to_state=token["to_state"],
+        confidence=token.get("confidence"),
+        tag=token.get("tag"),
+        proposed=token.get("proposed", False),
+        alternatives=tuple(alternatives) if "alternatives" in token else None,
+    )

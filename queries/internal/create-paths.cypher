@@ -1,4 +1,9 @@
 MATCH (run:LatticeStoreDraft) WHERE elementId(run) = $run
+CALL (run) {
+  UNWIND $decoded AS given
+  MATCH (lattice:Lattice) WHERE elementId(lattice) = given.node
+  CREATE (run)-[:DECODED {digest: given.digest}]->(lattice)
+}
 UNWIND $lattices AS given
 MATCH (lattice:Lattice {id: given.id}) WHERE elementId(lattice) = given.node
 UNWIND given.paths AS ranked

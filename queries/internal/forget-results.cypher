@@ -2,6 +2,11 @@
 MATCH (run:LatticeStoreDraft) WHERE elementId(run) = $run
 UNWIND $lattices AS node
 MATCH (lattice:Lattice) WHERE elementId(lattice) = node
+CALL (run, lattice) {
+  MATCH (lattice)<-[link:DECODED]-(owner)
+  WITH link, owner WHERE owner = run
+  DELETE link
+}
 MATCH (lattice)<-[:FOR|WITHIN]-(result)
 WITH run, result
 WHERE any(owner IN [(result)<-[:PRODUCED|HAS_HYPOTHESIS]-(parent) | parent] WHERE owner = run)

@@ -38,6 +38,6 @@ CALL (store) {
   RETURN kind, corpus.name AS corpus, name, size, unit, created, nodes
 }
 WITH * WHERE $name IS NULL OR name = $name
-RETURN kind, corpus, name, size, unit, toString(datetime.truncate('second', created)) AS created,
+RETURN kind, corpus, name, size, unit, left(toString(created), 16) + 'Z' AS created,
        CASE WHEN $name IS NOT NULL THEN nodes END AS nodes
 ORDER BY corpus, kind, name

@@ -1,0 +1,3 @@
+from lattice_store.cli.app import main
+
+main()

@@ -1,0 +1,185 @@
+"""The Python API: the jobs of the command line, under the same names."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any, Self, Unpack
+
+import pandas as pd
+
+from lattice_loaders import load
+from lattice_store import defaults
+from lattice_store.api_arguments import (
+    DecodeArguments,
+    File,
+    FileArguments,
+    Inputs,
+    ScoringArguments,
+    SearchArguments,
+    check_keywords,
+    frame_of,
+    pick,
+    source_and_scoring,
+)
+from lattice_store.jobs import catalog, decode, expand, find, query, subgraphs
+from lattice_store.jobs.options import DecodeOptions, Engine, MethodOptions, Pruning
+from lattice_store.jobs.workspace import Workspace
+from lattice_store.kinds import Kind
+from lattice_store.model.graphs import WordGraph
+from lattice_store.search.graph_search import Method
+from lattice_store.server.connection import Connection
+
+
+class Store:
+    """Lattices, models and runs in Neo4j. Work on files needs no database, and then none is started.
+
+    >>> with Store() as store:
+    ...     store.load("lattices/", corpus="calls")
+    ...     paths = store.decode(corpus="calls", lm="model.arpa", nbest=10, run="rescored")
+
+    Methods take the options of their commands as keywords, and return the commands' JSON Lines fields as a DataFrame.
+    `inputs` is a file, a folder, a DataFrame, a networkx graph, or a list of those. If some items of a batch fail, the
+    rest are done, and `BatchError` is raised with `failures` and `results`.
+
+    Parameters
+    ----------
+    uri, username, password, database
+        A Neo4j server. Without `uri`: the one in NEO4J_URI, or else the local one, which starts when it is needed.
+    jobs
+        Threads for each job. Default: the cores, at most 4.
+    scheduler
+        The address of a Dask scheduler to run jobs on.
+    cache_mb
+        Memory for pulled lattices and their networkx graphs.
+    """
+
+    def __init__(
+        self,
+        uri: str | None = None,
+        username: str = "neo4j",
+        password: str = "",
+        database: str | None = None,
+        *,
+        jobs: int | None = None,
+        scheduler: str | None = None,
+        cache_mb: int = defaults.CACHE_MB,
+    ) -> None:
+        connection = None if uri is None else Connection(uri, username, password, database)
+        self._workspace = Workspace(connection, jobs=jobs, scheduler=scheduler, cache_mb=cache_mb)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Let go of the connection and the caches. A local server keeps running."""
+        self._workspace.close()
+
+    def load(
+        self,
+        inputs: Inputs,
+        corpus: str,
+        *,
+        replace: bool = False,
+        prune_beam: float | None = None,
+        prune_posterior: float | None = None,
+        **options: Unpack[FileArguments],
+    ) -> pd.DataFrame:
+        """Store lattices in a corpus. Other content under an id that is there needs `replace`."""
+        source, scoring = source_and_scoring(inputs, options, FileArguments)
+        pruning = Pruning(prune_beam, prune_posterior)
+        return frame_of(load.load(self._workspace, source, corpus, replace, pruning, scoring))
+
+    def load_lm(self, file: File, name: str, *, replace: bool = False, encoding: str | None = None) -> pd.DataFrame:
+        """Store an ARPA file or a table of n-grams under a name."""
+        return frame_of(load.load_lm(self._workspace, Path(file), name, replace, encoding))
+
+    def load_references(
+        self, references: File | Mapping[str, str], corpus: str, *, encoding: str | None = None
+    ) -> pd.DataFrame:
+        """Store what was really said, from a file or from {lattice id: text}."""
+        if isinstance(references, Mapping):
+            texts = {str(key): " ".join(find.words_of(text)) for key, text in references.items()}
+            return frame_of(load.load_references(self._workspace, texts, corpus, encoding))
+        return frame_of(load.load_references(self._workspace, Path(references), corpus, encoding))
+
+    def expand(
+        self,
+        corpus: str,
+        name: str,
+        *,
+        lattice: str | Iterable[str] | None = None,
+        max_edges: int = defaults.MAX_EDGES,
+        **options: Unpack[ScoringArguments],
+    ) -> pd.DataFrame:
+        """Store each lattice's history-annotated vertices: all if they have at most `max_edges`, or if that is 0."""
+        check_keywords(options, ScoringArguments)
+        source, scoring = source_and_scoring(None, {**options, "corpus": corpus, "lattice": lattice}, SearchArguments)
+        return frame_of(expand.expand(self._workspace, source, name, scoring, max_edges))
+
+    def decode(
+        self,
+        inputs: Inputs | None = None,
+        *,
+        nbest: int = 1,
+        run: str | None = None,
+        expansion: str | None = None,
+        method: str | Method[Any] = "viterbi",
+        engine: Engine | None = None,
+        confidence: bool = True,
+        store_posteriors: bool = False,
+        **options: Unpack[DecodeArguments],
+    ) -> pd.DataFrame:
+        """The best paths, a row each. With `corpus` they are written back, and `attrs["run"]` names the run."""
+        source, scoring = source_and_scoring(inputs, options, DecodeArguments)
+        more = pick(MethodOptions, options)
+        chosen = DecodeOptions(nbest, method, engine, expansion, run, confidence, store_posteriors, more)
+        return frame_of(decode.decode(self._workspace, source, scoring, chosen))
+
+    def find(
+        self,
+        phrase: str,
+        inputs: Inputs | None = None,
+        *,
+        min_probability: float = 0.0,
+        **options: Unpack[SearchArguments],
+    ) -> pd.DataFrame:
+        """The lattices that may hold a phrase, likeliest first."""
+        source, scoring = source_and_scoring(inputs, options, SearchArguments)
+        return frame_of(find.find(self._workspace, phrase, source, scoring, min_probability))
+
+    def graph(
+        self,
+        inputs: Inputs | None = None,
+        *,
+        expansion: str | None = None,
+        **options: Unpack[SearchArguments],
+    ) -> WordGraph:
+        """One lattice, or its stored `expansion`, as a `networkx.MultiDiGraph` that is the caller's to change.
+
+        With `lm`, it is the lattice's whole expansion under that model. `decode` and `load` take such graphs.
+        """
+        source, scoring = source_and_scoring(inputs, options, SearchArguments)
+        return subgraphs.graph(self._workspace, source, scoring, expansion)
+
+    def query(
+        self,
+        name: str | None = None,
+        params: Mapping[str, Any] | None = None,
+        *,
+        cypher: str | None = None,
+        write: bool = False,
+    ) -> pd.DataFrame:
+        """Run a named query, or `cypher`, which may change the store only with `write`. With neither, list the names."""
+        return frame_of(query.query(self._workspace, name, cypher, params or {}, write))
+
+    def delete(self, kind: Kind, name: str, *, corpus: str | None = None) -> None:
+        """Delete a stored thing, without asking."""
+        catalog.delete(self._workspace, kind, name, corpus)
+
+    def list(self, kind: Kind | None = None, *, corpus: str | None = None) -> pd.DataFrame:
+        """What is stored."""
+        return frame_of(catalog.list_things(self._workspace, kind, corpus))

@@ -1,0 +1,115 @@
+"""The keyword arguments that the methods of `Store` share, and their way into a job and back."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import fields
+from pathlib import Path
+from typing import Any, Literal, TypeAlias, TypedDict, TypeVar
+
+import networkx as nx
+import pandas as pd
+
+from lattice_loaders.reading import Reading
+from lattice_store.errors import BatchError, Failure
+from lattice_store.jobs.options import ScoringOptions, Source
+from lattice_store.jobs.table import Table
+
+File: TypeAlias = str | os.PathLike[str]
+Input: TypeAlias = "File | pd.DataFrame | nx.DiGraph[Any]"
+Inputs: TypeAlias = "Input | Iterable[Input]"
+
+Options = TypeVar("Options")
+
+
+class ReadingArguments(TypedDict, total=False):
+    format: str | None
+    words: File | None
+    frame_shift: float | None
+    encoding: str | None
+    log_scores: bool
+    case: Literal["lower", "upper"] | None
+
+
+class ScoringArguments(TypedDict, total=False):
+    lm: File | None
+    lm_order: int | None
+    old_lm: File | None
+    acoustic_scale: float | None
+    lm_scale: float | None
+    word_penalty: float | None
+    posterior_scale: float | None
+    full_history: bool
+    beam: float | None
+    max_memory_mb: int
+
+
+class FileArguments(ReadingArguments, ScoringArguments, total=False):
+    pass
+
+
+class SearchArguments(FileArguments, total=False):
+    corpus: str | None
+    lattice: str | Iterable[str] | None
+
+
+class MethodArguments(TypedDict, total=False):
+    grammar: File | None
+    parse_best: int | None
+    k_nlp: float | None
+    k_wg: float | None
+    model: File | None
+    knob: float | None
+    recover: bool
+    unique_tags: bool
+
+
+class DecodeArguments(SearchArguments, MethodArguments, total=False):
+    pass
+
+
+def check_keywords(given: Mapping[str, Any], allowed: Any) -> None:
+    """Python does not check the keys of a TypedDict."""
+    for key in given.keys() - allowed.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument '{key}'")
+
+
+def pick(options: type[Options], given: Mapping[str, Any]) -> Options:
+    """Fill a dataclass of options from the keywords that are its fields."""
+    chosen = {it.name: given[it.name] for it in fields(options) if given.get(it.name) is not None}  # type: ignore[arg-type]
+    for key in chosen.keys() & {"lm", "old_lm", "model"}:
+        chosen[key] = model_name(chosen[key])
+    for key in chosen.keys() & {"words", "grammar"}:
+        chosen[key] = Path(chosen[key])
+    return options(**chosen)
+
+
+def model_name(model: File) -> str:
+    """A path object is never taken for a stored name."""
+    return model if isinstance(model, str) else str(Path(model).absolute())
+
+
+def source_and_scoring(inputs: Inputs | None, given: Mapping[str, Any], allowed: Any) -> tuple[Source, ScoringOptions]:
+    check_keywords(given, allowed)
+    if isinstance(inputs, str | os.PathLike | pd.DataFrame | nx.Graph):
+        inputs = [inputs]
+    ids = given.get("lattice")
+    source = Source(
+        inputs=() if inputs is None else tuple(inputs),
+        reading=pick(Reading, {**given, "frame_shift_seconds": given.get("frame_shift")}),
+        corpus=given.get("corpus"),
+        lattice_ids=() if ids is None else (ids,) if isinstance(ids, str) else tuple(ids),
+    )
+    return source, pick(ScoringOptions, given)
+
+
+def frame_of(table: Table) -> pd.DataFrame:
+    """Run a job to its end. Its facts go in `attrs`. Raises `BatchError`, which holds the frame, if any item failed."""
+    rows = list(table.rows)
+    failures = [row for row in rows if isinstance(row, Failure)]
+    frame = pd.DataFrame([row for row in rows if not isinstance(row, Failure)], columns=list(table.columns))
+    frame.attrs = {**table.facts}
+    if failures:
+        raise BatchError(failures, frame)
+    return frame

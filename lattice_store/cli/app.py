@@ -1,0 +1,92 @@
+"""The `lattice-store` program. Each module of `commands` adds its commands with `register(app)`."""
+
+from __future__ import annotations
+
+import logging
+import os
+import pkgutil
+import signal
+import sys
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from lattice_store.cli import commands
+from lattice_store.cli.messages import show_error, show_log
+from lattice_store.errors import LatticeStoreError
+
+_HELP = """Keep recognizer lattices and n-gram models in Neo4j; rescore, search and score them exactly.
+
+Start with `lattice-store demo`. Each command's --help has examples.
+"""
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"lattice-store {version('lattice-store')}")
+        raise typer.Exit
+
+
+def _program(
+    version: Annotated[bool, typer.Option("--version", callback=_version, help="Print the version.")] = False,
+) -> None:
+    pass
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        help=_HELP,
+        callback=_program,
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode="markdown",
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    for module in pkgutil.iter_modules(commands.__path__):
+        import_module(f"{commands.__name__}.{module.name}").register(app)
+    return app
+
+
+def run(arguments: list[str]) -> int:
+    """Run one command, and give its exit status."""
+    logging.getLogger("neo4j").setLevel(logging.CRITICAL)  # its errors reach the user as ours
+    try:
+        with show_log():
+            for argument in arguments:
+                _check_text(argument)
+            build_app()(arguments, prog_name="lattice-store")
+    except SystemExit as end:
+        return int(end.code or 0)
+    except LatticeStoreError as error:
+        show_error(str(error))
+    except MemoryError:
+        show_error("the machine ran out of memory; use fewer --jobs, or a lower --max-memory")
+    except OSError as error:
+        show_error(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    return 1
+
+
+def _check_text(argument: str) -> None:
+    if any("\udc80" <= character <= "\udcff" for character in argument) and not os.path.lexists(argument):
+        raise LatticeStoreError(f"the argument {argument!a} is not UTF-8; set the terminal to UTF-8")
+
+
+def main() -> None:
+    interrupted = 128 + signal.SIGINT
+    for stream in sys.stdout, sys.stderr:
+        stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]
+    try:
+        status = run(sys.argv[1:])
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        status = interrupted
+    except BrokenPipeError:
+        os._exit(128 + 13)
+    if status == interrupted:
+        show_error("interrupted; run the command again to finish it")
+        os._exit(status)  # without waiting for threads
+    sys.exit(status)

@@ -1,0 +1,49 @@
+"""`expand`."""
+
+from typing import Annotated
+
+import typer
+
+from lattice_store import defaults
+from lattice_store.cli.groups import add_command
+from lattice_store.cli.options import (
+    SEARCHING,
+    Corpus,
+    LatticeIds,
+    OutputFormat,
+    ParallelWorkspace,
+    ScoringGroup,
+    option,
+)
+from lattice_store.cli.output import print_table
+from lattice_store.jobs.options import Source
+
+
+def expand(
+    *,
+    corpus: Corpus,
+    name: Annotated[str, option(None, "--name", "NAME", "The expansion's name.")],
+    lattice: LatticeIds = None,
+    max_edges: Annotated[
+        int, option(None, "--max-edges", "N", "Of a bigger expansion, store the N best edges. 0 means no limit.")
+    ] = defaults.MAX_EDGES,
+    scoring: ScoringGroup,
+    workspace: ParallelWorkspace,
+    output_format: OutputFormat = "table",
+) -> None:
+    """Store each lattice's history-annotated vertices, for Cypher and `decode --expansion`.
+
+    `decode` does not need this: it can expand in memory.
+
+    ```
+    lattice-store expand --corpus calls --name trigram --lm english
+    ```
+    """
+    from lattice_store.jobs.expand import expand
+
+    source = Source(corpus=corpus, lattice_ids=tuple(lattice or ()))
+    print_table(expand(workspace, source, name, scoring, max_edges), output_format)
+
+
+def register(app: typer.Typer) -> None:
+    add_command(app, "expand", expand, SEARCHING)

@@ -1,0 +1,48 @@
+"""`find`."""
+
+from collections.abc import Iterator
+from typing import Annotated
+
+import typer
+
+from lattice_store.cli.groups import add_command
+from lattice_store.cli.options import SEARCHING, OutputFormat, ParallelWorkspace, ScoringGroup, SourceGroup, option
+from lattice_store.cli.output import print_table
+from lattice_store.jobs.table import Row
+
+
+def find(
+    *,
+    phrase: Annotated[str, typer.Argument(metavar="PHRASE", help="One or more words, in quotes.")],
+    source: SourceGroup,
+    min_probability: Annotated[float, option(None, "--min-probability", "X", "Leave out less likely lattices.")] = 0.0,
+    scoring: ScoringGroup,
+    workspace: ParallelWorkspace,
+    output_format: OutputFormat = "table",
+) -> None:
+    """Rank lattices by the exact probability that a phrase was said.
+
+    It also finds what the best path lost. The context shows the best path, with its words at the hit in brackets.
+
+    ```
+    lattice-store find "credit card" --corpus calls --lm english --min-probability 0.05
+    ```
+    """
+    from lattice_store.jobs.find import find
+
+    print_table(find(workspace, phrase, source, scoring, min_probability), output_format, hit_lines)
+
+
+def hit_lines(row: Row) -> Iterator[Row]:
+    for hit in row["hits"]:
+        yield {
+            **{key: row[key] if hit is row["hits"][0] else None for key in ("lattice", "probability")},
+            "count": row["expected_count"] if hit is row["hits"][0] else None,
+            **{key: hit[key] for key in ("start", "end", "posterior")},
+            "in best": hit["in_best_path"],
+            "context": f"{hit['before']} [{hit['best_words']}] {hit['after']}".strip(),
+        }
+
+
+def register(app: typer.Typer) -> None:
+    add_command(app, "find", find, SEARCHING)

@@ -1,0 +1,96 @@
+"""`load`, `load-lm` and `load-references`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from lattice_store.cli.groups import add_command
+from lattice_store.cli.options import (
+    STORING,
+    Corpus,
+    Encoding,
+    OutputFormat,
+    ParallelWorkspace,
+    PlainWorkspace,
+    PruningGroup,
+    ReadingGroup,
+    ScoringGroup,
+    option,
+)
+from lattice_store.cli.output import print_table
+from lattice_store.jobs.options import Source
+
+Replace = Annotated[
+    bool, option(None, "--replace", None, "Replace other content of the same name, and drop what was made from it.")
+]
+
+
+def load(
+    *,
+    paths: Annotated[list[Path], typer.Argument(metavar="PATH", help="Files or folders; - is standard input.")],
+    corpus: Corpus,
+    replace: Replace = False,
+    reading: ReadingGroup,
+    pruning: PruningGroup,
+    scoring: ScoringGroup,
+    workspace: ParallelWorkspace,
+    output_format: OutputFormat = "table",
+) -> None:
+    """Store lattices in a corpus. Loading the same content again changes nothing.
+
+    The scoring options only decide what is pruned.
+
+    ```
+    lattice-store load lattices/ --corpus calls
+    lattice-store load lat.1.gz --words words.txt --corpus calls --prune-beam 80
+    ```
+    """
+    from lattice_loaders.load import load
+
+    print_table(load(workspace, Source(tuple(paths), reading), corpus, replace, pruning, scoring), output_format)
+
+
+def load_lm(
+    *,
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="An ARPA file, or a table of n-grams.")],
+    name: Annotated[str, option(None, "--name", "NAME", "The name to give as --lm.")],
+    replace: Replace = False,
+    encoding: Encoding = None,
+    workspace: ParallelWorkspace,
+    output_format: OutputFormat = "table",
+) -> None:
+    """Store an n-gram model under a name.
+
+    ```
+    lattice-store load-lm model.arpa.gz --name english
+    ```
+    """
+    from lattice_loaders.load import load_lm
+
+    print_table(load_lm(workspace, file, name, replace, encoding), output_format)
+
+
+def load_references(
+    *,
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="Lines of `ID WORDS`, or NIST trn.")],
+    corpus: Corpus,
+    encoding: Encoding = None,
+    workspace: PlainWorkspace,
+    output_format: OutputFormat = "table",
+) -> None:
+    """Store what was really said, for `score`, `compare`, `tune` and `train sss`.
+
+    ```
+    lattice-store load-references text --corpus calls
+    ```
+    """
+    from lattice_loaders.load import load_references
+
+    print_table(load_references(workspace, file, corpus, encoding), output_format)
+
+
+def register(app: typer.Typer) -> None:
+    add_command(app, "load", load, STORING)
+    add_command(app, "load-lm", load_lm, STORING)
+    add_command(app, "load-references", load_references, STORING)

@@ -1,0 +1,135 @@
+"""Results on stdout: a table for people, JSON Lines or CSV for programs."""
+
+from __future__ import annotations
+
+import csv
+import json
+import math
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice
+from typing import Any
+
+import typer
+
+from lattice_store.cli.messages import printable, show_error
+from lattice_store.errors import Failure
+from lattice_store.jobs.table import Row, Table
+
+_PAGE_ROWS = 1000  # of a table, whose columns are sized a page at a time
+_FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")
+
+View = Callable[[Row], Iterable[Row]]
+
+
+def print_table(table: Table, output_format: str, view: View | None = None) -> None:
+    """`view` turns a row into the rows that a person sees. Exits with 1 at the end if any item failed."""
+
+    def write(rows: Iterator[Row]) -> None:
+        if output_format == "jsonl":
+            for row in rows:
+                print(to_json(row))
+        elif output_format == "csv":
+            writer = csv.writer(sys.stdout, lineterminator="\n")
+            writer.writerow(map(_spreadsheet_cell, table.columns))
+            writer.writerows([_spreadsheet_cell(row.get(column)) for column in table.columns] for row in rows)
+        else:
+            shown = rows if view is None else (seen for row in rows for seen in view(row))
+            while page := list(islice(shown, _PAGE_ROWS)):
+                _print_page(list(page[0]) if view else table.columns, page)
+
+    print_rows(table, write)
+
+
+def print_lines(table: Table, lines_of: Callable[[Row], Iterable[str]]) -> None:
+    def write(rows: Iterator[Row]) -> None:
+        for line in (line for row in rows for line in lines_of(row)):
+            print(printable(line) if sys.stdout.isatty() else line)
+
+    print_rows(table, write)
+
+
+def print_rows(table: Table, write: Callable[[Iterator[Row]], None]) -> None:
+    """Name each failed item on stderr as it comes, and pass the other rows to `write`."""
+    failed = 0
+
+    def sound_rows() -> Iterator[Row]:
+        nonlocal failed
+        for row in table.rows:
+            if isinstance(row, Failure):
+                failed += 1
+                show_error(row.message)
+            else:
+                yield row
+
+    rows = sound_rows()
+    try:
+        write(rows)
+        sys.stdout.flush()
+    except BrokenPipeError:  # as in `decode --corpus NAME | head`, whose run must still be written whole
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        for _ in rows if table.writes else ():
+            pass
+    if failed:
+        raise typer.Exit(1)
+
+
+def to_json(value: Any) -> str:
+    try:
+        return json.dumps(value, ensure_ascii=False, allow_nan=False)
+    except ValueError:
+        return json.dumps(_finite(value), ensure_ascii=False)
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no NaN or infinity."""
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _spreadsheet_cell(value: Any) -> Any:
+    """An apostrophe keeps a spreadsheet from running text as a formula."""
+    if isinstance(value, str):
+        return f"'{value}" if value.lstrip(" ").startswith(_FORMULA_MARKS) else value
+    return to_json(value) if isinstance(value, bool | list | tuple | dict) else value
+
+
+def readable(value: Any) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:.2f}" if abs(value) >= 10 else f"{value:.4g}"
+    if isinstance(value, list | tuple) and not any(isinstance(item, dict | list) for item in value):
+        return ", ".join(map(readable, value))
+    return printable(to_json(value) if isinstance(value, dict | list | tuple) else str(value))
+
+
+def _print_page(columns: Sequence[str], rows: list[Row]) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table as Grid
+    from rich.text import Text
+
+    grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for column in columns:
+        values = [row.get(column) for row in rows]
+        is_number = all(value is None or type(value) in (int, float) for value in values)
+        is_prose = any(" " in readable(value) for value in values)
+        grid.add_column(
+            Text(printable(column)),
+            justify="right" if is_number else "left",
+            overflow="fold",
+            no_wrap=not is_prose and all(len(readable(value)) < 25 for value in values),
+        )
+    for row in rows:
+        grid.add_row(*(Text(readable(row.get(column))) for column in columns))
+    console = Console(width=None if sys.stdout.isatty() else 10**6)
+    with console.capture() as capture:
+        console.print(grid)
+    print("\n".join(line.rstrip() for line in capture.get().split("\n")), end="")

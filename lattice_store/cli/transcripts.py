@@ -1,0 +1,67 @@
+"""Decoded paths as plain text, and as the trn and CTM files that sclite reads."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Annotated, Literal
+
+from lattice_store.cli.options import option
+from lattice_store.cli.output import print_lines, print_table
+from lattice_store.errors import Failure
+from lattice_store.jobs.table import Row, Table
+
+PathFormat = Annotated[
+    Literal["table", "jsonl", "csv", "text", "trn", "ctm"],
+    option(None, "--format", "FORMAT", "table, jsonl, csv, text, or for sclite trn or ctm."),
+]
+
+
+def print_paths(table: Table, output_format: str) -> None:
+    if output_format == "ctm":
+        table = replace(table, rows=map(_require_times, table.rows))
+    if output_format in _LINES:
+        print_lines(table, _LINES[output_format])
+    else:
+        print_table(table, output_format, _view)
+
+
+def _require_times(row: Row | Failure) -> Row | Failure:
+    if isinstance(row, Failure) or row["rank"] > 1 or all(None not in (it["start"], it["end"]) for it in row["words"]):
+        return row
+    return Failure(row["lattice"], f"lattice {row['lattice']} has no times, which CTM needs; use --format trn")
+
+
+def _view(row: Row) -> Iterator[Row]:
+    text = " ".join(f"[{word['word']}]" if word.get("proposed") else word["word"] for word in row["words"])
+    seen = {key: row[key] for key in ("lattice", "rank", "score", "acoustic", "lm", "exact")} | {"text": text}
+    if "phrases" in row:
+        phrases = (f"{it['category']}: {it['meaning'] or it['text']}" for it in row["phrases"])
+        seen |= {"phrases": "; ".join(phrases), "skipped": " ".join(row["skipped"])}
+    yield seen
+
+
+def _field(text: str) -> str:
+    return re.sub(r"[ \t\r\n]", "_", text)
+
+
+def _text(row: Row) -> Iterator[str]:
+    yield " ".join([_field(row["lattice"]), *(_field(word["word"]) for word in row["words"])])
+
+
+def _trn(row: Row) -> Iterator[str]:
+    if row["rank"] == 1:
+        yield " ".join(
+            [*(_field(word["word"]) for word in row["words"]), f"({re.sub('[()]', '_', _field(row['lattice']))})"]
+        )
+
+
+def _ctm(row: Row) -> Iterator[str]:
+    for word in row["words"] if row["rank"] == 1 else ():
+        confidence = f" {word['confidence']:.4f}" if "confidence" in word else ""
+        duration = max(0.0, word["end"] - word["start"])
+        yield f"{_field(row['lattice'])} 1 {word['start']:.3f} {duration:.3f} {_field(word['word'])}{confidence}"
+
+
+_LINES = {"text": _text, "trn": _trn, "ctm": _ctm}

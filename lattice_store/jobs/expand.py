@@ -1,0 +1,77 @@
+"""Materialize the history-annotated vertices of stored lattices."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from lattice_store.errors import Failure, InputError
+from lattice_store.jobs.chunks import items_of
+from lattice_store.jobs.options import ScoringOptions, Source, check_range
+from lattice_store.jobs.scorer import make_scorer
+from lattice_store.jobs.table import Row, Table
+from lattice_store.jobs.tasks import Task, map_chunks
+from lattice_store.jobs.workspace import Workspace
+from lattice_store.search.annotated import annotated_graph
+from lattice_store.store.catalog import check_name
+from lattice_store.store.drafts import drafting
+from lattice_store.store.expansions import NewExpansion, find_expansions, write_expansions
+
+COLUMNS = ("lattice", "status", "vertices", "edges", "beam")
+
+
+def expand(workspace: Workspace, source: Source, name: str, scoring: ScoringOptions, max_edges: int) -> Table:
+    """An expansion with this name is kept if its lattice and settings are the same, and otherwise replaced."""
+    check_name("expansion", name)
+    check_range("--max-edges", max_edges, 0, 2**31 - 2)
+    if scoring.beam is not None:
+        raise InputError("`expand` works exactly, and then keeps the best edges; use --max-edges, not --beam")
+    scorer = make_scorer(workspace, scoring)
+    items = items_of(workspace, source)
+
+    def rows() -> Iterator[Row | Failure]:
+        with drafting(workspace.database) as owner:
+            yield from map_chunks(workspace, items, scorer, _Work(owner, name, max_edges), "Expanding")
+
+    return Table(COLUMNS, rows(), writes=True)
+
+
+@dataclass(frozen=True)
+class _Work:
+    owner: str
+    name: str
+    max_edges: int
+
+    def __call__(self, tasks: list[Task]) -> list[Row | Failure]:
+        database = tasks[0].workspace.database
+        stored = find_expansions(database, self.name, [task.stored for task in tasks])
+        rows: list[Row | Failure] = []
+        expansions = []
+        for task in tasks:
+            old = stored.get(task.stored.node)
+            if old and _settings_in(old.properties) == self._settings(task):
+                rows.append(_row(task, "unchanged", old.properties))
+            elif isinstance(new := task.attempt(self._expand), Failure):
+                rows.append(new)
+            else:
+                rows.append(_row(task, "replaced" if old else "expanded", new.properties))
+                expansions.append(new)
+        if expansions:
+            write_expansions(database, self.owner, self.name, expansions)
+        return rows
+
+    def _settings(self, task: Task) -> Row:
+        settings = task.scorer.settings | vars(task.scorer.scales(task.lattice.scales))
+        return settings | {"max_edges": self.max_edges, "lattice_digest": task.lattice.digest}
+
+    def _expand(self, task: Task) -> NewExpansion:
+        return NewExpansion(task.stored, annotated_graph(task.expansion, self.max_edges), self._settings(task))
+
+
+def _settings_in(properties: Row) -> Row:
+    results = "name", "created", "vertices", "edges", "best_score", "beam"
+    return {key: value for key, value in properties.items() if key not in results}
+
+
+def _row(task: Task, status: str, properties: Row) -> Row:
+    return {"lattice": task.lattice.id, "status": status, **{key: properties.get(key) for key in COLUMNS[2:]}}

@@ -1,0 +1,11 @@
+// The columns of pull-paths, for lattices that an unfinished run has decoded in their present form.
+UNWIND $lattices AS given
+MATCH (lattice:Lattice) WHERE elementId(lattice) = given.node
+WITH given, lattice
+WHERE $run IN [(lattice)<-[:DECODED {digest: given.digest}]-(run) | elementId(run)]
+MATCH (lattice)<-[:FOR]-(path:Path)
+WHERE $run IN [(path)<-[:PRODUCED]-(run) | elementId(run)]
+RETURN lattice.id AS lattice, properties(path) AS path,
+       COLLECT { MATCH (path)-[:HAS_TOKEN]->(token) RETURN properties(token) ORDER BY token.position } AS tokens,
+       COLLECT { MATCH (path)-[:HAS_PHRASE]->(phrase) RETURN properties(phrase) ORDER BY phrase.position } AS phrases
+ORDER BY lattice, path.rank
