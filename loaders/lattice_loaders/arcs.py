@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 from lattice_loaders.limits import MAX_ARCS
@@ -12,6 +12,7 @@ from lattice_loaders.words import word_of
 from lattice_store.errors import Failure, InputError, file_error
 from lattice_store.model.lattice import Lattice
 from lattice_store.model.lattice_builder import build_lattice, index_words
+from lattice_store.reporting import log
 
 DEFAULT_FRAME_SHIFT_SECONDS = 0.01
 KALDI_LM_SCALE = 10.0
@@ -40,16 +41,44 @@ def log_of(probability: float) -> float:
     return math.log(probability) if probability > 0 else -math.inf
 
 
+def numbered_id(stem: str, place: int) -> str:
+    """The id of a file's first, second or later lattice, where the file gives none."""
+    return stem if place == 1 else f"{stem}-{place}"
+
+
+def are_probabilities(name: str, scores: Sequence[float], reading: Reading) -> bool:
+    """For formats that do not say: judge by the first scores of a file, and tell the user."""
+    if reading.log_scores or not any(scores) or not all(0 <= score <= 1 for score in scores):
+        return False
+    log.warning("%s: the scores lie from 0 to 1, so they are read as probabilities; for logs, give --log-scores.", name)
+    return True
+
+
+def log_of_score(name: str, line: int, probability: float) -> float:
+    if probability < 0:
+        problem = f"the score {probability:g} is below 0; if the scores are natural logs already, give --log-scores"
+        raise file_error(name, line, problem)
+    return log_of(probability)
+
+
 class Arcs:
-    """The arcs of one lattice, between states that are numbered from 0."""
+    """The arcs of one lattice, between states that are numbered from 0 as they are made."""
 
     def __init__(self) -> None:
         self.rows: list[tuple[int, int, str | None, float, float]] = []
-        self.state_count = 1
+        self.time_seconds: list[float] = []  # of each state
+        self._named: dict[Hashable, int] = {}
 
-    def new_state(self) -> int:
-        self.state_count += 1
-        return self.state_count - 1
+    def new_state(self, seconds: float = math.nan) -> int:
+        self.time_seconds.append(seconds)
+        return len(self.time_seconds) - 1
+
+    def state(self, name: Hashable) -> int:
+        """The state that a file calls by this name, made on first mention."""
+        state = self._named.get(name)
+        if state is None:
+            state = self._named[name] = self.new_state()
+        return state
 
     def add(self, source: int, target: int, label: str | None, acoustic: float, lm: float = 0.0) -> None:
         if len(self.rows) >= MAX_ARCS:
@@ -73,7 +102,6 @@ class Arcs:
         finals: int | Mapping[int, tuple[float, float]],
         *,
         start: int = 0,
-        time_seconds: Sequence[float] | None = None,
         spell: Callable[[str], str | None] = str,
         **options: Any,
     ) -> Lattice:
@@ -88,7 +116,7 @@ class Arcs:
             word=word,
             acoustic=acoustic,
             lm=lm,
-            time_seconds=[math.nan] * self.state_count if time_seconds is None else time_seconds,
+            time_seconds=self.time_seconds,
             start=start,
             finals={finals: (0.0, 0.0)} if isinstance(finals, int) else finals,
             **options,

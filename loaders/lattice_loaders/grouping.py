@@ -13,14 +13,15 @@ from lattice_store.errors import file_error
 _IN_MEMORY_BYTES = 8 * 2**20
 
 
-def rows_by_lattice(table: Table, id_column: int) -> Iterator[tuple[str, list[Row]]]:
-    """Each lattice's id and rows, in the order of their first rows. A table without ids is one lattice.
+def rows_by_lattice(table: Table) -> Iterator[tuple[str, list[Row]]]:
+    """Each lattice's id and rows, in the order of their first rows. The id is the last cell; a table without
+    that column is one lattice.
 
     No lattice is whole until the last row is read, so the rows wait in a temporary file, not in memory.
     """
 
     def id_of(row: Row) -> str:
-        cell = row[1][id_column]
+        cell = row[1][-1]
         if cell == "":
             raise file_error(table.name, row[0], "the row names no lattice; fill that cell in every row")
         return cell or table.stem

@@ -19,7 +19,9 @@ from lattice_store.model.lattice import Lattice
 from lattice_store.reporting import log
 
 # A file with such a name is meant as a lattice, so it fails aloud if it is damaged past recognition.
-_LATTICE_NAME = re.compile(r"(\.(slf|htk|lats?|plf|mesh|sau|hocr|graphml)|^lat\.\d+)(\.(gz|bz2|xz))?$", re.IGNORECASE)
+_LATTICE_NAME = re.compile(
+    r"(\.(slf|htk|lats?|plf|mesh|sau|hocr|graphml|fst\.txt)|^lat\.\d+)(\.(gz|bz2|xz))?$", re.IGNORECASE
+)
 
 
 class Format(Protocol):
@@ -45,7 +47,7 @@ def read_lattices(path: str | PathLike[str], reading: Reading) -> Iterator[Latti
             for item in _format(name).read(file, reading):
                 is_empty = False
                 if isinstance(item, Lattice):
-                    item = replace(item, origin=replace(item.origin, file=file.name, format=name))
+                    item = replace(item, origin=replace(item.origin, file=file.name, format=item.origin.format or name))
                 yield item
             if is_empty:
                 raise file.error(None, f"holds no lattice in the format {name}; check the file, and --from")

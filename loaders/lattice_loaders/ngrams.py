@@ -38,7 +38,7 @@ def model_of(file: InputFile, listed: ListedNGrams) -> LanguageModel:
 
     if tables[-1].log10_backoff.any():
         log.warning(
-            "%s has back-off weights on its longest n-grams, so it looks cut down from a higher order; they are ignored.",
+            "%s has back-off weights on its longest n-grams, so it looks cut down; they are ignored.",
             file.name,
         )
     for mark, effect in (BEGIN, "sentences start with no context"), (END, "the end of a sentence is not scored"):

@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from lattice_loaders.arcs import attempt
-from lattice_loaders.formats import candidates
+from lattice_loaders.formats import candidates, nbest_table
 from lattice_loaders.reading import Reading
 from lattice_loaders.tables import table_of
 from lattice_loaders.words import word_of
@@ -19,7 +19,7 @@ from lattice_store.model.lattice import Lattice
 if TYPE_CHECKING:
     import pandas as pd
 
-_TABLE_FORMATS = {"candidates": candidates}
+_TABLE_FORMATS = {"candidates": candidates, "nbest": nbest_table}
 
 
 def lattices_from_object(obj: object, reading: Reading, lattice_id: str | None = None) -> Iterator[Lattice | Failure]:

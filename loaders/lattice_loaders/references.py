@@ -6,10 +6,10 @@ import re
 from collections.abc import Iterator
 from os import PathLike
 
-from lattice_loaders.tables import Columns, has_header, read_table
+from lattice_loaders.tables import LATTICE_COLUMN, Columns, has_header, read_table
 from lattice_loaders.text import InputFile, quoted, split_fields
 
-_COLUMNS = Columns([["lattice", "lattice_id", "utterance", "id"], ["text", "reference", "transcript"]], required=2)
+_COLUMNS = Columns([LATTICE_COLUMN, ["text", "reference", "transcript"]], required=2)
 _TRN = re.compile(r"(.*)\(([^()]+)\)[ \t]*")
 _MARKS = {"<s>", "</s>"}
 

@@ -11,6 +11,8 @@ from itertools import chain, islice
 from lattice_loaders.text import InputFile, quoted, split_fields, to_number
 from lattice_store.errors import file_error
 
+LATTICE_COLUMN = "lattice", "lattice_id", "utterance", "id"
+
 _SEPARATORS = "\t,;| "
 _MAX_TITLE_LINES = 30
 _BLANKS = " \t"
@@ -47,16 +49,28 @@ class Table:
     stem: str
     present: Mapping[str, str]  # the usual name of each column that is there, and the name that it has
     rows: Iterator[Row]
+    first_rows: Sequence[Row]  # `rows` gives these too
+
+    def first_numbers(self, column: int) -> list[float]:
+        values = (_loose_number(cells[column] or "") for _, cells in self.first_rows)
+        return [value for value in values if value is not None]
 
     def number(self, line: int, cell: str | None, column: str) -> float:
-        """Takes a decimal comma, a typeset minus and a percentage too."""
-        text = cell or ""
-        if (value := to_number(text)) is not None:
-            return value
-        plain = text.strip().removeprefix("'").replace("\u2212", "-").replace(",", ".")
-        if (value := to_number(plain.removesuffix("%").strip())) is not None:
-            return value / 100 if plain.endswith("%") else value
-        raise file_error(self.name, line, f"expected a number as {column}, found {quoted(text)}; mend the row")
+        value = _loose_number(cell or "")
+        if value is None:
+            raise file_error(
+                self.name, line, f"expected a number as {column}, found {quoted(cell or '')}; mend the row"
+            )
+        return value
+
+
+def _loose_number(text: str) -> float | None:
+    """Takes a decimal comma, a typeset minus and a percentage too."""
+    if (value := to_number(text)) is not None:
+        return value
+    plain = text.strip().removeprefix("'").replace("\u2212", "-").replace(",", ".")
+    value = to_number(plain.removesuffix("%").strip())
+    return value / 100 if value is not None and plain.endswith("%") else value
 
 
 def has_header(file: InputFile, columns: Columns, separators: str = _SEPARATORS) -> bool:
@@ -84,7 +98,9 @@ def table_of(
     pairs = zip(columns.names, positions, strict=True)
     present = {names[0]: _key(str(header[at])) for names, at in pairs if at is not None}
     picked = ((line, [None if at is None else cells[at].strip(_BLANKS) for at in positions]) for line, cells in rows)
-    return Table(name, stem, present, (row for row in picked if any(row[1])))
+    filled = (row for row in picked if any(row[1]))
+    first_rows = list(islice(filled, 1000))
+    return Table(name, stem, present, chain(first_rows, filled), first_rows)
 
 
 def _key(name: str) -> str:

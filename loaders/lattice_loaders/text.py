@@ -14,6 +14,7 @@ from lattice_loaders.code_pages import checked_encoding, evident_encoding, guess
 from lattice_loaders.limits import MAX_LINE_BYTES
 from lattice_loaders.unpacking import STANDARD_INPUT, read_chunks
 from lattice_store.errors import InputError, file_error
+from lattice_store.lazy import lazy
 from lattice_store.reporting import log
 
 _SAMPLE_BYTES = 2**16
@@ -89,7 +90,7 @@ class InputFile:
             raise self.error(line, f"expected a whole number as {what}, found {quoted(text)}; mend the line")
         return value
 
-    @property
+    @lazy
     def sample(self) -> str:
         """The start of the text, decoded well enough to tell the format."""
         try:
@@ -97,6 +98,11 @@ class InputFile:
         except UnicodeError:
             return ""
         return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+    @lazy
+    def sample_lines(self) -> list[str]:
+        """The lines of `sample` that are not blank, stripped."""
+        return [text for line in self.sample.split("\n") if (text := line.strip(" \t"))]
 
     def chunks(self) -> Iterator[bytes]:
         """The unpacked bytes."""

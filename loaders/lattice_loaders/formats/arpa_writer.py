@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from os import PathLike
 
 import numpy as np
 
 from lattice_loaders.writing import whole_file
-from lattice_store.model.language_model import LanguageModel
+from lattice_store.model.language_model import LanguageModel, score_word
 
 _ROWS_AT_ONCE = 100_000
 
 
 def write_arpa(model: LanguageModel, path: str | PathLike[str]) -> None:
     """The file is whole or absent, and compressed if its suffix says so. Numbers read back exactly."""
+    model = _with_every_context(model)
     spellings = np.array(model.words, dtype=object)
     with whole_file(path) as out:
         out.write("\\data\\\n")
@@ -27,3 +29,16 @@ def write_arpa(model: LanguageModel, path: str | PathLike[str]) -> None:
                 endings = [f"\t{weight!r}\n" if weight else "\n" for weight in log10_backoffs.tolist()]
                 out.write("".join(map("{!r}\t{}{}".format, log10_probs.tolist(), ngrams, endings)))
         out.write("\n\\end\\\n")
+
+
+def _with_every_context(model: LanguageModel) -> LanguageModel:
+    """KenLM wants each n-gram's context listed. One that is only implied gets the probability that it backs off to."""
+    trie = model.trie
+    implied = np.flatnonzero(np.isnan(trie.log10_prob[: trie.first_of_length[model.order]]))[1:]  # not the root
+    if not len(implied):
+        return model
+    parents = np.searchsorted(trie.first_child, implied, side="right") - 1
+    log10_prob = trie.log10_prob.copy()
+    for node, parent in zip(implied.tolist(), parents.tolist(), strict=True):
+        log10_prob[node] = score_word(trie, model.order, parent, int(trie.word[node]))[0]
+    return replace(model, trie=trie._replace(log10_prob=log10_prob))

@@ -5,15 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from lattice_loaders.arcs import Arcs, attempt, log_of
+from lattice_loaders.arcs import Arcs, attempt, log_of_score
 from lattice_loaders.grouping import rows_by_lattice
 from lattice_loaders.reading import Reading
-from lattice_loaders.tables import Columns, Row, Table, has_header, read_table
+from lattice_loaders.tables import LATTICE_COLUMN, Columns, Row, Table, has_header, read_table
 from lattice_loaders.text import InputFile, split_fields
 from lattice_store.errors import Failure, file_error
 from lattice_store.model.lattice import Lattice
 
-LATTICE_COLUMN = "lattice", "lattice_id", "utterance", "id"
 COLUMNS = Columns([["position"], ["word"], ["score"], LATTICE_COLUMN], required=3)
 
 
@@ -26,7 +25,11 @@ def read(file: InputFile, reading: Reading) -> Iterator[Lattice | Failure]:
 
 
 def lattices_of(table: Table, reading: Reading) -> Iterator[Lattice | Failure]:
-    for lattice_id, rows in rows_by_lattice(table, COLUMNS.names.index(LATTICE_COLUMN)):
+    scores = table.first_numbers(2)
+    if 2 * sum(score < 0 for score in scores) > len(scores) and not reading.log_scores:
+        problem = "most scores are below 0; if they are natural logs already, give --log-scores"
+        raise file_error(table.name, table.first_rows[0][0], problem)
+    for lattice_id, rows in rows_by_lattice(table):
         yield attempt(table.name, rows[0][0], lattice_id, _lattice, lattice_id, rows, table, reading)
 
 
@@ -34,12 +37,10 @@ def _lattice(lattice_id: str, rows: list[Row], table: Table, reading: Reading) -
     slots: dict[float, list[tuple[list[str], float, float]]] = {}
     for line, (position, word, cell, _) in rows:
         score = table.number(line, cell, "score")
-        if score < 0 and not reading.log_scores:
-            problem = f"the score {cell} is below 0; if the scores are natural logs already, give --log-scores"
-            raise file_error(table.name, line, problem)
-        choice = split_fields(word or ""), score if reading.log_scores else log_of(score), 0.0
+        choice = split_fields(word or ""), score if reading.log_scores else log_of_score(table.name, line, score), 0.0
         slots.setdefault(table.number(line, position, "position"), []).append(choice)
-    arcs, state = Arcs(), 0
+    arcs = Arcs()
+    state = arcs.new_state()
     for place in sorted(slots):
         if all(score == -math.inf for _, score, _ in slots[place]):
             problem = f"every word at position {place:g} has probability 0; mend the scores, or give --log-scores"

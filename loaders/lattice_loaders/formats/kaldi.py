@@ -1,0 +1,66 @@
+"""Kaldi lattice archives, as text or binary, compact or not."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+from lattice_loaders.arcs import attempt, frame_shift_of
+from lattice_loaders.formats import kaldi_binary
+from lattice_loaders.formats.fst_text import Record, looks_like_fst, records
+from lattice_loaders.formats.kaldi_graph import KaldiGraph, Weight
+from lattice_loaders.reading import Reading
+from lattice_loaders.symbols import Labels
+from lattice_loaders.text import InputFile, quoted, to_number
+from lattice_store.errors import Failure
+from lattice_store.model.lattice import Lattice
+
+_WEIGHT_AT_LINE_END = re.compile(r"[ \t][-+.\w]{1,40},[-+.\w]{1,40}(,[\d_]*)?[ \t]*$", re.MULTILINE)
+_ONE: Weight = 0.0, 0.0, 0
+
+
+def matches(file: InputFile) -> bool:
+    return kaldi_binary.matches(file) or (looks_like_fst(file) and _WEIGHT_AT_LINE_END.search(file.sample) is not None)
+
+
+def read(file: InputFile, reading: Reading) -> Iterator[Lattice | Failure]:
+    frame_shift_of(reading)  # a bad one fails the file once
+    labels = Labels(file, reading)
+    if kaldi_binary.matches(file):
+        for key, graph in kaldi_binary.graphs(file):
+            yield attempt(file.name, None, key, graph.lattice, key, labels, reading)
+    else:
+        for record in records(file):
+            yield attempt(file.name, record.line, record.id, _lattice, file, record, labels, reading)
+
+
+def _lattice(file: InputFile, record: Record, labels: Labels, reading: Reading) -> Lattice:
+    widths = {len(fields) for _, fields in record.rows}
+    is_compact = 5 not in widths and any(len(row) == 3 or (len(row) == 4 and "," in row[3]) for _, row in record.rows)
+    word_at = 2 if is_compact else 3
+    graph = KaldiGraph()
+    state = graph.arcs.state
+    for line, fields in record.rows:
+        source = state(file.count(line, fields[0], "a state"))
+        if len(fields) < 3:
+            graph.add_final(source, _weight(file, line, fields[1]) if fields[1:] else _ONE)
+        elif word_at < len(fields) <= word_at + 2:
+            weight = _weight(file, line, fields[-1]) if fields[word_at + 1 :] else _ONE
+            if not is_compact:
+                weight = weight[0], weight[1], int(fields[2] != "0")
+            graph.add_arc(source, state(file.count(line, fields[1], "a state")), fields[word_at], weight)
+        else:
+            wanted = "source target word" if is_compact else "source target transition-id word"
+            raise file.error(
+                line, f"expected `{wanted} graph,acoustic`, found {len(fields)} fields; is the file whole?"
+            )
+    return graph.lattice(record.id, labels, reading)
+
+
+def _weight(file: InputFile, line: int, text: str) -> Weight:
+    parts = text.split(",")
+    if 2 <= len(parts) <= 3:
+        graph_cost, acoustic_cost, ids = to_number(parts[0]), to_number(parts[1]), parts[2] if parts[2:] else ""
+        if graph_cost is not None and acoustic_cost is not None and (not ids or ids.replace("_", "").isdigit()):
+            return graph_cost, acoustic_cost, ids.count("_") + 1 if ids else 0
+    raise file.error(line, f"expected a weight such as 1.5,20.25,3_3_4, found {quoted(text)}; mend the line")
