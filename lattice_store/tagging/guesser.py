@@ -15,7 +15,7 @@ from lattice_store.tagging.tag_counts import TagCounts
 
 RARE_COUNT = 10
 SUFFIX_LENGTH = 5
-SHORTER_SUFFIX_WEIGHT = 6.0  # in words
+SHORTER_SUFFIX_WEIGHT = 4.0  # in words
 
 
 def shape_of(word: str) -> str:

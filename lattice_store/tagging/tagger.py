@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain, pairwise
+from itertools import chain, pairwise, repeat
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from lattice_store.tagging.guesser import Guesser
 from lattice_store.tagging.tag_counts import TagCounts
 
 SHORTER_HISTORY_WEIGHT = 4.0  # in counts for each different tag seen after a history
-GUESS_WEIGHT = 0.5  # in counts of the word itself
+GUESS_WEIGHT = 0.25  # in counts of the word itself
 OTHER_CASE_WEIGHT = 1.0  # of the guess by spelling, in counts of the word in any case
 LEAST_TAG_SHARE = 0.002  # of the probability of a word's likeliest tag; a word cannot take a tag below it
 
@@ -79,17 +79,26 @@ class Tagger:
 
     def tag(self, sentences: Sequence[Sequence[str]]) -> list[list[str]]:
         """The likeliest tags of each sentence. Many sentences at once go much faster than one at a time."""
-        index = {word: number for number, word in enumerate(dict.fromkeys(chain.from_iterable(sentences)))}
-        tokens = np.fromiter(map(index.__getitem__, chain.from_iterable(sentences)), np.int64)
-        first_token = np.cumsum([0, *map(len, sentences)])
-        probs = self.tag_probs_of(list(index))
-        word, tag = np.nonzero(probs)
-        # By Bayes' rule this is ln P(word | tag), but for a term that all tags of a word share.
-        emission = np.log(probs[word, tag] / self.tag_probs[tag])
-        first_choice = np.searchsorted(word, np.arange(len(index) + 1))
-        best = _viterbi(first_token, tokens, first_choice, tag.copy(), emission, self.transition_log_probs)
+        words = list(chain.from_iterable(sentences))
+        tokens = np.fromiter(map(self.counts.word_index.get, words, repeat(0)), np.int64, len(words))
+        unknown: dict[str, int] = {}
+        places = np.flatnonzero(tokens == 0).tolist()
+        tokens[places] = [len(self.counts.words) + unknown.setdefault(words[at], len(unknown)) for at in places]
+        sizes, tags, emissions = map(np.concatenate, zip(self._lexicon, self._choices(list(unknown)), strict=True))
+        first_token, first_choice = np.cumsum([0, *map(len, sentences)]), np.append(0, np.cumsum(sizes))
+        best = _viterbi(first_token, tokens, first_choice, tags, emissions, self.transition_log_probs)
         names = list(map(self.tags.__getitem__, best.tolist()))
         return [names[start:end] for start, end in pairwise(first_token.tolist())]
+
+    def _choices(self, words: Sequence[str]) -> tuple[Longs, Longs, Floats]:
+        """How many tags each word can take, those tags, and ln P(word | tag) less a term that they share."""
+        probs = self.tag_probs_of(words)
+        word, tag = np.nonzero(probs > 0)
+        return np.bincount(word, minlength=len(words)), tag, np.log(probs[word, tag] / self.tag_probs[tag])
+
+    @cached_property
+    def _lexicon(self) -> tuple[Longs, Longs, Floats]:
+        return self._choices(self.counts.words)
 
     @cached_property
     def _guesser(self) -> Guesser:

@@ -1,0 +1,95 @@
+"""Train the trellis model from a tagger, a word n-gram, and trellises with references."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from lattice_store.errors import InputError
+from lattice_store.model.language_model import LanguageModel
+from lattice_store.reporting import progress
+from lattice_store.tagging.choices import Choices
+from lattice_store.tagging.combined_fit import ROUNDS, fit_combination
+from lattice_store.tagging.correctness_fit import fit_correctness, with_most_information
+from lattice_store.tagging.evidence import ScoreUnit
+from lattice_store.tagging.hypertags import with_hypertags
+from lattice_store.tagging.methods import decode_trellis
+from lattice_store.tagging.recovery_fit import fit_recovery
+from lattice_store.tagging.settings import SssSettings, TrellisDecoding
+from lattice_store.tagging.sss import Language, SssModel
+from lattice_store.tagging.tagger import Tagger
+from lattice_store.tagging.trellis import Example
+from lattice_store.tagging.word_tag_model import Steps, WordTagModel
+
+_KNOB_STEPS = (1, 2, 4, 8, 16, 32)  # in units of 1 / spread
+_KNOB_EXAMPLES = 100
+
+
+def train_sss(examples: Sequence[Example], tagger: Tagger, lm: LanguageModel, settings: SssSettings) -> SssModel:
+    """The references are the held-out data for every weight, so the tagger and the n-gram should not have seen them."""
+    examples = [example for example in examples if example.reference]
+    choices = _choices(examples)
+    if not choices.is_true.any():
+        raise InputError(
+            "no word of the references is among the candidates of its position; check that the references belong to "
+            "these trellises, and are spelt in the same case"
+        )
+    with progress("Training", ROUNDS + 3) as advance:
+        language = _language(examples, tagger, lm, settings)
+        words = [word for trellis, _ in examples for word in trellis.words]
+        scores = np.concatenate([trellis.relative_scores for trellis, _ in examples])
+        truths = language.spellings(words[at] for at in np.flatnonzero(choices.is_true))
+        correctness = fit_correctness(truths, scores[choices.is_true], settings)
+        if settings.estimate == "mmi":
+            priors = language.log_priors(words)
+            correctness = with_most_information(correctness, language.spellings(words), scores, priors, choices)
+        advance(1)
+
+        log_scores = np.concatenate([trellis.log_scores for trellis, _ in examples])
+        spread = float(choices.centred(log_scores).std())
+        unit = ScoreUnit(float(log_scores.max()), spread if spread > 1e-9 else 1.0)
+        recovery = fit_recovery(examples, unit, language.log_priors)
+        extended = [Example(recovery.with_proposals(trellis, unit), reference) for trellis, reference in examples]
+        advance(1)
+        trellises = [trellis for trellis, _ in extended]
+        combination = fit_combination(language, unit, trellises, _choices(extended), lambda: advance(1))
+        model = SssModel(settings, language, correctness, 1.0, unit, recovery, combination)
+        return replace(model, knob=_best_knob(model, examples[:: len(examples) // _KNOB_EXAMPLES + 1]))
+
+
+def _choices(examples: Sequence[Example]) -> Choices:
+    sizes = [len(position.candidates) for trellis, _ in examples for position in trellis.positions]
+    truths = [trellis.is_true(reference) for trellis, reference in examples]
+    return Choices(np.cumsum([0, *sizes]), np.concatenate([np.empty(0, dtype=np.bool_), *truths]))
+
+
+def _language(examples: Sequence[Example], tagger: Tagger, lm: LanguageModel, settings: SssSettings) -> Language:
+    text = "".join(word for trellis, _ in examples for word in trellis.words)
+    folds_case = text in (text.lower(), text.upper())
+    counts = tagger.counts.renamed(word_name=str.lower) if folds_case else tagger.counts
+    if settings.hypertags is not None:
+        counts = with_hypertags(counts, settings.hypertags)
+    language = Language(lm, Tagger(counts, tagger.order), WordTagModel(counts, None, settings.floor_count), folds_case)
+    if settings.smoothing == "flooring":
+        return language
+    references = [language.spellings(reference) for _, reference in examples]
+    tag_ids = {tag: number for number, tag in enumerate(counts.tags)}
+    words = np.concatenate([np.append(0, language.word_ids(reference)) for reference in references])
+    tags = np.array([tag_ids[tag] for sentence in language.tagger.tag(references) for tag in ["", *sentence]])
+    at = np.flatnonzero(tags)
+    held_out = Steps(words[at - 1], tags[at - 1], words[at], tags[at])
+    return replace(language, word_tag=language.word_tag.interpolated_on(held_out))
+
+
+def _best_knob(model: SssModel, examples: Sequence[Example]) -> float:
+    def words_right(knob: float) -> int:
+        decoding = TrellisDecoding("pos-confidence", knob)
+        return sum(
+            found == truth
+            for trellis, reference in examples
+            for found, truth in zip(decode_trellis(trellis.lattice, model, decoding)[0].words, reference, strict=True)
+        )
+
+    return max((min(float(f"{step / model.unit.spread:.2g}"), 1e6) for step in _KNOB_STEPS), key=words_right)
