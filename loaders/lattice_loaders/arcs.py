@@ -1,9 +1,9 @@
-"""What the lattice readers share: collecting arcs, and turning a bad lattice into a `Failure`."""
+"""What the lattice readers and writers share: arcs as rows, and a bad lattice as a `Failure`."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from lattice_loaders.limits import MAX_ARCS
@@ -17,6 +17,8 @@ from lattice_store.reporting import log
 DEFAULT_FRAME_SHIFT_SECONDS = 0.01
 KALDI_LM_SCALE = 10.0
 SPHINX_LM_SCALE = 9.5
+
+_ARCS_AT_ONCE = 65_536
 
 
 def attempt(name: str, line: int | None, item: str, build: Callable[..., Lattice], *args: Any) -> Lattice | Failure:
@@ -121,3 +123,12 @@ class Arcs:
             finals={finals: (0.0, 0.0)} if isinstance(finals, int) else finals,
             **options,
         )
+
+
+def arcs_of(lattice: Lattice, labels: Sequence[str], pause: str) -> Iterator[tuple[int, int, str, float, float]]:
+    """For writers: each arc's source, target, label, acoustic score and LM score. `labels` has one for each word."""
+    spelled = [*labels, pause]  # PAUSE indexes the last entry
+    columns = lattice.source, lattice.target, lattice.word, lattice.acoustic, lattice.lm
+    for low in range(0, lattice.arc_count, _ARCS_AT_ONCE):
+        source, target, word, acoustic, lm = (column[low : low + _ARCS_AT_ONCE].tolist() for column in columns)
+        yield from zip(source, target, map(spelled.__getitem__, word), acoustic, lm, strict=True)

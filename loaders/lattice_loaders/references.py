@@ -40,8 +40,8 @@ def _entries(file: InputFile) -> Iterator[tuple[int, str, str]]:
     is_trn = 2 * len({match[2] for match in ends if match}) > len(lines) or ".trn" in file.path.suffixes
     for (line, text), match in zip(lines, ends, strict=True):
         if not is_trn:
-            lattice_id, *words = split_fields(text)
-            yield line, lattice_id, " ".join(words)
+            fields = split_fields(text)
+            yield line, fields[0], " ".join(fields[1:])
         elif match:
             yield line, match[2].strip(), match[1]
         else:

@@ -1,11 +1,13 @@
-"""Write a file so that it is whole or absent."""
+"""Write a file so that it is whole or absent, under a name that is safe."""
 
 from __future__ import annotations
 
 import bz2
 import gzip
+import hashlib
 import io
 import lzma
+import re
 import secrets
 import sys
 from collections.abc import Iterator
@@ -17,6 +19,24 @@ from typing import Any, TextIO
 from lattice_store.errors import file_error
 
 STANDARD_OUTPUT = "-"
+
+_UNSAFE = re.compile(r"[^\w.+-]|^[.-]|^(?=(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$)).", re.IGNORECASE)
+_MAX_NAME_BYTES = 150
+
+
+class FileNames:
+    """File names for lattice ids. None leaves its folder, and no two are alike, even where letter case is ignored."""
+
+    def __init__(self) -> None:
+        self._taken: set[str] = set()
+
+    def stem_for(self, lattice_id: str) -> str:
+        stem = _UNSAFE.sub(lambda match: "".join(f"%{byte:02X}" for byte in match[0].encode()), lattice_id)
+        if len(stem.encode()) > _MAX_NAME_BYTES or stem.casefold() in self._taken:
+            mark = hashlib.sha256(lattice_id.encode()).hexdigest()[:12]
+            stem = f"{stem.encode()[:_MAX_NAME_BYTES].decode(errors='ignore')}~{mark}"
+        self._taken.add(stem.casefold())
+        return stem
 
 
 @contextmanager

@@ -24,7 +24,12 @@ def write_arpa(model: LanguageModel, path: str | PathLike[str]) -> None:
             out.write(f"\n\\{length}-grams:\n")
             table = model.table(length)
             for low in range(0, len(table.words), _ROWS_AT_ONCE):
-                words, log10_probs, log10_backoffs = (column[low : low + _ROWS_AT_ONCE] for column in table)
+                rows = slice(low, low + _ROWS_AT_ONCE)
+                words, log10_probs, log10_backoffs = (
+                    table.words[rows],
+                    table.log10_prob[rows],
+                    table.log10_backoff[rows],
+                )
                 ngrams = map(" ".join, spellings[words].tolist())
                 endings = [f"\t{weight!r}\n" if weight else "\n" for weight in log10_backoffs.tolist()]
                 out.write("".join(map("{!r}\t{}{}".format, log10_probs.tolist(), ngrams, endings)))

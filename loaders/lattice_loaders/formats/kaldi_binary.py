@@ -1,7 +1,4 @@
-"""Binary Kaldi lattices: OpenFst vector FSTs with Kaldi's weights.
-
-The bindings to Kaldi's own reader end the process on a damaged file, so the layout is read here.
-"""
+"""Binary Kaldi lattices: OpenFst vector FSTs with Kaldi's weights."""
 
 from __future__ import annotations
 

@@ -36,8 +36,8 @@ class _Rows:
         self._lines = file.lines()
 
     def next(self) -> list[str]:
-        for self.line, text in self._lines:
-            fields = split_fields(text)
+        for line, text in self._lines:
+            self.line, fields = line, split_fields(text)
             if fields[:2] == ["#", "-logbase"] and fields[2:]:
                 self.log_base = self.file.number(self.line, fields[2], "-logbase")
                 if not 1 < self.log_base < math.inf:

@@ -35,7 +35,8 @@ def read(file: InputFile, reading: Reading) -> Iterator[Lattice | Failure]:
 
 
 def _lattice(file: InputFile, reading: Reading) -> Lattice:
-    header, alternatives = None, []
+    header = None
+    alternatives: list[Alternative] = []
     for line, text in file.lines():
         if not (fields := split_fields(text)):
             continue

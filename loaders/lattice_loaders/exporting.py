@@ -1,0 +1,156 @@
+"""Where exported lattices go: one file or a folder, with symbol tables beside them, and never over an input."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple, TextIO
+
+from lattice_loaders.formats.graphml_writer import check_graphml, graphml_lines
+from lattice_loaders.formats.kaldi_writer import kaldi_lines
+from lattice_loaders.formats.mesh_writer import mesh_lines
+from lattice_loaders.formats.openfst_writer import openfst_lines
+from lattice_loaders.formats.slf_writer import slf_lines
+from lattice_loaders.symbols import SymbolWriter
+from lattice_loaders.writing import STANDARD_OUTPUT, FileNames, whole_file
+from lattice_store.errors import Failure, InputError, file_error
+from lattice_store.model.lattice import Lattice
+from lattice_store.reporting import log
+
+_ARCHIVE_STEM = "lattices"
+_SUFFIXES = re.compile(r"(\.fst)?(\.txt)?(\.(gz|bz2|xz))?$", re.IGNORECASE)
+
+
+class Export(NamedTuple):
+    lattice: Lattice
+    slots: Any = ()  # of its confusion network, for a mesh
+
+
+@dataclass(frozen=True)
+class Writer:
+    suffix: str
+    lines: Callable[[Export, str, SymbolWriter], Iterable[str]]  # the middle argument is the id to write
+    check: Callable[[Lattice], None] = lambda lattice: None  # raises `InputError` if the format cannot hold it
+    holds_many: bool = True  # lattices in one file
+    is_archive: bool = False  # one file, in a folder too
+    has_symbols: bool = False
+    has_bare_ids: bool = False  # with no white space
+
+
+def _check_bare_words(lattice: Lattice) -> None:
+    if word := next(filter(re.compile(r"[ \t\r\n\0]").search, lattice.words), None):
+        raise InputError(f"lattice {lattice.id} has white space in the word {word!r}; export it as slf, which quotes")
+
+
+WRITERS = {
+    "slf": Writer(".slf", lambda it, key, symbols: slf_lines(it.lattice)),
+    "kaldi": Writer(
+        ".txt",
+        lambda it, key, symbols: kaldi_lines(it.lattice, key, symbols),
+        _check_bare_words,
+        is_archive=True,
+        has_symbols=True,
+        has_bare_ids=True,
+    ),
+    "openfst": Writer(
+        ".fst.txt",
+        lambda it, key, symbols: openfst_lines(it.lattice, symbols),
+        _check_bare_words,
+        holds_many=False,
+        has_symbols=True,
+    ),
+    "graphml": Writer(".graphml", lambda it, key, symbols: graphml_lines(it.lattice), check_graphml, holds_many=False),
+    "mesh": Writer(".mesh", lambda it, key, symbols: mesh_lines(key, it.slots), _check_bare_words, has_bare_ids=True),
+}
+
+
+class Inputs:
+    """The files that a job reads, however they are named or linked."""
+
+    def __init__(self, paths: Iterable[str | os.PathLike[str]]) -> None:
+        self._files = set(map(_identity, paths)) - {None}
+
+    def protect(self, path: Path) -> None:
+        if str(path) != STANDARD_OUTPUT and _identity(path) in self._files:
+            raise file_error(path, None, "is an input of this command; give -o another path")
+
+
+def _identity(path: str | os.PathLike[str]) -> tuple[int, int] | None:
+    try:
+        status = os.fstat(0) if str(path) == STANDARD_OUTPUT else Path(path).stat()
+    except (OSError, ValueError):
+        return None
+    return status.st_dev, status.st_ino
+
+
+class Destination(ExitStack):
+    """A file that holds several lattices appears when the block ends, if any was written."""
+
+    def __init__(self, output: str, to: str, inputs: Inputs, given_symbols: Mapping[int, str] | None) -> None:
+        super().__init__()
+        self._to, self._writer, self._inputs, self._given_symbols = to, WRITERS[to], inputs, given_symbols
+        self._names = FileNames()
+        self._keys: set[str] = set()
+        self._shared: tuple[TextIO, SymbolWriter] | None = None
+        path = Path(output)
+        self._is_folder = output != STANDARD_OUTPUT and _names_a_folder(output)
+        if self._is_folder and self._writer.is_archive:
+            path, self._is_folder = path / f"{_ARCHIVE_STEM}{self._writer.suffix}", False
+        self._path = path
+        if output == STANDARD_OUTPUT and self._writer.is_archive:
+            raise InputError(f"--to {to} writes a symbol table too; give -o a file or a folder")
+        if not self._is_folder:
+            self._protect(path)
+
+    def write(self, export: Export) -> Path | Failure:
+        """The file that has the lattice, or why this one lattice cannot be written."""
+        lattice, writer = export.lattice, self._writer
+        key = re.sub(r"[\x00-\x20]", "_", lattice.id) if writer.has_bare_ids else lattice.id
+        if self._keys and not self._is_folder and not writer.holds_many:
+            raise InputError(f"{self._to} holds one lattice a file; give -o a folder, or choose one with --lattice")
+        path = self._path
+        try:
+            if key in self._keys:
+                raise InputError(f"a second lattice has the id {key}; export them apart")
+            writer.check(lattice)
+            if self._is_folder:
+                path /= f"{self._names.stem_for(key)}{writer.suffix}"
+                self._protect(path)
+        except InputError as error:
+            return Failure(lattice.id, str(error))
+        if key != lattice.id:
+            log.warning("%s ids cannot hold white space, so %r is written as %s.", self._to, lattice.id, key)
+        self._keys.add(key)
+        with ExitStack() as own_file:
+            if not self._is_folder and self._shared is None:
+                self._shared = self._open(self, path)
+            out, symbols = self._shared or self._open(own_file, path)
+            out.writelines(writer.lines(export, key, symbols))
+        return path
+
+    def _files(self, path: Path) -> Iterator[Path]:
+        yield path
+        if self._writer.has_symbols and str(path) != STANDARD_OUTPUT:
+            yield path.with_name(f"{_SUFFIXES.sub('', path.name, count=1)}.words.txt")
+
+    def _protect(self, path: Path) -> None:
+        for file in self._files(path):
+            self._inputs.protect(file)
+
+    def _open(self, stack: ExitStack, path: Path) -> tuple[TextIO, SymbolWriter]:
+        """The symbol table is finished first, so that no lattice file is ever without one."""
+        symbols = SymbolWriter(self._given_symbols if self._writer.has_symbols else None)
+        out, *tables = (stack.enter_context(whole_file(file)) for file in self._files(path))
+        for table in tables:
+            stack.callback(lambda table=table: table.writelines(symbols.lines()))  # type: ignore[misc]
+        return out, symbols
+
+
+def _names_a_folder(output: str) -> bool:
+    if os.path.exists(output):  # noqa: PTH110 (never raises)
+        return Path(output).is_dir()
+    return output.endswith(("/", os.sep)) or not Path(output).suffix
