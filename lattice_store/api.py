@@ -173,7 +173,7 @@ class Store:
         cypher: str | None = None,
         write: bool = False,
     ) -> pd.DataFrame:
-        """Run a named query, or `cypher`, which may change the store only with `write`. With neither, list the names."""
+        """Run a named query, or `cypher`, which may change the store only with `write`. With neither, list them."""
         return frame_of(query.query(self._workspace, name, cypher, params or {}, write))
 
     def delete(self, kind: Kind, name: str, *, corpus: str | None = None) -> None:

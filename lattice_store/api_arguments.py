@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable, Mapping
 from dataclasses import fields
 from pathlib import Path
-from typing import Any, Literal, TypeAlias, TypedDict, TypeVar
+from typing import Any, Literal, TypeAlias, TypedDict, TypeVar, cast
 
 import networkx as nx
 import pandas as pd
@@ -93,7 +93,7 @@ def model_name(model: File) -> str:
 def source_and_scoring(inputs: Inputs | None, given: Mapping[str, Any], allowed: Any) -> tuple[Source, ScoringOptions]:
     check_keywords(given, allowed)
     if isinstance(inputs, str | os.PathLike | pd.DataFrame | nx.Graph):
-        inputs = [inputs]
+        inputs = cast("list[Input]", [inputs])
     ids = given.get("lattice")
     source = Source(
         inputs=() if inputs is None else tuple(inputs),
@@ -109,7 +109,7 @@ def frame_of(table: Table) -> pd.DataFrame:
     rows = list(table.rows)
     failures = [row for row in rows if isinstance(row, Failure)]
     frame = pd.DataFrame([row for row in rows if not isinstance(row, Failure)], columns=list(table.columns))
-    frame.attrs = {**table.facts}
+    frame.attrs.update(table.facts.items())
     if failures:
         raise BatchError(failures, frame)
     return frame

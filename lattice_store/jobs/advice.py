@@ -54,8 +54,8 @@ class Advice:
             self.unknown |= other.unknown
 
     def tell(self) -> None:
-        for warning, count in self.lattices.items():
-            log.warning("%s: %s", "1 lattice" if count == 1 else f"{count:,} lattices", warning)
+        for warning, number in self.lattices.items():
+            log.warning("%s: %s", "1 lattice" if number == 1 else f"{number:,} lattices", warning)
         if not self.unknown:
             return
         count = f"{len(self.unknown):,}" + (" or more" if len(self.unknown) >= _WORDS_KEPT else "")

@@ -42,4 +42,5 @@ def _graph(expansion: str | None, task: Task) -> WordGraph:
         task = chosen
     annotated = annotated_graph(task.expansion) if task.scorer.lm else task.subgraph.annotated
     lattice = annotated.graph if annotated else task.lattice
-    return to_networkx(replace(lattice, scales=task.scorer.scales(lattice.scales)), annotated and annotated.histories)
+    histories = annotated.histories if annotated else None
+    return to_networkx(replace(lattice, scales=task.scorer.scales(lattice.scales)), histories)

@@ -57,7 +57,7 @@ def from_networkx(graph: WordGraph, lattice_id: str | None = None) -> Lattice:
     start, finals = ends_of(graph, lattice_id)
     edges = list(graph.edges(data=True))
     words, word = index_words([None if data.get("word") is None else str(data["word"]) for _, _, data in edges])
-    numbers = [data.get("state", node) for node, data in graph.nodes(data=True)]
+    numbers: list[Any] = [data.get("state", node) for node, data in graph.nodes(data=True)]
 
     def number(data: Mapping[str, Any], name: str, default: float) -> float:
         try:

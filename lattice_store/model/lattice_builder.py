@@ -75,7 +75,8 @@ def build_lattice(
     _check_numbers(lattice_id, scores, times)
 
     priority = np.arange(len(times)) if np.isnan(times).any() else np.argsort(times, kind="stable")
-    order, on_cycle = state_order(*map(np.ascontiguousarray, ends), priority.astype(np.int32), start, final)
+    ends = np.ascontiguousarray(ends)
+    order, on_cycle = state_order(ends[0], ends[1], priority.astype(np.int32), start, final)
     if on_cycle >= 0:
         near = on_cycle if state_number is None else np.asarray(state_number)[on_cycle]
         raise InputError(

@@ -60,7 +60,7 @@ def cached_model(digest: str) -> LanguageModel | None:
 
 
 def keep_model(model: LanguageModel) -> None:
-    arrays = [np.frombuffer("\n".join(model.words).encode(), np.uint8), *model.trie]
+    arrays: list[Any] = [np.frombuffer("\n".join(model.words).encode(), np.uint8), *model.trie]
     header = {
         "order": model.order,
         "arrays": [(array.dtype.str, len(array)) for array in arrays],
