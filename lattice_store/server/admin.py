@@ -6,23 +6,29 @@ import os
 import re
 import subprocess
 from pathlib import Path
+from typing import BinaryIO
 
 from lattice_store.errors import ServerError
+from lattice_store.server.jars import neo4j_jars
 from lattice_store.server.java import argument_file, java_command
 from lattice_store.server.layout import Layout
 
 
-def run_admin(layout: Layout, home: Path, purpose: str, *arguments: str) -> None:
+def run_admin(layout: Layout, home: Path, purpose: str, *arguments: str, stdin: BinaryIO | None = None) -> None:
     """Run one command on the data in `home`. The arguments go by file, so a password is not in the process list."""
     hidden = layout.root / "admin-arguments"
-    command = [*java_command(layout.root), "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC"]
+    command = [
+        *java_command(layout.root / "admin-options", neo4j_jars()),
+        "-XX:TieredStopAtLevel=1",
+        "-XX:+UseSerialGC",
+    ]
     try:
         with layout.admin_log.open("wb") as output:
             finished = subprocess.run(
                 [*command, argument_file(hidden, ["org.neo4j.cli.AdminTool", *arguments])],
                 env=os.environ | {"NEO4J_HOME": str(home), "NEO4J_CONF": str(layout.conf)},
                 cwd=home,
-                stdin=subprocess.DEVNULL,
+                stdin=stdin or subprocess.DEVNULL,
                 stdout=output,
                 stderr=subprocess.STDOUT,
             )

@@ -16,6 +16,7 @@ from xml.etree import ElementTree
 from filelock import FileLock
 
 from lattice_store.errors import ServerError
+from lattice_store.folders import cache_folder
 from lattice_store.reporting import log, progress
 
 MIRROR_VARIABLE = "LATTICE_STORE_MAVEN_MIRROR"
@@ -41,6 +42,10 @@ class Jar:
                 return hashlib.file_digest(file, "sha256").hexdigest() == self.sha256
         except FileNotFoundError:
             return False
+
+
+def neo4j_jars() -> list[Path]:
+    return fetch_jars(locked_jars(), cache_folder() / "jars")
 
 
 def locked_jars() -> list[Jar]:

@@ -31,9 +31,14 @@ class Layout:
         self.root.mkdir(mode=0o700, parents=True, exist_ok=True)
         for folder in (self.conf, self.log.parent):
             folder.mkdir(exist_ok=True)
+        (self.conf / "neo4j.conf").touch()  # neo4j-admin needs one, even before the first start
 
     def has_database(self, name: str) -> bool:
         return (self.data / "databases" / name).is_dir()
+
+    @property
+    def is_on_trial(self) -> bool:
+        return self._previous.exists()
 
     def clear_scratch(self) -> Path:
         shutil.rmtree(self.scratch, ignore_errors=True)
@@ -49,7 +54,7 @@ class Layout:
         self._discard(self._previous)
 
     def undo_trial(self) -> None:
-        if self._previous.exists():
+        if self.is_on_trial:
             self._discard(self.data)
             self._previous.rename(self.data)
 

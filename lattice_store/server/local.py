@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import json
+import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from lattice_store.errors import ServerError
-from lattice_store.reporting import log
+from lattice_store.errors import InputError, LatticeStoreError, ServerError
+from lattice_store.reporting import log, progress
 from lattice_store.server.connection import Connection
 from lattice_store.server.layout import Layout, write_private
 from lattice_store.server.process import Ports, ServerProcess, all_servers, server_with_pid
@@ -46,7 +47,55 @@ class LocalServer:
 
     def status(self) -> Status:
         server = self._find()
-        return Status(True, server.pid, *_addresses(server.ports)) if server else Status(False)
+        return Status(True, server.pid, server.ports.bolt_uri, server.ports.browser_url) if server else Status(False)
+
+    def backup(self, file: Path, replace: bool = False) -> None:
+        """Write the whole database to one file. A running server is stopped meanwhile."""
+        from lattice_store.server import dumps
+
+        dumps.check_target(file, replace)
+        if not self.layout.has_database("neo4j"):
+            raise InputError(f"there is no store in {self.layout.root.parent} to back up; check LATTICE_STORE_HOME")
+        with self._plain_errors(), self._locked():
+            was_running = self._find() is not None
+            if self._state()[0] != "stopped" or self.layout.is_on_trial:
+                self._start()  # after a crash, only a start makes the files fit to dump
+            self._stop()
+            try:
+                with progress("Writing the backup"):
+                    dumps.write_dump(self.layout, file)
+            finally:
+                if was_running and not isinstance(sys.exception(), KeyboardInterrupt):
+                    self._start()
+
+    def restore(self, file: Path, replace: bool = False) -> Connection:
+        """Put a backup in the place of the database. The old one is kept until the server has run on the new one."""
+        from lattice_store.server import dumps, startup
+
+        dumps.check_dump(file)
+        with self._plain_errors(), self._locked():
+            if self.layout.is_on_trial and self._find():
+                self._start()
+            self.layout.undo_trial()
+            if not replace and self.layout.has_database("neo4j") and startup.holds_data(self.layout, self._start()):
+                raise InputError(
+                    f"the store in {self.layout.root.parent} is not empty; give --replace to lose all that it holds, "
+                    "or set LATTICE_STORE_HOME to a new folder"
+                )
+            with progress("Reading the backup"):
+                data = dumps.unpack_dump(self.layout, file)
+            was_running = self._stop()
+            dumps.copy_logins(self.layout, data)
+            self.layout.begin_trial(data)
+            try:
+                return self._launch()
+            except LatticeStoreError as error:
+                self._stop()
+                self.layout.undo_trial()
+                if was_running:
+                    with suppress(LatticeStoreError):
+                        self._start()
+                raise ServerError(f"{file} was not restored, and the store is as it was: {error}") from error
 
     def _start(self) -> Connection:
         from lattice_store.server import startup
@@ -64,7 +113,7 @@ class LocalServer:
 
         ports = self._state()[2]
         if ports:
-            self._record("starting", 0, ports)
+            self._record("starting", 0, ports)  # the new process might get the old one's pid
         return self._confirm(startup.start_process(self.layout, ports))
 
     def _confirm(self, server: ServerProcess) -> Connection:
@@ -72,7 +121,7 @@ class LocalServer:
 
         connection = self._connection(server)
         try:
-            startup.ask(self.layout, connection, "holds-data")
+            startup.holds_data(self.layout, connection)  # Neo4j also "starts" with a database that it cannot open
         except ServerError:
             self._stop()
             raise
@@ -85,6 +134,7 @@ class LocalServer:
         if server:
             self._record("stopping", server.pid, server.ports)
             server.stop()
+            self._record("stopped", 0, server.ports)
         return server is not None
 
     def _find(self) -> ServerProcess | None:
@@ -107,9 +157,8 @@ class LocalServer:
         write_private(self.layout.state, json.dumps({"phase": phase, "pid": pid, "ports": ports}))
 
     def _connection(self, server: ServerProcess) -> Connection:
-        bolt_uri, browser_url = _addresses(server.ports)
         password = self.layout.password.read_text(encoding="utf-8").strip()
-        return Connection(bolt_uri, "neo4j", password, "neo4j", browser_url)
+        return Connection(server.ports.bolt_uri, "neo4j", password, "neo4j", server.ports.browser_url)
 
     @contextmanager
     def _locked(self) -> Iterator[None]:
@@ -136,7 +185,3 @@ class LocalServer:
                 f"cannot use {error.filename or self.layout.root}: {error.strerror or error}; "
                 "LATTICE_STORE_HOME and LATTICE_STORE_CACHE choose the local server's folders"
             ) from error
-
-
-def _addresses(ports: Ports) -> tuple[str, str]:
-    return f"bolt://127.0.0.1:{ports.bolt}", f"http://127.0.0.1:{ports.http}/browser/"

@@ -23,6 +23,14 @@ class Ports(NamedTuple):
     bolt: int
     http: int
 
+    @property
+    def bolt_uri(self) -> str:
+        return f"bolt://127.0.0.1:{self.bolt}"
+
+    @property
+    def browser_url(self) -> str:
+        return f"http://127.0.0.1:{self.http}/browser/"
+
 
 @dataclass(frozen=True)
 class ServerProcess:
@@ -78,6 +86,8 @@ def launch(java: Sequence[str], root: Path, conf: Path, ports: Ports, log: Path)
     flags = 0
     if sys.platform == "win32":
         flags = subprocess.CREATE_NO_WINDOW | subprocess.CREATE_NEW_PROCESS_GROUP
+    if log.exists():
+        log.replace(log.with_suffix(".previous.log"))
     with log.open("wb") as output:
         child = subprocess.Popen(
             [*java, *own, "--console-mode"],

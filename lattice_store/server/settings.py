@@ -10,6 +10,7 @@ from contextlib import ExitStack
 import psutil
 
 from lattice_store.errors import InputError
+from lattice_store.server.browser import browser_settings
 from lattice_store.server.layout import Layout
 from lattice_store.server.process import Ports, all_servers
 
@@ -22,7 +23,6 @@ _FIXED_SETTINGS = {
     "dbms.usage_report.enabled": "false",
     "client.allow_telemetry": "false",
     "server.bolt.telemetry.enabled": "false",
-    "browser.remote_content_hostname_whitelist": "127.0.0.1",
     "db.tx_log.preallocate": "false",
     "db.tx_log.rotation.retention_policy": "keep_none",
     "db.tx_log.rotation.size": "64m",
@@ -68,7 +68,9 @@ def jvm_options() -> list[str]:
 
 
 def write_configuration(layout: Layout, ports: Ports) -> None:
-    settings = _FIXED_SETTINGS | {
+    settings = {
+        **_FIXED_SETTINGS,
+        **browser_settings(ports.browser_url),
         "server.bolt.listen_address": f"127.0.0.1:{ports.bolt}",
         "server.bolt.advertised_address": f"127.0.0.1:{ports.bolt}",
         "server.http.listen_address": f"127.0.0.1:{ports.http}",

@@ -5,12 +5,14 @@ from __future__ import annotations
 import secrets
 import time
 from importlib.resources import files
-from typing import Any
+from pathlib import Path
 
 from lattice_store.errors import ServerError
 from lattice_store.reporting import log, progress
 from lattice_store.server.admin import cause_in, run_admin
+from lattice_store.server.browser import add_our_pages
 from lattice_store.server.connection import Connection
+from lattice_store.server.jars import neo4j_jars
 from lattice_store.server.java import java_command
 from lattice_store.server.layout import Layout, write_private
 from lattice_store.server.process import Ports, ServerProcess, launch
@@ -29,7 +31,7 @@ def prepare_data(layout: Layout) -> None:
 
 def start_process(layout: Layout, last_ports: Ports | None) -> ServerProcess:
     options = jvm_options()
-    java = java_command(layout.root)
+    java = java_command(layout.root / "java-options", _class_path(layout))
     log.info("Starting Neo4j in %s; it runs until: lattice-store server stop", layout.root)
     ports = free_ports(last_ports or USUAL_PORTS)
     write_configuration(layout, ports)
@@ -58,19 +60,18 @@ def await_start(layout: Layout, server: ServerProcess) -> bool:
     return False
 
 
-def ask(layout: Layout, connection: Connection, name: str) -> Any:
-    """The one value that `queries/server/NAME.cypher` returns."""
+def holds_data(layout: Layout, connection: Connection) -> bool:
     import neo4j
     from neo4j.exceptions import AuthError, DriverError, Neo4jError
 
-    query = files("lattice_store.queries").joinpath("server", f"{name}.cypher").read_text(encoding="utf-8")
+    query = files("lattice_store.queries").joinpath("server", "holds-data.cypher").read_text(encoding="utf-8")
     login = connection.username, connection.password
     try:
         with (
             neo4j.GraphDatabase.driver(connection.uri, auth=login, telemetry_disabled=True) as driver,
             driver.session(notifications_min_severity="OFF") as session,
         ):
-            return session.run(query).single(strict=True)[0]
+            return bool(session.run(query).single(strict=True)[0])
     except AuthError as error:
         raise ServerError(
             f"the local Neo4j refused the password in {layout.password}; put the right one there, "
@@ -79,6 +80,14 @@ def ask(layout: Layout, connection: Connection, name: str) -> Any:
     except (Neo4jError, DriverError) as error:
         debug_log = layout.log.with_name("debug.log")
         raise ServerError(f"Neo4j cannot open its database: {cause_in(debug_log)}; see {debug_log}") from error
+
+
+def _class_path(layout: Layout) -> list[Path]:
+    jars = neo4j_jars()
+    browser = next(at for at, jar in enumerate(jars) if "neo4j-browser" in jar.name)
+    add_our_pages(jars[browser], layout.root / "browser.jar")
+    jars[browser] = layout.root / "browser.jar"
+    return jars
 
 
 def _ensure_password(layout: Layout) -> None:

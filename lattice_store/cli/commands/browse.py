@@ -1,0 +1,65 @@
+"""`browse`."""
+
+from typing import Annotated
+
+import typer
+
+from lattice_store.cli.groups import add_command
+from lattice_store.cli.messages import printable
+from lattice_store.cli.options import SEARCHING, PlainWorkspace, option
+from lattice_store.errors import Failure, InputError
+from lattice_store.reporting import log
+
+
+def browse(
+    *,
+    corpus: Annotated[str | None, option(None, "--corpus", "NAME", "Default: that of the newest run.")] = None,
+    lattice: Annotated[str | None, option(None, "--lattice", "ID", "Show the arcs of its five best paths.")] = None,
+    no_open: Annotated[bool, option(None, "--no-open", None, "Only print the address and the login.")] = False,
+    workspace: PlainWorkspace,
+) -> None:
+    """Open the Neo4j Browser on the best paths of the newest run, and print the login.
+
+    ```
+    lattice-store browse
+    lattice-store browse --corpus demo --lattice ferry --no-open
+    ```
+    """
+    import webbrowser
+
+    from lattice_store.server.browser import STYLE, browser_address, browser_file, opening_query
+
+    subject = _subject(workspace, corpus, lattice)
+    connection = workspace.database.connection
+    address = browser_address(connection, opening_query(subject, one_lattice=lattice is not None))
+    is_local = connection.browser_url is not None
+    print(f"address:  {address}")
+    print(f"user:     {printable(connection.username)}")
+    print(f"password: {connection.password if is_local else '(the one in NEO4J_PASSWORD)'}", flush=True)
+    log.info("Log in, then run the query that waits in the editor.")
+    if not is_local:
+        log.info("To see words on arcs, drop this file on the page: %s", browser_file(STYLE))
+    if not no_open and not webbrowser.open(address):
+        log.info("No web browser was found; open the address in one.")
+
+
+def _subject(workspace: PlainWorkspace, corpus: str | None, lattice: str | None) -> dict[str, str] | None:
+    """The corpus, run and lattice to show; None in an empty store."""
+    from lattice_store.server.browser import browser_query
+    from lattice_store.store.lattices import lattice_refs, require_corpus
+
+    if corpus is None and lattice is not None:
+        raise InputError("a lattice is named within a corpus; give --corpus")
+    if corpus is not None:
+        require_corpus(workspace.database, corpus)
+        if lattice is not None and isinstance(found := lattice_refs(workspace.database, corpus, [lattice])[0], Failure):
+            raise InputError(found.message)
+    with workspace.database.session() as session:
+        rows = session.run(browser_query("choose"), corpus=corpus, lattice=lattice).data()
+    if not rows:
+        log.warning("the store holds no lattices yet; `lattice-store demo` loads some")
+    return rows[0] if rows else None
+
+
+def register(app: typer.Typer) -> None:
+    add_command(app, "browse", browse, SEARCHING)

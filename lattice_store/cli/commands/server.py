@@ -1,0 +1,106 @@
+"""`server start`, `stop`, `status`, `backup` and `restore`."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from lattice_store.cli.groups import add_command
+from lattice_store.cli.options import STORING, OutputFormat, option
+from lattice_store.cli.output import print_table
+from lattice_store.errors import InputError
+from lattice_store.jobs.table import Table
+from lattice_store.reporting import log
+
+if TYPE_CHECKING:
+    from lattice_store.server.local import LocalServer
+
+DumpFile = Annotated[Path, typer.Argument(metavar="FILE", help="A Neo4j dump.")]
+
+
+def start(output_format: OutputFormat = "table") -> None:
+    """Start the local Neo4j. Any command that needs it does this too.
+
+    ```
+    lattice-store server start
+    LATTICE_STORE_HEAP=4g lattice-store server start
+    ```
+    """
+    server = _local_server()
+    server.start()
+    _print_status(server, output_format)
+
+
+def stop(output_format: OutputFormat = "table") -> None:
+    """Stop the local Neo4j. Its data stays.
+
+    ```
+    lattice-store server stop
+    ```
+    """
+    server = _local_server()
+    server.stop()
+    _print_status(server, output_format)
+
+
+def status(output_format: OutputFormat = "table") -> None:
+    """Say whether the local Neo4j is running, and where.
+
+    ```
+    lattice-store server status --format jsonl
+    ```
+    """
+    _print_status(_local_server(), output_format)
+
+
+def backup(
+    file: DumpFile, replace: Annotated[bool, option(None, "--replace", None, "Overwrite FILE.")] = False
+) -> None:
+    """Write the whole local store to one file. The server is stopped meanwhile.
+
+    ```
+    lattice-store server backup store.dump
+    ```
+    """
+    _local_server(is_the_store=True).backup(file, replace)
+    log.info("Wrote %s (%.1f MB)", file, file.stat().st_size / 1e6)
+
+
+def restore(
+    file: DumpFile, replace: Annotated[bool, option(None, "--replace", None, "Lose what the store holds.")] = False
+) -> None:
+    """Make the local store what it was at a backup.
+
+    ```
+    lattice-store server restore store.dump --replace
+    ```
+    """
+    _local_server(is_the_store=True).restore(file, replace)
+    log.info("Restored %s", file)
+
+
+def _local_server(is_the_store: bool = False) -> LocalServer:
+    from lattice_store.folders import home_folder
+    from lattice_store.server.local import LocalServer
+
+    if os.environ.get("NEO4J_URI", "").strip():
+        if is_the_store:
+            raise InputError("this works on the local server only; unset NEO4J_URI, or use neo4j-admin on that server")
+        log.warning("this is the local server; other commands use the one that NEO4J_URI names")
+    return LocalServer(home_folder())
+
+
+def _print_status(server: LocalServer, output_format: str) -> None:
+    row = asdict(server.status())
+    print_table(Table(list(row), [row]), output_format)
+
+
+def register(app: typer.Typer) -> None:
+    group = typer.Typer(help="Start, stop, back up and restore the local Neo4j.", no_args_is_help=True)
+    for command in (start, stop, status, backup, restore):
+        add_command(group, command.__name__, command)
+    app.add_typer(group, name="server", rich_help_panel=STORING)

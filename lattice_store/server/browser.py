@@ -1,0 +1,77 @@
+"""The Neo4j Browser: our style and guide, and addresses that open it on a query."""
+
+from __future__ import annotations
+
+import re
+import shutil
+import zipfile
+from collections.abc import Mapping
+from importlib.resources import files
+from pathlib import Path
+from urllib.parse import quote, urlencode, urlsplit
+
+from lattice_store.server.connection import Connection
+
+STYLE, GUIDE = "lattice-store.grass", "lattice-store.html"
+
+
+def browser_file(name: str) -> Path:
+    return Path(str(files("lattice_store.queries").joinpath("browser", name)))
+
+
+def browser_query(name: str) -> str:
+    return browser_file(f"{name}.cypher").read_text(encoding="utf-8").strip()
+
+
+def add_our_pages(browser_jar: Path, copy: Path) -> None:
+    """Neo4j serves the files of one jar, and the Browser takes a guide only from an address."""
+    shutil.copyfile(browser_jar, copy)
+    with zipfile.ZipFile(copy, "a") as jar:
+        for name in (STYLE, GUIDE):
+            jar.writestr(f"browser/{name}", browser_file(name).read_bytes())
+
+
+def browser_settings(browser_url: str) -> dict[str, str]:
+    """Apply our style and show our guide at login, and keep the page from asking other hosts for fonts or analytics."""
+    return {
+        "browser.post_connect_cmd": f"style {browser_url}{STYLE}; play {browser_url}{GUIDE}",
+        "browser.remote_content_hostname_whitelist": "127.0.0.1",
+        "dbms.security.http_static_content_security_policy_header": (
+            "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'; base-uri 'none'; "
+            "object-src 'none'; frame-ancestors 'none'; "
+            "connect-src 'self' http://127.0.0.1:* ws://127.0.0.1:* ws://localhost:*"
+        ),
+    }
+
+
+def browser_address(connection: Connection, query: str) -> str:
+    """Fills in the login, all but the password, and the editor. Another server is taken to use Neo4j's usual port."""
+    bolt = urlsplit(connection.uri)
+    host = bolt.hostname or "localhost"
+    host = f"[{host}]" if ":" in host else host
+    page = f"https://{host}:7473/browser/" if "+s" in bolt.scheme else f"http://{host}:7474/browser/"
+    fields = {"dbms": f"{bolt.scheme}://{quote(connection.username, safe='')}@{bolt.netloc}"}
+    if connection.database:
+        fields["db"] = connection.database
+    return f"{connection.browser_url or page}?{urlencode(fields | {'cmd': 'edit', 'arg': query}, safe=':/@(),')}"
+
+
+def opening_query(subject: Mapping[str, str] | None, one_lattice: bool) -> str:
+    """`subject` is a row of `choose.cypher`. An address cannot carry a query's parameters, so they become literals."""
+    if subject is None:
+        return ""
+    name = "first-arcs" if not subject["run"] else "path-in-lattice" if one_lattice else "best-paths"
+    return re.sub(r"\$(\w+)", lambda key: string_literal(subject[key[1]]), browser_query(name))
+
+
+def string_literal(text: str) -> str:
+    r"""Cypher for this text, without the & and # at which the Browser cuts its address even when they are encoded.
+
+    Cypher expands \uXXXX before it looks for the closing quote, so a quote must be written \' and a `u` must never
+    follow a backslash of the text's own.
+    """
+
+    def escape(found: re.Match[str]) -> str:
+        return "\\" + found[0] if found[0] in "\\'" else f"\\u{ord(found[0]):04x}"
+
+    return "'" + re.sub(r"[\\'&#;\x00-\x1f\x7f-\x9f\u2028\u2029]|(?<=\\)u", escape, text) + "'"
