@@ -30,9 +30,17 @@ class Entry(NamedTuple):
     options: tuple[str, ...] = ()  # the fields of MethodOptions that it takes
 
 
+_TRELLIS = "lattice_store.jobs.trellis_methods:trellis_method"
+_TRELLIS_OPTIONS = ("model", "recover", "unique_tags")
+
 METHODS = {
     "viterbi": Entry("lattice_store.jobs.ngram_methods:viterbi"),
     "mbr": Entry("lattice_store.jobs.ngram_methods:mbr"),
+    "pos": Entry(_TRELLIS, _TRELLIS_OPTIONS),
+    "pos-confidence": Entry(_TRELLIS, (*_TRELLIS_OPTIONS, "knob")),
+    "sss-conditional": Entry(_TRELLIS, _TRELLIS_OPTIONS),
+    "sss-joint": Entry(_TRELLIS, _TRELLIS_OPTIONS),
+    "combined": Entry(_TRELLIS, _TRELLIS_OPTIONS),
 }
 
 

@@ -36,7 +36,7 @@ def evidence_log_scores(model: SssModel, trellis: Trellis) -> Floats:
 
 def evidence_of(language: Language, unit: ScoreUnit, trellis: Trellis) -> Iterator[tuple[Features, list[Spelling]]]:
     """For the offered candidates of each position, and then for its proposed ones, if any."""
-    log_priors, is_new = language.log_priors(trellis.words), language.word_ids(trellis.words) == 0
+    log_priors, is_new = language.log_priors(trellis.words), language.tagger.word_ids(trellis.words) == 0
     lengths = np.array([len(word) for word in trellis.words], dtype=np.float64)
     unigrams = np.array([language.lm.score(ROOT, word).log10_prob for word in trellis.words])
     unigrams += language.unlisted_credit(trellis.words) / np.log(10)

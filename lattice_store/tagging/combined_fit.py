@@ -21,6 +21,7 @@ from lattice_store.tagging.choices import Choices
 from lattice_store.tagging.combined import evidence_of, tag_fit
 from lattice_store.tagging.evidence import ScoreUnit
 from lattice_store.tagging.sss import Combination, Language
+from lattice_store.tagging.tagged_trellis import tag_trellis
 from lattice_store.tagging.trellis import Trellis
 
 ROUNDS = 3
@@ -128,7 +129,7 @@ class _TagContext:
     """The same under the tag model."""
 
     def __init__(self, language: Language, trellis: Trellis) -> None:
-        self._tagged = language.tagged(trellis)
+        self._tagged = tag_trellis(trellis, language.tagger)
         self._fit = tag_fit(language, self._tagged)
 
     def __call__(self, own: Floats) -> Floats:

@@ -8,11 +8,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from lattice_store.compiled import Floats, Longs
+from lattice_store.lazy import lazy
 
 MAX_LENGTH = 12  # longer words count as this long
 
@@ -27,7 +27,7 @@ class Correctness:
     cuts: Floats  # interval `j` is (cuts[j - 1], cuts[j]]; the first and the last are open-ended
     probs: Floats  # P(c | w), with a column for each interval
 
-    @cached_property
+    @lazy
     def _word_rows(self) -> dict[str, int]:
         return {word: row for row, word in enumerate(self.words, start=MAX_LENGTH)}
 

@@ -45,7 +45,14 @@ class Reading:
     def doubt(self) -> Features:
         """Signs that the truth was left out."""
         top, length, lead = self.top, self.length, float(self.shares[0])
-        signs = {"always": 1, "top": top, "top^2": top * top, "length": length, "top*length": top * length, "lead": lead}
+        signs = {
+            "always": 1,
+            "top": top,
+            "top^2": top * top,
+            "length": length,
+            "top*length": top * length,
+            "lead": lead,
+        }
         return {name: np.full(1, value, dtype=np.float64) for name, value in signs.items()}
 
     def scores(self) -> Features:

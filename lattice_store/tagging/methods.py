@@ -22,7 +22,7 @@ from lattice_store.search.scoring import Scoring
 from lattice_store.tagging.combined import evidence_log_scores, tag_fit
 from lattice_store.tagging.settings import TrellisDecoding, TrellisMethod
 from lattice_store.tagging.sss import Language, SssModel
-from lattice_store.tagging.tagged_trellis import LogScores, TaggedTrellis
+from lattice_store.tagging.tagged_trellis import LogScores, TaggedTrellis, tag_trellis
 from lattice_store.tagging.trellis import Trellis, trellis_of
 from lattice_store.tagging.word_tag_model import Steps
 
@@ -42,30 +42,30 @@ def decode_trellis(
 ) -> list[Path]:
     """Up to `count` distinct word sequences, best first, each with its best tags.
 
-    A path's `acoustic` is the recognizer's own score, and its `lm` is the sum of the method's language terms. Its
-    `score` is `lm` plus the method's confidence terms.
+    A path's `score` is the method's. As everywhere, `acoustic` is the recognizer's own score and the two parts add up
+    to `score`, so `lm` is all that the method adds.
     """
     trellis = trellis_of(lattice)
     if decoding.recover:
         trellis = model.recovery.with_proposals(trellis, model.unit)
-    tagged = model.language.tagged(trellis)
+    tagged = tag_trellis(trellis, model.language.tagger)
     if decoding.unique_tags:
         tagged = tagged.with_unique_tags(tagger_scores(model.language, tagged))
-    confidence = confidence_terms(model, decoding, trellis)
     terms = language_terms(model, decoding.method, tagged)
-    gain = confidence + terms.lm_scale * model.language.unlisted_credit(trellis.words)
+    gain = confidence_terms(model, decoding, trellis) + terms.lm_scale * model.language.unlisted_credit(trellis.words)
     scores = LogScores(terms.scores.edge + gain[tagged.candidate[tagged.edges[1]]], terms.scores.end)
     scoring = Scoring(Scales(lm_scale=terms.lm_scale), terms.lm, max_memory_mb=max_memory_mb)
 
     def token_of(found: Token) -> Token:
         number = tagged.candidate[found.to_state]
         candidate, state = trellis.candidates[number], trellis.positions[trellis.position_of[number]].state
+        acoustic = 0.0 if candidate.proposed else candidate.log_score
         return Token(
             word=candidate.word,
             start_seconds=lattice.time_at(state),
             end_seconds=lattice.time_at(state + 1),
-            acoustic=0.0 if candidate.proposed else candidate.log_score,
-            lm=total([found.acoustic, -confidence[number], terms.lm_scale * found.lm]),
+            acoustic=acoustic,
+            lm=total([found.acoustic, terms.lm_scale * found.lm, -acoustic]),
             from_state=int(lattice.state_number[state]),
             to_state=int(lattice.state_number[state + 1]),
             tag=model.language.tagger.tags[tagged.tag[found.to_state]],
@@ -74,9 +74,8 @@ def decode_trellis(
 
     def path_of(found: Path) -> Path:
         tokens = tuple(map(token_of, found.tokens))
-        confidences = confidence[tagged.candidate[[token.to_state for token in found.tokens]]]
         acoustic = total([trellis.pause_log_score, *(token.acoustic for token in tokens)])
-        return replace(found, tokens=tokens, acoustic=acoustic, lm=total([found.score, *(-confidences).tolist()]))
+        return replace(found, tokens=tokens, acoustic=acoustic, lm=total([found.score, -acoustic]))
 
     return list(map(path_of, best_paths(tagged.as_lattice(scores), scoring, count)))
 
@@ -114,7 +113,7 @@ def confidence_terms(model: SssModel, decoding: TrellisDecoding, trellis: Trelli
     elif decoding.method == "pos-confidence":
         terms = (model.knob if decoding.knob is None else decoding.knob) * trellis.log_scores
     else:
-        rows = model.correctness.rows(model.language.spellings(trellis.words))
+        rows = model.correctness.rows(model.language.tagger.spellings(trellis.words))
         intervals = model.correctness.intervals(rows, trellis.relative_scores)
         terms = np.log(model.correctness.probs[rows, intervals])
         if decoding.method == "sss-conditional":
@@ -124,7 +123,9 @@ def confidence_terms(model: SssModel, decoding: TrellisDecoding, trellis: Trelli
     # A proposal has no score. It gets the term at which, by Bayes' rule, it has its odds against the offered words.
     # The POS model has no word prior, for it divides by P(W).
     log_priors = model.language.log_priors(trellis.words) * decoding.method.startswith("sss")
-    offered = np.logaddexp.reduceat(np.where(trellis.proposed, -np.inf, terms + log_priors), trellis.first_candidate[:-1])
+    offered = np.logaddexp.reduceat(
+        np.where(trellis.proposed, -np.inf, terms + log_priors), trellis.first_candidate[:-1]
+    )
     return np.where(trellis.proposed, trellis.log_scores + offered[trellis.position_of] - log_priors, terms)
 
 

@@ -6,11 +6,11 @@ One model says how likely it is that a position lacks the truth, and another whi
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from lattice_store.compiled import Flags, Floats
+from lattice_store.lazy import lazy
 from lattice_store.tagging.evidence import Features, Reading, ScoreUnit, weighed
 from lattice_store.tagging.trellis import Candidate, Position, Trellis
 
@@ -24,11 +24,11 @@ class Recovery:
     doubt_weights: dict[str, float]
     likeness_weights: dict[str, float]
 
-    @cached_property
+    @lazy
     def index(self) -> dict[str, int]:
         return {word: number for number, word in enumerate(self.words)}
 
-    @cached_property
+    @lazy
     def _lengths(self) -> Floats:
         return np.array([len(word) for word in self.words], dtype=np.float64)
 

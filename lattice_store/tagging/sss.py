@@ -2,22 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
-from lattice_store.compiled import Floats, Longs
+from lattice_store.compiled import Floats
+from lattice_store.lazy import lazy
 from lattice_store.model.language_model import MISSING_LOG10_PROB, LanguageModel
 from lattice_store.model.scales import LN_10
 from lattice_store.tagging.correctness import Correctness
 from lattice_store.tagging.evidence import ScoreUnit
 from lattice_store.tagging.recovery import Recovery
 from lattice_store.tagging.settings import SssSettings
-from lattice_store.tagging.tagged_trellis import TaggedTrellis, tag_trellis
 from lattice_store.tagging.tagger import Tagger
-from lattice_store.tagging.trellis import Trellis
 from lattice_store.tagging.word_tag_model import WordTagModel
 
 UNLISTED_LOG10_PROB = -6.0  # of a word that the n-gram model lacks, when it has no <unk> either
@@ -30,20 +28,9 @@ class Language:
     lm: LanguageModel
     tagger: Tagger
     word_tag: WordTagModel
-    folds_case: bool  # the tagger's words are in lower case, since the recognizer writes in one case
-
-    def spellings(self, words: Iterable[str]) -> list[str]:
-        return [word.lower() for word in words] if self.folds_case else list(words)
-
-    def word_ids(self, words: Iterable[str]) -> Longs:
-        index = self.tagger.counts.word_index
-        return np.array([index.get(word, 0) for word in self.spellings(words)], dtype=np.int64)
 
     def log_priors(self, words: Sequence[str]) -> Floats:
-        return np.log(self.word_tag.unigram_probs[self.word_ids(words)])
-
-    def tagged(self, trellis: Trellis) -> TaggedTrellis:
-        return tag_trellis(trellis, self.tagger, self.spellings(trellis.words))
+        return np.log(self.word_tag.unigram_probs[self.tagger.word_ids(words)])
 
     def unlisted_credit(self, words: Sequence[str]) -> Floats:
         """What to add to each word's n-gram log probability, so that no candidate is ruled out for being new."""
@@ -69,7 +56,7 @@ class SssModel:
     recovery: Recovery
     combination: Combination
 
-    @cached_property
+    @lazy
     def interval_probs(self) -> Floats:
         """P(c): the sum over the lexicon of P(c | w) P(w)."""
         rows = self.correctness.rows(self.language.tagger.counts.words[1:])

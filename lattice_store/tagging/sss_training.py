@@ -9,7 +9,7 @@ import numpy as np
 
 from lattice_store.errors import InputError
 from lattice_store.model.language_model import LanguageModel
-from lattice_store.reporting import progress
+from lattice_store.reporting import log, progress
 from lattice_store.tagging.choices import Choices
 from lattice_store.tagging.combined_fit import ROUNDS, fit_combination
 from lattice_store.tagging.correctness_fit import fit_correctness, with_most_information
@@ -19,10 +19,11 @@ from lattice_store.tagging.methods import decode_trellis
 from lattice_store.tagging.recovery_fit import fit_recovery
 from lattice_store.tagging.settings import SssSettings, TrellisDecoding
 from lattice_store.tagging.sss import Language, SssModel
-from lattice_store.tagging.tagger import Tagger
+from lattice_store.tagging.tagger import Tagger, is_in_one_case
 from lattice_store.tagging.trellis import Example
 from lattice_store.tagging.word_tag_model import Steps, WordTagModel
 
+MAX_WORDS = 30_000  # to train on; memory grows with them, and the weights are settled long before
 _KNOB_STEPS = (1, 2, 4, 8, 16, 32)  # in units of 1 / spread
 _KNOB_EXAMPLES = 100
 
@@ -30,6 +31,11 @@ _KNOB_EXAMPLES = 100
 def train_sss(examples: Sequence[Example], tagger: Tagger, lm: LanguageModel, settings: SssSettings) -> SssModel:
     """The references are the held-out data for every weight, so the tagger and the n-gram should not have seen them."""
     examples = [example for example in examples if example.reference]
+    if (word_count := sum(len(example.reference) for example in examples)) > MAX_WORDS:
+        examples = examples[:: word_count // MAX_WORDS + 1]
+        log.info(
+            "the references have over %s words; training on %s trellises spread evenly", f"{MAX_WORDS:,}", len(examples)
+        )
     choices = _choices(examples)
     if not choices.is_true.any():
         raise InputError(
@@ -40,11 +46,11 @@ def train_sss(examples: Sequence[Example], tagger: Tagger, lm: LanguageModel, se
         language = _language(examples, tagger, lm, settings)
         words = [word for trellis, _ in examples for word in trellis.words]
         scores = np.concatenate([trellis.relative_scores for trellis, _ in examples])
-        truths = language.spellings(words[at] for at in np.flatnonzero(choices.is_true))
+        truths = language.tagger.spellings(words[at] for at in np.flatnonzero(choices.is_true))
         correctness = fit_correctness(truths, scores[choices.is_true], settings)
         if settings.estimate == "mmi":
             priors = language.log_priors(words)
-            correctness = with_most_information(correctness, language.spellings(words), scores, priors, choices)
+            correctness = with_most_information(correctness, language.tagger.spellings(words), scores, priors, choices)
         advance(1)
 
         log_scores = np.concatenate([trellis.log_scores for trellis, _ in examples])
@@ -66,17 +72,17 @@ def _choices(examples: Sequence[Example]) -> Choices:
 
 
 def _language(examples: Sequence[Example], tagger: Tagger, lm: LanguageModel, settings: SssSettings) -> Language:
-    text = "".join(word for trellis, _ in examples for word in trellis.words)
-    folds_case = text in (text.lower(), text.upper())
-    counts = tagger.counts.renamed(word_name=str.lower) if folds_case else tagger.counts
+    if is_in_one_case(word for trellis, _ in examples for word in trellis.words):
+        tagger = tagger.without_case()
+    counts = tagger.counts
     if settings.hypertags is not None:
         counts = with_hypertags(counts, settings.hypertags)
-    language = Language(lm, Tagger(counts, tagger.order), WordTagModel(counts, None, settings.floor_count), folds_case)
+    language = Language(lm, Tagger(counts, tagger.order), WordTagModel(counts, None, settings.floor_count))
     if settings.smoothing == "flooring":
         return language
-    references = [language.spellings(reference) for _, reference in examples]
+    references = [reference for _, reference in examples]
     tag_ids = {tag: number for number, tag in enumerate(counts.tags)}
-    words = np.concatenate([np.append(0, language.word_ids(reference)) for reference in references])
+    words = np.concatenate([np.append(0, language.tagger.word_ids(reference)) for reference in references])
     tags = np.array([tag_ids[tag] for sentence in language.tagger.tag(references) for tag in ["", *sentence]])
     at = np.flatnonzero(tags)
     held_out = Steps(words[at - 1], tags[at - 1], words[at], tags[at])

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from lattice_store.compiled import Floats, Ints
 from lattice_store.errors import InputError
+from lattice_store.lazy import lazy
 from lattice_store.training.counts import distinct_rows
 
 TaggedSentence = Sequence[tuple[str, str]]  # (word, tag)
@@ -30,18 +30,18 @@ class TagCounts:
     trigrams: Ints  # rows of three tags; a sentence has two edges before it and one after
     trigram_counts: Floats
 
-    @cached_property
+    @lazy
     def word_index(self) -> dict[str, int]:
         return {word: number for number, word in enumerate(self.words) if number}
 
-    @cached_property
+    @lazy
     def word_tag(self) -> Floats:
         """How often each word (row) has each tag (column). The edge has none."""
         table = _table(self.pairs[:, :2], self.pair_counts, (len(self.words), len(self.tags)))
         table[0] = 0
         return table
 
-    @cached_property
+    @lazy
     def tag_bigrams(self) -> Floats:
         """How often each tag (row) is followed by each tag (column)."""
         return _table(self.trigrams[:, 1:], self.trigram_counts, (len(self.tags),) * 2)
@@ -54,7 +54,9 @@ class TagCounts:
         """The counts of the same corpus with its words and tags spelt anew. Those that then agree are merged."""
         words, new_word = _sorted_names([EDGE, *map(word_name, self.words[1:])])
         tags, new_tag = _sorted_names([EDGE, *map(tag_name, self.tags[1:])])
-        pairs = np.column_stack([new[column] for new, column in zip([new_word, new_tag] * 2, self.pairs.T, strict=True)])
+        pairs = np.column_stack(
+            [new[column] for new, column in zip([new_word, new_tag] * 2, self.pairs.T, strict=True)]
+        )
         return TagCounts(
             words, tags, *_summed(pairs, self.pair_counts), *_summed(new_tag[self.trigrams], self.trigram_counts)
         )

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from lattice_store.compiled import Floats, Longs
 from lattice_store.errors import InputError
+from lattice_store.lazy import lazy
 from lattice_store.model.lattice import Lattice
 from lattice_store.model.lattice_builder import build_lattice
 from lattice_store.tagging.tagger import Tagger
@@ -36,12 +36,12 @@ class TaggedTrellis:
     tag: Longs
     tag_log_prob: Floats  # ln P(tag | word)
 
-    @cached_property
+    @lazy
     def first_node(self) -> Longs:
         """Layer `k` has the nodes `first_node[k]:first_node[k + 1]`. The start is layer 0."""
         return np.append(0, np.searchsorted(self.candidate, self.trellis.first_candidate))
 
-    @cached_property
+    @lazy
     def edges(self) -> tuple[Longs, Longs]:
         """Sources and targets, sorted."""
         widths = np.diff(self.first_node)
@@ -94,10 +94,8 @@ class TaggedTrellis:
         )
 
 
-def tag_trellis(trellis: Trellis, tagger: Tagger, spellings: list[str]) -> TaggedTrellis:
-    """`spellings` are the candidates' words as the tagger spells them."""
-    words = np.array([tagger.counts.word_index.get(word, 0) for word in spellings], dtype=np.int64)
-    probs = tagger.tag_probs_of(spellings)
+def tag_trellis(trellis: Trellis, tagger: Tagger) -> TaggedTrellis:
+    words, probs = tagger.word_ids(trellis.words), tagger.tag_probs_of(trellis.words)
     is_likely = probs >= LEAST_TAG_SHARE * probs.max(axis=1, keepdims=True)
     candidate, tag = np.nonzero(is_likely | (tagger.counts.word_tag[words] > 0))
     return TaggedTrellis(

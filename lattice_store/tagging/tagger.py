@@ -6,15 +6,15 @@ makes this search many times quicker than `search.best_paths`; tests hold the tw
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import chain, pairwise, repeat
 
 import numpy as np
 
 from lattice_store.compiled import Floats, Longs, kernel
 from lattice_store.errors import InputError
+from lattice_store.lazy import lazy
 from lattice_store.tagging.guesser import Guesser
 from lattice_store.tagging.tag_counts import TagCounts
 
@@ -32,26 +32,25 @@ class Tagger:
     order: int = 3
 
     def __post_init__(self) -> None:
-        if self.order not in (2, 3):
-            raise InputError(f"the tagger's order is {self.order}; give 2 or 3")
+        check_order(self.order)
 
     @property
     def tags(self) -> tuple[str, ...]:
         """Number 0 is the edge of the sentence."""
         return self.counts.tags
 
-    @cached_property
+    @lazy
     def tag_probs(self) -> Floats:
         """P(tag), where the edge counts once a sentence."""
         totals: Floats = self.counts.tag_bigrams.sum(axis=0)
         return totals / float(totals.sum())
 
-    @cached_property
+    @lazy
     def bigram_probs(self) -> Floats:
         """P(tag | previous tag), indexed in the order of the sentence."""
         return _witten_bell(self.counts.tag_bigrams, self.tag_probs, SHORTER_HISTORY_WEIGHT if self.order == 3 else 1)
 
-    @cached_property
+    @lazy
     def transition_log_probs(self) -> Floats:
         """ln P(tag | two previous tags), indexed in the order of the sentence. At order 2 the first axis has size 1."""
         if self.order == 2:
@@ -60,13 +59,25 @@ class Tagger:
         trigrams[tuple(self.counts.trigrams.T)] = self.counts.trigram_counts
         return np.log(_witten_bell(trigrams, self.bigram_probs, SHORTER_HISTORY_WEIGHT))
 
-    def knows(self, word: str) -> bool:
-        return word in self.counts.word_index
+    @lazy
+    def ignores_case(self) -> bool:
+        """A tagger that never saw a capital letter reads every word in lower case."""
+        return all(word == word.lower() for word in self.counts.words)
+
+    def without_case(self) -> Tagger:
+        return self if self.ignores_case else Tagger(self.counts.renamed(word_name=str.lower), self.order)
+
+    def spellings(self, words: Iterable[str]) -> list[str]:
+        return list(map(str.lower, words) if self.ignores_case else words)
+
+    def word_ids(self, words: Iterable[str]) -> Longs:
+        """Each word's place in `counts.words`, or 0 if it is unknown."""
+        return np.fromiter(map(self.counts.word_index.get, self.spellings(words), repeat(0)), np.int64)
 
     def tag_probs_of(self, words: Sequence[str]) -> Floats:
         """P(tag | word), with a row for each word; 0 for the tags that it cannot take."""
-        own = self.counts.word_tag[[self.counts.word_index.get(word, 0) for word in words]]
-        guess = self._guesser.tag_probs(words)
+        own = self.counts.word_tag[self.word_ids(words)]
+        guess = self._guesser.tag_probs(self.spellings(words))
         if self.order == 2:
             probs = np.where(own.any(axis=1, keepdims=True), own, guess)
         else:
@@ -80,7 +91,7 @@ class Tagger:
     def tag(self, sentences: Sequence[Sequence[str]]) -> list[list[str]]:
         """The likeliest tags of each sentence. Many sentences at once go much faster than one at a time."""
         words = list(chain.from_iterable(sentences))
-        tokens = np.fromiter(map(self.counts.word_index.get, words, repeat(0)), np.int64, len(words))
+        tokens = self.word_ids(words)
         unknown: dict[str, int] = {}
         places = np.flatnonzero(tokens == 0).tolist()
         tokens[places] = [len(self.counts.words) + unknown.setdefault(words[at], len(unknown)) for at in places]
@@ -96,15 +107,15 @@ class Tagger:
         word, tag = np.nonzero(probs > 0)
         return np.bincount(word, minlength=len(words)), tag, np.log(probs[word, tag] / self.tag_probs[tag])
 
-    @cached_property
+    @lazy
     def _lexicon(self) -> tuple[Longs, Longs, Floats]:
         return self._choices(self.counts.words)
 
-    @cached_property
+    @lazy
     def _guesser(self) -> Guesser:
         return Guesser(self.counts, uses_spelling=self.order == 3)
 
-    @cached_property
+    @lazy
     def _any_case(self) -> tuple[dict[str, int], Floats]:
         index: dict[str, int] = {}
         rows = [index.setdefault(word.lower(), len(index)) for word in self.counts.words]
@@ -112,6 +123,16 @@ class Tagger:
         word, tag = np.nonzero(self.counts.word_tag)
         np.add.at(table, (np.array(rows)[word], tag), self.counts.word_tag[word, tag])
         return index, table
+
+
+def check_order(order: int) -> None:
+    if order not in (2, 3):
+        raise InputError(f"the tagger's order is {order}; give 2 or 3")
+
+
+def is_in_one_case(words: Iterable[str]) -> bool:
+    text = " ".join(words)
+    return text in (text.lower(), text.upper())
 
 
 def _normalized(rows: Floats) -> Floats:

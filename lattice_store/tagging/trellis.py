@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -12,7 +11,9 @@ import numpy as np
 
 from lattice_store.compiled import Flags, Floats, Longs
 from lattice_store.errors import InputError
+from lattice_store.lazy import lazy
 from lattice_store.model.lattice import Lattice
+from lattice_store.model.lattice_builder import MAX_NAME_CHARACTERS
 
 MAX_CANDIDATES = 200  # at one position; every tagged candidate is joined to every one of the next position
 _OTHER_METHOD = "use --method viterbi with --lm"
@@ -37,32 +38,32 @@ class Trellis:
     positions: tuple[Position, ...]
     pause_log_score: float = 0.0  # of the arcs that lie between positions
 
-    @cached_property
+    @lazy
     def candidates(self) -> list[Candidate]:
         return [candidate for position in self.positions for candidate in position.candidates]
 
-    @cached_property
+    @lazy
     def words(self) -> list[str]:
         return [candidate.word for candidate in self.candidates]
 
-    @cached_property
+    @lazy
     def log_scores(self) -> Floats:
         return np.array([candidate.log_score for candidate in self.candidates], dtype=np.float64)
 
-    @cached_property
+    @lazy
     def proposed(self) -> Flags:
         return np.array([candidate.proposed for candidate in self.candidates], dtype=np.bool_)
 
-    @cached_property
+    @lazy
     def first_candidate(self) -> Longs:
         """Position `p` has the candidates `first_candidate[p]:first_candidate[p + 1]`."""
         return np.cumsum([0, *(len(position.candidates) for position in self.positions)], dtype=np.int64)
 
-    @cached_property
+    @lazy
     def position_of(self) -> Longs:
         return np.repeat(np.arange(len(self.positions)), np.diff(self.first_candidate))
 
-    @cached_property
+    @lazy
     def relative_scores(self) -> Floats:
         """Each offered candidate's score over the best of its position, so from 0 to 1."""
         return np.exp(np.minimum(self.log_scores - self.log_scores[self.first_candidate[self.position_of]], 0))
@@ -86,6 +87,10 @@ def trellis_of(lattice: Lattice) -> Trellis:
         raise InputError(
             f"lattice {lattice.id} is not a trellis: its paths do not all pass through the same states, so it has "
             f"no list of candidates for each word position; {_OTHER_METHOD}"
+        )
+    if (longest := max(map(len, lattice.words), default=0)) > MAX_NAME_CHARACTERS:
+        raise InputError(
+            f"lattice {lattice.id} has a word of {longest:,} characters; the limit is {MAX_NAME_CHARACTERS}"
         )
     positions: list[Position] = []
     pause_log_score = 0.0

@@ -7,12 +7,12 @@ handwriting recognition postprocessing", 1996. Word number 0 stands for every wo
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from lattice_store.compiled import Floats, Longs
+from lattice_store.lazy import lazy
 from lattice_store.tagging.tag_counts import TagCounts
 from lattice_store.training.flooring import floored_rows
 from lattice_store.training.interpolation import mixture_weights
@@ -71,13 +71,13 @@ class WordTagModel:
     weights: Weights | None  # for interpolation; None means flooring
     floor_count: float = 1.0
 
-    @cached_property
+    @lazy
     def unigram_probs(self) -> Floats:
         """P(w), with half a count more for every word."""
         totals: Floats = self.counts.word_tag.sum(axis=1) + 0.5
         return totals / float(totals.sum())
 
-    @cached_property
+    @lazy
     def transition_probs(self) -> Floats:
         """P(t | t'), with a row for each t'."""
         if self.weights is None:
@@ -137,12 +137,12 @@ class WordTagModel:
         tags = steps.previous_tag * size + steps.tag
         return [steps.previous_word, tags, steps.previous_word * size * size + tags]
 
-    @cached_property
+    @lazy
     def _by_tag(self) -> _Frequencies:
         word, tag = np.nonzero(self.counts.word_tag)
         return _Frequencies(tag, word, self.counts.word_tag[word, tag], len(self.counts.words))
 
-    @cached_property
+    @lazy
     def _by_neighbours(self) -> list[_Frequencies]:
         inner = self.counts.pairs.all(axis=1)
         steps, counts = Steps._make(self.counts.pairs[inner].T.astype(np.int64)), self.counts.pair_counts[inner]

@@ -1,0 +1,3 @@
+MATCH (:LatticeStore)-[:HAS_MODEL]->(model:LanguageModel {digest: $digest})
+RETURN model.name AS name
+ORDER BY name

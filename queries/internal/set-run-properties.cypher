@@ -1,0 +1,2 @@
+MATCH (run:Run) WHERE elementId(run) = $run
+SET run += $properties
