@@ -3,6 +3,7 @@ import os
 from pathlib import Path
 from typing import NamedTuple
 
+import neo4j
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -47,11 +48,10 @@ def database(server, monkeypatch):
     """The shared server, emptied. Commands and `Store()` reach it, in this process and in its children."""
     home, connection = server
     monkeypatch.setenv("LATTICE_STORE_HOME", str(home))
-    database = Database(connection)
-    with database.session() as session:
+    with neo4j.GraphDatabase.driver(connection.uri, auth=(connection.username, connection.password)) as driver:
         for batch in "MATCH ()-[it]->() CALL (it) { DELETE it }", "MATCH (it) CALL (it) { DETACH DELETE it }":
-            session.run(batch + " IN TRANSACTIONS OF 20000 ROWS").consume()
-    database.close()
+            with driver.session() as session:
+                session.run(batch + " IN TRANSACTIONS OF 20000 ROWS").consume()
     database = Database(connection)
     yield database
     database.close()

@@ -30,8 +30,11 @@ def expand(workspace: Workspace, source: Source, name: str, scoring: ScoringOpti
     items = items_of(workspace, source)
 
     def rows() -> Iterator[Row | Failure]:
-        with drafting(workspace.database) as owner:
-            yield from map_chunks(workspace, items, scorer, _Work(owner, name, max_edges), "Expanding")
+        try:
+            with drafting(workspace.database) as owner:
+                yield from map_chunks(workspace, items, scorer, _Work(owner, name, max_edges), "Expanding")
+        finally:
+            workspace.cache.clear()  # Neo4j reuses the element ids of what was replaced
 
     return Table(COLUMNS, rows(), writes=True)
 

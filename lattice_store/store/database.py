@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import base64
+import re
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -97,13 +99,13 @@ class Database:
             self._own_commits += committed
         return result
 
-    def outside_edits(self) -> tuple[str, int] | None:
+    def outside_edits(self) -> Hashable:
         """A value that changes whenever anything but `transact` on this object commits; None if there is no telling."""
-        with self.session("system") as session:
-            rows = session.run(statement("last-commit"), database=self.connection.database).data()
-        if len(rows) != 1 or rows[0]["commit"] is None:
-            return None
-        return rows[0]["database"], rows[0]["commit"] - self._own_commits
+        with self.session() as session:
+            session.run(statement("nothing")).consume()
+            bookmarks = session.last_bookmarks().raw_values
+        commit = _commit_in(next(iter(bookmarks))) if len(bookmarks) == 1 else None
+        return (commit[0], commit[1] - self._own_commits) if commit else bookmarks or None
 
     def ensure_schema(self) -> None:
         with self._lock:
@@ -118,9 +120,9 @@ class Database:
             self._has_schema = True
 
     @contextmanager
-    def session(self, database: str | None = None, read_only: bool = False) -> Iterator[neo4j.Session]:
+    def session(self, read_only: bool = False) -> Iterator[neo4j.Session]:
         """A driver session whose errors are ours."""
-        name, mode = database or self.connection.database, neo4j.READ_ACCESS if read_only else neo4j.WRITE_ACCESS
+        name, mode = self.connection.database, neo4j.READ_ACCESS if read_only else neo4j.WRITE_ACCESS
         opened = self._driver.session(database=name, default_access_mode=mode, bookmark_manager=self._bookmarks)
         with self._plain_errors(), opened as session:
             yield session
@@ -161,6 +163,19 @@ class Database:
             if "resolve address" not in str(error):
                 raise
             raise _unreachable(uri) from error
+
+
+def _commit_in(bookmark: str) -> tuple[bytes, int] | None:
+    """The database and the number of its last commit, which Community shows nowhere but in a bookmark.
+
+    Its layout is not documented. In any other, bookmarks are compared whole, and the cache is only emptied more often.
+    """
+    try:
+        packed = base64.b64decode(bookmark.removeprefix("FB:"), validate=True)
+    except ValueError:
+        return None
+    match = re.fullmatch(rb"\x91\xcc\x10(.{16})(?:([\0-\x7f])|\xc9(..)|\xca(.{4})|\xcb(.{8}))\x90", packed, re.DOTALL)
+    return (match[1], int.from_bytes(match[match.lastindex or 0])) if match else None
 
 
 def _create_index(transaction: neo4j.ManagedTransaction, name: str) -> None:

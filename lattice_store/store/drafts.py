@@ -41,7 +41,7 @@ def drafting(database: Database, job_key: str | None = None) -> Iterator[str]:
     try:
         with database.session() as session:
             lease = session.begin_transaction(metadata={"lattice_store_owner": owner}, timeout=0)
-            lease.run(statement("hold-lease")).consume()
+            lease.run(statement("nothing")).consume()
             sweep(database, heir=(owner, job_key))
             yield owner
     except ServerError:

@@ -1,2 +1,0 @@
-// Begins the transaction that stands for a running client. It reads and locks nothing.
-RETURN 1

@@ -1,0 +1,2 @@
+// Reads and locks nothing. It begins a lease, or fetches a bookmark.
+RETURN 1

@@ -1,0 +1,73 @@
+"""Real lattices, against answers that were computed independently."""
+
+import pytest
+
+from lattice_loaders.language_models import read_language_model
+from lattice_loaders.lattices import find_files, read_lattices
+from lattice_loaders.reading import Reading
+from lattice_store.model.scales import Scales
+from lattice_store.search.expansion import expand
+from lattice_store.search.posteriors import forward_backward
+from lattice_store.search.scoring import Scoring
+from support.samples import assert_expected_nbest, read_tsv
+
+SCALES = "--lm-scale", 9.5, "--word-penalty", -0.5
+
+
+def test_every_route_gives_the_expected_ten_best(cli, database, shared, tmp_path, monkeypatch):
+    speech = shared / "speech"
+    cli("load", speech / "lattices", "--corpus", "speech")
+    cli("load-lm", speech / "en-us.small.arpa.gz", "--name", "english")
+    monkeypatch.setenv("LATTICE_STORE_CACHE", str(tmp_path))  # so that the model is pulled from its NGram nodes
+    cli("expand", "--corpus", "speech", "--name", "trigram", "--lm", "english", *SCALES)
+
+    stored = cli.rows(
+        "decode", "--corpus", "speech", "--expansion", "trigram", "--nbest", 10, "--run", "stored", "--no-confidence"
+    )
+
+    assert_expected_nbest(stored, speech)
+    assert all(row["exact"] for row in stored)
+    options = *SCALES, "--nbest", 10, "--no-confidence"
+    assert cli.rows("decode", "--corpus", "speech", "--lm", "english", *options) == stored
+    assert cli.rows("decode", speech / "lattices", "--lm", speech / "en-us.small.arpa.gz", *options) == stored
+    queried = cli.rows(
+        "query", "best-paths", "--param", "corpus=speech", "--param", "run=stored", "--param", "nbest=10"
+    )
+    assert queried == [{key: row[key] for key in queried[0]} for row in stored]
+
+
+def test_totals_and_word_counts_are_as_expected(shared):
+    speech = shared / "speech"
+    scoring = Scoring(Scales(1, 9.5, -0.5), read_language_model(speech / "en-us.small.arpa.gz"))
+    totals, counts = {}, {}
+    for path in find_files([speech / "lattices"]):
+        [lattice] = read_lattices(path, Reading())
+        posteriors = forward_backward(expand(lattice, scoring))
+        totals[lattice.id] = posteriors.log_total
+        counts |= {(lattice.id, word): count for word, count in posteriors.expected_word_counts().items()}
+
+    expected = {row["lattice"]: float(row["log_total"]) for row in read_tsv(speech / "expected" / "totals.tsv")}
+    assert totals == pytest.approx(expected, abs=1e-3)
+    rows = read_tsv(speech / "expected" / "word_counts.tsv")
+    listed = {(row["lattice"], row["word"]): float(row["expected_count"]) for row in rows}
+    assert {key: count for key, count in counts.items() if count >= 0.01} == pytest.approx(listed, abs=1e-4)
+
+
+KEYWORDS = {
+    "the": (1.0, 1.8, [(0, 4, 0.8), (12, 16, 1.0)]),
+    "dog": (0.8, 0.8, [(4, 8, 0.8)]),
+    "a": (0.2, 0.2, [(0, 2, 0.2)]),
+    "lizard": (0.2, 0.2, [(2, 9, 0.2)]),
+    "is": (1.0, 1.0, [(8, 12, 1.0)]),  # 8-12 with 0.8 and 9-12 with 0.2 overlap, and so are one hit
+    "man's": (1.0, 1.0, [(16, 22, 1.0)]),
+    "best friend": (1.0, 1.0, [(22, 33, 1.0)]),
+}
+
+
+@pytest.mark.parametrize("phrase", KEYWORDS)
+def test_keyword_probabilities_are_those_that_the_samples_source_states(cli, shared, phrase):
+    folder = shared / "formats" / "kaldi-text"
+    reading = "--words", folder / "kws-words.words.txt", "--frame-shift", 1
+    [row] = cli.rows("find", phrase, folder / "kws-words.ark.txt", *reading)
+    hits = [(hit["start"], hit["end"], hit["posterior"]) for hit in row["hits"]]
+    assert (row["probability"], row["expected_count"], hits) == KEYWORDS[phrase]
