@@ -17,6 +17,8 @@ from lattice_store.server.process import Ports, all_servers
 USUAL_PORTS = Ports(bolt=7687, http=7474)
 _MEGABYTE = 1 << 20
 _SMALLEST_HEAP_MB = 256
+# Less inlining makes the optimizing compiler finish sooner, which matters when it shares few cores with a first load.
+_THROUGHPUT_OPTIONS = "-XX:+UseParallelGC", "-XX:FreqInlineSize=75", "-XX:MaxInlineLevel=9", "-XX:InlineSmallCode=1000"
 _FIXED_SETTINGS = {
     "server.default_listen_address": "127.0.0.1",
     "server.default_advertised_address": "127.0.0.1",
@@ -64,7 +66,7 @@ def heap_megabytes() -> int:
 
 
 def jvm_options() -> list[str]:
-    return [f"-Xmx{heap_megabytes()}m", "-XX:+UseParallelGC"]
+    return [f"-Xmx{heap_megabytes()}m", *_THROUGHPUT_OPTIONS]
 
 
 def write_configuration(layout: Layout, ports: Ports) -> None:

@@ -1,0 +1,63 @@
+"""The demo's commands, and what is said before each."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from itertools import count
+from pathlib import Path
+from typing import NamedTuple
+
+DATA = Path(__file__).parent / "data"
+INTRODUCTION = (
+    "PocketSphinx made these lattices from eight sentences of synthetic speech. The trigram model was trained on other "
+    "sentences about the same harbor, and the set-up was chosen to show an effect: this is an illustration, not a "
+    "measurement."
+)
+
+
+class Step(NamedTuple):
+    caption: str
+    commands: list[str]  # split at spaces outside quotes; $DATA stands for the data folder
+
+
+def unused_name(taken: Collection[str]) -> str:
+    """The demo writes only under a new name, so it can replace nothing that a user made, even in an earlier demo."""
+    return next(name for n in count(1) if (name := "demo" if n == 1 else f"demo-{n}") not in taken)
+
+
+def steps(name: str) -> list[Step]:
+    """`name` is for both the corpus and the model."""
+    corpus = f"--corpus {name}"
+    return [
+        Step(
+            "Store the lattices, what was really said, and the language model.",
+            [
+                f'load "$DATA/lattices" {corpus}',
+                f'load-references "$DATA/references.txt" {corpus}',
+                f'load-lm "$DATA/harbor.arpa.gz" --name {name}',
+            ],
+        ),
+        Step(
+            "The best paths by acoustic scores alone are full of errors.",
+            [f"decode {corpus} --run first-pass --format text", f"score {corpus} --run first-pass"],
+        ),
+        Step(
+            "Split each state by its trigram history, and store the best edges.",
+            [f"expand {corpus} --lm {name} --name trigram --max-edges 300"],
+        ),
+        Step(
+            "Search those vertices: the model mends most of the errors.",
+            [
+                f"decode {corpus} --expansion trigram --run rescored --format text",
+                f"score {corpus} --run rescored",
+            ],
+        ),
+        Step(
+            'Lattice whale should end in "this morning". A Cypher query shows the words that compete there.',
+            [f"query words-at-time --param corpus={name} --param lattice=whale --param time=2.3"],
+        ),
+        Step(
+            'The best path lost "this", but the lattice still has it. `find` sums over every path.',
+            [f'find "this morning" {corpus} --lm {name} --min-probability 0.01'],
+        ),
+    ]

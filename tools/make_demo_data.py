@@ -1,0 +1,59 @@
+"""Make the demo's lattices and language model. Needs espeak-ng, sox and `pip install pocketsphinx`.
+
+espeak-ng speaks each line of the demo's references.txt. PocketSphinx recognizes it with a first-pass model in which
+every word of demo_sentences.txt is equally likely. The trigram model is trained on that file, which holds none of
+the spoken sentences.
+"""
+
+import gzip
+import math
+import subprocess
+import tempfile
+from pathlib import Path
+
+from pocketsphinx import Decoder
+
+from lattice_loaders.formats.arpa_writer import write_arpa
+from lattice_store.training.estimation import model_from_sentences
+from lattice_store.training.settings import NGramSettings
+
+SENTENCES = Path(__file__).with_name("demo_sentences.txt")
+DATA = Path(__file__).parent.parent / "lattice_store" / "demo" / "data"
+
+
+def uniform_arpa(words: list[str]) -> str:
+    entries = [f"{-math.log10(len(words) + 1):.4f} {word}" for word in ["<s>", "</s>", *words]]
+    return "\n".join(["\\data\\", f"ngram 1={len(entries)}", "", "\\1-grams:", *entries, "", "\\end\\", ""])
+
+
+def speak(text: str) -> bytes:
+    """16 kHz, 16-bit samples."""
+    wave = subprocess.check_output(["espeak-ng", "-v", "en-us+f2", "-s", "150", "--stdout", text])
+    convert = "sox -V1 -R -t wav - -t raw -r 16000 -b 16 -c 1 -e signed - gain -3 pad 0.3 0.3"
+    return subprocess.check_output(convert.split(), input=wave)
+
+
+def compress(source: Path, folder: Path) -> None:
+    (folder / f"{source.name}.gz").write_bytes(gzip.compress(source.read_bytes(), mtime=0))
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as name:
+        scratch = Path(name)
+        (scratch / "first-pass.arpa").write_text(uniform_arpa(sorted(set(SENTENCES.read_text().split()))))
+        for line in (DATA / "references.txt").read_text().splitlines():
+            lattice_id, text = line.split(maxsplit=1)
+            decoder = Decoder(lm=str(scratch / "first-pass.arpa"), loglevel="ERROR")
+            decoder.start_utt()
+            decoder.process_raw(speak(text), full_utt=True)
+            decoder.end_utt()
+            print(f"{lattice_id}: {decoder.hyp().hypstr}")
+            decoder.get_lattice().write_htk(str(scratch / f"{lattice_id}.slf"))
+            compress(scratch / f"{lattice_id}.slf", DATA / "lattices")
+        sentences = [line.split() for line in SENTENCES.read_text().splitlines()]
+        write_arpa(model_from_sentences(sentences, NGramSettings(order=3)), scratch / "harbor.arpa")
+        compress(scratch / "harbor.arpa", DATA)
+
+
+if __name__ == "__main__":
+    main()
