@@ -6,10 +6,11 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from lattice_store.compiled import Ints, Longs, kernel
+from lattice_store.compiled import Ints, kernel
 from lattice_store.errors import InputError
 from lattice_store.model.language_model import ROOT, LanguageModel, NGramTable, Trie, find_child
 from lattice_store.model.scales import MAX_MAGNITUDE
+from lattice_store.model.topology import group_by
 
 # ARPA's own way to write a probability of zero. It stands in for minus infinity, so that no lattice loses every path.
 ZERO_LOG10_PROB = -99.0
@@ -48,16 +49,20 @@ def build_language_model(words: Sequence[str], tables: Sequence[NGramTable], kee
     new_id = np.array([rank[word] for word in words], dtype=np.int32)
     size = len(vocabulary)
 
-    # One level at a time: a node's key is (its parent's place in the level above) * size + its word.
-    level_keys: list[Longs] = [np.arange(size, dtype=np.int64)]
+    # One level at a time: a node is its parent's place in the level above, and its word.
+    levels = [(np.zeros(size, dtype=np.int32), np.arange(size, dtype=np.int32))]
     places = [new_id[table.words[:, 0]] for table in tables]  # for each row, where its prefix is in the current level
     for level in range(1, len(tables)):
-        keys = [places[n] * np.int64(size) + new_id[tables[n].words[:, level]] for n in range(level, len(tables))]
-        distinct, places[level:] = _number_keys(keys)
-        level_keys.append(distinct)
-        del keys
+        parents = np.concatenate(places[level:])
+        last_words = np.concatenate([new_id[table.words[:, level]] for table in tables[level:]])
+        by_word = group_by(last_words, size)[1]
+        order = by_word[group_by(parents[by_word], len(levels[-1][0]))[1]]
+        level_parents, level_words, found = _distinct_pairs(parents, last_words, order)
+        levels.append((level_parents, level_words))
+        places[level:] = np.split(found, np.cumsum([len(table.words) for table in tables[level:-1]], dtype=np.int64))
+        del parents, last_words, by_word, order
 
-    first = np.cumsum([0, 1, *map(len, level_keys)]).astype(np.int32)
+    first = np.cumsum([0, 1, *(len(level_words) for _, level_words in levels)]).astype(np.int32)
     count = int(first[-1])
     trie = Trie(
         word=np.full(count, -1, dtype=np.int32),
@@ -69,31 +74,26 @@ def build_language_model(words: Sequence[str], tables: Sequence[NGramTable], kee
     )
     trie.first_child[0] = 1
     for length, table in enumerate(tables, start=1):
-        _link_level(trie, level_keys[length - 1], length, size)
+        level_parents, trie.word[first[length] : first[length + 1]] = levels.pop(0)
+        children = np.bincount(level_parents, minlength=first[length] - first[length - 1])
+        trie.first_child[first[length - 1] + 1 : first[length] + 1] = children  # counts, which are summed below
         _fill_numbers(trie, first[length] + places[length - 1], table, words, length < len(tables), keep_first)
     np.cumsum(trie.first_child, out=trie.first_child)
     _link_suffixes(trie.first_child, trie.word, trie.suffix)
     return LanguageModel(tuple(vocabulary), trie, len(tables))
 
 
-def _number_keys(key_lists: list[Longs]) -> tuple[Longs, list[Ints]]:
-    """The sorted distinct keys of all lists, and the place of each key among them."""
-    keys = np.concatenate(key_lists)
-    order = np.argsort(keys, kind="stable")  # quick on the sorted runs that most files hold
-    keys = keys[order]
-    is_new = np.ones(len(keys), dtype=np.bool_)
-    is_new[1:] = keys[1:] != keys[:-1]
-    places = np.empty(len(keys), dtype=np.int32)
-    places[order] = np.cumsum(is_new, dtype=np.int32) - 1
-    return keys[is_new], np.split(places, np.cumsum([len(part) for part in key_lists])[:-1])
-
-
 @kernel
-def _link_level(trie: Trie, keys: Longs, length: int, size: int) -> None:
-    """Set the words of one level, and count each parent's children into the next slot of `first_child`."""
-    for place in range(len(keys)):
-        trie.word[trie.first_of_length[length] + place] = keys[place] % size
-        trie.first_child[trie.first_of_length[length - 1] + keys[place] // size + 1] += 1
+def _distinct_pairs(parents: Ints, words: Ints, order: Ints) -> tuple[Ints, Ints, Ints]:
+    """The distinct (parent, word) pairs, given the order that sorts them, and the place of each row among them."""
+    distinct_parents, distinct_words, places = np.empty_like(order), np.empty_like(order), np.empty_like(order)
+    count = 0
+    for row in order:
+        if not count or parents[row] != distinct_parents[count - 1] or words[row] != distinct_words[count - 1]:
+            distinct_parents[count], distinct_words[count] = parents[row], words[row]
+            count += 1
+        places[row] = count - 1
+    return distinct_parents[:count], distinct_words[:count], places
 
 
 def _fill_numbers(

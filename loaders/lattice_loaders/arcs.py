@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import math
+from array import array
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
+
+import numpy as np
 
 from lattice_loaders.limits import MAX_ARCS
 from lattice_loaders.reading import Reading
 from lattice_loaders.words import word_of
 from lattice_store.errors import Failure, InputError, file_error
 from lattice_store.model.lattice import Lattice
-from lattice_store.model.lattice_builder import build_lattice, index_words
+from lattice_store.model.lattice_builder import build_lattice
 from lattice_store.reporting import log
 
 DEFAULT_FRAME_SHIFT_SECONDS = 0.01
@@ -67,7 +70,8 @@ class Arcs:
     """The arcs of one lattice, between states that are numbered from 0 as they are made."""
 
     def __init__(self) -> None:
-        self.rows: list[tuple[int, int, str | None, float, float]] = []
+        self.labels: dict[str | None, int] = {}  # the distinct ones, numbered
+        self._integers, self._scores = array("i"), array("d")  # source, target and label; acoustic and LM
         self.time_seconds: list[float] = []  # of each state
         self._named: dict[Hashable, int] = {}
 
@@ -83,9 +87,10 @@ class Arcs:
         return state
 
     def add(self, source: int, target: int, label: str | None, acoustic: float, lm: float = 0.0) -> None:
-        if len(self.rows) >= MAX_ARCS:
+        if len(self._scores) >= 2 * MAX_ARCS:
             raise InputError(f"a lattice has over {MAX_ARCS:,} arcs, which is the limit; prune or split it")
-        self.rows.append((source, target, label, acoustic, lm))
+        self._integers.extend((source, target, self.labels.setdefault(label, len(self.labels))))
+        self._scores.extend((acoustic, lm))
 
     def add_slot(self, source: int, choices: Iterable[tuple[Sequence[str], float, float]]) -> int:
         """Let each (words, acoustic, lm) lead from `source` to one new state, which is returned."""
@@ -108,13 +113,13 @@ class Arcs:
         **options: Any,
     ) -> Lattice:
         """`spell` turns a label into its text. The options go to `build_lattice`."""
-        source, target, labels, acoustic, lm = zip(*self.rows, strict=True) if self.rows else ((),) * 5
-        distinct, word = index_words(labels)
+        source, target, word = np.reshape(self._integers, (-1, 3)).T
+        acoustic, lm = np.reshape(self._scores, (-1, 2)).T
         return build_lattice(
             lattice_id,
             source=source,
             target=target,
-            words=[word_of(spell(label), reading) for label in distinct],
+            words=[label and word_of(spell(label), reading) for label in self.labels],
             word=word,
             acoustic=acoustic,
             lm=lm,

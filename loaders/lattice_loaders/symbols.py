@@ -55,7 +55,7 @@ class Labels:
 
     def speller(self, labels: Iterable[str | None]) -> Callable[[str], str | None]:
         """For one lattice. Its labels are ids only if all are, so "0" and "7" among words stay words."""
-        return self._spell_id if all(is_id(label) for label in set(labels) if label is not None) else str
+        return self._spell_id if all(is_id(label) for label in labels if label is not None) else str
 
     def _spell_id(self, label: str) -> str | None:
         if label == "0":

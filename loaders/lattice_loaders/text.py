@@ -23,7 +23,6 @@ _SUFFIXES = re.compile(
     r"(\.txt)?(\.(gz|bz2|xz))?$",
     re.IGNORECASE,
 )
-_NUMBER = re.compile(r"[-+]?((\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?|inf|infinity)", re.IGNORECASE | re.ASCII)
 
 
 def read_lines(path: str | PathLike[str], encoding: str | None = None) -> Iterator[tuple[int, str]]:
@@ -40,7 +39,11 @@ def split_fields(line: str) -> list[str]:
 
 def to_number(text: str) -> float | None:
     """The number that is spelled, or None. Stricter than `float`, which takes "nan" and "1_0"."""
-    return float(text) if _NUMBER.fullmatch(text) else None
+    try:
+        value = float(text)
+    except ValueError:
+        return None
+    return value if value == value and text.isascii() and "_" not in text else None
 
 
 def to_count(text: str) -> int | None:

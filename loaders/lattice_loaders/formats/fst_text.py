@@ -15,7 +15,7 @@ class Record:
     id: str
     line: int
     has_key: bool
-    rows: list[tuple[int, list[str]]] = field(default_factory=list)  # line numbers and fields
+    rows: list[tuple[int, tuple[str, ...]]] = field(default_factory=list)  # line numbers and fields
     has_final: bool = False
 
 
@@ -34,7 +34,7 @@ def records(file: InputFile) -> Iterator[Record]:
             record = Record(" ".join(fields) if has_key else numbered_id(file.stem, count), line, has_key)
             fields = [] if has_key else fields
         if fields:
-            record.rows.append((line, fields))
+            record.rows.append((line, tuple(fields)))  # the garbage collector soon ignores tuples
             record.has_final |= len(fields) < 3
             if len(record.rows) > 2 * MAX_ARCS:
                 raise file.error(line, f"the lattice has over {MAX_ARCS:,} arcs, which is the limit; prune or split it")
@@ -58,7 +58,7 @@ def _settled(record: Record, file: InputFile, count: int) -> Record:
     """A lone 0 on the first line is no key, but a start state that is final."""
     if record.id != "0" or not record.has_key or count > 1 or record.has_final:
         return record
-    return Record(file.stem, record.line, False, [(record.line, ["0"]), *record.rows], True)
+    return Record(file.stem, record.line, False, [(record.line, ("0",)), *record.rows], True)
 
 
 def looks_like_fst(file: InputFile) -> bool:

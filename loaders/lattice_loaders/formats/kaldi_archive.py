@@ -18,18 +18,22 @@ class Archive:
         self.key = ""
         self._file, self._chunks = file, file.chunks()
         self._data, self._at, self._passed = b"", 0, 0
+        self._unpacking_error: InputError | None = None
 
     def error(self, problem: str) -> InputError:
         """Records have no length, so nothing after a damaged one can be found."""
-        place = f"byte {self._passed + min(self._at, len(self._data)):,}" + (self.key and f", lattice {self.key[:100]}")
+        if self._unpacking_error:
+            return self._unpacking_error
+        place = f"byte {self._passed + self._at:,}" + (self.key and f", lattice {self.key[:100]}")
         return self._file.error(None, f"at {place}: {problem}; the rest cannot be read, so copy or write it again")
 
     def next_key(self, mark: bytes) -> bool:
         """Read a key and the `mark` that follows its space; False at the end of the archive."""
         self.key = ""
-        self._fill(_MAX_KEY_BYTES)
-        ahead = self._data[self._at : self._at + _MAX_KEY_BYTES]
+        ahead = self.ahead(_MAX_KEY_BYTES)
         if not ahead.strip():
+            if self._unpacking_error:
+                raise self._unpacking_error
             return False
         key, found, _ = ahead.partition(b" " + mark)
         self.key = unicodedata.normalize("NFC", key.strip().decode(errors="replace"))
@@ -45,8 +49,12 @@ class Archive:
         self._at += layout.size
         return layout.unpack_from(self._data, self._at - layout.size)
 
+    def ahead(self, size: int) -> bytes:
+        """The next bytes, fewer at the end of the archive, without passing them."""
+        self._fill(size)
+        return self._data[self._at : self._at + size]
+
     def skip(self, size: int) -> None:
-        """The next `read` finds out if the archive is too short for this."""
         self._at += size
 
     def checked(self, count: int, most: int, what: str) -> int:
@@ -55,9 +63,19 @@ class Archive:
         return count
 
     def _fill(self, size: int) -> bool:
-        while self._at + size > len(self._data):
-            if (chunk := next(self._chunks, None)) is None:
-                return False
-            done = min(self._at, len(self._data))
-            self._data, self._at, self._passed = self._data[done:] + chunk, self._at - done, self._passed + done
-        return True
+        held = len(self._data) - self._at
+        if held < size:
+            pieces = [self._data[self._at :]]
+            while held < size and (chunk := self._next_chunk()):
+                pieces.append(chunk)
+                held += len(chunk)
+            self._data, self._at, self._passed = b"".join(pieces), 0, self._passed + self._at
+        return held >= size
+
+    def _next_chunk(self) -> bytes:
+        """Reading runs ahead, so an error waits until the records before it have been given."""
+        try:
+            return next(self._chunks, b"")
+        except InputError as error:
+            self._unpacking_error = error
+            return b""

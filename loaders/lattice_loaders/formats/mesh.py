@@ -13,7 +13,7 @@ from lattice_loaders.text import InputFile, quoted, split_fields
 from lattice_store.errors import Failure, InputError
 from lattice_store.model.lattice import Lattice
 
-Rows = list[tuple[int, list[str]]]
+Rows = list[tuple[int, tuple[str, ...]]]
 
 _HEADER = "name", "numaligns", "posterior"
 _IGNORED = {"reference", "hyps", "time", "refinfo", "score"}
@@ -42,7 +42,7 @@ def _meshes(file: InputFile) -> Iterator[Rows]:
         if fields[0] in _HEADER[:2] and not seen.isdisjoint((fields[0], "align")):
             yield rows
             rows, seen = [], set()
-        rows.append((line, fields))
+        rows.append((line, tuple(fields)))
         seen.add(fields[0])
     if rows:
         yield rows

@@ -49,19 +49,19 @@ def _lattice(file: InputFile, record: Record, labels: Labels, reading: Reading) 
         else:
             wanted = "source target label [weight]" if word_at == 2 else "source target input output [weight]"
             raise file.error(line, f"expected `{wanted}`, found {len(fields)} fields; is the file whole?")
-    spell = labels.speller(row[2] for row in arcs.rows)
+    spell = labels.speller(arcs.labels)
     start = arcs.state(0) if is_k2 else 0
     return arcs.build(
         record.id, reading, finals, start=start, spell=spell, origin=Origin(format="k2" if is_k2 else None)
     )
 
 
-def _ends_as_k2(record: Record, arc_rows: list[list[str]]) -> bool:
-    final = record.rows[-1][1] if record.rows else []
+def _ends_as_k2(record: Record, arc_rows: list[tuple[str, ...]]) -> bool:
+    final = record.rows[-1][1] if record.rows else ()
     return len(final) == 1 and {fields[2] for fields in arc_rows if fields[1] == final[0]} == {_K2_LAST_LABEL}
 
 
-def _is_acceptor(arc_rows: list[list[str]], given: str, is_k2: bool) -> bool:
+def _is_acceptor(arc_rows: list[tuple[str, ...]], given: str, is_k2: bool) -> bool:
     widths = set(map(len, arc_rows))
     if given in {"openfst-acceptor", "openfst-transducer"}:
         return given == "openfst-acceptor"

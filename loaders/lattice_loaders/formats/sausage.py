@@ -55,7 +55,7 @@ def _lattice(key: str, slots: Slots, labels: Labels, reading: Reading) -> Lattic
         state = arcs.add_slot(
             state, [([label], log_of(posterior), 0.0) for label, posterior in slot] or [([], 0.0, 0.0)]
         )
-    return arcs.build(key, reading, state, spell=labels.speller(row[2] for row in arcs.rows))
+    return arcs.build(key, reading, state, spell=labels.speller(arcs.labels))
 
 
 def _text_slots(file: InputFile, line: int, fields: list[str]) -> Slots:
