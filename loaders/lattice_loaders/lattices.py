@@ -11,7 +11,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Protocol, cast
 
-from lattice_loaders.formats import LATTICE_FORMATS
+from lattice_loaders.formats import LATTICE_FORMATS, candidates
 from lattice_loaders.reading import Reading
 from lattice_loaders.text import InputFile, quoted
 from lattice_store.errors import Failure, InputError, file_error
@@ -75,7 +75,9 @@ def _format_name(file: InputFile, reading: Reading) -> str:
         raise file.error(None, "is empty; check the step that wrote it")
     if re.search(r"^\\data\\[ \t]*$", file.sample, re.MULTILINE):
         raise file.error(None, "is a language model, not a lattice; give it to --lm or load-lm")
-    first = quoted(file.sample.strip().partition("\n")[0])
+    if lacking := next(filter(None, map(candidates.COLUMNS.lacking, file.sample_lines[:3])), None):
+        raise file.error(None, f"a candidate table needs the columns {candidates.COLUMNS}, and it lacks {lacking}")
+    first = quoted(file.sample_lines[0])
     raise file.error(None, f"starts with {first}, which is no known lattice format; name one with --from ({names})")
 
 

@@ -33,6 +33,12 @@ class Columns:
         found = [next((keys.index(_key(name)) for name in names if _key(name) in keys), None) for names in self.names]
         return None if None in found[: self.required] else found
 
+    def lacking(self, text: str) -> str | None:
+        """The one required column that a line lacks to be such a header."""
+        keys = set(map(_key, re.split(f'[{_SEPARATORS}"]', text)))
+        absent = [names[0] for names in self.names[: self.required] if keys.isdisjoint(map(_key, names))]
+        return absent[0] if len(absent) == 1 else None
+
     def repeated(self, header: Sequence[object]) -> str | None:
         keys = [_key(str(cell)) for cell in header]
         return next((name for names in self.names for name in names if keys.count(_key(name)) > 1), None)

@@ -66,6 +66,7 @@ class InputFile:
         base = "stdin" if is_pipe else unicodedata.normalize("NFC", Path(self.name).name)
         self.stem = _SUFFIXES.sub("", base, count=1) or base  # without format and compression suffixes
         self.was_recomposed = False  # some text that was read had decomposed accents
+        self.ends_mid_line = False  # known once the last line is read
         given = encoding and checked_encoding(encoding)
         self._rest = read_chunks(self.path, self.name)
         self.head = next(self._rest, b"")  # the first megabyte or so, unpacked
@@ -138,6 +139,7 @@ class InputFile:
             yield line, self._cleaned(line, block, is_wide)
             line += block.count(b"\n")
         if rest := rest.rstrip(b"\x1a"):  # DOS tools end a file with this byte
+            self.ends_mid_line = True
             yield line, self._cleaned(line, rest + b"\n", is_wide)
 
     def _narrowed(self) -> Iterator[bytes]:

@@ -8,7 +8,8 @@ from os import PathLike
 import numpy as np
 
 from lattice_loaders.writing import whole_file
-from lattice_store.model.language_model import LanguageModel, score_word
+from lattice_store.model.language_model import LanguageModel, NGramTable, score_word
+from lattice_store.model.language_model_builder import build_language_model
 
 _ROWS_AT_ONCE = 100_000
 
@@ -16,6 +17,8 @@ _ROWS_AT_ONCE = 100_000
 def write_arpa(model: LanguageModel, path: str | PathLike[str]) -> None:
     """The file is whole or absent, and compressed if its suffix says so. Numbers read back exactly."""
     model = _with_every_context(model)
+    for length in range(model.order, 2, -1):
+        model = _with_enough_suffixes(model, length)
     spellings = np.array(model.words, dtype=object)
     with whole_file(path) as out:
         out.write("\\data\\\n")
@@ -47,3 +50,18 @@ def _with_every_context(model: LanguageModel) -> LanguageModel:
     for node, parent in zip(implied.tolist(), parents.tolist(), strict=True):
         log10_prob[node] = score_word(trie, model.order, parent, int(trie.word[node]))[0]
     return replace(model, trie=trie._replace(log10_prob=log10_prob))
+
+
+def _with_enough_suffixes(model: LanguageModel, length: int) -> LanguageModel:
+    """KenLM has room for only so many n-grams whose last words are not listed too. Past that, list them."""
+    trie, first = model.trie, model.trie.first_of_length
+    lacking = np.flatnonzero(trie.suffix[first[length] : first[length + 1]] < first[length - 1])
+    if 3 * len(lacking) < first[length] - first[length - 1] or not len(lacking):
+        return model
+    tables = [model.table(shorter) for shorter in range(1, model.order + 1)]
+    suffixes, rows = np.unique(tables[length - 1].words[lacking, 1:], axis=0, return_index=True)
+    contexts = trie.suffix[np.searchsorted(trie.first_child, first[length] + lacking[rows], side="right") - 1]
+    pairs = zip(contexts.tolist(), suffixes[:, -1].tolist(), strict=True)
+    added = suffixes, [score_word(trie, model.order, context, word)[0] for context, word in pairs], np.zeros(len(rows))
+    tables[length - 2] = NGramTable(*map(np.concatenate, zip(tables[length - 2], added, strict=True)))
+    return _with_every_context(build_language_model(model.words, tables))

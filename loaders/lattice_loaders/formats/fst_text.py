@@ -28,7 +28,7 @@ def records(file: InputFile) -> Iterator[Record]:
             continue
         if record is None or ((is_after_blank or len(fields) == 1) and _ends(record, text, fields, is_after_blank)):
             if record:
-                yield _settled(record, file, count)
+                yield record
             count += 1
             has_key = len(fields) == 1 or to_count(fields[0]) is None
             record = Record(" ".join(fields) if has_key else numbered_id(file.stem, count), line, has_key)
@@ -40,7 +40,7 @@ def records(file: InputFile) -> Iterator[Record]:
                 raise file.error(line, f"the lattice has over {MAX_ARCS:,} arcs, which is the limit; prune or split it")
         is_after_blank = False
     if record:
-        yield _settled(record, file, count)
+        yield _settled(record, file) if count == 1 else record
 
 
 def _ends(record: Record, text: str, fields: list[str], is_after_blank: bool) -> bool:
@@ -54,9 +54,10 @@ def _ends(record: Record, text: str, fields: list[str], is_after_blank: bool) ->
     return not record.has_key and len(record.rows[-1][1]) < 3 and fields[0] == record.rows[0][1][0]
 
 
-def _settled(record: Record, file: InputFile, count: int) -> Record:
-    """A lone 0 on the first line is no key, but a start state that is final."""
-    if record.id != "0" or not record.has_key or count > 1 or record.has_final:
+def _settled(record: Record, file: InputFile) -> Record:
+    """In a file of one OpenFst graph, a lone 0 on the first line is no key, but a start state that is final."""
+    is_kaldi = file.sample.startswith("0 \n") or any("," in fields[-1][1:] for _, fields in record.rows)
+    if record.id != "0" or not record.has_key or (is_kaldi and record.rows):
         return record
     return Record(file.stem, record.line, False, [(record.line, ("0",)), *record.rows], True)
 

@@ -27,6 +27,8 @@ def matches(file: InputFile) -> bool:
 
 
 def read(file: InputFile, reading: Reading) -> Iterator[Lattice | Failure]:
+    if re.search(rb"\n[IJ]~", file.head[:4096]):
+        raise file.error(None, "is HTK's binary SLF; write the lattice as text")
     spellings = Spellings()
     sublattices: dict[str, Section] = {}
     count = 0
@@ -67,11 +69,12 @@ def _sections(file: InputFile, spellings: Spellings) -> Iterator[Section]:
                 section = Section(file)
             elif rest and not rest.startswith("#"):
                 problem = f"expected fields such as N=5 or J=0, found {quoted(rest)}; mend the line"
-                if re.match(r"\w+~", rest):
-                    problem = "this is HTK's binary SLF; write the lattice as text"
                 section.error = section.error or file.error(line, problem)
         if section.row_count > 2 * MAX_ARCS:
             raise file.error(section.line, f"the lattice has over {MAX_ARCS:,} links, the limit; prune or split it")
+    if file.ends_mid_line and (last_line := section.line_cut_short()):
+        problem = "the last link has no line end and lacks a score; the file is cut short, so write it again"
+        section.error = section.error or file.error(last_line, problem)
     if section.line or section.error:
         yield section
 

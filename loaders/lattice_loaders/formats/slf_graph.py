@@ -54,6 +54,13 @@ class Section:
         if self.producer is None and b"\tv=0.000000" in rows.last_text.replace(b" ", b"\t"):
             self.producer = "kaldi"  # convert_slf.pl alone writes the variant as a decimal
 
+    def line_cut_short(self) -> int | None:
+        """The last line, if it lacks a score that every other link has."""
+        numbers = np.hstack([np.empty((column.WORD, 0)), *(run.numbers for run in self.runs[-2:])])
+        has_score = ~np.isnan(numbers[column.ACOUSTIC : column.NGRAM, np.isnan(numbers[column.NODE])])
+        is_cut = has_score.shape[1] > 1 and (has_score[:, :-1].all(axis=1) & ~has_score[:, -1]).any()
+        return int(self.runs[-1].line[-1]) if is_cut else None
+
     def number(self, name: str, default: float) -> float:
         if name not in self.header:
             return default

@@ -1,0 +1,42 @@
+"""Short ways to read a file and to list what a lattice holds."""
+
+from lattice_loaders.lattices import read_lattices
+from lattice_loaders.reading import Reading
+from lattice_store.errors import Failure
+from lattice_store.search.best_paths import best_paths
+from lattice_store.search.scoring import Scoring
+
+
+def read_all(path, **options):
+    return list(read_lattices(path, Reading(**options)))
+
+
+def lattices_in(path, **options):
+    items = read_all(path, **options)
+    assert [item.message for item in items if isinstance(item, Failure)] == []
+    return items
+
+
+def lattice_in(path, **options):
+    (lattice,) = lattices_in(path, **options)
+    return lattice
+
+
+def refusal(path, **options):
+    (failure,) = read_all(path, **options)
+    assert isinstance(failure, Failure)
+    assert failure.message.startswith(f"{path}:")
+    return failure.message.removeprefix(f"{path}:")
+
+
+def best(lattice, model=None):
+    return best_paths(lattice, Scoring(lattice.scales, model))[0]
+
+
+def scores(lattice, count=100):
+    """{text: score}, best first."""
+    return {path.text: path.score for path in best_paths(lattice, Scoring(lattice.scales), count)}
+
+
+def timed_words(lattice):
+    return [(token.word, token.start_seconds, token.end_seconds) for token in best(lattice).tokens]
