@@ -1,0 +1,1 @@
+"""Error rates, significance, entropy and pictures: pure functions."""
