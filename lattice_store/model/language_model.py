@@ -70,6 +70,17 @@ def ngram_length(first_of_length: Ints, node: int) -> int:
 
 
 @kernel
+def live_context(trie: Trie, order: int, node: int) -> int:
+    """The longest suffix of an n-gram that can still change a score."""
+    while node != ROOT and (
+        node >= trie.first_of_length[order]
+        or (trie.first_child[node] == trie.first_child[node + 1] and trie.log10_backoff[node] == 0)
+    ):
+        node = trie.suffix[node]
+    return node
+
+
+@kernel
 def score_word(trie: Trie, order: int, context: int, word: int) -> tuple[float, int, int]:
     """The log10 probability of a word id (-1 if the model lacks it), the next context, and the node that matched."""
     log10_prob = 0.0
@@ -88,12 +99,7 @@ def score_word(trie: Trie, order: int, context: int, word: int) -> tuple[float, 
             break
         log10_prob += trie.log10_backoff[context]
         context = trie.suffix[context]
-    while following != ROOT and (
-        following >= trie.first_of_length[order]
-        or (trie.first_child[following] == trie.first_child[following + 1] and trie.log10_backoff[following] == 0)
-    ):
-        following = trie.suffix[following]
-    return log10_prob, following, matched
+    return log10_prob, live_context(trie, order, following), matched
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,6 +156,14 @@ class LanguageModel:
             scores.append(self.score(context, word))
             context = scores[-1].context
         return scores
+
+    def ngram_at(self, node: int) -> list[str]:
+        """The words of a trie node, oldest first."""
+        words = []
+        while node != ROOT:
+            words.append(self.words[self.trie.word[node]])
+            node = int(np.searchsorted(self.trie.first_child, np.int32(node), side="right")) - 1
+        return words[::-1]
 
     def limited_to(self, order: int) -> LanguageModel:
         """The same model without its n-grams longer than `order`."""

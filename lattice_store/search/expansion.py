@@ -26,7 +26,6 @@ from lattice_store.search.expansion_kernel import (
     EDGES,
     HISTORIES,
     LABELS,
-    NO_WORD,
     NODES,
     STATES,
     Arcs,
@@ -34,6 +33,7 @@ from lattice_store.search.expansion_kernel import (
     Tables,
     annotate,
 )
+from lattice_store.search.history_kernel import CONTEXT, NO_WORD
 from lattice_store.search.scoring import Scoring
 
 _MAX_ROWS = 2**31 - 2  # of a table, whose rows are numbered in 32 bits
@@ -57,7 +57,7 @@ class Expansion:
     first_node: Ints  # state `s` has the vertices `first_node[s]:first_junction[s]`, and then its junctions
     first_junction: Ints
     node_history: Ints
-    history_words: Ints
+    histories: Ints  # the trie node of each; for full histories, a row of words, latest first
     forward_ticks: Floats  # the best score from the start to each node
 
     @lazy
@@ -66,8 +66,12 @@ class Expansion:
         return best_to_end(self.network)
 
     def history_text(self, history: int) -> str:
-        words = self.lattice.words
-        row = reversed(self.history_words[history].tolist())
+        model, words = self.scoring.model, self.lattice.words
+        if model is None:
+            return ""
+        if not self.scoring.full_history:
+            return " ".join(model.ngram_at(self.histories[history]))
+        row = reversed(self.histories[history].tolist())
         return " ".join(BEGIN if word == len(words) else words[word] for word in row if word != NO_WORD)
 
 
@@ -115,7 +119,7 @@ def expand(lattice: Lattice, scoring: Scoring) -> Expansion:
         first_node=tables.first_node,
         first_junction=tables.first_junction,
         node_history=tables.node_history[:nodes],
-        history_words=tables.history_words[:histories],
+        histories=(tables.full_words if scoring.full_history else tables.contexts["node"])[:histories],
         forward_ticks=tables.forward_ticks[:nodes],
     )
 
@@ -144,7 +148,7 @@ def _without_histories(lattice: Lattice, scoring: Scoring) -> Expansion:
         first_node=np.append(np.arange(states, dtype=np.int32), np.int32(states + 1)),
         first_junction=np.arange(1, states + 1, dtype=np.int32),
         node_history=np.zeros(states + 1, dtype=np.int32),
-        history_words=np.empty((1, 0), dtype=np.int32),
+        histories=np.array([ROOT], dtype=np.int32),
         forward_ticks=_best_from_start(network),
     )
 
@@ -153,14 +157,19 @@ def _annotated_tables(lattice: Lattice, scoring: Scoring, model: LanguageModel) 
     """Run the kernel, and again with more room whenever a table fills up."""
     marks = [model.vocabulary.get(BEGIN, -1), model.vocabulary.get(END, -1)]
     model_word = np.append(model.word_ids(lattice.words), np.array(marks, dtype=np.int32))
-    scorer = Scorer(model.trie, model.order, model_word, scoring.scales.lm_scale, scoring.full_history)
+    in_lattice = np.zeros(len(model.words) + 1, dtype=np.bool_)  # the last is for the words that the model lacks
+    in_lattice[model_word] = True
+    lm_scale, full_history = scoring.scales.lm_scale, scoring.full_history
+    scorer = Scorer(model.trie, model.order, model.begin_context, model_word, in_lattice, lm_scale, full_history)
     arcs = Arcs(lattice.first_arc, lattice.word, lattice.target)
     beam_ticks = np.inf if scoring.beam_nats is None else to_ticks(scoring.beam_nats)
 
-    row_bytes = np.array([24, 8, 20, 72 + 4 * model.order])  # in the order NODES, EDGES, LABELS, HISTORIES
-    least = np.array([4, 4, lattice.arc_count + 4, 4])
+    row_bytes = np.array(
+        [24, 8, 16, 56 + full_history * (12 + 4 * model.order)]
+    )  # in the order NODES, EDGES, LABELS, HISTORIES
+    least = np.array([4, 4, lattice.arc_count + 4, 4 + model.order * (model.order + 1)])
     spare_bytes = scoring.max_memory_mb * 10**6 - least @ row_bytes
-    room = np.array([24, 48, 6, 0.5]) * (lattice.arc_count + 64)
+    room = np.array([24, 48, 12, 1.0]) * (lattice.arc_count + 64)
     room *= max(0.0, min(1.0, spare_bytes / (room @ row_bytes)))
     needed = np.ones(len(room))
     while True:
@@ -186,6 +195,7 @@ def _annotated_tables(lattice: Lattice, scoring: Scoring, model: LanguageModel) 
 
 
 def _empty_tables(lattice: Lattice, scoring: Scoring, order: int, rows: list[int]) -> Tables:
+    full_rows = rows[HISTORIES] if scoring.full_history else 1
     tables = Tables(
         first_node=np.empty(lattice.state_count + 1, dtype=np.int32),
         first_junction=np.empty(lattice.state_count, dtype=np.int32),
@@ -196,13 +206,18 @@ def _empty_tables(lattice: Lattice, scoring: Scoring, order: int, rows: list[int
         edge_label=np.empty(rows[EDGES], dtype=np.int32),
         label_ticks=np.empty(rows[LABELS]),
         label_lm=np.empty(rows[LABELS]),
-        label_history=np.empty(rows[LABELS], dtype=np.int32),
-        history_words=np.empty((rows[HISTORIES], order - 1), dtype=np.int32),
-        history_context=np.empty(rows[HISTORIES], dtype=np.int32),
-        history_slots=np.full(1 << (rows[HISTORIES] * 3 // 2).bit_length(), -1, dtype=np.int32),
-        used=np.array([0, 0, lattice.arc_count, 1, 0], dtype=np.int64),
+        contexts=np.empty(rows[HISTORIES], dtype=CONTEXT),
+        context_slots=_empty_slots(rows[HISTORIES]),
+        full_words=np.empty((full_rows, order - 1), dtype=np.int32),
+        full_context=np.empty(full_rows, dtype=np.int32),
+        full_slots=_empty_slots(full_rows),
+        used=np.zeros(STATES + 1, dtype=np.int64),
     )
     tables.label_ticks[: lattice.arc_count] = scoring.arc_ticks(lattice)
     tables.label_lm[: lattice.arc_count] = lattice.lm if scoring.uses_lattice_lm else 0.0
-    tables.history_words[0], tables.history_context[0] = NO_WORD, ROOT
+    tables.full_words[0] = NO_WORD
     return tables
+
+
+def _empty_slots(rows: int) -> Ints:
+    return np.full(1 << (rows * 3 // 2).bit_length(), -1, dtype=np.int32)
