@@ -1,27 +1,23 @@
 """Rescoring as OpenFst does it: compose with the model's acceptor, then take the shortest path."""
 
-import gzip
 import math
-import shutil
 import subprocess
 import sys
 
 import pywrapfst as fst
 
-_CONVERT = (
-    "import kaldilm, sys; kaldilm.arpa2fst(sys.argv[1], sys.argv[2], disambig_symbol='#0', read_symbol_table=sys.argv[3])"
-)
+_CONVERT = """
+import kaldilm, sys
+kaldilm.arpa2fst(sys.argv[1], sys.argv[2], disambig_symbol="#0", read_symbol_table=sys.argv[3])
+"""
 
 
 def model_acceptor(arpa, words, folder, lm_scale):
     """G from kaldilm, scaled, with its back-off arcs as epsilons, sorted, and frozen; and its symbols."""
-    plain, binary, table = folder / "model.arpa", folder / "G.fst", folder / "words.txt"
+    binary, table = folder / "G.fst", folder / "words.txt"
     symbols = {word: label for label, word in enumerate(["<eps>", *words, "#0"])}
-    if not binary.exists():
-        with gzip.open(arpa) as source, plain.open("wb") as target:
-            shutil.copyfileobj(source, target)
-        table.write_text("".join(f"{word} {label}\n" for word, label in symbols.items()), encoding="utf-8")
-        subprocess.run([sys.executable, "-c", _CONVERT, plain, binary, table], check=True, capture_output=True)
+    table.write_text("".join(f"{word} {label}\n" for word, label in symbols.items()), encoding="utf-8")
+    subprocess.run([sys.executable, "-c", _CONVERT, arpa, binary, table], check=True, capture_output=True)
     model = fst.arcmap(fst.Fst.read(str(binary)), map_type="power", power=lm_scale)
     return fst.convert(model.project("output").arcsort("ilabel"), "const"), symbols
 
