@@ -1,0 +1,40 @@
+"""What the commands that evaluate share."""
+
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Annotated
+
+from lattice_store.cli.messages import printable
+from lattice_store.cli.options import option
+from lattice_store.cli.output import print_rows, print_table
+from lattice_store.jobs.table import Row, Table
+
+IgnoreCase = Annotated[bool, option(None, "--ignore-case", None, "Words that differ in letter case only are equal.")]
+Plot = Annotated[Path | None, option(None, "--plot", "FILE", "Draw a plot: .png, .svg or .pdf.")]
+
+Report = Callable[[list[Row]], Iterator[str | Sequence[Row]]]
+
+
+def print_report(table: Table, output_format: str, report: Report) -> None:
+    """For people, `report` turns all the rows into lines of text and small tables."""
+
+    def write(rows: Iterator[Row]) -> None:
+        whole = list(rows)
+        for part in report(whole) if whole else ():
+            if isinstance(part, str):
+                print(printable(part))
+            else:
+                print_table(Table(tuple(part[0]), part), "table")
+
+    if output_format == "table":
+        print_rows(table, write)
+    else:
+        print_table(table, output_format)
+
+
+def percent(fraction: float | None) -> str:
+    return "" if fraction is None else f"{fraction:.2%}"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
