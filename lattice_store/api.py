@@ -2,33 +2,47 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, Self, Unpack
+from typing import Any, Literal, Self, Unpack
 
 import pandas as pd
 
 from lattice_loaders import load
+from lattice_loaders.tagged_text import TextReading, read_word_lines
 from lattice_store import defaults
 from lattice_store.api_arguments import (
     DecodeArguments,
     File,
     FileArguments,
+    Files,
     Inputs,
     ScoringArguments,
     SearchArguments,
+    TextArguments,
+    TrainLmArguments,
+    TrainSssArguments,
     check_keywords,
     frame_of,
+    model_name,
+    path_or_none,
+    paths_of,
     pick,
     source_and_scoring,
+    source_of,
 )
-from lattice_store.jobs import catalog, decode, expand, find, query, subgraphs
-from lattice_store.jobs.options import DecodeOptions, Engine, MethodOptions, Pruning
+from lattice_store.errors import InputError
+from lattice_store.jobs import catalog, decode, expand, export, find, query, subgraphs, tag, train, train_sss
+from lattice_store.jobs.options import DecodeOptions, Engine, MethodOptions, Pruning, ScoringOptions
+from lattice_store.jobs.train_target import Target
 from lattice_store.jobs.workspace import Workspace
 from lattice_store.kinds import Kind
 from lattice_store.model.graphs import WordGraph
 from lattice_store.search.graph_search import Method
 from lattice_store.server.connection import Connection
+from lattice_store.tagging.settings import SssSettings, TagSet
+from lattice_store.training.settings import NGramSettings
 
 
 class Store:
@@ -150,6 +164,100 @@ class Store:
         """The lattices that may hold a phrase, likeliest first."""
         source, scoring = source_and_scoring(inputs, options, SearchArguments)
         return frame_of(find.find(self._workspace, phrase, source, scoring, min_probability))
+
+    def export(
+        self,
+        inputs: Inputs | None = None,
+        *,
+        to: Literal["slf", "kaldi", "openfst", "graphml", "mesh", "arpa"],
+        output: File,
+        prune_beam: float | None = None,
+        prune_posterior: float | None = None,
+        **options: Unpack[SearchArguments],
+    ) -> pd.DataFrame:
+        """Write lattices to a file or a folder, rescored if `lm` is given; with `to="arpa"`, write `lm` itself."""
+        check_keywords(options, SearchArguments)
+        source = None if inputs is None and options.get("corpus") is None else source_of(inputs, options)
+        scoring, pruning = pick(ScoringOptions, options), Pruning(prune_beam, prune_posterior)
+        return frame_of(export.export(self._workspace, source, scoring, pruning, to, output))
+
+    def train_lm(
+        self,
+        files: Files,
+        *,
+        name: str | None = None,
+        output: File | None = None,
+        replace: bool = False,
+        counts: bool = False,
+        held_out: File | None = None,
+        **options: Unpack[TrainLmArguments],
+    ) -> pd.DataFrame:
+        """Estimate an n-gram model from text or from counts. Store it as `name`, or write it to `output` as ARPA."""
+        check_keywords(options, TrainLmArguments)
+        target = Target(name, path_or_none(output), replace)
+        settings, reading = pick(NGramSettings, options), pick(TextReading, options)
+        paths, other = paths_of(files), path_or_none(held_out)
+        return frame_of(train.train_lm(self._workspace, paths, target, settings, reading, counts, other))
+
+    def train_tagger(
+        self,
+        files: Files,
+        *,
+        name: str | None = None,
+        output: File | None = None,
+        replace: bool = False,
+        order: int = 3,
+        tags: TagSet = "penn",
+        **options: Unpack[TextArguments],
+    ) -> pd.DataFrame:
+        """Train a part-of-speech tagger on CoNLL-U or word_TAG text."""
+        check_keywords(options, TextArguments)
+        target, reading = Target(name, path_or_none(output), replace), pick(TextReading, {**options, "tags": tags})
+        return frame_of(train.train_tagger(self._workspace, paths_of(files), target, order, reading))
+
+    def train_sss(
+        self,
+        inputs: Inputs | None = None,
+        *,
+        tagger: File,
+        lm: File,
+        references: File | None = None,
+        name: str | None = None,
+        output: File | None = None,
+        replace: bool = False,
+        **options: Unpack[TrainSssArguments],
+    ) -> pd.DataFrame:
+        """Train the model that the trellis methods of `decode` take, on trellises with references."""
+        check_keywords(options, TrainSssArguments)
+        source, target = source_of(inputs, options), Target(name, path_or_none(output), replace)
+        models, settings = (model_name(tagger), model_name(lm)), pick(SssSettings, options)
+        truth = path_or_none(references)
+        return frame_of(train_sss.train_sss(self._workspace, source, truth, *models, target, settings))
+
+    def tag(
+        self,
+        text: File | Iterable[str] | None = None,
+        *,
+        tagger: File,
+        corpus: str | None = None,
+        run: str | None = None,
+        truth: bool = False,
+        tags: TagSet | None = None,
+        encoding: str | None = None,
+    ) -> pd.DataFrame:
+        """Tag a file or a list of sentences, or the tokens of a run. With `truth`, the accuracy on a tagged file."""
+        workspace, model = self._workspace, model_name(tagger)
+        if text is None and corpus is not None and run is not None and not truth:
+            return frame_of(tag.tag_run(workspace, corpus, run, model))
+        if text is None or corpus is not None or run is not None:
+            raise InputError("give either a text, or corpus and run")
+        if isinstance(text, str | os.PathLike):
+            if truth:
+                return frame_of(tag.tag_accuracy(workspace, Path(text), model, tags, encoding))
+            return frame_of(tag.tag_lines(workspace, read_word_lines(text, encoding), model))
+        if truth:
+            raise InputError("the truth is a file of word_TAG text or CoNLL-U; give its path")
+        return frame_of(tag.tag_lines(workspace, map(find.words_of, text), model))
 
     def graph(
         self,

@@ -15,12 +15,17 @@ from lattice_loaders.reading import Reading
 from lattice_store.errors import BatchError, Failure
 from lattice_store.jobs.options import ScoringOptions, Source
 from lattice_store.jobs.table import Table
+from lattice_store.tagging.settings import Estimate, SssSmoothing
+from lattice_store.training.settings import Smoothing
 
 File: TypeAlias = str | os.PathLike[str]
+Files: TypeAlias = File | Iterable[File]
 Input: TypeAlias = "File | pd.DataFrame | nx.DiGraph[Any]"
 Inputs: TypeAlias = "Input | Iterable[Input]"
 
 Options = TypeVar("Options")
+
+_FIELD_NAMES = {"frame_shift": "frame_shift_seconds", "floor": "floor_count"}  # where they differ from the keywords
 
 
 class ReadingArguments(TypedDict, total=False):
@@ -49,9 +54,13 @@ class FileArguments(ReadingArguments, ScoringArguments, total=False):
     pass
 
 
-class SearchArguments(FileArguments, total=False):
+class SourceArguments(ReadingArguments, total=False):
     corpus: str | None
     lattice: str | Iterable[str] | None
+
+
+class SearchArguments(SourceArguments, ScoringArguments, total=False):
+    pass
 
 
 class MethodArguments(TypedDict, total=False):
@@ -69,6 +78,28 @@ class DecodeArguments(SearchArguments, MethodArguments, total=False):
     pass
 
 
+class TextArguments(TypedDict, total=False):
+    encoding: str | None
+    case: Literal["lower", "upper"] | None
+    drop_punctuation: bool
+
+
+class TrainLmArguments(TextArguments, total=False):
+    order: int
+    smoothing: Smoothing
+    min_counts: Iterable[int]
+    floor: float
+
+
+class TrainSssArguments(SourceArguments, total=False):
+    estimate: Estimate
+    smoothing: SssSmoothing
+    floor: float
+    intervals: int
+    noise_weight: float
+    hypertags: int | None
+
+
 def check_keywords(given: Mapping[str, Any], allowed: Any) -> None:
     """Python does not check the keys of a TypedDict."""
     for key in given.keys() - allowed.__annotations__.keys():
@@ -77,11 +108,14 @@ def check_keywords(given: Mapping[str, Any], allowed: Any) -> None:
 
 def pick(options: type[Options], given: Mapping[str, Any]) -> Options:
     """Fill a dataclass of options from the keywords that are its fields."""
+    given = {_FIELD_NAMES.get(key, key): value for key, value in given.items()}
     chosen = {it.name: given[it.name] for it in fields(options) if given.get(it.name) is not None}  # type: ignore[arg-type]
     for key in chosen.keys() & {"lm", "old_lm", "model"}:
         chosen[key] = model_name(chosen[key])
     for key in chosen.keys() & {"words", "grammar"}:
         chosen[key] = Path(chosen[key])
+    if "min_counts" in chosen:
+        chosen["min_counts"] = tuple(chosen["min_counts"])
     return options(**chosen)
 
 
@@ -90,18 +124,29 @@ def model_name(model: File) -> str:
     return model if isinstance(model, str) else str(Path(model).absolute())
 
 
-def source_and_scoring(inputs: Inputs | None, given: Mapping[str, Any], allowed: Any) -> tuple[Source, ScoringOptions]:
-    check_keywords(given, allowed)
+def path_or_none(file: File | None) -> Path | None:
+    return None if file is None else Path(file)
+
+
+def paths_of(files: Files) -> list[Path]:
+    return [Path(files)] if isinstance(files, str | os.PathLike) else list(map(Path, files))
+
+
+def source_of(inputs: Inputs | None, given: Mapping[str, Any]) -> Source:
     if isinstance(inputs, str | os.PathLike | pd.DataFrame | nx.Graph):
         inputs = cast("list[Input]", [inputs])
     ids = given.get("lattice")
-    source = Source(
+    return Source(
         inputs=() if inputs is None else tuple(inputs),
-        reading=pick(Reading, {**given, "frame_shift_seconds": given.get("frame_shift")}),
+        reading=pick(Reading, given),
         corpus=given.get("corpus"),
         lattice_ids=() if ids is None else (ids,) if isinstance(ids, str) else tuple(ids),
     )
-    return source, pick(ScoringOptions, given)
+
+
+def source_and_scoring(inputs: Inputs | None, given: Mapping[str, Any], allowed: Any) -> tuple[Source, ScoringOptions]:
+    check_keywords(given, allowed)
+    return source_of(inputs, given), pick(ScoringOptions, given)
 
 
 def frame_of(table: Table) -> pd.DataFrame:
