@@ -5,6 +5,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.caching import FunctionCache
 from numpy.typing import NDArray
 
 Ints = NDArray[np.int32]
@@ -16,10 +17,23 @@ Bytes = NDArray[np.uint8]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
+class _MendingCache(FunctionCache):  # type: ignore[misc]
+    """What `cache=True` uses, but a damaged file is rebuilt. Numba's own raises on it at every run."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # unpickling can raise anything
+            self.flush()
+            return None
+
+
 def kernel(function: Function) -> Function:
     """Compile on first use, keep the machine code on disk, and release the GIL while it runs.
 
     Numba notices edits to a kernel's own file only. After editing a kernel that is called from another file, delete
     the `__pycache__` folder of the caller.
     """
-    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    compiled._cache = _MendingCache(function)
+    return cast(Function, compiled)

@@ -46,7 +46,8 @@ def server(tmp_path_factory):
 @pytest.fixture
 def database(server, monkeypatch):
     """The shared server, emptied. Commands and `Store()` reach it, in this process and in its children."""
-    home, connection = server
+    home, _ = server
+    connection = LocalServer(home).start()  # a test may have killed it
     monkeypatch.setenv("LATTICE_STORE_HOME", str(home))
     with neo4j.GraphDatabase.driver(connection.uri, auth=(connection.username, connection.password)) as driver:
         for batch in "MATCH ()-[it]->() CALL (it) { DELETE it }", "MATCH (it) CALL (it) { DETACH DELETE it }":

@@ -7,6 +7,7 @@ from lattice_store.jobs.table import Row, Table
 from lattice_store.jobs.workspace import Workspace
 from lattice_store.kinds import KINDS
 from lattice_store.store.catalog import delete_thing, find_thing, inventory
+from lattice_store.store.drafts import sweep
 from lattice_store.store.lattices import require_corpus
 
 COLUMNS = ("kind", "corpus", "name", "size", "unit", "created")
@@ -23,7 +24,12 @@ def list_things(workspace: Workspace, kind: str | None, corpus: str | None) -> T
 
 def describe(workspace: Workspace, kind: str, name: str, corpus: str | None) -> Row:
     """The row that `list` shows for one thing. Raises `InputError` if it is not there."""
-    return find_thing(workspace.database, _checked(kind), name, corpus)
+    _checked(kind)
+    try:
+        return find_thing(workspace.database, kind, name, corpus)
+    except InputError:
+        sweep(workspace.database)  # an interrupted `delete` may have hidden it, and left its parts
+        raise
 
 
 def delete(workspace: Workspace, kind: str, name: str, corpus: str | None) -> None:

@@ -16,7 +16,7 @@ from lattice_store.model.language_model import LanguageModel
 from lattice_store.model.lattice_builder import MAX_NAME_CHARACTERS
 from lattice_store.reporting import log, progress
 from lattice_store.store.catalog import check_name
-from lattice_store.store.drafts import Draft, drafting, resume_or_create
+from lattice_store.store.drafts import Draft, drafting, resume_or_create, sweep
 from lattice_store.store.model_cache import keep_model
 from lattice_store.store.models import is_stored, publish_model
 from lattice_store.store.ngrams import ngram_batches, ngram_columns, write_ngrams
@@ -40,7 +40,9 @@ def save_language_model(workspace: Workspace, model: LanguageModel, name: str, r
     count = sum(model.ngram_counts)
     properties = {"kind": "lm", "name": name, "digest": model.digest, "order": model.order, "ngrams": count}
     status = "unchanged"
-    if not is_stored(database, properties, replace):
+    if is_stored(database, properties, replace):
+        sweep(database)  # an interrupted --replace may have left the old n-grams
+    else:
         job_key = json.dumps(["load-lm", name, model.digest])
         with drafting(database, job_key) as owner, progress(f"Writing {name}", count) as advance:
             draft, found = resume_or_create(database, owner, job_key, properties | {"serial": secrets.randbits(31)})
