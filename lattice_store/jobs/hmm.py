@@ -1,0 +1,119 @@
+"""Decode observation sequences with a hidden Markov model."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from lattice_loaders.hmm import read_hmm, read_observations
+from lattice_loaders.load import load
+from lattice_store.errors import Failure, InputError
+from lattice_store.jobs.decode import COLUMNS, decode, path_row
+from lattice_store.jobs.options import DecodeOptions, Pruning, ScoringOptions, Source, check_range
+from lattice_store.jobs.scorer import make_scorer
+from lattice_store.jobs.table import Row, Table
+from lattice_store.jobs.tasks import Task, map_lattices
+from lattice_store.jobs.workspace import Workspace
+from lattice_store.model.lattice import Lattice
+from lattice_store.search.hmm import Hmm, readings, unroll
+from lattice_store.search.hmm_trellis import trellis
+from lattice_store.search.hmm_words import whole_words
+from lattice_store.store.catalog import check_name
+
+
+@dataclass(frozen=True)
+class HmmOptions:
+    nbest: int = 1
+    states: bool = False  # add each path's state sequence
+    trellis: bool = False  # add the trellis to each best path
+    corpus: str | None = None  # store the lattices there, and their paths as a run
+    run: str | None = None
+    replace: bool = False
+    frame_shift: float = 0.01  # seconds for each observation
+    encoding: str | None = None
+
+
+def hmm(workspace: Workspace, file: Path, observations: Path, scoring: ScoringOptions, options: HmmOptions) -> Table:
+    """The rows of `decode`, with `probability`. With a corpus, the fact `run` names the run that was written."""
+    decoding = DecodeOptions(options.nbest, run=options.run, confidence=False)
+    _check(scoring, options)
+    model = read_hmm(file, options.encoding)
+    lines = list(read_observations(observations, model, options.encoding))
+    scorer = make_scorer(workspace, scoring)
+    work = _Work(model, options, dict(it for it in lines if options.trellis and not isinstance(it, Failure)))
+    facts: Row = {}
+
+    def lattice_of(name: str, symbols: list[str]) -> Lattice | Failure:
+        try:
+            return unroll(model, name, symbols, options.frame_shift, scoring.max_memory_mb)
+        except InputError as error:
+            return Failure(name, f"{observations}: {error}")
+
+    def rows() -> Iterator[Row | Failure]:
+        lattices = (line if isinstance(line, Failure) else lattice_of(*line) for line in lines)
+        to_store = []
+        for result in map_lattices(workspace, lattices, scorer, work, "Decoding"):
+            if isinstance(result, Failure):
+                yield result
+                continue
+            yield from result[0]
+            to_store += result[1]
+        if options.corpus is not None and to_store:
+            yield from _store(workspace, to_store, options.corpus, options.replace, scoring, decoding, facts)
+
+    columns = (*COLUMNS, "probability", *(name for name in ("states", "trellis") if getattr(options, name)))
+    return Table(columns, rows(), facts, writes=options.corpus is not None)
+
+
+def _check(scoring: ScoringOptions, options: HmmOptions) -> None:
+    check_range("--frame-shift", options.frame_shift, 1e-6, 10**6)
+    if scoring.old_lm is not None:
+        raise InputError("an HMM's lattices hold no LM scores to take out; leave out --old-lm")
+    if options.corpus is None and (options.run is not None or options.replace):
+        raise InputError("--run and --replace are for storing the lattices; give --corpus too")
+    if options.corpus is not None:
+        check_name("corpus", options.corpus)
+    if options.run is not None:
+        check_name("run", options.run)
+
+
+@dataclass(frozen=True)
+class _Work:
+    model: Hmm
+    options: HmmOptions
+    symbols: dict[str, list[str]]  # by id, if the trellis is wanted
+
+    def __call__(self, task: Task) -> tuple[list[Row], list[Lattice]]:
+        """The rows, and the lattice if it is to be stored."""
+        rows = []
+        for path, states in readings(self.model, task.expansion, self.options.nbest):
+            row = path_row(path) | {"probability": math.exp(path.score) if path.score <= 0 else None}
+            rows.append(row | ({"states": states} if self.options.states else {}))
+        if self.options.trellis:
+            cells = trellis(self.model, self.symbols[task.lattice.id], task.scored[1])
+            rows[0]["trellis"] = [cell._asdict() for cell in cells]
+        if self.options.corpus is None:
+            return rows, []
+        lattice = whole_words(self.model, task.lattice)
+        if lattice is None:
+            task.advice.note("too long for an arc a word, so a stored word's arc covers only its first transition")
+        return rows, [replace(lattice or task.lattice, origin=replace(task.lattice.origin, trimmed_states=0))]
+
+
+def _store(
+    workspace: Workspace,
+    lattices: list[Lattice],
+    corpus: str,
+    replaces: bool,
+    scoring: ScoringOptions,
+    decoding: DecodeOptions,
+    facts: Row,
+) -> Iterator[Failure]:
+    loaded = list(load(workspace, Source(tuple(lattices)), corpus, replaces, Pruning(), ScoringOptions()).rows)
+    yield from (row for row in loaded if isinstance(row, Failure))
+    if ids := tuple(row["lattice"] for row in loaded if not isinstance(row, Failure)):
+        run = decode(workspace, Source(corpus=corpus, lattice_ids=ids), scoring, decoding)
+        yield from (row for row in run.rows if isinstance(row, Failure))
+        facts |= run.facts
