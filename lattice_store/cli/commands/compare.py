@@ -1,0 +1,64 @@
+"""`compare`."""
+
+from collections.abc import Iterator
+from typing import Annotated
+
+import typer
+
+from lattice_store.cli.evaluating import IgnoreCase, counted, percent, print_report
+from lattice_store.cli.groups import add_command
+from lattice_store.cli.options import EVALUATING, Corpus, LatticeIds, OutputFormat, PlainWorkspace, option
+from lattice_store.jobs.table import Row
+
+_SIDES = "first", "second"
+
+
+def compare(
+    *,
+    corpus: Corpus,
+    run: Annotated[list[str], option(None, "--run", "NAME", "Give it twice: the baseline, then the other run.")],
+    lattice: LatticeIds = None,
+    ignore_case: IgnoreCase = False,
+    workspace: PlainWorkspace,
+    output_format: OutputFormat = "table",
+) -> None:
+    """Show where two runs differ, and test whether one makes fewer errors.
+
+    It gives a bootstrap interval for the change in word error rate, and the Wilcoxon signed-rank test.
+
+    ```
+    lattice-store compare --corpus calls --run first-pass --run rescored
+    ```
+    """
+    from lattice_store.jobs.compare import compare
+
+    print_report(compare(workspace, corpus, run, lattice or (), ignore_case), output_format, _report)
+
+
+def _report(rows: list[Row]) -> Iterator[str | list[Row]]:
+    from lattice_store.evaluation.significance import CONFIDENCE
+
+    [row] = rows
+    lines = []
+    for change in row["changed"]:
+        texts = [] if change["reference"] is None else [("(reference)", None, change["reference"])]
+        texts += [(row[f"{side}_run"], change[f"{side}_errors"], change[f"{side}_text"]) for side in _SIDES]
+        for place, (run, errors, text) in enumerate(texts):
+            lines.append({"lattice": None if place else change["lattice"], "run": run, "errors": errors, "text": text})
+    yield from [lines, ""] if lines else ()
+    changed = f"{counted(len(row['changed']), 'lattice')} changed"
+    if not row["words"]:
+        yield changed
+        return
+    yield f"{changed}: {row['better']:,} better and {row['worse']:,} worse in {row['second_run']}"
+    for side in _SIDES:
+        errors = f"{counted(row[f'{side}_errors'], 'error')} in {counted(row['words'], 'word')}"
+        yield f"{row[f'{side}_run']}: {errors}, WER {percent(row[f'{side}_wer'])}"
+    if row["p_value"] is not None:
+        change, low, high = (f"{100 * row[f'wer_change{end}']:+.2f}" for end in ("", "_low", "_high"))
+        yield f"change in WER: {change} points; {CONFIDENCE:.0%} bootstrap interval {low} to {high}"
+        yield f"Wilcoxon signed-rank test: p = {row['p_value']:.3g}"
+
+
+def register(app: typer.Typer) -> None:
+    add_command(app, "compare", compare, EVALUATING)

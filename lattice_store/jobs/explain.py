@@ -1,0 +1,58 @@
+"""Why a text was not the result."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from lattice_store.errors import InputError
+from lattice_store.evaluation.explanation import break_even, nearest_path, terms_of
+from lattice_store.evaluation.word_errors import align, count_errors
+from lattice_store.jobs.chunks import items_of
+from lattice_store.jobs.options import ScoringOptions, Source
+from lattice_store.jobs.references import Words, spoken_words
+from lattice_store.jobs.scorer import make_scorer
+from lattice_store.jobs.table import Row, Table
+from lattice_store.jobs.tasks import Task, map_lattices
+from lattice_store.jobs.workspace import Workspace
+from lattice_store.search.best_paths import paths_of
+
+COLUMNS = (
+    *("lattice", "in_lattice", "is_best", "score", "best_score", "best_text", "lm_scale"),
+    *("wins_above_lm_scale", "wins_below_lm_scale"),
+    *("nearest_text", "nearest_score", "nearest_errors", "missing_words", "absent_words", "terms", "best_terms"),
+)
+
+
+def explain(workspace: Workspace, text: str, source: Source, scoring: ScoringOptions) -> Table:
+    """A row for each lattice. Where it lacks the text, `score` is None and `terms` are those of the nearest path."""
+    if not text.strip():
+        raise InputError("the text is empty; give the words that you expected, in quotes")
+    scorer, work = make_scorer(workspace, scoring), partial(_explain, spoken_words(text))
+    return Table(COLUMNS, map_lattices(workspace, items_of(workspace, source), scorer, work, "Explaining"))
+
+
+def _explain(words: Words, task: Task) -> Row:
+    lattice, scoring = task.scored
+    [best], nearest = paths_of(task.expansion), nearest_path(lattice, scoring, words)
+    pairs = align(words, nearest.words)
+    errors, held = count_errors(pairs).errors, set(lattice.words)
+    is_best = list(best.words) == words
+    even = None if errors or is_best else break_even(nearest, best, scoring.scales)
+    return {
+        "lattice": lattice.id,
+        "in_lattice": not errors,
+        "is_best": is_best,
+        "score": None if errors else nearest.score,
+        "best_score": best.score,
+        "best_text": best.text,
+        "lm_scale": scoring.scales.lm_scale,
+        "wins_above_lm_scale": even.lm_scale if even and even.wins_above else None,
+        "wins_below_lm_scale": even.lm_scale if even and not even.wins_above else None,
+        "nearest_text": nearest.text,
+        "nearest_score": nearest.score,
+        "nearest_errors": errors,
+        "missing_words": [pair.reference for pair in pairs if pair.kind in ("substitution", "deletion")],
+        "absent_words": [word for word in dict.fromkeys(words) if word not in held],
+        "terms": [term._asdict() for term in terms_of(nearest, scoring)],
+        "best_terms": [term._asdict() for term in terms_of(best, scoring)],
+    }

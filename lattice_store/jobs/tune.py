@@ -1,0 +1,136 @@
+"""Sweep the LM scale and the word penalty on a corpus with references."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache, partial
+from pathlib import Path
+
+import numpy as np
+
+from lattice_loaders.text import to_number
+from lattice_store.compiled import Longs
+from lattice_store.errors import Failure, InputError
+from lattice_store.evaluation.sweep import Grid, best_words, ranked_cells
+from lattice_store.evaluation.word_errors import edit_distance
+from lattice_store.jobs.options import ScoringOptions
+from lattice_store.jobs.pictures import picture_format, write_picture
+from lattice_store.jobs.references import References, Words, spoken_words
+from lattice_store.jobs.scorer import make_scorer
+from lattice_store.jobs.table import Row, Table
+from lattice_store.jobs.tasks import Task
+from lattice_store.jobs.workspace import Workspace
+from lattice_store.model.scales import MAX_MAGNITUDE
+from lattice_store.reporting import log
+
+COLUMNS = ("lm_scale", "word_penalty", "words", "errors", "wer", "best")
+MAX_SETTINGS = 10_000
+# Wide enough for probabilities from handwriting recognizers, and for the likelihoods of speech recognizers.
+LM_SCALES = (0.05, 0.1, 0.2, 0.5, 1, 2, 4, 6, 8, 10, 12, 15, 20, 30)
+WORD_PENALTIES = (-20, -10, -5, -2, 0, 2, 5, 10)
+
+Axis = str | Iterable[float] | None  # a string holds numbers and FIRST:LAST:STEP ranges, parted by commas
+
+
+def tune(
+    workspace: Workspace,
+    corpus: str,
+    scoring: ScoringOptions,
+    lm_scales: Axis = None,
+    word_penalties: Axis = None,
+    lattice_ids: Sequence[str] = (),
+    plot: Path | None = None,
+    ignore_case: bool = False,
+) -> Table:
+    """A row for each setting, the best first. A scale that `scoring` gives is held fixed."""
+    grid = Grid(
+        _axis("--lm-scales", lm_scales, scoring.lm_scale, LM_SCALES),
+        _axis("--word-penalties", word_penalties, scoring.word_penalty, WORD_PENALTIES),
+    )
+    _check_size(grid.shape[0] * grid.shape[1])
+    image_format = picture_format(plot) if plot else ""
+    scorer = make_scorer(workspace, scoring)
+    references = References.read(workspace, corpus, lattice_ids, ignore_case)
+    references.require_some()
+    words = sum(map(len, references.words.values()))
+    if not words:
+        raise InputError(f"the references of corpus '{corpus}' hold no words; run `load-references` again")
+
+    def rows() -> Iterator[Row | Failure]:
+        errors = np.zeros(grid.shape, dtype=np.int64)
+        recognized: set[str] = set()
+        for key, result in references.map(workspace, scorer, partial(_sweep, grid, ignore_case), "Tuning"):
+            if isinstance(result, Failure):
+                errors += len(references.words[key])
+                yield Failure(key, f"{result.message}; its reference words count as deleted")
+            else:
+                errors += result[0]
+                recognized |= result[1]
+        if not recognized:
+            raise InputError("no lattice gave any words, so there is nothing to tune")
+        references.check_case(recognized)
+        cells = ranked_cells(errors)
+        _warn_of_edges(grid, errors, cells[0])
+        if plot:
+            from lattice_store.evaluation.plots import grid_plot
+
+            write_picture(plot, grid_plot(grid, errors / words, cells[0], image_format))
+        for cell in cells:
+            setting = grid.lm_scales[cell[0]], grid.word_penalties[cell[1]]
+            count = int(errors[cell])
+            yield dict(zip(COLUMNS, (*setting, words, count, count / words, cell == cells[0]), strict=True))
+
+    return Table(COLUMNS, rows())
+
+
+def _sweep(grid: Grid, ignore_case: bool, reference: Words, task: Task) -> tuple[Longs, set[str]]:
+    """The errors at each setting, and the words of the best paths."""
+    recognized: set[str] = set()
+
+    @cache
+    def errors_of(path: tuple[str, ...]) -> int:
+        words = spoken_words(" ".join(path), ignore_case)
+        recognized.update(words)
+        return edit_distance(reference, words)
+
+    return np.array(list(map(errors_of, best_words(*task.scored, grid)))).reshape(grid.shape), recognized
+
+
+def _axis(flag: str, given: Axis, fixed: float | None, default: Sequence[float]) -> list[float]:
+    if given is None:
+        given = default if fixed is None else [fixed]
+    elif fixed is not None:
+        raise InputError(f"{flag} sweeps a value that another option fixes; give one of the two")
+    values = _numbers(flag, given) if isinstance(given, str) else list(map(float, given))
+    if not values or not all(abs(value) <= MAX_MAGNITUDE for value in values):
+        raise InputError(f"{flag} is {given!r}; give one or more finite numbers")
+    return sorted({value + 0.0 for value in values})
+
+
+def _numbers(flag: str, text: str) -> list[float]:
+    values = []
+    for part in text.split(","):
+        match [to_number(field.strip()) for field in part.split(":")]:
+            case [float(value)]:
+                values.append(value)
+            case [float(first), float(last), float(step)] if step > 0 and last - first >= 0:
+                steps = (last - first) / step + 1e-9
+                _check_size(len(values) + steps)
+                values += [round(first + count * step, 12) for count in range(int(steps) + 1)]
+            case _:
+                raise InputError(f"{flag} has '{part}'; give numbers such as 5,7.5,10, or FIRST:LAST:STEP as in 5:15:1")
+    return values
+
+
+def _check_size(settings: float) -> None:
+    if not settings <= MAX_SETTINGS:
+        raise InputError(f"the grid has more than the limit of {MAX_SETTINGS:,} settings; take larger steps")
+
+
+def _warn_of_edges(grid: Grid, errors: Longs, best: tuple[int, int]) -> None:
+    """Where the errors were still falling at the end of an axis."""
+    lines = errors[:, best[1]], errors[best[0]]
+    for flag, values, line in zip(("--lm-scales", "--word-penalties"), grid, lines, strict=True):
+        for end, inner in ((0, 1), (-1, -2)) if len(line) > 2 else ():
+            if line[end] == errors[best] < line[inner]:
+                log.warning("the errors still fall at %g, the end of %s; widen it", values[end], flag)
