@@ -1,0 +1,97 @@
+"""Draw one lattice, or its expansion."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+from lattice_store import defaults
+from lattice_store.errors import Failure, InputError
+from lattice_store.evaluation.drawing import FORMATS, render
+from lattice_store.evaluation.sketch import Sketch, sketch
+from lattice_store.jobs.options import ScoringOptions, Source, check_range
+from lattice_store.jobs.pictures import picture_format, write_picture
+from lattice_store.jobs.references import spoken_words
+from lattice_store.jobs.scorer import make_scorer
+from lattice_store.jobs.stored_expansions import on_expansions
+from lattice_store.jobs.subgraphs import only_item
+from lattice_store.jobs.table import Table
+from lattice_store.jobs.tasks import Task, map_lattices
+from lattice_store.jobs.workspace import Workspace
+from lattice_store.search.annotated import annotated_graph
+from lattice_store.search.expansion import expand
+from lattice_store.search.posteriors import forward_backward
+from lattice_store.store.transcripts import references_of
+
+COLUMNS = ("lattice", "file", "arcs", "drawn_arcs")
+DEFAULT_ARCS = 40
+MAX_ARCS = 300  # Graphviz takes minutes over many more
+
+
+@dataclass(frozen=True)
+class DrawOptions:
+    to: str | None = None  # svg, png or dot; None goes by the file's name
+    max_arcs: int | None = None
+    reference: str | None = None  # None means the stored one
+    expansion: str | None = None  # a stored one
+    histories: bool = False  # expand in memory
+    start: float | None = None  # seconds
+    end: float | None = None
+
+    def __post_init__(self) -> None:
+        check_range("--max-arcs", self.max_arcs, 1, MAX_ARCS)
+        check_range("--start", self.start, 0)
+        check_range("--end", self.end, self.start or 0)
+        if self.to not in (None, *FORMATS):
+            raise InputError(f"there is no picture format '{self.to}'; use one of: {', '.join(FORMATS)}")
+
+
+def draw(workspace: Workspace, source: Source, output: Path, scoring: ScoringOptions, options: DrawOptions) -> Table:
+    image_format = options.to or picture_format(output, FORMATS)
+    if options.expansion is not None and (source.corpus is None or scoring.lm is not None):
+        raise InputError("an expansion is stored with its own LM scores; give --expansion with --corpus, and no --lm")
+    if options.histories and scoring.lm is None and options.expansion is None:
+        raise InputError("--histories needs a language model; give --lm too")
+    scorer, item = make_scorer(workspace, scoring), only_item(workspace, source)
+    [result] = map_lattices(workspace, [item], scorer, partial(_sketch, options), "Drawing")
+    if isinstance(result, Failure):
+        raise InputError(result.message)
+    lattice, drawn = result.lattice, len(result.arcs)
+    if drawn > MAX_ARCS:
+        raise InputError(
+            f"the paths to draw of lattice {lattice.id} have {drawn:,} arcs, more than the limit of {MAX_ARCS}; "
+            "choose a stretch with --start and --end"
+        )
+    if lattice.arc_count and not drawn:
+        span = f"from {lattice.time_at(0)} to {lattice.time_at(-1)} s"
+        raise InputError(f"lattice {lattice.id} runs {span}; give a --start and an --end within that")
+    write_picture(output, render(result, image_format))
+    return Table(COLUMNS, [dict(zip(COLUMNS, (lattice.id, str(output), lattice.arc_count, drawn), strict=True))])
+
+
+def _sketch(options: DrawOptions, task: Task) -> Sketch:
+    reference = options.reference
+    if reference is None and task.ref:
+        [reference] = references_of(task.workspace.database, [task.ref])
+    if (options.start, options.end) != (None, None) and task.lattice.time_at(-1) is None:
+        raise InputError(f"lattice {task.lattice.id} has no times; leave out --start and --end")
+    if options.expansion is not None:
+        [chosen] = on_expansions([task], options.expansion)
+        if isinstance(chosen, Failure):
+            raise InputError(chosen.message)
+        task = chosen
+    annotated = task.subgraph.annotated
+    if annotated is None and (options.histories or options.expansion is not None):
+        annotated = annotated_graph(task.expansion, defaults.MAX_EDGES)
+        posteriors = forward_backward(expand(annotated.graph, replace(task.scored[1], model=None)))
+    else:
+        posteriors = task.posteriors
+    return sketch(
+        posteriors,
+        options.max_arcs or DEFAULT_ARCS,
+        None if reference is None else spoken_words(reference),
+        annotated.histories if annotated else None,
+        (-math.inf if options.start is None else options.start, math.inf if options.end is None else options.end),
+    )
