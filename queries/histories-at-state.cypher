@@ -3,7 +3,7 @@
 // $lattice (text)
 // $expansion (text)
 // $state (integer) its number
-// :param {corpus: 'demo', lattice: 'ID', expansion: 'trigram', state: 0}
+// :param {corpus: 'demo', lattice: 'whale', expansion: 'trigram', state: 313}
 MATCH (:Lattice {corpus: $corpus, id: $lattice})<-[:OF]-(:Expansion {name: $expansion})-[:HAS_VERTEX]->(vertex)
 MATCH (vertex)-[:AT]->(state:State {number: $state})
 RETURN vertex.history AS history, state.time AS time,

@@ -2,7 +2,7 @@
 // $corpus (text)
 // $first (text)
 // $second (text)
-// :param {corpus: 'demo', first: 'to', second: 'the'}
+// :param {corpus: 'demo', first: 'this', second: 'morning'}
 MATCH (source)-[arc:ARC {word: $first}]->(target)
 USING INDEX SEEK arc:ARC(word)
 MATCH (target)<-[:HAS_STATE]-(lattice)

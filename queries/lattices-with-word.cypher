@@ -1,7 +1,7 @@
 // The lattices that hold a word on any arc.
 // $corpus (text)
 // $word (text)
-// :param {corpus: 'demo', word: 'the'}
+// :param {corpus: 'demo', word: 'whale'}
 MATCH (source)-[arc:ARC {word: $word}]->(target)
 USING INDEX SEEK arc:ARC(word)
 MATCH (source)<-[:HAS_STATE]-(lattice)

@@ -2,7 +2,7 @@
 // $corpus (text)
 // $run (text)
 // $word (text)
-// :param {corpus: 'demo', run: 'rescored', word: 'the'}
+// :param {corpus: 'demo', run: 'rescored', word: 'harbor'}
 MATCH (hypothesis:Hypothesis {word: $word})
 USING INDEX SEEK hypothesis:Hypothesis(word)
 MATCH (run:Run {corpus: $corpus, name: $run})-[:HAS_HYPOTHESIS]->(hypothesis)-[:WITHIN]->(lattice:Lattice)

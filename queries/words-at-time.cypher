@@ -2,7 +2,7 @@
 // $corpus (text)
 // $lattice (text)
 // $time (number) in seconds
-// :param {corpus: 'demo', lattice: 'ID', time: 0.5}
+// :param {corpus: 'demo', lattice: 'whale', time: 1.7}
 MATCH (:Lattice {corpus: $corpus, id: $lattice})-[:HAS_STATE]->(source)-[arc:ARC]->(target)
 WHERE source.time <= $time < target.time AND arc.word IS NOT NULL
 RETURN arc.word AS word, count(*) AS arcs, min(source.time) AS start, max(target.time) AS end,

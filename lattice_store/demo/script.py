@@ -48,16 +48,21 @@ def steps(name: str) -> list[Step]:
         Step(
             "Search those vertices: the model mends most of the errors.",
             [
-                f"decode {corpus} --expansion trigram --run rescored --format text",
+                f"decode {corpus} --expansion trigram --run rescored --store-posteriors --format text",
                 f"score {corpus} --run rescored",
             ],
         ),
         Step(
-            'Lattice whale should end in "this morning". A Cypher query shows the words that compete there.',
-            [f"query words-at-time --param corpus={name} --param lattice=whale --param time=2.3"],
+            'Lattice whale should end in "this morning". Rank its five best word sequences.',
+            [f"decode {corpus} --lattice whale --expansion trigram --nbest 5 --run five-best"],
         ),
         Step(
-            'The best path lost "this", but the lattice still has it. `find` sums over every path.',
-            [f'find "this morning" {corpus} --lm {name} --min-probability 0.01'],
+            "The runs are in the graph too. A Cypher query shows the best paths' least confident words.",
+            [f"query least-confident --param corpus={name} --param run=rescored --param limit=3"],
+        ),
+        Step(
+            'The best path lost "this", so a search of the transcripts finds nothing. `find` sums over every path of '
+            "every lattice, and says where the phrase is and how likely.",
+            [f'find "this morning" {corpus} --lm {name}'],
         ),
     ]

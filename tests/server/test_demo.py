@@ -1,22 +1,30 @@
+import re
 import shlex
 
 from lattice_store.demo.script import DATA
+from lattice_store.store.library import named_queries
+
+NEEDS_A_TAGGER_OR_GRAMMAR = re.compile(r"tag|Phrase|CATEGORY|proposed")
 
 
-def test_the_demo_shows_what_it_says(cli, database):
+def test_the_demo_shows_what_it_says_and_the_queries_examples_run_on_it(cli, cypher):
     out = cli("demo").out
     assert "illustration, not a measurement" in out
     first, second = (cli.rows("score", "--corpus", "demo", "--run", run)[-1] for run in ("first-pass", "rescored"))
     assert second["errors"] < first["errors"] / 2
 
-    *_, query, find = (part.partition("\n") for part in out.split("$ lattice-store "))
-    assert "this" in query[2].partition("#")[0].split()
-    [best] = (line for line in out.split("--run rescored --format text")[1].split("\n") if line.startswith("whale we"))
-    assert "this" not in best.split()
-    found = cli.rows(*shlex.split(find[0]))[0]
-    assert found["lattice"] == "whale"
-    assert not found["hits"][0]["in_best_path"]
-    assert "whale" in find[2].partition("#")[0]
+    best = cli.rows("query", "best-paths", "--param", "corpus=demo", "--param", "run=rescored")
+    assert not any("this" in row["text"].split() for row in best)
+    command, _, shown = out.split("$ lattice-store ")[-1].partition("\n")
+    [found] = cli.rows(*shlex.split(command))
+    assert (found["lattice"], found["in_best_path"]) == ("whale", False)
+    assert "whale" in shown.partition("#")[0]
+
+    for query in named_queries():
+        if not NEEDS_A_TAGGER_OR_GRAMMAR.search(query.cypher):
+            example = re.search(r":param (.*)", query.cypher)
+            parameters = cypher(f"RETURN {example[1]} AS it")[0]["it"] if example else {}
+            assert cypher(query.cypher, **parameters), query.name
 
 
 def test_the_demo_leaves_data_of_the_same_name_alone(cli, cypher):
