@@ -6,6 +6,7 @@ import os
 import re
 import shutil
 import subprocess
+import tempfile
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -50,7 +51,9 @@ def argument_file(path: Path, arguments: Iterable[str]) -> str:
 
 def _major_version(java: str) -> int | None:
     try:
-        answer = subprocess.run([java, "-version"], capture_output=True, text=True, errors="replace", timeout=30)
+        with tempfile.TemporaryDirectory() as folder:  # a Java that crashes leaves a log where it ran
+            command = [Path(java).absolute(), "-version"]
+            answer = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace", timeout=30)
     except (OSError, subprocess.TimeoutExpired):
         return None
     version = re.search(r'version "(\d+)', answer.stderr)

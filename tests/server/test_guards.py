@@ -54,7 +54,8 @@ def test_a_failed_start_says_why_and_names_the_log(cli, monkeypatch, tmp_path):
     layout.create()
     layout.password.write_text("password")
     (layout.data / "databases" / "system").mkdir(parents=True)
-    monkeypatch.setenv("JAVA_TOOL_OPTIONS", "-Xms100g")
+    monkeypatch.setenv("JAVA_TOOL_OPTIONS", "-Xms512m")
+    monkeypatch.setenv("LATTICE_STORE_HEAP", "256m")
     message = cli("server", "start", status=1).err.splitlines()[-1]
     assert message.startswith("error: Neo4j did not start: Initial heap size")
     assert message.endswith(f"; see {layout.log}")
@@ -86,6 +87,18 @@ def test_only_a_supported_system_java_is_used(monkeypatch, tmp_path, version, is
     monkeypatch.setenv("PATH", str(tmp_path))
     monkeypatch.delenv("JAVA_HOME", raising=False)
     assert (find_java() == java) == is_used
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="stands a shell script in for java")
+def test_a_java_that_crashes_leaves_no_log_in_the_users_folder(monkeypatch, tmp_path):
+    java = tmp_path / "java"
+    java.write_text("#!/bin/sh\necho > hs_err_pid1.log\nexit 1\n")
+    java.chmod(0o700)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.delenv("JAVA_HOME", raising=False)
+    monkeypatch.chdir(tmp_path)
+    assert find_java() != java
+    assert list(tmp_path.iterdir()) == [java]
 
 
 @pytest.mark.parametrize("new_data_arrived", [False, True])
