@@ -6,9 +6,12 @@ import logging
 import os
 import pkgutil
 import signal
+import socket
 import sys
+import threading
+import time
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
@@ -20,6 +23,9 @@ _HELP = """Keep recognizer lattices and n-gram models in Neo4j; rescore, search 
 
 Start with `lattice-store demo`. Each command's --help has examples.
 """
+_INTERRUPTED = 128 + signal.SIGINT
+_CLEAN_UP_SECONDS = 1
+_leaving = threading.Lock()
 
 
 def _version(wanted: bool) -> None:
@@ -75,18 +81,41 @@ def _check_text(argument: str) -> None:
         raise LatticeStoreError(f"the argument {argument!a} is not UTF-8; set the terminal to UTF-8")
 
 
+def _leave_interrupted() -> NoReturn:
+    """Without waiting for threads. What they were writing is rolled back, or left as a draft."""
+    with _leaving:
+        if sys.stderr.isatty():
+            print("\x1b[?25h", file=sys.stderr)  # a progress bar hides the cursor
+        show_error("interrupted; run the command again to finish it")
+        os._exit(_INTERRUPTED)
+
+
+def _watch_for_ctrl_c() -> None:
+    """KeyboardInterrupt waits for a running kernel, and its clean-up for a running statement. This does not."""
+    reader, writer = socket.socketpair()
+    writer.setblocking(False)
+    signal.set_wakeup_fd(writer.detach())
+
+    def watch() -> None:
+        while reader.recv(1)[0] != signal.SIGINT:
+            pass
+        time.sleep(_CLEAN_UP_SECONDS)
+        _leave_interrupted()
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
 def main() -> None:
-    interrupted = 128 + signal.SIGINT
+    _watch_for_ctrl_c()
     for stream in sys.stdout, sys.stderr:
         stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]
     try:
         status = run(sys.argv[1:])
         sys.stdout.flush()
     except KeyboardInterrupt:
-        status = interrupted
+        status = _INTERRUPTED
     except BrokenPipeError:
         os._exit(128 + 13)
-    if status == interrupted:
-        show_error("interrupted; run the command again to finish it")
-        os._exit(status)  # without waiting for threads
+    if status == _INTERRUPTED:
+        _leave_interrupted()
     sys.exit(status)

@@ -13,6 +13,7 @@ import neo4j
 from neo4j.exceptions import AuthError, ConfigurationError, DriverError, Neo4jError, TransientError
 
 from lattice_store.errors import LatticeStoreError, ServerError
+from lattice_store.lazy import lazy
 from lattice_store.server.connection import Connection
 from lattice_store.store.statements import statement
 
@@ -36,6 +37,8 @@ class Transaction:
     def __init__(self, transaction: neo4j.ManagedTransaction) -> None:
         self._transaction = transaction
         self.added_nodes = self.added_relationships = 0
+        self.holds_store_lock = False
+        self.last_steps: dict[Hashable, Callable[[], None]] = {}  # run just before the commit
 
     def run(self, name: str, /, **parameters: Any) -> list[Row]:
         result = self._transaction.run(statement(name), parameters)
@@ -47,6 +50,7 @@ class Transaction:
 
     def lock_store(self) -> None:
         self.run("lock-store")
+        self.holds_store_lock = True
 
 
 class Database:
@@ -68,9 +72,11 @@ class Database:
             )
         except (ConfigurationError, ValueError) as error:
             raise ServerError(f"'{connection.uri}' is not a Neo4j address; give one like bolt://HOST:7687") from error
-        self._bookmarks = neo4j.GraphDatabase.bookmark_manager()  # in a cluster, reads then see earlier writes
+        # In a cluster, bookmarks let reads see earlier writes. One server needs none, and rejects them after a restore.
+        self._bookmarks = neo4j.GraphDatabase.bookmark_manager() if connection.uri.startswith("neo4j") else None
         try:
-            self._has_schema = self._check_server()
+            self._check_server()
+            self.check_format()
         except BaseException:
             self.close()
             raise
@@ -91,7 +97,10 @@ class Database:
 
         def attempt(managed: neo4j.ManagedTransaction) -> tuple[Result, bool]:
             transaction = Transaction(managed)
-            return work(transaction), bool(transaction.added_nodes or transaction.added_relationships)
+            result = work(transaction)
+            for step in transaction.last_steps.values():
+                step()
+            return result, bool(transaction.added_nodes or transaction.added_relationships)
 
         with self.session() as session:
             result, committed = session.execute_write(attempt)
@@ -106,6 +115,22 @@ class Database:
             bookmarks = session.last_bookmarks().raw_values
         commit = _commit_in(next(iter(bookmarks))) if len(bookmarks) == 1 else None
         return (commit[0], commit[1] - self._own_commits) if commit else bookmarks or None
+
+    @lazy
+    def identity(self) -> str:
+        """The same for every client of one database, by whatever address."""
+        return str(self.read("database-id")[0]["id"])
+
+    def check_format(self) -> None:
+        """A job that writes calls this again: the store may have been upgraded or emptied since we connected."""
+        rows = self.read("format-version")
+        for row in rows:
+            if row["version"] != FORMAT_VERSION:
+                raise ServerError(
+                    f"the store at {self.connection.uri} has format version {row['version']}, and this release reads "
+                    f"version {FORMAT_VERSION}; nothing was changed. Upgrade lattice-store"
+                )
+        self._has_schema = bool(rows)
 
     def ensure_schema(self) -> None:
         with self._lock:
@@ -127,8 +152,7 @@ class Database:
         with self._plain_errors(), opened as session:
             yield session
 
-    def _check_server(self) -> bool:
-        """Whether the database holds a store already."""
+    def _check_server(self) -> None:
         with self._plain_errors():
             agent = self._driver.get_server_info().agent
         version = tuple(
@@ -136,14 +160,6 @@ class Database:
         )
         if len(version) == 2 and version < OLDEST_NEO4J:
             raise ServerError(f"the server at {self.connection.uri} is {agent}; use Neo4j 5.26 or later")
-        rows = self.read("format-version")
-        for row in rows:
-            if row["version"] != FORMAT_VERSION:
-                raise ServerError(
-                    f"the store at {self.connection.uri} has format version {row['version']}, and this release reads "
-                    f"version {FORMAT_VERSION}; nothing was changed. Upgrade lattice-store"
-                )
-        return bool(rows)
 
     @contextmanager
     def _plain_errors(self) -> Iterator[None]:
@@ -196,7 +212,7 @@ def _explained(error: Neo4jError, uri: str) -> LatticeStoreError:
     if "DatabaseNotFound" in code:
         return ServerError(f"Neo4j at {uri} says: {message}; check NEO4J_DATABASE")
     if "Memory" in code:
-        return LatticeStoreError("Neo4j ran out of memory; give it a larger heap, or use fewer --jobs")
+        return ServerError("Neo4j ran out of memory; give it a larger heap, or use fewer --jobs")
     if isinstance(error, TransientError) or "Terminated" in code:
         return ServerError(f"Neo4j at {uri} broke off: {message}; run the command again")
     return LatticeStoreError(f"Neo4j says: {message}")

@@ -25,17 +25,31 @@ class Draft:
     owner: str
 
     def claim(self, transaction: Transaction) -> None:
-        """Begin every transaction that adds to a draft with this."""
-        if not transaction.run("claim-draft", node=self.node, owner=self.owner):
+        """Begin every transaction that adds to a draft with this.
+
+        A Dask worker outlives its client, so the draft may change hands while it writes. The claim is therefore made
+        again at the commit, and locked only then, so that writers do not queue. The store's lock does as well, since
+        no draft changes hands without it.
+        """
+        self._check(transaction, "claim-draft")
+        transaction.last_steps[self] = lambda: self._claim_at_commit(transaction)
+
+    def _claim_at_commit(self, transaction: Transaction) -> None:
+        if not transaction.holds_store_lock:
+            self._check(transaction, "lock-draft")
+
+    def _check(self, transaction: Transaction, name: str) -> None:
+        if not transaction.run(name, node=self.node, owner=self.owner):
             raise ServerError("unfinished work was cleared away after Neo4j lost touch with this client; run it again")
 
 
 @contextmanager
 def drafting(database: Database, job_key: str | None = None) -> Iterator[str]:
-    """Yield an owner for drafts. Leftovers are cleared before and after, except on Ctrl-C, which must be prompt.
+    """Yield an owner for drafts, once leftovers are cleared. One with this `job_key` passes to the new owner instead.
 
-    A leftover with this `job_key` passes to the new owner instead; `resume_or_create` finds it.
+    The owner's own are cleared at the end, unless the job was broken off and so may be run again.
     """
+    database.check_format()
     database.ensure_schema()
     owner = uuid.uuid4().hex
     try:
@@ -44,7 +58,7 @@ def drafting(database: Database, job_key: str | None = None) -> Iterator[str]:
             lease.run(statement("nothing")).consume()
             sweep(database, heir=(owner, job_key))
             yield owner
-    except ServerError:
+    except (ServerError, MemoryError, OSError):
         raise
     except Exception:
         with suppress(LatticeStoreError):  # the first error is the one to report
@@ -76,15 +90,16 @@ def trash(transaction: Transaction, nodes: Sequence[str]) -> None:
 
 
 def sweep(database: Database, finished: str | None = None, heir: tuple[str, str | None] = ("", None)) -> None:
-    """Delete the trash, and the drafts whose owners are gone."""
+    """Delete the trash, and the drafts of the owner that has `finished`, or else of all owners that are gone."""
     owners = {row["owner"] for row in database.read("leftovers")}  # read first: a draft is younger than its lease
-    if not owners:
-        return
-    with database.session() as session:  # a write session, so that in a cluster it reaches the member with the leases
-        alive = set(session.run(statement("live-owners")).value()) - {finished}
-    gone = [owner for owner in owners if owner is not None and owner not in alive]
+    gone = owners - {None}
+    if finished:
+        gone &= {finished}
+    elif gone:
+        with database.session() as session:  # for writing, so that in a cluster it reaches the member with the leases
+            gone -= set(session.run(statement("live-owners")).value())
     if gone:
-        database.transact(lambda transaction: _trash_drafts(transaction, gone, *heir))
+        database.transact(lambda transaction: _trash_drafts(transaction, list(gone), *heir))
     if gone or None in owners:
         while database.transact(_purge_batch):
             pass

@@ -10,7 +10,9 @@ import hashlib
 import json
 import mmap
 import os
+import shutil
 import tempfile
+import time
 import zlib
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -27,6 +29,8 @@ _LAYOUT = 1  # raise it when the trie or the reading of model files changes
 _ALIGNMENT = 64
 _SMALLEST_FILE_BYTES = 200_000  # a smaller file is read as fast as its cached form
 MAX_CACHE_BYTES = 10 * 10**9
+_SCRATCH_PREFIX = "unfinished-"
+_ABANDONED_SECONDS = 3600
 
 
 def _folder() -> Path:
@@ -68,6 +72,7 @@ def keep_model(model: LanguageModel) -> None:
     }
     _write(f"{model.digest}.trie", [json.dumps(header).encode() + b"\n", *(array.data for array in arrays)])
     with suppress(OSError):
+        _drop_abandoned()
         _drop_least_used()
 
 
@@ -97,7 +102,7 @@ def _write(name: str, blocks: Iterable[bytes | memoryview]) -> None:
     """Whole or not at all. Work goes on without the cache if it cannot be written."""
     try:
         _folder().mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=_folder()) as scratch:
+        with tempfile.TemporaryDirectory(prefix=_SCRATCH_PREFIX, dir=_folder()) as scratch:
             with Path(scratch, name).open("wb") as file:
                 for block in blocks:
                     file.write(bytes(-file.tell() % _ALIGNMENT))
@@ -105,6 +110,13 @@ def _write(name: str, blocks: Iterable[bytes | memoryview]) -> None:
             Path(scratch, name).replace(_folder() / name)
     except OSError as error:
         log.warning("cannot keep the compiled model in %s (%s); set LATTICE_STORE_CACHE", _folder(), error.strerror)
+
+
+def _drop_abandoned() -> None:
+    """What a process that was killed as it wrote has left."""
+    for scratch in _folder().glob(f"{_SCRATCH_PREFIX}*"):
+        if scratch.stat().st_mtime < time.time() - _ABANDONED_SECONDS:
+            shutil.rmtree(scratch)
 
 
 def _drop_least_used() -> None:

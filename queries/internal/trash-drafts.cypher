@@ -1,4 +1,4 @@
 MATCH (draft:LatticeStoreDraft)
 WHERE draft.owner IN $owners
-REMOVE draft:LatticeStoreDraft
+REMOVE draft:LatticeStoreDraft, draft.owner
 SET draft:LatticeStoreTrash

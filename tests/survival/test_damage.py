@@ -1,0 +1,75 @@
+"""Damaged caches, and a store that changes under a client."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+from lattice_store import LatticeStoreError, Store
+from lattice_store.demo.script import DATA
+from lattice_store.store import model_cache
+
+DAMAGES = {
+    "emptied": lambda data: b"",
+    "cut short": lambda data: data[: len(data) // 2],
+    "zeroed": lambda data: bytes(len(data)),
+    "one bit flipped": lambda data: data[:-9] + bytes([data[-9] ^ 1]) + data[-8:],
+}
+
+
+@pytest.mark.parametrize("model", ["old", DATA / "harbor.arpa.gz"], ids=["stored", "file"])
+def test_a_damaged_model_cache_is_rebuilt(stage, cli, monkeypatch, tmp_path, model):
+    monkeypatch.setenv("LATTICE_STORE_CACHE", str(tmp_path))
+    monkeypatch.setattr(model_cache, "_SMALLEST_FILE_BYTES", 0)
+    command = "decode", stage.folder / "lattices", "--lm", model
+    rows = cli.rows(*command)
+    whole = {file: file.read_bytes() for file in tmp_path.glob("models-*/*")}
+    assert whole
+    for file, data in whole.items():
+        for name, damage in DAMAGES.items():
+            file.write_bytes(damage(data))
+            assert cli.rows(*command) == rows, name
+            assert file.read_bytes() == data, name
+
+
+def test_what_a_killed_process_left_in_the_model_cache_is_cleared(stage, cli, monkeypatch, tmp_path):
+    monkeypatch.setenv("LATTICE_STORE_CACHE", str(tmp_path))
+    abandoned, in_use = (model_cache._folder() / f"{model_cache._SCRATCH_PREFIX}{name}" for name in "ab")
+    for folder in abandoned, in_use:
+        (folder / "part").mkdir(parents=True)
+    os.utime(abandoned, (0, 0))
+    cli(*stage.commands["decode"])
+    assert (abandoned.exists(), in_use.exists()) == (False, True)
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+def test_a_damaged_kernel_cache_is_rebuilt(tmp_path, suffix):
+    script = tmp_path / "script.py"
+    script.write_text("from lattice_store.compiled import kernel\nprint(kernel(lambda x: x + 1)(41))")
+    command = {"args": [sys.executable, script], "env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}}
+    subprocess.check_output(**command)
+    [file] = tmp_path.rglob(f"*.{suffix}")
+    file.write_bytes(b"")
+    assert subprocess.check_output(**command) == b"42\n"
+    assert file.stat().st_size
+
+
+def test_a_newer_store_is_refused_by_every_job_and_its_drafts_are_not_cleared(stage, cli, cypher):
+    with Store() as connected_before:
+        connected_before.list()
+        cypher("MATCH (store:LatticeStore) SET store.format_version = 2 CREATE (:LatticeStoreDraft {owner: 'gone'})")
+        last_commit = stage.database.outside_edits()
+        for command in [*stage.commands.values(), ["delete", "corpus", "old", "--yes"]]:
+            assert "has format version 2" in cli(*command, status=1).err
+        with pytest.raises(LatticeStoreError, match="has format version 2"):
+            connected_before.load(stage.folder / "lattices", corpus="new")
+    assert stage.database.outside_edits() == last_commit
+
+
+def test_a_client_goes_on_after_the_database_was_emptied(stage, cli, cypher):
+    with Store() as store:
+        store.list()
+        cypher("MATCH (it) DETACH DELETE it")
+        store.load(stage.folder / "lattices", corpus="new")
+    assert len(cli.rows("list", "lattice", "--corpus", "new")) == 4
