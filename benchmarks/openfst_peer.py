@@ -23,15 +23,20 @@ def model_acceptor(arpa, words, folder, lm_scale):
 
 
 def lattice_acceptor(lattice, symbols, word_penalty):
+    """From what `kenlm_script.read_lattice` gives. An arc has the word of its target, which gives the same paths as
+    that of its source; `rmepsilon` then leaves a sixth as many arcs."""
+    nodes, start = lattice
+    states = {node: state for state, (node, _, _) in enumerate(nodes)} | {"last": len(nodes)}
+    labels = {node: symbols[word] for node, word, _ in nodes if word is not None}
     acceptor = fst.VectorFst()
-    acceptor.add_states(lattice.state_count)
-    acceptor.set_start(0)
-    acceptor.set_final(lattice.state_count - 1)
-    for arc in range(lattice.arc_count):
-        word = lattice.word_at(arc)
-        label, penalty = (0, 0.0) if word is None else (symbols[word], word_penalty)
-        cost = -(float(lattice.acoustic[arc]) + penalty)
-        acceptor.add_arc(int(lattice.source[arc]), fst.Arc(label, label, cost, int(lattice.target[arc])))
+    acceptor.add_states(len(states))
+    acceptor.set_start(states[start])
+    acceptor.set_final(states["last"])
+    for node, _, links in nodes:
+        for target, acoustic in links:
+            label = labels.get(target, 0)
+            cost = -acoustic - (word_penalty if label else 0.0)
+            acceptor.add_arc(states[node], fst.Arc(label, label, cost, states[target]))
     return acceptor
 
 

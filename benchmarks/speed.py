@@ -82,7 +82,8 @@ class Bench:
 
         grammar, symbols = openfst_peer.model_acceptor(self.plain_arpa, model.words, self.folder, LM_SCALE)
         spellings = list(symbols)
-        acceptors = [openfst_peer.lattice_acceptor(lattice, symbols, WORD_PENALTY) for lattice in self.lattices]
+        graphs = list(map(kenlm_script.read_lattice, self.files))
+        acceptors = [openfst_peer.lattice_acceptor(graph, symbols, WORD_PENALTY) for graph in graphs]
         seconds, acceptors = timed(lambda: list(map(openfst_peer.without_epsilons, acceptors)))
         name = f"OpenFst, after {seconds:.2f} s of rmepsilon"
         report(name, lambda: [openfst_peer.best_path(it, grammar, spellings)[1] for it in acceptors], 5)
@@ -90,7 +91,6 @@ class Bench:
         config = kenlm.Config()
         config.show_progress = False
         arguments = kenlm.Model(str(self.plain_arpa), config), LM_SCALE, WORD_PENALTY
-        graphs = list(map(kenlm_script.read_lattice, self.files))
         report("Dictionaries and KenLM", lambda: [kenlm_script.best_path(it, *arguments)[1] for it in graphs], 2)
 
     def process(self):
