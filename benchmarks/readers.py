@@ -27,7 +27,7 @@ samples = SimpleNamespace(**runpy.run_path(str(Path(__file__).parents[1] / "test
 LENGTH = 1_000
 REPEATS = 3
 
-# A fresh process for each read. Ours includes loading its compiled kernels from disk; neither includes its imports.
+# A fresh process for each read. Ours includes loading its compiled kernels from disk; imports are timed apart.
 FIRST_READ = r"""
 import json, math, re, sys, time
 if sys.argv[1] == "KenLM":
@@ -40,7 +40,7 @@ start = time.process_time()
 model = read(sys.argv[2])
 seconds = time.process_time() - start
 peak_mb = int(re.search(r"VmHWM:\s*(\d+)", open("/proc/self/status").read())[1]) * 1024 / 1e6
-print(json.dumps([seconds, peak_mb, score(model, "it is one of the best".split())]))
+print(json.dumps([seconds, start, peak_mb, score(model, "it is one of the best".split())]))
 """
 
 
@@ -106,15 +106,21 @@ def first_read(path, folder):
     """KenLM refuses prose before the header, so it reads the same model as we export it, compressed alike."""
     strict = folder / path.name
     write_arpa(read_language_model(path), strict)
-    print_header(f"First read of {path.name}", "CPU s", "Peak RSS, MB", "Time against KenLM")
-    results = {}
-    for name, file in ("KenLM", strict), ("lattice-store", path):
+    print_header(
+        f"First read of {path.name}", "CPU s", "Against KenLM", "With start-up", "Against KenLM", "Peak RSS, MB"
+    )
+    runs = {"KenLM": [], "lattice-store": []}
+    for name, file in [("KenLM", strict), ("lattice-store", path)] * REPEATS:
         command = [sys.executable, "-c", FIRST_READ, name, str(file)]
-        runs = [subprocess.run(command, capture_output=True, check=True).stdout for _ in range(REPEATS)]
-        seconds, peak_mb, score = results[name] = min(map(json.loads, runs))
-        if abs(score - results["KenLM"][2]) > 1e-3:
+        runs[name].append(json.loads(subprocess.run(command, capture_output=True, check=True).stdout))
+    peer_seconds, peer_start_seconds, _, peer_score = min(runs["KenLM"])
+    for name, results in runs.items():
+        seconds, start_seconds, peak_mb, score = min(results)
+        if abs(score - peer_score) > 1e-3:
             sys.exit("the two readers score a sentence differently")
-        print_row(name, f"{seconds:.2f}", f"{peak_mb:.0f}", f"{seconds / results['KenLM'][0]:.2f}")
+        whole = start_seconds + seconds
+        figures = seconds, seconds / peer_seconds, whole, whole / (peer_start_seconds + peer_seconds)
+        print_row(name, *(f"{figure:.2f}" for figure in figures), f"{peak_mb:.0f}")
 
 
 def main():

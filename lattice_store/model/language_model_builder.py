@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from lattice_store.compiled import Ints, kernel
+from lattice_store.compiled import Floats, Ints, kernel
 from lattice_store.errors import InputError
 from lattice_store.model.language_model import ROOT, LanguageModel, NGramTable, Trie, find_child
 from lattice_store.model.scales import MAX_MAGNITUDE
@@ -101,18 +101,29 @@ def _fill_numbers(
 ) -> None:
     columns = [(trie.log10_prob, table.log10_prob), (trie.log10_backoff, table.log10_backoff)]
     for stored, given in columns[: 1 + has_backoff]:
-        values = np.where(np.isneginf(given), ZERO_LOG10_PROB, given) + 0.0  # adding 0 turns -0 into 0
-        stored[nodes[::-1]] = values[::-1]
-        bad = ~(np.abs(values) <= MAX_MAGNITUDE) | (not keep_first and stored[nodes] != values)
-        if not bad.any():
+        row = _store_numbers(stored, nodes, np.ascontiguousarray(given, dtype=np.float64), keep_first)
+        if row < 0:
             continue
-        row = int(bad.argmax())
         text = " ".join(words[word] for word in table.words[row])
-        if not abs(values[row]) <= MAX_MAGNITUDE:
-            raise InputError(f"the n-gram '{text}' has the value {values[row]}; give a finite log10 number")
+        if given[row] != -np.inf and not abs(given[row]) <= MAX_MAGNITUDE:
+            raise InputError(f"the n-gram '{text}' has the value {given[row]}; give a finite log10 number")
         error = RepeatedNGramError(f"the n-gram '{text}' is listed twice with different numbers; keep one")
         error.length, error.row = table.words.shape[1], row
         raise error
+
+
+@kernel
+def _store_numbers(stored: Floats, nodes: Ints, given: Floats, keep_first: bool) -> int:
+    """Give each node its first number. Returns the first row that is out of range or contradicts that, or -1."""
+    is_set = np.zeros(len(stored), dtype=np.bool_)
+    for row in range(len(nodes)):
+        node = nodes[row]
+        value = ZERO_LOG10_PROB if given[row] == -np.inf else given[row] + 0.0  # adding 0 turns -0 into 0
+        if not abs(value) <= MAX_MAGNITUDE or (is_set[node] and not keep_first and stored[node] != value):
+            return row
+        if not is_set[node]:
+            stored[node], is_set[node] = value, True
+    return -1
 
 
 @kernel

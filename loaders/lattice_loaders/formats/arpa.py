@@ -45,12 +45,33 @@ def read(file: InputFile) -> ListedNGrams:
     return reader.finish()
 
 
+class _Section:
+    """The n-grams of one length. Buffers grow in place, where joining pieces would hold everything twice."""
+
+    def __init__(self, length: int) -> None:
+        self._length = length
+        self._buffers = bytearray(), bytearray(), bytearray(), bytearray()
+
+    def add(self, words: Ints, log10_prob: Floats, log10_backoff: Floats, lines: Ints) -> None:
+        for buffer, column in zip(self._buffers, (words, log10_prob, log10_backoff, lines), strict=True):
+            buffer.extend(column.data)
+
+    @property
+    def table(self) -> NGramTable:
+        words = np.frombuffer(self._buffers[0], np.int32).reshape(-1, self._length)
+        return NGramTable(words, np.frombuffer(self._buffers[1]), np.frombuffer(self._buffers[2]))
+
+    @property
+    def lines(self) -> Ints:
+        return np.frombuffer(self._buffers[3], np.int32)
+
+
 @dataclass
 class _Reader:
     file: InputFile
     spellings: Spellings = field(default_factory=Spellings)
     declared: dict[int, int] | None = None  # None before \data\
-    pieces: dict[int, list[tuple[NGramTable, Ints]]] = field(default_factory=dict)  # by length, with line numbers
+    sections: dict[int, _Section] = field(default_factory=dict)  # by length
     length: int = 0  # of the section that is being read
     has_ended: bool = False
     last_line: int = 0
@@ -83,7 +104,7 @@ class _Reader:
                 )
         elif section := _SECTION.fullmatch(text):
             self.length = self._checked_length(line, section[1])
-            self.pieces.setdefault(self.length, [])
+            self.sections.setdefault(self.length, _Section(self.length))
         elif text.lower() == "\\end\\":
             self.has_ended = True
         elif not self.declared and not self.length:
@@ -115,20 +136,16 @@ class _Reader:
             found = quoted(_text_of(block, fields, low + row))
             raise self.file.error(int(lines[row]), f"expected {wanted}, found {found}; is the file whole?")
         at = np.add.outer(first, np.arange(1, length + 1)).ravel()
-        words = self.spellings.number(block, fields.start.take(at), fields.end.take(at)).reshape(-1, length)
-        self.pieces[length].append((NGramTable(words, log10_prob, log10_backoff), lines))
+        words = self.spellings.number(block, fields.start.take(at), fields.end.take(at))
+        self.sections[length].add(words, log10_prob, log10_backoff, lines)
 
     def finish(self) -> ListedNGrams:
         if self.declared is None:
             problem = "has no \\data\\ line and no table header with `word` and `log10_prob`; give an ARPA model"
             raise self.file.error(None, problem)
-        order = max([1, *self.pieces, *(length for length, count in self.declared.items() if not count)])
-        tables, lines = [], []
-        for length in range(1, order + 1):
-            empty = NGramTable(np.empty((0, length), np.int32), np.empty(0), np.empty(0)), np.empty(0, np.int32)
-            parts, part_lines = zip(empty, *self.pieces.pop(length, []), strict=True)
-            tables.append(NGramTable(*map(np.concatenate, zip(*parts, strict=True))))
-            lines.append(np.concatenate(part_lines))
+        order = max([1, *self.sections, *(length for length, count in self.declared.items() if not count)])
+        sections = [self.sections.get(length, _Section(length)) for length in range(1, order + 1)]
+        tables, lines = [it.table for it in sections], [it.lines for it in sections]
         for length, declared in self.declared.items():
             listed = len(lines[length - 1]) if length <= order else 0
             problem = f"declares {declared:,} {length}-grams but lists {listed:,}"
