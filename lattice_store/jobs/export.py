@@ -10,6 +10,7 @@ from pathlib import Path
 from lattice_loaders.arcs import KALDI_LM_SCALE
 from lattice_loaders.exporting import WRITERS, Destination, Export, Inputs
 from lattice_loaders.formats.arpa_writer import write_arpa
+from lattice_loaders.formats.kaldi_writer import loses_times
 from lattice_loaders.lattices import find_files
 from lattice_loaders.symbols import read_symbols
 from lattice_store.errors import Failure, InputError
@@ -115,6 +116,10 @@ class _Work:
             task.advice.note(
                 f"Kaldi text holds no scales; decode it with --acoustic-scale {scales.acoustic_scale:g} "
                 f"--lm-scale {scales.lm_scale:g} --word-penalty {scales.word_penalty:g}"
+            )
+        if self.to == "kaldi" and loses_times(lattice):
+            task.advice.note(
+                "times that frames cannot hold, such as a backward arc, so none are written; slf keeps them"
             )
         return Export(lattice)
 

@@ -54,6 +54,8 @@ def guess_code_page(data: bytes) -> str:
 
     Lone accents among ASCII letters say too little for statistics, so they are taken as Western European.
     """
+    if _is_japanese(data):
+        return "cp932"
     runs = re.findall(rb"[\x80-\xff]+", data)[:5000]
     if sum(map(len, runs)) >= 2 * len(runs):
         from charset_normalizer import from_bytes
@@ -62,3 +64,11 @@ def guess_code_page(data: bytes) -> str:
         if best := from_bytes(words, cp_isolation=_OTHER_PAGES).best():
             return best.encoding
     return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", data) else _WESTERN
+
+
+def _is_japanese(data: bytes) -> bool:
+    """The second byte of a Shift JIS character is often ASCII, so its runs are as short as those of accents."""
+    try:
+        return re.search("[\u3041-\u30fa]{2}", data.decode("cp932")) is not None  # kana
+    except UnicodeDecodeError:
+        return False

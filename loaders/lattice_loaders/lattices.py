@@ -75,6 +75,8 @@ def _format_name(file: InputFile, reading: Reading) -> str:
         raise file.error(None, "is empty; check the step that wrote it")
     if re.search(r"^\\data\\[ \t]*$", file.sample, re.MULTILINE):
         raise file.error(None, "is a language model, not a lattice; give it to --lm or load-lm")
+    if re.fullmatch(r"\S+[ \t]+\S+:\d+", file.sample_lines[0]):
+        raise file.error(None, "is a Kaldi script file (.scp), not an archive; give the archives that it names")
     if lacking := next(filter(None, map(candidates.COLUMNS.lacking, file.sample_lines[:3])), None):
         raise file.error(None, f"a candidate table needs the columns {candidates.COLUMNS}, and it lacks {lacking}")
     first = quoted(file.sample_lines[0])

@@ -4,18 +4,22 @@ from __future__ import annotations
 
 import csv
 import re
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
 
 from lattice_loaders.text import InputFile, quoted, split_fields, to_number
 from lattice_store.errors import file_error
+from lattice_store.reporting import log
 
 LATTICE_COLUMN = "lattice", "lattice_id", "utterance", "id"
 
 _SEPARATORS = "\t,;| "
 _MAX_TITLE_LINES = 30
+_MAX_CELL_LINES = 100
 _BLANKS = " \t"
+_TOTALS = {"total", "totals", "grandtotal", "sum"}
 
 Row = tuple[int, list[str | None]]  # a line number, and a cell for each column; None where the table has no such column
 
@@ -103,8 +107,16 @@ def table_of(
     positions = columns.positions(header) or []
     pairs = zip(columns.names, positions, strict=True)
     present = {names[0]: _key(str(header[at])) for names, at in pairs if at is not None}
-    picked = ((line, [None if at is None else cells[at].strip(_BLANKS) for at in positions]) for line, cells in rows)
-    filled = (row for row in picked if any(row[1]))
+
+    def filled_rows() -> Iterator[Row]:
+        for line, cells in rows:
+            picked = [None if at is None else cells[at].strip(_BLANKS) for at in positions]
+            if "" in picked[: columns.required] and _key(cells[0]) in _TOTALS:
+                log.warning("%s:%d: skipped, as a row of totals.", name, line)
+            elif any(picked):
+                yield line, picked
+
+    filled = filled_rows()
     first_rows = list(islice(filled, 1000))
     return Table(name, stem, present, chain(first_rows, filled), first_rows)
 
@@ -146,14 +158,17 @@ def _rows(
     file: InputFile, lines: Iterator[tuple[int, str]], separator: str, header: list[str]
 ) -> Iterator[tuple[int, list[str]]]:
     split, width = _splitter(separator), len(header)
-    for line, text in lines:
+    ahead: deque[tuple[int, str]] = deque()
+    while numbered := (ahead.popleft() if ahead else next(lines, None)):
+        line, text = numbered
         cells = split(text, width)
-        if len(cells) < width and text.count('"') % 2 and f'{separator}"' in separator + text:
-            cells = _continued(text, lines, separator) or cells
+        if text.count('"') % 2 and f'{separator}"' in separator + text:
+            ahead.extend(islice(lines, _MAX_CELL_LINES - len(ahead)))
+            cells = _continued(text, ahead, separator, width) or cells
         if cells == header:  # joined files repeat it
             continue
         if len(cells) < width:
-            if text.startswith("#") and len(cells) == 1:
+            if text.startswith(("#", "```")) and len(cells) == 1:
                 continue
             cells += [""] * (width - len(cells))
         elif len(cells) > width and any(cell.strip() for cell in cells[width:]):
@@ -162,10 +177,20 @@ def _rows(
         yield line, cells
 
 
-def _continued(text: str, lines: Iterator[tuple[int, str]], separator: str) -> list[str] | None:
-    """The row whose quoted cell runs over the end of its first line."""
-    more = (following + "\n" for _, following in islice(lines, 100))
+def _continued(text: str, ahead: deque[tuple[int, str]], separator: str, width: int) -> list[str] | None:
+    """The row whose quoted cell runs over the end of its first line; its other lines are taken from `ahead`.
+
+    None if the quote may be part of a word: it never closes, or the lines that open and close it are whole rows.
+    """
+    lines = (it + "\n" for it in chain([text], (following for _, following in ahead)))
+    reader = csv.reader(lines, delimiter=separator, strict=True)
     try:
-        return [cell.replace("\n", " ") for cell in next(csv.reader(chain([text + "\n"], more), delimiter=separator))]
+        cells = next(reader)
     except csv.Error:
         return None
+    last = ahead[reader.line_num - 2][1] if reader.line_num > 1 else text
+    if len(cells) < width or min(text.count(separator), last.count(separator)) >= width - 1:
+        return None
+    for _ in range(reader.line_num - 1):
+        ahead.popleft()
+    return [cell.replace("\n", " ") for cell in cells]

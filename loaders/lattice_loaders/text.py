@@ -67,6 +67,7 @@ class InputFile:
         self.stem = _SUFFIXES.sub("", base, count=1) or base  # without format and compression suffixes
         self.was_recomposed = False  # some text that was read had decomposed accents
         self.ends_mid_line = False  # known once the last line is read
+        self.encoding_option = "--encoding"  # as messages name it
         given = encoding and checked_encoding(encoding)
         self._rest = read_chunks(self.path, self.name)
         self.head = next(self._rest, b"")  # the first megabyte or so, unpacked
@@ -164,18 +165,19 @@ class InputFile:
         return block
 
     def _decoded(self, line: int, block: bytes) -> str:
+        option = self.encoding_option
         try:
             text = block.decode(self._encoding or "utf-8")
         except UnicodeDecodeError as error:
             line += block.count(b"\n", 0, error.start)
             if self._encoding or self._has_shown_utf8 or _is_mostly_utf8(block):
                 problem = f"the byte 0x{block[error.start]:02X} is not {self._encoding or 'utf-8'} text"
-                raise self.error(line, f"{problem}; mend the line, or name the encoding with --encoding") from None
+                raise self.error(line, f"{problem}; mend the line, or name the encoding with {option}") from None
             self._encoding = guess_code_page(block)
-            log.warning("%s is not UTF-8; read as %s. If that is wrong, give --encoding.", self.name, self._encoding)
+            log.warning("%s is not UTF-8; read as %s. If that is wrong, use %s.", self.name, self._encoding, option)
             return self._decoded(line - block.count(b"\n", 0, error.start), block)
         except UnicodeError:
-            raise self.error(line, f"is not {self._encoding} text; name another encoding with --encoding") from None
+            raise self.error(line, f"is not {self._encoding} text; name another encoding with {option}") from None
         self._has_shown_utf8 = True
         return text
 

@@ -182,6 +182,12 @@ def test_scales_pruning_and_standard_output(save, cli):
     assert (list(scores(back)), back.scales.lm_scale) == (["café null"], 7)
 
 
+def test_times_that_kaldi_cannot_hold_are_not_lost_in_silence(save, tmp_path, cli):
+    arguments = "--to", "kaldi", "-o", tmp_path / "out.txt"
+    assert "backward arc" not in cli("export", save(samples.slf(2)), *arguments).err
+    assert "backward arc" in cli("export", save(samples.slf(2).replace("t=0.1", "t=0.3")), *arguments).err
+
+
 def test_a_rescored_lattice_past_the_memory_limit_is_refused_with_advice(shared, tmp_path, cli):
     arguments = shared / "speech/lattices/LJ001-0001.slf.gz", "--lm", shared / "speech/en-us.small.arpa.gz"
     arguments += "--to", "slf", "-o", tmp_path / "out.slf", "--max-memory", 5

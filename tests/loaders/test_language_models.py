@@ -80,8 +80,12 @@ def test_a_table_of_plain_probabilities(save):
         ("some prose\n", r"has no \\data\\ line"),
         ("word,probability\na,-1\n", ":2: .*log10_prob"),
         ("word,probability\na,12\n", ":2: .*not counts"),
+        ("word,log10_prob\na,-1\nb,inf\n", ":3: the probability is infinite"),
+        (CLEAN.replace("-0.25", "-1e200"), "'café0' has the value -1e.200"),
+        ("", "is empty"),
+        (CLEAN.encode().replace(b"</s>", b"\xe9"), ":7: .*load-lm --encoding"),
     ],
-    ids=range(13),
+    ids=range(17),
 )
 def test_refusals(text, message, save):
     with pytest.raises(InputError, match=message):

@@ -80,6 +80,10 @@ def test_vosk_confidences_are_log_scores(text, save):
     assert best(empty).text == ""
 
 
+def test_a_vosk_speaker_result_with_escaped_line_ends(save):
+    assert best(lattice_in(save('{"spk": [0.5], "text": "a\\nb\\u0000"}'))).words == ("a", "b")
+
+
 def test_vosk_errors_name_the_line(save):
     good, wrong, cut = read_all(save('{"text": "a"}\n\n{"alternatives": [{"text": "b"}]}\n{"text":\n'))
     assert best(good).text == "a"
@@ -192,6 +196,7 @@ def test_a_folder_gives_its_lattices_and_names_what_it_skips(save, words, tmp_pa
 
 def test_what_is_no_lattice_says_so(save):
     assert "is empty" in refusal(save(""))
+    assert "is a Kaldi script file" in refusal(save("one exp/lat.1:4\ntwo exp/lat.1:270\n"))
     assert "is a language model" in refusal(save(samples.arpa(1)))
     assert "'Dear reader,', which is no known lattice format" in refusal(save("Dear reader,\nhello\n"))
     assert "--from mp3 is not a format" in refusal(save(samples.slf(1)), format="mp3")

@@ -3,6 +3,8 @@
 import csv
 import math
 import re
+from collections import Counter
+from itertools import groupby
 
 import pytest
 
@@ -145,6 +147,37 @@ def test_pocketsphinx_with_its_own_model_gives_its_own_result(formats, shared):
     model = read_language_model(shared / "speech/en-us.small.arpa.gz")
     lattice = lattice_in(formats / "slf/pocketsphinx-austen-0880.generated.slf")
     assert best(lattice, model).text == "he was not until this blows young man"
+
+
+def test_goforward_needs_the_whole_model_and_then_equals_its_decoder(formats, shared):
+    model = read_language_model(shared / "speech/en-us.arpa.gz")
+    assert best(lattice_in(formats / "slf/pocketsphinx-goforward.generated.slf"), model).text == "go forward ten meters"
+
+
+def test_the_word_index_sample(formats):
+    """Its words are the runs of letters between the separators."""
+    folder = formats / "kaldi-text"
+    lattice = lattice_in(folder / "wordindex-lattice.txt", words=folder / "wordindex-syms.txt", frame_shift_seconds=1)
+    found = Counter()
+    for path in best_paths(lattice, Scoring(Scales()), 10):
+        for is_separator, run in groupby(path.tokens, lambda token: token.word == "@"):
+            if not is_separator:
+                run = list(run)
+                found["".join(it.word for it in run), run[0].start_seconds, run[-1].end_seconds] += math.exp(path.score)
+    stated = {("b", 5, 9): -0.314711, ("b", 0, 2): -0.462034, ("baa", 0, 9): -1.30933, ("a", 0, 3): -2.30259}
+    assert {key: math.log(mass) for key, mass in found.items()} == pytest.approx(stated, abs=1e-5)
+
+
+def test_the_frames_of_the_keyword_sample(formats):
+    folder = formats / "kaldi-text"
+    lattice = lattice_in(folder / "kws-words.ark.txt", words=folder / "kws-words.words.txt", frame_shift_seconds=1)
+    paths = best_paths(lattice, Scoring(Scales()), 10)
+    ending = [("the", 12, 16), ("man's", 16, 22), ("best", 22, 27), ("friend", 27, 33)]
+    assert [[(it.word, it.start_seconds, it.end_seconds) for it in path.tokens] for path in paths] == [
+        [("the", 0, 4), ("dog", 4, 8), ("is", 8, 12), *ending],
+        [("a", 0, 2), ("lizard", 2, 9), ("is", 9, 12), *ending],
+    ]
+    assert math.exp(paths[0].score - paths[1].score) == pytest.approx(0.8 / 0.2, rel=1e-4)
 
 
 def test_shortest_paths_of_the_openfst_sample(formats):

@@ -21,8 +21,11 @@ HEADER = "lattice,position,word,score\n"
         'note,lattice,position,word,score\n"two\nlines",one,1,café,.75\n,one,1,rival,.25\n',
         f"{HEADER}one,1,café,0.75\n\ufeff{HEADER}# a remark\none,1,rival,0.25\n",
         "lattice position word score\none  1 café 0.75\none 1 rival 0.25\n",
+        'lattice,position,word,score,note\none,1,café,.75,"two\n\nlines"\none,1,rival,.25,\n',
+        f"{HEADER}one,1,café,0.75\none,1,rival,0.25\nTotal,2,,1.00\n",
+        f"```csv\n{HEADER}one,1,café,0.75\none,1,rival,0.25\n```\n",
     ],
-    ids=range(6),
+    ids=range(9),
 )
 def test_tables_as_spreadsheets_save_them(text, save):
     lattice = lattice_in(save(text))
@@ -35,6 +38,17 @@ def test_odd_words_stay_words(separator, save):
     rows = "".join(separator.join(["007", str(position), cell, "1"]) + "\n" for position, cell in enumerate(cells))
     lattice = lattice_in(save(HEADER.replace(",", separator) + rows))
     assert (lattice.id, best(lattice).text) == ("007", 'null NA 007 " " "a b" =1+1 nan None # x,;y 1e5')
+
+
+def test_bare_quotes_in_the_last_column_swallow_no_rows(save):
+    lattice = lattice_in(save('position,score,word\n1,1,"so\n\n# a remark\n2,1,total\n3,1,long"\n4,1,"\n'))
+    assert best(lattice).text == '"so total long" "'
+
+
+def test_a_row_of_totals_is_named_and_does_not_turn_probabilities_into_logs(save, log):
+    lattice = lattice_in(save("lattice,text,score\na,x,0.75\na,y,0.5\nTotal,,1.25\n"))
+    assert scores(lattice) == pytest.approx({"x": math.log(0.75), "y": math.log(0.5)})
+    assert ":4: skipped, as a row of totals" in log.text
 
 
 def test_rows_in_any_order_with_gaps_empty_words_and_phrases(save):
@@ -71,6 +85,7 @@ def test_tables_that_cannot_be_used(save):
         "a  null\t007 (uh)\n\nb\nc so\n",
         ";; a remark\n<s> null 007 (uh) </s> (a)\n(b)\nso(c) \n",
         "Lattice;Text\na;null 007 (uh)\nb;\nc;so\n",
+        'lattice,text\na,"null 007\n(uh)"\nb,\nc,so\n',
     ],
 )
 def test_references(text, save):

@@ -90,10 +90,19 @@ def test_only_ascii_blanks_and_line_ends_split(inside, save):
     assert f"{word}0" in read_language_model(save(samples.arpa(1).replace("café", word))).words
 
 
-def test_a_code_page_is_guessed_aloud_and_can_be_named(save, log):
-    text = "сегодня на улице хорошая погода и мы идём гулять в парк"
-    assert list(read_lines(save(text.encode("cp1251")))) == [(1, text)]
-    assert "read as cp1251" in log.text and "--encoding" in log.text
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        ("сегодня на улице хорошая погода и мы идём гулять в парк", "cp1251"),
+        ("今天天气很好 我们去公园散步 这里的中文字", "gb18030"),
+        ("表 ソフト", "cp932"),
+        ("the café's crème brûlée", "cp1252"),
+    ],
+    ids=range(4),
+)
+def test_a_code_page_is_guessed_aloud_and_can_be_named(text, encoding, save, log):
+    assert list(read_lines(save(text.encode(encoding)))) == [(1, text)]
+    assert f"read as {encoding}" in log.text and "--encoding" in log.text
     assert list(read_lines(save("łódź".encode("cp1250")), "cp1250")) == [(1, "łódź")]
 
 

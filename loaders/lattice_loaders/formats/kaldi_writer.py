@@ -27,6 +27,10 @@ def kaldi_lines(lattice: Lattice, key: str, symbols: SymbolWriter) -> Iterator[s
     yield f"{lattice.state_count - 1 + first}\t0,0,\n\n"
 
 
+def loses_times(lattice: Lattice) -> bool:
+    return bool((lattice.time_seconds > 0).any()) and not any(_frames_before(lattice))
+
+
 def _ids(frames: int) -> str:
     return ("1_" * frames)[:-1]
 

@@ -61,6 +61,8 @@ def read(file: InputFile) -> ListedNGrams:
 
 def _log10(table: Table, line: int, cell: str | None, column: str, is_plain: bool) -> float:
     value = table.number(line, cell, column)
+    if value == math.inf:
+        raise file_error(table.name, line, f"the {column} is infinite; mend the row")
     if not is_plain:
         return value
     if value < 0:

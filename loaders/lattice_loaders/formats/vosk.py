@@ -16,7 +16,9 @@ from lattice_loaders.text import InputFile, quoted, split_fields
 from lattice_store.errors import Failure, InputError
 from lattice_store.model.lattice import Lattice
 
-_START = re.compile(r'[\s\[]*\{.*?"(alternatives|result|partial)"\s*:|[\s\[]*\{\s*"text"\s*:\s*"[^"]*"\s*\}', re.DOTALL)
+_START = re.compile(
+    r'[\s\[]*\{.*?"(alternatives|result|partial|spk)"\s*:|[\s\[]*\{\s*"text"\s*:\s*"[^"]*"\s*\}', re.DOTALL
+)
 _BETWEEN = re.compile(r"[\s\[\],]*")
 _LEAST_CONFIDENCE = 1e-6  # Vosk prints six decimals
 
@@ -82,7 +84,8 @@ def _alternative(result: Any, score: float) -> Alternative:
 
 def _text(holder: Any, name: str) -> str:
     """JSON escapes get past the text layer."""
-    return unicodedata.normalize("NFC", _field(holder, name, str).encode(errors="replace").decode())
+    text = re.sub(r"[\0\r\n]", " ", _field(holder, name, str)).strip(" ")
+    return unicodedata.normalize("NFC", text.encode(errors="replace").decode())
 
 
 def _field(holder: Any, name: str, kind: type, default: Any = None) -> Any:
