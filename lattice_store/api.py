@@ -18,6 +18,7 @@ from lattice_store.api_arguments import (
     FileArguments,
     Files,
     Inputs,
+    Names,
     ScoringArguments,
     SearchArguments,
     TextArguments,
@@ -25,16 +26,37 @@ from lattice_store.api_arguments import (
     TrainSssArguments,
     check_keywords,
     frame_of,
+    listed,
     model_name,
+    names_of,
     path_or_none,
     paths_of,
     pick,
+    scoring_of,
     source_and_scoring,
     source_of,
 )
 from lattice_store.errors import InputError
-from lattice_store.jobs import catalog, decode, expand, export, find, query, subgraphs, tag, train, train_sss
-from lattice_store.jobs.options import DecodeOptions, Engine, MethodOptions, Pruning, ScoringOptions
+from lattice_store.jobs import (
+    catalog,
+    compare,
+    decode,
+    draw,
+    entropy,
+    expand,
+    explain,
+    export,
+    find,
+    hmm,
+    query,
+    score,
+    subgraphs,
+    tag,
+    train,
+    train_sss,
+    tune,
+)
+from lattice_store.jobs.options import DecodeOptions, Engine, MethodOptions, Pruning, ScoringOptions, Source
 from lattice_store.jobs.train_target import Target
 from lattice_store.jobs.workspace import Workspace
 from lattice_store.kinds import Kind
@@ -125,13 +147,12 @@ class Store:
         corpus: str,
         name: str,
         *,
-        lattice: str | Iterable[str] | None = None,
+        lattice: Names = None,
         max_edges: int = defaults.MAX_EDGES,
         **options: Unpack[ScoringArguments],
     ) -> pd.DataFrame:
         """Store each lattice's history-annotated vertices: all if they have at most `max_edges`, or if that is 0."""
-        check_keywords(options, ScoringArguments)
-        source, scoring = source_and_scoring(None, {**options, "corpus": corpus, "lattice": lattice}, SearchArguments)
+        source, scoring = Source(corpus=corpus, lattice_ids=names_of(lattice)), scoring_of(options)
         return frame_of(expand.expand(self._workspace, source, name, scoring, max_edges))
 
     def decode(
@@ -164,6 +185,116 @@ class Store:
         """The lattices that may hold a phrase, likeliest first."""
         source, scoring = source_and_scoring(inputs, options, SearchArguments)
         return frame_of(find.find(self._workspace, phrase, source, scoring, min_probability))
+
+    def hmm(
+        self,
+        file: File,
+        observations: File,
+        *,
+        nbest: int = 1,
+        states: bool = False,
+        trellis: bool = False,
+        corpus: str | None = None,
+        run: str | None = None,
+        replace: bool = False,
+        frame_shift: float = hmm.HmmOptions.frame_shift,
+        encoding: str | None = None,
+        **options: Unpack[ScoringArguments],
+    ) -> pd.DataFrame:
+        """Decode observation sequences with a hidden Markov model. With `corpus`, store the lattices and a run."""
+        chosen = hmm.HmmOptions(nbest, states, trellis, corpus, run, replace, frame_shift, encoding)
+        return frame_of(hmm.hmm(self._workspace, Path(file), Path(observations), scoring_of(options), chosen))
+
+    def score(
+        self,
+        corpus: str,
+        run: str,
+        *,
+        lattice: Names = None,
+        oracle: bool = True,
+        alignments: bool = False,
+        confusions: int | None = None,
+        ignore_case: bool = False,
+        max_memory_mb: int = defaults.MAX_MEMORY_MB,
+    ) -> pd.DataFrame:
+        """A run's error rates in one row; with `alignments`, a row a lattice; or the commonest `confusions`."""
+        table = score.score(
+            self._workspace,
+            corpus,
+            run,
+            names_of(lattice),
+            oracle=oracle,
+            alignments=alignments,
+            confusions=confusions,
+            ignore_case=ignore_case,
+            max_memory_mb=max_memory_mb,
+        )
+        return frame_of(table)
+
+    def compare(
+        self, corpus: str, first_run: str, second_run: str, *, lattice: Names = None, ignore_case: bool = False
+    ) -> pd.DataFrame:
+        """One row: the lattices that changed, and the change in word error rate with its interval and p-value."""
+        runs = first_run, second_run
+        return frame_of(compare.compare(self._workspace, corpus, runs, names_of(lattice), ignore_case))
+
+    def tune(
+        self,
+        corpus: str,
+        *,
+        lm_scales: str | Iterable[float] | None = None,
+        word_penalties: str | Iterable[float] | None = None,
+        lattice: Names = None,
+        plot: File | None = None,
+        ignore_case: bool = False,
+        **options: Unpack[ScoringArguments],
+    ) -> pd.DataFrame:
+        """The word errors at each LM scale and word penalty, fewest first."""
+        scoring, ids, picture = scoring_of(options), names_of(lattice), path_or_none(plot)
+        table = tune.tune(self._workspace, corpus, scoring, lm_scales, word_penalties, ids, picture, ignore_case)
+        return frame_of(table)
+
+    def explain(self, text: str, inputs: Inputs | None = None, **options: Unpack[SearchArguments]) -> pd.DataFrame:
+        """Why a text was not the result: its score beside the best path's, word by word."""
+        source, scoring = source_and_scoring(inputs, options, SearchArguments)
+        return frame_of(explain.explain(self._workspace, text, source, scoring))
+
+    def draw(
+        self,
+        inputs: Inputs | None = None,
+        *,
+        output: File,
+        to: Literal["svg", "png", "dot"] | None = None,
+        max_arcs: int | None = None,
+        reference: str | None = None,
+        expansion: str | None = None,
+        histories: bool = False,
+        start: float | None = None,
+        end: float | None = None,
+        **options: Unpack[SearchArguments],
+    ) -> pd.DataFrame:
+        """Write a picture of one lattice, or of its expansion."""
+        source, scoring = source_and_scoring(inputs, options, SearchArguments)
+        chosen = draw.DrawOptions(to, max_arcs, reference, expansion, histories, start, end)
+        return frame_of(draw.draw(self._workspace, source, Path(output), scoring, chosen))
+
+    def entropy(
+        self,
+        texts: Files,
+        lm: Files,
+        *,
+        word_boundary: str | None = None,
+        corpus: str | None = None,
+        run: Names = None,
+        plot: File | None = None,
+        **options: Unpack[TextArguments],
+    ) -> pd.DataFrame:
+        """Cross-entropy, perplexity and unknown words, a row a model. Give one text, or one for each model."""
+        check_keywords(options, TextArguments)
+        models, reading = list(map(model_name, listed(lm))), pick(TextReading, options)
+        runs, picture = names_of(run), path_or_none(plot)
+        table = entropy.entropy(self._workspace, paths_of(texts), models, reading, word_boundary, corpus, runs, picture)
+        return frame_of(table)
 
     def export(
         self,

@@ -20,6 +20,7 @@ from lattice_store.training.settings import Smoothing
 
 File: TypeAlias = str | os.PathLike[str]
 Files: TypeAlias = File | Iterable[File]
+Names: TypeAlias = str | Iterable[str] | None
 Input: TypeAlias = "File | pd.DataFrame | nx.DiGraph[Any]"
 Inputs: TypeAlias = "Input | Iterable[Input]"
 
@@ -56,7 +57,7 @@ class FileArguments(ReadingArguments, ScoringArguments, total=False):
 
 class SourceArguments(ReadingArguments, total=False):
     corpus: str | None
-    lattice: str | Iterable[str] | None
+    lattice: Names
 
 
 class SearchArguments(SourceArguments, ScoringArguments, total=False):
@@ -128,19 +129,31 @@ def path_or_none(file: File | None) -> Path | None:
     return None if file is None else Path(file)
 
 
+def listed(files: Files) -> list[File]:
+    return [files] if isinstance(files, str | os.PathLike) else list(files)
+
+
 def paths_of(files: Files) -> list[Path]:
-    return [Path(files)] if isinstance(files, str | os.PathLike) else list(map(Path, files))
+    return list(map(Path, listed(files)))
+
+
+def names_of(names: Names) -> tuple[str, ...]:
+    return () if names is None else (names,) if isinstance(names, str) else tuple(names)
+
+
+def scoring_of(given: Mapping[str, Any]) -> ScoringOptions:
+    check_keywords(given, ScoringArguments)
+    return pick(ScoringOptions, given)
 
 
 def source_of(inputs: Inputs | None, given: Mapping[str, Any]) -> Source:
     if isinstance(inputs, str | os.PathLike | pd.DataFrame | nx.Graph):
         inputs = cast("list[Input]", [inputs])
-    ids = given.get("lattice")
     return Source(
         inputs=() if inputs is None else tuple(inputs),
         reading=pick(Reading, given),
         corpus=given.get("corpus"),
-        lattice_ids=() if ids is None else (ids,) if isinstance(ids, str) else tuple(ids),
+        lattice_ids=names_of(given.get("lattice")),
     )
 
 
