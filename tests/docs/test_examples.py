@@ -1,0 +1,45 @@
+"""The examples of the manual's core pages run as printed, and its links lead somewhere."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+def blocks(page, language):
+    found = re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(encoding="utf-8"), re.S | re.M)
+    assert found
+    return found
+
+
+def test_commands(database, cli, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    for line in "".join(blocks("docs/commands.md", "sh")).splitlines():
+        result = cli(*shlex.split(line)[1:])
+        assert result.out or result.err, line
+
+
+def test_python(database, monkeypatch, capsys):
+    monkeypatch.chdir(ROOT)
+    exec("\n".join(blocks("docs/python.md", "python")), {})
+    assert "absent.slf" in capsys.readouterr().out
+
+
+def test_cypher_recipes_give_rows_on_the_demo(cypher, cli):
+    cli("demo")
+    for recipe in blocks("docs/graph.md", "cypher"):
+        assert any(any(row.values()) for row in cypher(recipe)), recipe
+
+
+@pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name)
+def test_links(page):
+    prose = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text(encoding="utf-8"), flags=re.S)
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", it.lower()).replace(" ", "-") for it in headings], (file, anchor)
