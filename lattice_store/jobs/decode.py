@@ -35,7 +35,7 @@ def decode(workspace: Workspace, source: Source, scoring: ScoringOptions, option
         from lattice_store.jobs.runs import decode_into_run
 
         results = decode_into_run(workspace, source, scorer, decoder, options, facts)
-    columns = COLUMNS + (GRAMMAR_COLUMNS if "grammar" in decoder.settings else ())
+    columns = COLUMNS + (GRAMMAR_COLUMNS if decoder.finds_phrases else ())
     return Table(columns, path_rows(results), facts, writes=source.corpus is not None)
 
 

@@ -4,15 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 
 from lattice_store.errors import Failure, InputError
 from lattice_store.jobs.chunks import items_of
+from lattice_store.jobs.grammars import Parsing, make_parsing
 from lattice_store.jobs.options import ScoringOptions, Source, check_range
 from lattice_store.jobs.scorer import make_scorer
 from lattice_store.jobs.table import Row, Table
 from lattice_store.jobs.tasks import Task, map_chunks
 from lattice_store.jobs.workspace import Workspace
-from lattice_store.search.annotated import annotated_graph
+from lattice_store.parsing.categories import with_categories
+from lattice_store.search.annotated import AnnotatedGraph, annotated_graph
+from lattice_store.search.expansion import expand as expand_lattice
 from lattice_store.store.catalog import check_name
 from lattice_store.store.drafts import drafting
 from lattice_store.store.expansions import NewExpansion, find_expansions, write_expansions
@@ -20,23 +24,32 @@ from lattice_store.store.expansions import NewExpansion, find_expansions, write_
 COLUMNS = ("lattice", "status", "vertices", "edges", "beam")
 
 
-def expand(workspace: Workspace, source: Source, name: str, scoring: ScoringOptions, max_edges: int) -> Table:
+def expand(
+    workspace: Workspace,
+    source: Source,
+    name: str,
+    scoring: ScoringOptions,
+    max_edges: int,
+    grammar: Path | None = None,
+    parse_best: int | None = None,
+) -> Table:
     """An expansion with this name is kept if its lattice and settings are the same, and otherwise replaced."""
     check_name("expansion", name)
     check_range("--max-edges", max_edges, 0, 2**31 - 2)
     if scoring.beam is not None:
         raise InputError("`expand` works exactly, and then keeps the best edges; use --max-edges, not --beam")
+    parsing = make_parsing(grammar, parse_best)
     scorer = make_scorer(workspace, scoring)
     items = items_of(workspace, source)
 
     def rows() -> Iterator[Row | Failure]:
         try:
             with drafting(workspace.database) as owner:
-                yield from map_chunks(workspace, items, scorer, _Work(owner, name, max_edges), "Expanding")
+                yield from map_chunks(workspace, items, scorer, _Work(owner, name, max_edges, parsing), "Expanding")
         finally:
             workspace.cache.clear()  # Neo4j reuses the element ids of what was replaced
 
-    return Table(COLUMNS, rows(), writes=True)
+    return Table(COLUMNS + (("categories",) if parsing else ()), rows(), writes=True)
 
 
 @dataclass(frozen=True)
@@ -44,6 +57,7 @@ class _Work:
     owner: str
     name: str
     max_edges: int
+    parsing: Parsing | None
 
     def __call__(self, tasks: list[Task]) -> list[Row | Failure]:
         database = tasks[0].workspace.database
@@ -65,16 +79,26 @@ class _Work:
 
     def _settings(self, task: Task) -> Row:
         settings = task.scorer.settings | vars(task.scorer.scales(task.lattice.scales))
+        settings |= self.parsing.settings if self.parsing else {}
         return settings | {"max_edges": self.max_edges, "lattice_digest": task.lattice.digest}
 
     def _expand(self, task: Task) -> NewExpansion:
-        return NewExpansion(task.stored, annotated_graph(task.expansion, self.max_edges), self._settings(task))
+        return NewExpansion(task.stored, self._annotated(task), self._settings(task))
+
+    def _annotated(self, task: Task) -> AnnotatedGraph:
+        if self.parsing is None:
+            return annotated_graph(task.expansion, self.max_edges)
+        (lattice, beam_nats), scoring = self.parsing.lattice_of(task), task.scored[1]
+        annotated = annotated_graph(expand_lattice(lattice, scoring), self.max_edges)
+        annotated = with_categories(self.parsing.parser, annotated, self.max_edges, scoring.max_memory_mb)
+        return annotated if beam_nats is None else annotated.within(beam_nats)
 
 
 def _settings_in(properties: Row) -> Row:
-    results = "name", "created", "vertices", "edges", "best_score", "beam"
+    results = "name", "created", "vertices", "edges", "categories", "best_score", "beam"
     return {key: value for key, value in properties.items() if key not in results}
 
 
 def _row(task: Task, status: str, properties: Row) -> Row:
-    return {"lattice": task.lattice.id, "status": status, **{key: properties.get(key) for key in COLUMNS[2:]}}
+    row = {"lattice": task.lattice.id, "status": status, **{key: properties.get(key) for key in COLUMNS[2:]}}
+    return row | ({"categories": properties["categories"]} if "categories" in properties else {})

@@ -23,6 +23,7 @@ class Decoder:
 
     decode: Callable[[Task], list[Path]]  # best first; raises InputError for a lattice that it cannot take
     settings: dict[str, Any] = field(default_factory=dict)  # all that decides its results, for the run to record
+    finds_phrases: bool = False
 
 
 class Entry(NamedTuple):
@@ -30,12 +31,16 @@ class Entry(NamedTuple):
     options: tuple[str, ...] = ()  # the fields of MethodOptions that it takes
 
 
+_PARSING = "lattice_store.jobs.grammar_methods"
+_PARSING_OPTIONS = ("grammar", "parse_best")
 _TRELLIS = "lattice_store.jobs.trellis_methods:trellis_method"
 _TRELLIS_OPTIONS = ("model", "recover", "unique_tags")
 
 METHODS = {
-    "viterbi": Entry("lattice_store.jobs.ngram_methods:viterbi"),
+    "viterbi": Entry("lattice_store.jobs.ngram_methods:viterbi", ("grammar",)),
     "mbr": Entry("lattice_store.jobs.ngram_methods:mbr"),
+    "nlp-speech": Entry(f"{_PARSING}:nlp_speech", _PARSING_OPTIONS),
+    "nlp-speech-ngram": Entry(f"{_PARSING}:nlp_speech_ngram", (*_PARSING_OPTIONS, "k_nlp", "k_wg")),
     "pos": Entry(_TRELLIS, _TRELLIS_OPTIONS),
     "pos-confidence": Entry(_TRELLIS, (*_TRELLIS_OPTIONS, "knob")),
     "sss-conditional": Entry(_TRELLIS, _TRELLIS_OPTIONS),
@@ -45,16 +50,30 @@ METHODS = {
 
 
 def make_decoder(workspace: Workspace, scorer: Scorer, options: DecodeOptions) -> Decoder:
-    name = options.method
-    if not isinstance(name, str):
-        raise InputError("a method is given by its name")
-    if name not in METHODS:
-        raise InputError(f"there is no method '{name}'; use one of: {', '.join(METHODS)}")
+    name, chosen = _look_up(options.method)
     for option, value in vars(options.method_options).items():
-        if value is not None and value is not False and option not in METHODS[name].options:
+        if value is not None and value is not False and option not in chosen.options:
             takers = [other for other, entry in METHODS.items() if option in entry.options]
             flag = "--" + option.replace("_", "-")
             raise InputError(f"method {name} does not take {flag}; choose a --method that does: {', '.join(takers)}")
-    module, _, function = METHODS[name].factory.partition(":")
+    module, _, function = chosen.factory.partition(":")
     decoder: Decoder = getattr(import_module(module), function)(workspace, scorer, options)
+    if name == "viterbi" and options.method_options.grammar is not None:
+        from lattice_store.jobs.grammar_methods import with_phrases
+
+        decoder = with_phrases(decoder, options.method_options.grammar)
     return replace(decoder, settings={"method": name, **decoder.settings})
+
+
+def _look_up(method: object) -> tuple[str, Entry]:
+    if isinstance(method, str):
+        if method not in METHODS:
+            raise InputError(f"there is no method '{method}'; use one of: {', '.join(METHODS)}")
+        return method, METHODS[method]
+    from lattice_store.search.graph_search import Method
+
+    if not isinstance(method, Method):
+        raise InputError(f"the method is a {type(method).__name__}; give a name, or a lattice_store.Method")
+    if method.name in METHODS:
+        raise InputError(f"'{method.name}' names a built-in method; give yours another name")
+    return method.name, Entry(f"{_PARSING}:user_method", _PARSING_OPTIONS)

@@ -16,7 +16,16 @@ from lattice_store.store.expansions import StoredExpansion, annotated_from, find
 from lattice_store.store.graph_reader import pull_graphs
 from lattice_store.store.subgraph_cache import Subgraph
 
-_MODEL_SETTINGS = ("lm", "lm_digest", "lm_order", "old_lm", "old_lm_digest", "full_history")
+_MODEL_SETTINGS = (
+    "lm",
+    "lm_digest",
+    "lm_order",
+    "old_lm",
+    "old_lm_digest",
+    "full_history",
+    "grammar",
+    "grammar_digest",
+)
 
 
 def expansion_settings(database: Database, corpus: str, name: str) -> Row:

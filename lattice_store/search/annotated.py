@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import heapq
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,12 +12,25 @@ from lattice_store.compiled import Flags, Floats, Ints, kernel
 from lattice_store.model.language_model import END, LanguageModel
 from lattice_store.model.lattice import PAUSE, Lattice
 from lattice_store.model.lattice_builder import build_lattice
+from lattice_store.model.path import Token
 from lattice_store.model.scales import TICKS_PER_NAT, to_ticks
 from lattice_store.search.best_paths import rank
 from lattice_store.search.expansion import Expansion, Network, expand, too_big
 from lattice_store.search.scoring import Scoring
 
 _BYTES_PER_EDGE = 160  # at the peak, while the edges are sorted
+
+
+class CategoryEdge(NamedTuple):
+    """A phrase between two states of a graph. Its scores are those of its arcs, pauses included."""
+
+    source: int
+    target: int
+    category: str
+    meaning: str
+    acoustic: float
+    lm: float
+    tokens: tuple[Token, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +41,11 @@ class AnnotatedGraph:
     histories: tuple[str, ...]
     best_score: float
     beam_nats: float | None  # no path is missing that scores within this of the best; None if none is missing at all
+    categories: tuple[CategoryEdge, ...] | None = None  # None unless a grammar was used
+
+    def within(self, beam_nats: float) -> AnnotatedGraph:
+        """The same, when paths may be missing that lie further than this from the best."""
+        return replace(self, beam_nats=beam_nats if self.beam_nats is None else min(beam_nats, self.beam_nats))
 
     def holds_all_paths_above(self, score: float) -> bool:
         return self.beam_nats is None or to_ticks(score) >= to_ticks(self.best_score) - to_ticks(self.beam_nats)

@@ -80,7 +80,7 @@ class _ModelFile:
         read = tuple(map(self._transition, transitions, lines))
         self._check_null_cycles(read, lines)
         joined = {(transition.source, transition.target) for transition in read}
-        return Hmm(boundary, read, tuple(self._word(*item, boundary, joined) for item in words.items()))
+        return Hmm(boundary, read, tuple(self._word(word, states, boundary, joined) for word, states in words.items()))
 
     def _transition(self, given: Any, line: int | None) -> Transition:
         what = f"the transition {quoted(str(given))}"

@@ -11,8 +11,13 @@ CALL (page) {
   RETURN collect(id(vertex)) AS source, collect(id(next)) AS target, collect(coalesce(edge.word, '')) AS word,
          collect(coalesce(edge.acoustic, 0.0)) AS acoustic, collect(coalesce(edge.lm, 0.0)) AS lm
 }
+CALL (page) {
+  UNWIND page AS vertex
+  MATCH (vertex)-[edge:CATEGORY]->(next)
+  RETURN collect([id(vertex), id(next), properties(edge)]) AS categories
+}
 RETURN node, root {.*, created: null} AS properties, 'Expansion' IN labels(root) AS present,
-       source, target, word, acoustic, lm,
+       source, target, word, acoustic, lm, categories,
        [vertex IN page | id(vertex)] AS key,
        [vertex IN page | coalesce(vertex.number, -1 - id(vertex))] AS number,
        [vertex IN page | coalesce(vertex.history, '')] AS history,

@@ -17,8 +17,8 @@ def _method_options(
     parse_best: Annotated[
         int | None, option("Method", "--parse-best", "P", "Parse only the arcs of the P best paths.")
     ] = None,
-    k_nlp: Annotated[float | None, option("Method", "--k-nlp", "X", "Cost of a skip or a phrase.")] = None,
-    k_wg: Annotated[float | None, option("Method", "--k-wg", "X", "Weight of the acoustic cost.")] = None,
+    k_nlp: Annotated[float | None, option("Method", "--k-nlp", "X", "Cost of a skip or a phrase. Default: 1.")] = None,
+    k_wg: Annotated[float | None, option("Method", "--k-wg", "X", "Weight of the acoustic cost. Default: 1.")] = None,
     model: Annotated[str | None, option("Method", "--model", "MODEL", "What `train sss` made.")] = None,
     knob: Annotated[float | None, option("Method", "--knob", "F", "Weight of confidence in pos-confidence.")] = None,
     recover: Annotated[
@@ -53,6 +53,7 @@ def decode(
     ```
     lattice-store decode lattices/ --lm model.arpa.gz --format text
     lattice-store decode --corpus calls --lm english --nbest 10 --run rescored
+    lattice-store decode lattices/ --grammar travel.jsgf --method nlp-speech
     ```
     """
     from lattice_store.jobs.decode import decode

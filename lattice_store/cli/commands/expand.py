@@ -1,5 +1,6 @@
 """`expand`."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -27,6 +28,12 @@ def expand(
     max_edges: Annotated[
         int, option(None, "--max-edges", "N", "Of a bigger expansion, store the N best edges. 0 means no limit.")
     ] = defaults.MAX_EDGES,
+    grammar: Annotated[
+        Path | None, option(None, "--grammar", "FILE", "Store the phrases of this JSGF grammar as CATEGORY edges.")
+    ] = None,
+    parse_best: Annotated[
+        int | None, option(None, "--parse-best", "P", "Parse only the arcs of the P best paths.")
+    ] = None,
     scoring: ScoringGroup,
     workspace: ParallelWorkspace,
     output_format: OutputFormat = "table",
@@ -37,12 +44,13 @@ def expand(
 
     ```
     lattice-store expand --corpus calls --name trigram --lm english
+    lattice-store expand --corpus calls --name phrases --lm english --grammar travel.jsgf
     ```
     """
     from lattice_store.jobs.expand import expand
 
     source = Source(corpus=corpus, lattice_ids=tuple(lattice or ()))
-    print_table(expand(workspace, source, name, scoring, max_edges), output_format)
+    print_table(expand(workspace, source, name, scoring, max_edges, grammar, parse_best), output_format)
 
 
 def register(app: typer.Typer) -> None:
