@@ -14,6 +14,8 @@ from lattice_store.tagging.tagged_trellis import LogScores, TaggedTrellis
 from lattice_store.tagging.trellis import Trellis
 
 Spelling = list[tuple[str, float]]
+MARGIN_WEIGHT = 1.5  # nats for each spread behind the best candidate, where training has not said otherwise
+_MAX_BEYOND = 1000.0  # spreads
 
 
 def tag_fit(language: Language, tagged: TaggedTrellis) -> LogScores:
@@ -24,14 +26,20 @@ def tag_fit(language: Language, tagged: TaggedTrellis) -> LogScores:
 
 
 def evidence_log_scores(model: SssModel, trellis: Trellis) -> Floats:
-    """The weighted evidence for each candidate, less that for the recognizer's first choice."""
+    """The weighted evidence for each candidate, less that for the recognizer's first choice.
+
+    The weights say nothing of a candidate further behind than any in training, so it loses at a fixed rate from there.
+    """
     weights = model.combination.weights
     scores = [
         weighed(features, weights) + [sum(weights.get(name, 0.0) * value for name, value in it) for it in spellings]
         for features, spellings in evidence_of(model.language, model.unit, trellis)
     ]
+    best = trellis.first_candidate[trellis.position_of]
+    beyond = (trellis.log_scores - trellis.log_scores[best]) / model.unit.spread - model.unit.least_margin
     flat: Floats = np.concatenate([np.empty(0), *scores])
-    return flat - flat[trellis.first_candidate[trellis.position_of]]
+    flat += MARGIN_WEIGHT * np.clip(beyond, -_MAX_BEYOND, 0) * ~trellis.proposed
+    return flat - flat[best]
 
 
 def evidence_of(language: Language, unit: ScoreUnit, trellis: Trellis) -> Iterator[tuple[Features, list[Spelling]]]:

@@ -18,7 +18,7 @@ from lattice_store.model.scales import TICKS_PER_NAT, Scales
 from lattice_store.search.expansion import Network, best_to_end, expand
 from lattice_store.search.scoring import Scoring
 from lattice_store.tagging.choices import Choices
-from lattice_store.tagging.combined import evidence_of, tag_fit
+from lattice_store.tagging.combined import MARGIN_WEIGHT, evidence_of, tag_fit
 from lattice_store.tagging.evidence import ScoreUnit
 from lattice_store.tagging.sss import Combination, Language
 from lattice_store.tagging.tagged_trellis import tag_trellis
@@ -29,7 +29,7 @@ _PENALTY = 3.0
 _DENSE_SIZE = 2.0  # features that every candidate has are scaled up, so the penalty holds them less
 # What a corpus too small to say otherwise is left with.
 _PRIOR_SCALES = (0.6, 0.4)
-_PRIOR_WEIGHTS = {"margin": 1.5, "proposed odds": 1.0, "proposed always": -3.0}
+_PRIOR_WEIGHTS = {"margin": MARGIN_WEIGHT, "proposed odds": 1.0, "proposed always": -3.0}
 _LEAST_SCALE = 0.01
 _LEAST_WEIGHT = 1e-3
 _LEAST_ROWS = 3  # a spelling feature of fewer candidates gets no weight

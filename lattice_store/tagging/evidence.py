@@ -13,7 +13,7 @@ from rapidfuzz.distance import Levenshtein
 from rapidfuzz.process import cdist
 
 from lattice_store.compiled import Floats
-from lattice_store.tagging.trellis import Position
+from lattice_store.tagging.trellis import Position, Trellis
 
 Features = dict[str, Floats]
 PROPOSED = "proposed "  # begins the name of a feature of proposed words, which have weights of their own
@@ -23,10 +23,20 @@ _MAX_SPREADS = 30.0
 
 
 class ScoreUnit(NamedTuple):
-    """Makes the scores of different recognizers alike."""
+    """Makes the scores of different recognizers alike. Features stop at the range that training saw."""
 
     best_log_score: float
     spread: float  # the standard deviation of the log scores at one position
+    least_top: float  # in spreads below `best_log_score`, of a position's best candidate
+    least_margin: float  # in spreads below the best of its position, of any candidate
+
+
+def score_unit(trellises: Sequence[Trellis]) -> ScoreUnit:
+    rows = [np.array([it.log_score for it in at.candidates]) for trellis in trellises for at in trellis.positions]
+    spread = float(np.concatenate([row - row.mean() for row in rows]).std())
+    spread, tops = spread if spread > 1e-9 else 1.0, [float(row[0]) for row in rows]
+    lowest = min(tops) - max(tops), min(float(row[-1] - row[0]) for row in rows)
+    return ScoreUnit(max(tops), spread, *(max(gap / spread, -_MAX_SPREADS) for gap in lowest))
 
 
 class Reading:
@@ -36,8 +46,8 @@ class Reading:
         offered = [candidate for candidate in position.candidates if not candidate.proposed]
         log_scores = np.array([candidate.log_score for candidate in offered])
         self.offered = [candidate.word for candidate in offered]
-        self.margins: Floats = np.maximum((log_scores - log_scores[0]) / unit.spread, -_MAX_SPREADS)
-        self.top = float(np.clip((log_scores[0] - unit.best_log_score) / unit.spread, -_MAX_SPREADS, 0))
+        self.margins: Floats = np.maximum((log_scores - log_scores[0]) / unit.spread, unit.least_margin)
+        self.top = float(np.clip((log_scores[0] - unit.best_log_score) / unit.spread, unit.least_top, 0))
         self.words = self.offered[:_READINGS]
         self.shares: Floats = np.exp(self.margins[:_READINGS]) / np.exp(self.margins[:_READINGS]).sum()
         self.length = float(self.shares @ [len(word) for word in self.words])

@@ -18,7 +18,7 @@ MAX_INTERVALS = 100
 
 @dataclass(frozen=True)
 class SssSettings:
-    intervals: int = 8  # the paper's k
+    intervals: int = 16  # the paper's k
     noise_weight: float = 1.0  # the paper's beta over its alpha; only the ratio matters, since the cuts are fitted
     estimate: Estimate = "ml"
     smoothing: SssSmoothing = "interpolation"
@@ -28,7 +28,7 @@ class SssSettings:
     def __post_init__(self) -> None:
         check_choice("estimate", self.estimate, get_args(Estimate))
         check_choice("smoothing", self.smoothing, get_args(SssSmoothing))
-        check_floor(self.floor_count)
+        check_floor(self.floor_count, self.smoothing)
         if not 1 <= self.intervals <= MAX_INTERVALS:
             raise InputError(f"the number of intervals is {self.intervals}; give 1 to {MAX_INTERVALS}")
         if not 0 <= self.noise_weight <= 100:

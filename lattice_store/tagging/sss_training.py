@@ -13,7 +13,7 @@ from lattice_store.reporting import log, progress
 from lattice_store.tagging.choices import Choices
 from lattice_store.tagging.combined_fit import ROUNDS, fit_combination
 from lattice_store.tagging.correctness_fit import fit_correctness, with_most_information
-from lattice_store.tagging.evidence import ScoreUnit
+from lattice_store.tagging.evidence import score_unit
 from lattice_store.tagging.hypertags import with_hypertags
 from lattice_store.tagging.methods import decode_trellis
 from lattice_store.tagging.recovery_fit import fit_recovery
@@ -42,6 +42,11 @@ def train_sss(examples: Sequence[Example], tagger: Tagger, lm: LanguageModel, se
             "no word of the references is among the candidates of its position; check that the references belong to "
             "these trellises, and are spelt in the same case"
         )
+    if (
+        2 * sum(word in lm.vocabulary for example in examples for word in example.reference)
+        < len(choices.first_row) - 1
+    ):
+        log.warning("most words of the references are unknown to the word n-gram; check --lm, and its letter case")
     with progress("Training", ROUNDS + 3) as advance:
         language = _language(examples, tagger, lm, settings)
         words = [word for trellis, _ in examples for word in trellis.words]
@@ -53,9 +58,7 @@ def train_sss(examples: Sequence[Example], tagger: Tagger, lm: LanguageModel, se
             correctness = with_most_information(correctness, language.tagger.spellings(words), scores, priors, choices)
         advance(1)
 
-        log_scores = np.concatenate([trellis.log_scores for trellis, _ in examples])
-        spread = float(choices.centred(log_scores).std())
-        unit = ScoreUnit(float(log_scores.max()), spread if spread > 1e-9 else 1.0)
+        unit = score_unit([trellis for trellis, _ in examples])
         recovery = fit_recovery(examples, unit, language.log_priors)
         extended = [Example(recovery.with_proposals(trellis, unit), reference) for trellis, reference in examples]
         advance(1)

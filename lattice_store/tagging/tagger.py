@@ -1,7 +1,7 @@
 """A hidden Markov model over tags, decoded exactly.
 
 A sentence is a lattice of tags under a tag n-gram model. Its histories are so few that a dense table serves, which
-makes this search many times quicker than `search.best_paths`; tests hold the two equal.
+makes this search many times quicker than `search.best_paths`; tests hold it equal to brute force.
 """
 
 from __future__ import annotations

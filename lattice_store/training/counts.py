@@ -66,10 +66,10 @@ def count_sentences(sentences: Iterable[Sequence[str]], order: int) -> NGramCoun
 
 
 def counts_from(ngrams: Mapping[tuple[str, ...], float], order: int) -> NGramCounts:
-    """From {words: count}. Longer n-grams than `order` only lend their counts to their parts."""
+    """From {words: count}, up to the longest given. Those longer than `order` only lend counts to their parts."""
     index = _mark_ids()
     tables = []
-    for length in range(1, max([order, *map(len, ngrams)]) + 1):
+    for length in range(1, max(map(len, ngrams)) + 1):
         chosen = [ngram for ngram in ngrams if len(ngram) == length]
         ids = [index.setdefault(word, len(index)) for ngram in chosen for word in ngram]
         numbers = np.array([ngrams[ngram] for ngram in chosen], dtype=np.float64)

@@ -23,7 +23,7 @@ class NGramSettings:
         if not 1 <= self.order <= MAX_ORDER:
             raise InputError(f"the order is {self.order}; give 1 to {MAX_ORDER}")
         check_choice("smoothing", self.smoothing, get_args(Smoothing))
-        check_floor(self.floor_count)
+        check_floor(self.floor_count, self.smoothing)
         given = list(self.min_counts)
         if len(given) > self.order or min(given, default=1) < 1 or given != list(accumulate(given, max)):
             raise InputError(
@@ -42,6 +42,8 @@ def check_choice(option: str, value: str, choices: tuple[str, ...]) -> None:
         raise InputError(f"there is no {option} '{value}'; give one of: {', '.join(choices)}")
 
 
-def check_floor(floor_count: float) -> None:
+def check_floor(floor_count: float, smoothing: str) -> None:
+    if floor_count != NGramSettings.floor_count and smoothing != "flooring":
+        raise InputError(f"{smoothing} has no floor; give --smoothing flooring, or no --floor")
     if not 1e-9 <= floor_count <= 1:
         raise InputError(f"the floor is {floor_count} counts; give a number from 1e-9 to 1")
