@@ -37,3 +37,9 @@ def kernel(function: Function) -> Function:
     compiled = numba.njit(nogil=True, error_model="numpy")(function)
     compiled._cache = _MendingCache(function)
     return cast(Function, compiled)
+
+
+def inner(function: Function) -> Function:
+    """For a function that only kernels call, and that allocates nothing. It is inlined, and spared the counting of
+    references to its arrays, which can cost more than its work."""
+    return cast(Function, numba.njit(_nrt=False, forceinline=True, error_model="numpy")(function))

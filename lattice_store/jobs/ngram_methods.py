@@ -12,7 +12,7 @@ from lattice_store.jobs.scorer import Scorer
 from lattice_store.jobs.tasks import Task
 from lattice_store.jobs.workspace import Workspace
 from lattice_store.model.path import Path
-from lattice_store.search.best_paths import paths_of
+from lattice_store.search.best_paths import best_paths, paths_of
 from lattice_store.search.confidence import with_confidences
 
 
@@ -36,8 +36,10 @@ def _best_paths(options: DecodeOptions, task: Task) -> list[Path]:
         from lattice_store.search.graph_search import best_graph_paths
 
         paths = best_graph_paths(task.graph, task.scored[1], options.nbest)
-    else:
+    elif options.confidence or options.store_posteriors:
         paths = paths_of(task.expansion, options.nbest)
+    else:
+        paths = best_paths(*task.scored, options.nbest)
     return with_confidences(paths, task.posteriors) if options.confidence else paths
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lattice_store.compiled import Floats, Ints, kernel
+from lattice_store.compiled import Floats, Ints, inner, kernel
 from lattice_store.errors import InputError
 
 BEGIN = "<s>"
@@ -46,19 +46,19 @@ class WordScore(NamedTuple):
     matched_order: int  # length of the n-gram that gave the probability; 0 if none did
 
 
-@kernel
+@inner
 def find_child(first_child: Ints, words: Ints, node: int, word: int) -> int:
     """The node for an n-gram followed by a word, or -1."""
     if word < 0:
         return -1
     if node == ROOT:
         return 1 + word
-    low, count = int(first_child[node]), first_child[node + 1] - first_child[node]
+    low, count = np.uint32(first_child[node]), np.uint32(first_child[node + 1] - first_child[node])
     while count > 1:
-        half = count >> 1
-        low += half if words[low + half] <= word else 0
-        count -= half
-    return low if count == 1 and words[low] == word else -1
+        half = np.uint32(count >> 1)
+        low = np.uint32(low + half * np.uint32(words[low + half] <= word))
+        count = np.uint32(count - half)
+    return int(low) if count == 1 and words[low] == word else -1
 
 
 @kernel
@@ -69,7 +69,7 @@ def ngram_length(first_of_length: Ints, node: int) -> int:
     return length
 
 
-@kernel
+@inner
 def live_context(trie: Trie, order: int, node: int) -> int:
     """The longest suffix of an n-gram that can still change a score."""
     while node != ROOT and (

@@ -11,14 +11,15 @@ from lattice_store.compiled import Floats, Ints
 from lattice_store.model.lattice import PAUSE, Lattice
 from lattice_store.model.path import Path, Token
 from lattice_store.model.scales import TICKS_PER_NAT
-from lattice_store.search.expansion import Expansion, expand, too_big
+from lattice_store.search.expansion import Expansion, best_arcs_only, expand
+from lattice_store.search.expansion_tables import too_big
 from lattice_store.search.nbest_kernel import BYTES_PER_ENTRY, ArcKeys, Ranking, rank_paths
 from lattice_store.search.scoring import Scoring
 
 
 def best_paths(lattice: Lattice, scoring: Scoring, count: int = 1) -> list[Path]:
     """Up to `count` distinct word sequences, best first; equal scores come in dictionary order."""
-    return paths_of(expand(lattice, scoring), count)
+    return paths_of(expand(best_arcs_only(lattice, scoring) if count == 1 else lattice, scoring), count)
 
 
 def paths_of(expansion: Expansion, count: int = 1) -> list[Path]:

@@ -10,33 +10,19 @@ of the edges. A pause goes straight from vertex to vertex, and the model step fo
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from lattice_store.compiled import Floats, Ints, kernel
-from lattice_store.errors import InputError
 from lattice_store.lazy import lazy
-from lattice_store.model.language_model import BEGIN, END, ROOT, LanguageModel
+from lattice_store.model.language_model import BEGIN, ROOT
 from lattice_store.model.lattice import Lattice
-from lattice_store.model.scales import to_ticks
-from lattice_store.search.expansion_kernel import (
-    DONE,
-    EDGES,
-    HISTORIES,
-    LABELS,
-    NODES,
-    STATES,
-    Arcs,
-    Scorer,
-    Tables,
-    annotate,
-)
-from lattice_store.search.history_kernel import CONTEXT, NO_WORD
+from lattice_store.search.expansion_kernel import HISTORIES, mark_best_arcs
+from lattice_store.search.expansion_tables import fill_tables, too_big  # noqa: F401
+from lattice_store.search.history_kernel import NO_WORD
 from lattice_store.search.scoring import Scoring
-
-_MAX_ROWS = 2**31 - 2  # of a table, whose rows are numbered in 32 bits
 
 
 class Network(NamedTuple):
@@ -104,8 +90,8 @@ def expand(lattice: Lattice, scoring: Scoring) -> Expansion:
     """Annotate a lattice with the histories of `scoring.model`. Raises `InputError` past `scoring.max_memory_mb`."""
     if scoring.model is None:
         return _without_histories(lattice, scoring)
-    tables = _annotated_tables(lattice, scoring, scoring.model)
-    nodes, edges, labels, histories = tables.used[:STATES]
+    _, histories, tables = fill_tables(lattice, scoring, scoring.model, keeps_edges=True)
+    nodes, edges, labels = tables.used[:HISTORIES]
     return Expansion(
         lattice=lattice,
         scoring=scoring,
@@ -119,15 +105,27 @@ def expand(lattice: Lattice, scoring: Scoring) -> Expansion:
         first_node=tables.first_node,
         first_junction=tables.first_junction,
         node_history=tables.node_history[:nodes],
-        histories=(tables.full_words if scoring.full_history else tables.contexts["node"])[:histories],
+        histories=histories.full_words if scoring.full_history else histories.contexts["node"],
         forward_ticks=tables.forward_ticks[:nodes],
     )
 
 
-def too_big(lattice: Lattice, scoring: Scoring, size: str) -> InputError:
-    return InputError(
-        f"lattice {lattice.id} ({lattice.arc_count:,} arcs) needs more than the limit of {scoring.max_memory_mb:,} MB: "
-        f"{size}; raise --max-memory, lower --lm-order, or give up exactness with --beam"
+def best_arcs_only(lattice: Lattice, scoring: Scoring) -> Lattice:
+    """The arcs on the paths that tie for best. It keeps no edges, so it costs far less than `expand`."""
+    if scoring.model is None or scoring.beam_nats is not None or not lattice.arc_count:
+        return lattice
+    filled = fill_tables(lattice, scoring, scoring.model, keeps_edges=False)
+    arcs = np.flatnonzero(mark_best_arcs(*filled, scoring.scales.lm_scale))
+    states = np.unique(np.append(lattice.source[arcs], lattice.state_count - 1))
+    return replace(
+        lattice,
+        source=np.searchsorted(states, lattice.source[arcs]).astype(np.int32),
+        target=np.searchsorted(states, lattice.target[arcs]).astype(np.int32),
+        word=lattice.word[arcs],
+        acoustic=lattice.acoustic[arcs],
+        lm=lattice.lm[arcs],
+        time_seconds=lattice.time_seconds[states],
+        state_number=lattice.state_number[states],
     )
 
 
@@ -151,73 +149,3 @@ def _without_histories(lattice: Lattice, scoring: Scoring) -> Expansion:
         histories=np.array([ROOT], dtype=np.int32),
         forward_ticks=_best_from_start(network),
     )
-
-
-def _annotated_tables(lattice: Lattice, scoring: Scoring, model: LanguageModel) -> Tables:
-    """Run the kernel, and again with more room whenever a table fills up."""
-    marks = [model.vocabulary.get(BEGIN, -1), model.vocabulary.get(END, -1)]
-    model_word = np.append(model.word_ids(lattice.words), np.array(marks, dtype=np.int32))
-    in_lattice = np.zeros(len(model.words) + 1, dtype=np.bool_)  # the last is for the words that the model lacks
-    in_lattice[model_word] = True
-    lm_scale, full_history = scoring.scales.lm_scale, scoring.full_history
-    scorer = Scorer(model.trie, model.order, model.begin_context, model_word, in_lattice, lm_scale, full_history)
-    arcs = Arcs(lattice.first_arc, lattice.word, lattice.target)
-    beam_ticks = np.inf if scoring.beam_nats is None else to_ticks(scoring.beam_nats)
-
-    row_bytes = np.array(
-        [24, 8, 16, 56 + full_history * (12 + 4 * model.order)]
-    )  # in the order NODES, EDGES, LABELS, HISTORIES
-    least = np.array([4, 4, lattice.arc_count + 4, 4 + model.order * (model.order + 1)])
-    spare_bytes = scoring.max_memory_mb * 10**6 - least @ row_bytes
-    room = np.array([24, 48, 12, 1.0]) * (lattice.arc_count + 64)
-    room *= max(0.0, min(1.0, spare_bytes / (room @ row_bytes)))
-    needed = np.ones(len(room))
-    while True:
-        tables = _empty_tables(lattice, scoring, model.order, np.minimum(least + room, _MAX_ROWS).astype(int).tolist())
-        full = annotate(arcs, scorer, tables, beam_ticks)
-        if full == DONE:
-            return tables
-        # Share the memory out by what each table is now known to need.
-        needed = np.maximum(needed, tables.used[:STATES] - least)
-        needed[full] = room[full] + 1
-        growth = min(4.0, spare_bytes / (needed @ row_bytes))
-        if growth < 1.1 or needed[full] > _MAX_ROWS:
-            used = tables.used
-            reached = f"{used[STATES]:,} of its {lattice.state_count:,} states"
-            raise too_big(
-                lattice,
-                scoring,
-                f"its expansion had {used[NODES]:,} vertices and {used[EDGES]:,} edges after {reached}",
-            )
-        roomier = np.maximum(needed * growth, room)
-        room = roomier if roomier @ row_bytes <= spare_bytes else needed * growth
-        del tables
-
-
-def _empty_tables(lattice: Lattice, scoring: Scoring, order: int, rows: list[int]) -> Tables:
-    full_rows = rows[HISTORIES] if scoring.full_history else 1
-    tables = Tables(
-        first_node=np.empty(lattice.state_count + 1, dtype=np.int32),
-        first_junction=np.empty(lattice.state_count, dtype=np.int32),
-        first_edge=np.empty(rows[NODES] + 1, dtype=np.int32),
-        node_history=np.empty(rows[NODES], dtype=np.int32),
-        forward_ticks=np.empty(rows[NODES]),
-        edge_target=np.empty(rows[EDGES], dtype=np.int32),
-        edge_label=np.empty(rows[EDGES], dtype=np.int32),
-        label_ticks=np.empty(rows[LABELS]),
-        label_lm=np.empty(rows[LABELS]),
-        contexts=np.empty(rows[HISTORIES], dtype=CONTEXT),
-        context_slots=_empty_slots(rows[HISTORIES]),
-        full_words=np.empty((full_rows, order - 1), dtype=np.int32),
-        full_context=np.empty(full_rows, dtype=np.int32),
-        full_slots=_empty_slots(full_rows),
-        used=np.zeros(STATES + 1, dtype=np.int64),
-    )
-    tables.label_ticks[: lattice.arc_count] = scoring.arc_ticks(lattice)
-    tables.label_lm[: lattice.arc_count] = lattice.lm if scoring.uses_lattice_lm else 0.0
-    tables.full_words[0] = NO_WORD
-    return tables
-
-
-def _empty_slots(rows: int) -> Ints:
-    return np.full(1 << (rows * 3 // 2).bit_length(), -1, dtype=np.int32)
