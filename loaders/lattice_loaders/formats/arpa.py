@@ -53,8 +53,9 @@ class _Section:
         self._buffers = bytearray(), bytearray(), bytearray(), bytearray()
 
     def add(self, words: Ints, log10_prob: Floats, log10_backoff: Floats, lines: Ints) -> None:
-        for buffer, column in zip(self._buffers, (words, log10_prob, log10_backoff, lines), strict=True):
-            buffer.extend(column.data)
+        columns = words.data, log10_prob.data, log10_backoff.data, lines.data
+        for buffer, column in zip(self._buffers, columns, strict=True):
+            buffer.extend(column)
 
     @property
     def table(self) -> NGramTable:

@@ -62,6 +62,11 @@ def _with_enough_suffixes(model: LanguageModel, length: int) -> LanguageModel:
     suffixes, rows = np.unique(tables[length - 1].words[lacking, 1:], axis=0, return_index=True)
     contexts = trie.suffix[np.searchsorted(trie.first_child, first[length] + lacking[rows], side="right") - 1]
     pairs = zip(contexts.tolist(), suffixes[:, -1].tolist(), strict=True)
-    added = suffixes, [score_word(trie, model.order, context, word)[0] for context, word in pairs], np.zeros(len(rows))
-    tables[length - 2] = NGramTable(*map(np.concatenate, zip(tables[length - 2], added, strict=True)))
+    log10_probs = [score_word(trie, model.order, context, word)[0] for context, word in pairs]
+    listed = tables[length - 2]
+    tables[length - 2] = NGramTable(
+        np.concatenate([listed.words, suffixes]),
+        np.append(listed.log10_prob, log10_probs),
+        np.append(listed.log10_backoff, np.zeros(len(rows))),
+    )
     return _with_every_context(build_language_model(model.words, tables))

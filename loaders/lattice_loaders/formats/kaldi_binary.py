@@ -76,10 +76,10 @@ def _graph(archive: Archive) -> KaldiGraph:
         frames[is_arc] = values("<i4", weight_at[is_arc] - 8) != 0
     if (label < 0).any() or (state_count and not 0 <= start < state_count):
         raise archive.error("a label or the start state is damaged")
-    ids, label = np.unique(label, return_inverse=True)
+    ids, index = np.unique(label, return_inverse=True)
     with np.errstate(invalid="ignore"):  # damage can make a signalling NaN, which is refused later
         costs = (values(f"<f{cost_bytes}", at).astype(np.float64) for at in (weight_at, weight_at + cost_bytes))
-        return KaldiGraph(start, state_count, source, target, list(map(str, ids.tolist())), label, frames, *costs)
+        return KaldiGraph(start, state_count, source, target, list(map(str, ids.tolist())), index, frames, *costs)
 
 
 @kernel
