@@ -21,9 +21,13 @@ from lattice_store.model.scales import LN_10, TICKS_PER_NAT, Scales, to_ticks
 from lattice_store.parsing.chart import Chart
 from lattice_store.parsing.parser import Parser
 from lattice_store.search.annotated import CategoryEdge
-from lattice_store.search.best_paths import best_paths, total
+from lattice_store.search.best_paths import best_paths, paths_of, total
+from lattice_store.search.expansion import expand
 from lattice_store.search.graph_search import Edge, Method, best_graph_paths, edge_ticks
+from lattice_store.search.pruning import prune
 from lattice_store.search.scoring import Scoring
+
+_ROUNDING_NATS = 1e-3
 
 
 class _Weight(NamedTuple):
@@ -43,7 +47,8 @@ class _Charged(Scoring):
 class TupleMethod(ABC):
     def chart_paths(self, parser: Parser, lattice: Lattice, scoring: Scoring, count: int) -> list[Path]:
         """The compiled engine."""
-        chart, searched = parser.chart(lattice, scoring.max_memory_mb), self.searched(scoring)
+        searched = self.searched(scoring)
+        chart = parser.chart(self._contenders(parser, lattice, searched, count), scoring.max_memory_mb)
         paths = best_paths(chart.graph, _Charged(**vars(searched), charge_ticks=self._charges(chart, searched)), count)
         return [
             self._finished(replace(it, phrases=parser.best_phrases(it.words, self.ordering)), scoring) for it in paths
@@ -86,6 +91,10 @@ class TupleMethod(ABC):
     @abstractmethod
     def _charges(self, chart: Chart, searched: Scoring) -> Floats: ...
 
+    def _contenders(self, parser: Parser, lattice: Lattice, searched: Scoring, count: int) -> Lattice:
+        """The lattice, perhaps without arcs that cannot lie on the `count` best paths."""
+        return lattice
+
     def _finished(self, path: Path, scoring: Scoring) -> Path:
         return path
 
@@ -112,6 +121,13 @@ class NlpSpeechNgram(TupleMethod):
 
     def _charges(self, chart: Chart, searched: Scoring) -> Floats:
         return np.where(chart.opens, to_ticks(self.k_nlp), 0.0)
+
+    def _contenders(self, parser: Parser, lattice: Lattice, searched: Scoring, count: int) -> Lattice:
+        """Charges only lower a score. So once `count` paths are charged, none that starts below them all can win."""
+        expansion = expand(lattice, searched)
+        paths = [replace(it, phrases=parser.best_phrases(it.words, self.ordering)) for it in paths_of(expansion, count)]
+        floor = min(it.score - self.k_nlp * (len(it.skipped_words) + len(it.phrases or ())) for it in paths)
+        return prune(expansion, paths[0].score - floor + _ROUNDING_NATS)
 
 
 @dataclass(frozen=True)

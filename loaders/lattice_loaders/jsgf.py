@@ -74,6 +74,8 @@ def _lexemes(file: InputFile) -> Iterator[_Lexeme]:
         found = _LEXEME.match(text, at)
         if found is None:
             raise file.error(line, _STRAY[text[at]])
+        if (tag := found["tag"]) and tag.count("{") > tag.count("\\{") + tag.count("\\}"):
+            raise file.error(line, "a tag is not closed before the next begins; add }, or write a { inside it as \\{")
         if (kind := str(found.lastgroup)) != "blank":
             content = re.sub(r"\\([\\\"{}])", r"\1", found[kind]) if kind in ("tag", "quoted") else found[kind]
             yield _Lexeme(content if kind == "mark" else kind, content, line)

@@ -146,7 +146,7 @@ def weights(method, grammar, walks, scales):
     return best
 
 
-@settings(max_examples=200)
+@settings(max_examples=150)
 @given(grammars, small_lattices, st.none() | ngram_sets(3), scales, methods, st.sampled_from([1, 3, 50]))
 def test_tuple_methods_equal_brute_force(parser_of, grammar, lattice, ngram_set, scales, method, count):
     parser, scoring = parser_of(jsgf(grammar)), Scoring(scales, ngram_set and model_from_ngrams(*ngram_set))

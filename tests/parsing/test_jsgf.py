@@ -49,6 +49,7 @@ def test_the_header_names_the_encoding_unless_the_file_shows_it(parser_of, decla
         ("public <a> = x;\n<a> = y;", 3, "defined already"),
         ("<a> = x;", 2, "no rule is public"),
         ("public <a> = x {open;\n", 2, "tag is not closed"),
+        ("public <a> = x {open;\npublic <b> = y {b};", 2, "tag is not closed"),
         ("\n/* open\npublic <a> = x;", 3, "comment is not closed"),
         ('public <a> = "x;', 2, "quotation is not closed"),
         ("public <a b> = x;", 2, "holds a space"),
