@@ -19,6 +19,8 @@ LM_SCALE, WORD_PENALTY = 9.5, -0.5
 SCALE_FLAGS = "--lm-scale", LM_SCALE, "--word-penalty", WORD_PENALTY
 COMMAND = sys.executable, "-m", "lattice_store"
 
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
+
 # A child's peak starts at its parent's size, so a small process stands between.
 _WATCH = """
 import resource, subprocess, sys, time
