@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lattice_store.compiled import Flags, Floats, Ints, Longs, kernel
+from lattice_store.compiled import Flags, Floats, Longs, kernel
 from lattice_store.evaluation.word_boundaries import Text
 from lattice_store.model.language_model import END, LanguageModel, Trie, score_word
 
@@ -29,7 +29,7 @@ class Entropy(NamedTuple):
 
 def cross_entropy(model: LanguageModel, text: Text, word_numbers: Longs) -> Entropy:
     """The text must have a word. A model that does not list </s> is not asked for it."""
-    ids = model.word_ids(text.spellings)[text.tokens]
+    ids = model.word_ids(text.spellings).astype(np.int64)[text.tokens]
     is_unknown = ids == model.unknown_id
     end = model.vocabulary.get(END, -1)
     log10_probs, end_log10_prob = _score(model.trie, model.order, model.begin_context, end, ids, text.opens_sentence)
@@ -57,11 +57,11 @@ def _perplexity(bits: float) -> float:
 
 
 @kernel
-def _score(trie: Trie, order: int, begin: int, end: int, ids: Ints, opens_sentence: Flags) -> tuple[Floats, float]:
+def _score(trie: Trie, order: int, begin: int, end: int, ids: Longs, opens_sentence: Flags) -> tuple[Floats, float]:
     """The log10 probability of each token, and the sum of those of </s>."""
     log10_probs, end_log10_prob, context = np.empty(len(ids)), 0.0, begin
     for at in range(len(ids)):
-        log10_probs[at], context, _ = score_word(trie, order, context, np.int64(ids[at]))
+        log10_probs[at], context, _ = score_word(trie, order, context, ids[at])
         if at + 1 == len(ids) or opens_sentence[at + 1]:
             end_log10_prob += score_word(trie, order, context, end)[0] if end >= 0 else 0.0
             context = begin

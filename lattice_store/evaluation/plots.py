@@ -10,7 +10,7 @@ from typing import NamedTuple
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
-from matplotlib.ticker import EngFormatter, NullFormatter
+from matplotlib.ticker import EngFormatter, LogLocator
 
 from lattice_store.compiled import Floats
 from lattice_store.evaluation.sweep import Grid
@@ -31,13 +31,14 @@ def grid_plot(grid: Grid, wer: Floats, best: tuple[int, int], image_format: str)
     figure = Figure(figsize=(max(4.5, 2 + 0.5 * columns), max(2.5, 1.2 + 0.32 * rows)), layout="constrained")
     axes = figure.subplots()
     percents = 100 * wer
+    middle = (percents.min() + percents.max()) / 2
     image = axes.imshow(percents, cmap="viridis_r", origin="lower", aspect="auto")
     for axis, values in (axes.yaxis, grid.lm_scales), (axes.xaxis, grid.word_penalties):
         places = range(0, len(values), -(-len(values) // _MOST_LABELLED_CELLS))
         axis.set_ticks(places, [f"{values[place]:g}" for place in places])
     for row in range(rows) if (rows, columns) == grid.shape else ():
         for column, value in enumerate(percents[row]):
-            color = "white" if image.norm(value) > 0.5 else "black"
+            color = "white" if value > middle else "black"
             axes.text(column, row, f"{value:.1f}", ha="center", va="center", size=8, color=color)
     axes.add_patch(Rectangle((best[1] - 0.5, best[0] - 0.5), 1, 1, fill=False, color="red", linewidth=2))
     setting = f"LM scale {grid.lm_scales[best[0]]:g}, word penalty {grid.word_penalties[best[1]]:g}"
@@ -64,16 +65,17 @@ def _size_panel(axes: Axes, values: list[tuple[SizePoint, float]], texts: list[s
         line = [(point.ngrams, value) for point, value in values if point.text == text]
         axes.plot([size for size, _ in line], [value for _, value in line], marker="o")
     for place, (point, value) in enumerate(values):
-        offset = 0, -14 if place % 2 else 7  # so that the names of close points do not collide
+        offset = 0, 7 if place % 2 else -14  # so that the names of close points do not collide
         axes.annotate(
             point.name, (point.ngrams, value), offset, textcoords="offset points", ha="center", size=8, parse_math=False
         )
     axes.set_xscale("log")
     axes.margins(0.15)
-    axes.xaxis.set_major_formatter(EngFormatter(sep=""))
     low, high = axes.get_xlim()
-    axes.xaxis.set_minor_formatter(EngFormatter(sep="") if high < 10 * low else NullFormatter())
-    axes.grid(alpha=0.3, which="both")
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 1000 * low else (1,)))
+    axes.xaxis.set_major_formatter(EngFormatter(sep=""))
+    axes.minorticks_off()
+    axes.grid(alpha=0.3)
 
 
 def _image(figure: Figure, image_format: str) -> bytes:

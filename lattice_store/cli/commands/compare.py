@@ -45,7 +45,8 @@ def _report(rows: list[Row]) -> Iterator[str | list[Row]]:
         texts += [(row[f"{side}_run"], change[f"{side}_errors"], change[f"{side}_text"]) for side in _SIDES]
         for place, (run, errors, text) in enumerate(texts):
             lines.append({"lattice": None if place else change["lattice"], "run": run, "errors": errors, "text": text})
-    yield from [lines, ""] if lines else ()
+    if lines:
+        yield from (lines, "")
     changed = f"{counted(len(row['changed']), 'lattice')} changed"
     if not row["words"]:
         yield changed

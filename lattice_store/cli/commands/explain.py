@@ -64,7 +64,8 @@ def _side_by_side(row: Row) -> list[Row]:
     pairs = align(*([term["word"] or "" for term in terms] for terms in sides))
     lines, ahead = [], 0.0
     for words in pairs:
-        ours, theirs = ({} if word is None else next(terms) for word, terms in zip(words, (left, right), strict=True))
+        ours: Row = {} if words.reference is None else next(left)
+        theirs: Row = {} if words.hypothesis is None else next(right)
         ahead += sum(ours.get(part, 0.0) - theirs.get(part, 0.0) for part in _PARTS)
         lines.append((ours, theirs, ahead))
     totals = [{"word": "(total)", **{part: sum(term[part] for term in terms) for part in _PARTS}} for terms in sides]

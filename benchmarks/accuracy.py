@@ -1,0 +1,128 @@
+"""How good `find`, confidences, consensus decoding and pruning are on speech lattices. Nothing here is timed.
+
+python benchmarks/accuracy.py [FOLDER]
+
+FOLDER holds lattices/, references.txt and en-us.small.arpa.gz.
+"""
+
+import argparse
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+
+from lattice_loaders.language_models import read_language_model
+from lattice_loaders.lattices import find_files, read_lattices
+from lattice_loaders.reading import Reading
+from lattice_loaders.references import read_references
+from lattice_store.evaluation.significance import bootstrap_interval, wilcoxon_p_value
+from lattice_store.evaluation.word_errors import align, edit_distance
+from lattice_store.model.scales import Scales
+from lattice_store.search.best_paths import paths_of
+from lattice_store.search.confidence import with_confidences
+from lattice_store.search.consensus import consensus_path
+from lattice_store.search.expansion import expand
+from lattice_store.search.nearest import fewest_errors
+from lattice_store.search.phrase_search import find_phrase
+from lattice_store.search.posteriors import forward_backward
+from lattice_store.search.pruning import prune
+from lattice_store.search.scoring import Scoring
+
+SCALES = Scales(lm_scale=9.5, word_penalty=-0.5)
+THRESHOLDS = (0.5, 0.1, 0.01, 0.001, 0.0)
+BIN_EDGES = (0.0, 0.2, 0.4, 0.6, 0.8, 0.95, 1.0)
+BEAMS = (None, 120, 80, 40, 20)
+
+
+def print_table(title, header, rows):
+    print(f"\n{title}\n")
+    for cells in header, ["---"] * len(header), *rows:
+        print("| " + " | ".join(map(str, cells)) + " |")
+
+
+def report_find(references, best, probabilities):
+    """Every distinct reference word is a query. An answer is an utterance; it is right if the word was said in it."""
+    said = {(word, key) for key, words in references.items() for word in words}
+    queries = {word for word, _ in said}
+    in_best = {(word, key) for key, path in best.items() for word in path.words if word in queries}
+    answers = {"best paths": in_best}
+    for least in THRESHOLDS:
+        answers[f"`find --min-probability {least:g}`"] = {pair for pair, p in probabilities.items() if p >= least}
+    rows = []
+    for name, found in answers.items():
+        right = len(found & said)
+        rates = right / len(said), right / len(found), 2 * right / (len(said) + len(found))
+        rows.append([name, len(found), *(f"{rate:.1%}" for rate in rates), len((found & said) - in_best)])
+    title = f"{len(queries)} queries with {len(said)} right answers, of which the best paths lack {len(said - in_best)}"
+    print_table(title, ["Search", "Answers", "Recall", "Precision", "F1", "Right, and not in a best path"], rows)
+
+
+def report_calibration(references, best):
+    confidence = np.array([token.confidence for path in best.values() for token in path.tokens])
+    pairs = [pair for key, path in best.items() for pair in align(references[key], path.words)]
+    right = np.array([pair.kind == "correct" for pair in pairs if pair.hypothesis is not None])
+    bins = np.digitize(confidence, BIN_EDGES[1:-1])
+    rows, gap = [], 0.0
+    for number in np.unique(bins):
+        inside = bins == number
+        mean, share = confidence[inside].mean(), right[inside].mean()
+        rows.append(
+            [f"{BIN_EDGES[number]:g} to {BIN_EDGES[number + 1]:g}", inside.sum(), f"{mean:.2f}", f"{share:.2f}"]
+        )
+        gap += inside.mean() * abs(mean - share)
+    ordered = np.sign(confidence[right, None] - confidence[~right]).mean() / 2 + 0.5
+    title = (
+        f"{len(right)} words: mean confidence {confidence.mean():.3f}, share right {right.mean():.3f}, "
+        f"expected calibration error {gap:.3f}, area under the ROC curve {ordered:.3f}"
+    )
+    print_table(title, ["Confidence", "Words", "Mean confidence", "Share right"], rows)
+
+
+def report_consensus(references, best, consensus):
+    words = np.array([len(references[key]) for key in best])
+    errors = {
+        name: np.array([edit_distance(references[key], paths[key].words) for key in best])
+        for name, paths in (("viterbi", best), ("mbr", consensus))
+    }
+    more = errors["mbr"] - errors["viterbi"]
+    low, high = bootstrap_interval(more, words)
+    title = (
+        f"{words.sum()} words: mbr less viterbi is {100 * more.sum() / words.sum():+.2f} points "
+        f"(95% interval {100 * low:+.2f} to {100 * high:+.2f}; Wilcoxon p = {wilcoxon_p_value(more):.2f})"
+    )
+    rows = [[f"`{name}`", it.sum(), f"{it.sum() / words.sum():.2%}"] for name, it in errors.items()]
+    print_table(title, ["Method", "Errors", "WER"], rows)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", nargs="?", type=Path, default=Path(__file__).parents[2] / "shared/data/speech")
+    folder = parser.parse_args().folder
+    if not (folder / "references.txt").is_file():
+        parser.error(f"{folder} has no references.txt")
+    references = {key: text.split() for key, text in read_references(folder / "references.txt").items()}
+    queries = {word for words in references.values() for word in words}
+    scoring = Scoring(SCALES, read_language_model(folder / "en-us.small.arpa.gz"))
+    best, consensus, probabilities = {}, {}, {}
+    pruned = defaultdict(lambda: np.zeros(2, dtype=int))
+    for file in find_files([folder / "lattices"]):
+        [lattice] = read_lattices(file, Reading())
+        expansion = expand(lattice, scoring)
+        posteriors = forward_backward(expansion)
+        [best[lattice.id]] = with_confidences(paths_of(expansion), posteriors)
+        consensus[lattice.id] = consensus_path(posteriors)
+        for word in queries.intersection(lattice.words):
+            if match := find_phrase(posteriors, [word]):
+                probabilities[word, lattice.id] = match.probability
+        for beam in BEAMS:
+            kept = lattice if beam is None else prune(expansion, beam)
+            pruned[beam] += kept.arc_count, fewest_errors(kept, references[lattice.id])
+    report_find(references, best, probabilities)
+    report_calibration(references, best)
+    report_consensus(references, best, consensus)
+    rows = [[beam or "none", f"{arcs:,}", errors] for beam, (arcs, errors) in pruned.items()]
+    print_table("Pruning", ["`--prune-beam`", "Arcs", "Oracle errors"], rows)
+
+
+if __name__ == "__main__":
+    main()
