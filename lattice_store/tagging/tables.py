@@ -49,7 +49,7 @@ class Tables:
 def check_version(version: object, name: str) -> None:
     if version != FORMAT_VERSION:
         raise InputError(
-            f"{name}: the model has format version {str(version)[:20]}, and this release reads version "
+            f"{name}: the model has format version {repr(version)[:20]}, and this release reads version "
             f"{FORMAT_VERSION}; upgrade lattice-store"
         )
 
