@@ -21,7 +21,7 @@ from lattice_store.model.scales import LN_10, TICKS_PER_NAT, Scales, to_ticks
 from lattice_store.parsing.chart import Chart
 from lattice_store.parsing.parser import Parser
 from lattice_store.search.annotated import CategoryEdge
-from lattice_store.search.best_paths import best_paths, paths_of, total
+from lattice_store.search.best_paths import paths_of, total
 from lattice_store.search.expansion import expand
 from lattice_store.search.graph_search import Edge, Method, best_graph_paths, edge_ticks
 from lattice_store.search.pruning import prune
@@ -49,7 +49,8 @@ class TupleMethod(ABC):
         """The compiled engine."""
         searched = self.searched(scoring)
         chart = parser.chart(self._contenders(parser, lattice, searched, count), scoring.max_memory_mb)
-        paths = best_paths(chart.graph, _Charged(**vars(searched), charge_ticks=self._charges(chart, searched)), count)
+        charged = _Charged(**vars(searched), charge_ticks=self._charges(chart, searched))
+        paths = paths_of(expand(chart.graph, charged), count)
         return [
             self._finished(replace(it, phrases=parser.best_phrases(it.words, self.ordering)), scoring) for it in paths
         ]
