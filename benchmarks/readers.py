@@ -21,6 +21,7 @@ from lattice_loaders.lattices import find_files, read_lattices
 from lattice_loaders.reading import Reading
 from lattice_loaders.references import read_references
 from lattice_store.errors import Failure
+from measuring import print_header, print_row
 
 samples = SimpleNamespace(**runpy.run_path(str(Path(__file__).parents[1] / "tests" / "loaders" / "samples.py")))
 
@@ -42,16 +43,6 @@ seconds = time.process_time() - start
 peak_mb = int(re.search(r"VmHWM:\s*(\d+)", open("/proc/self/status").read())[1]) * 1024 / 1e6
 print(json.dumps([seconds, start, peak_mb, score(model, "it is one of the best".split())]))
 """
-
-
-def print_row(*cells):
-    print("| " + " | ".join(cells) + " |", flush=True)
-
-
-def print_header(*cells):
-    print()
-    print_row(*cells)
-    print_row(*["---"] * len(cells))
 
 
 def cpu_seconds(function, *arguments):
