@@ -13,7 +13,7 @@ from lattice_store.tagging.choices import Choices, minimize
 from lattice_store.tagging.correctness import MAX_LENGTH, Correctness, length_row
 from lattice_store.tagging.settings import SssSettings
 from lattice_store.training.flooring import floored_rows
-from lattice_store.training.interpolation import mixture_weights
+from lattice_store.training.interpolation import mixed, mixture_weights
 
 OWN_ROW_COUNT = 10  # times that a word must be the offered truth to get a distribution of its own
 _MMI_PENALTY = 0.5  # on the squared distance from the maximum-likelihood log probabilities
@@ -104,4 +104,4 @@ def _interpolated(tables: list[Floats], rows: Longs, intervals: Longs) -> Floats
         probs.append(np.where(totals > 0, counts / np.maximum(totals, 1), probs[-1]))
         rest = totals[rows, 0] - 1
         held_out.append(np.where(rest > 0, (counts[rows, intervals] - 1) / np.maximum(rest, 1), held_out[-1]))
-    return np.stack(probs, axis=-1) @ mixture_weights(np.column_stack(held_out))
+    return mixed(np.stack(probs, axis=-1), mixture_weights(np.column_stack(held_out)))

@@ -6,7 +6,7 @@ The names and their definitions are part of the model file's format.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from rapidfuzz.distance import Levenshtein
@@ -110,7 +110,7 @@ class Reading:
         for letter in word:
             yield f"{prefix}has {letter}", 0.5
         for read, share in zip(self.words[:_ALIGNED_READINGS], self.shares.tolist(), strict=False):
-            for kind, at, read_at in Levenshtein.editops(word, read).as_list():
+            for kind, at, read_at in cast(list[tuple[str, int, int]], Levenshtein.editops(word, read).as_list()):
                 written, seen = "" if kind == "insert" else word[at], "" if kind == "delete" else read[read_at]
                 yield f"slip {written}>{seen}", 2 * share
         if proposed:
@@ -119,4 +119,5 @@ class Reading:
 
 
 def weighed(features: Features, weights: dict[str, float]) -> Floats:
-    return np.array([weights.get(name, 0.0) for name in features]) @ np.array(list(features.values()))
+    scores: Floats = np.array([weights.get(name, 0.0) for name in features]) @ np.array(list(features.values()))
+    return scores

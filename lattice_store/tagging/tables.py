@@ -158,7 +158,8 @@ def _with_neighbours(counts: TagCounts, rows: dict[tuple[int, int], Row]) -> lis
 
 def _bigram_rows(counts: TagCounts, probs: Floats) -> list[Row]:
     """Every pair, seen or not."""
-    return [_transition_row(counts, cell, counts.tag_bigrams[cell], probs[cell]) for cell in np.ndindex(*probs.shape)]
+    cells = zip(np.ndindex(*probs.shape), counts.tag_bigrams.flat, probs.flat, strict=True)
+    return [_transition_row(counts, *cell) for cell in cells]
 
 
 def _trigram_rows(tagger: Tagger) -> list[Row]:

@@ -95,7 +95,8 @@ class Tagger:
         unknown: dict[str, int] = {}
         places = np.flatnonzero(tokens == 0).tolist()
         tokens[places] = [len(self.counts.words) + unknown.setdefault(words[at], len(unknown)) for at in places]
-        sizes, tags, emissions = map(np.concatenate, zip(self._lexicon, self._choices(list(unknown)), strict=True))
+        old, new = self._lexicon, self._choices(list(unknown))
+        sizes, tags, emissions = np.append(old[0], new[0]), np.append(old[1], new[1]), np.append(old[2], new[2])
         first_token, first_choice = np.cumsum([0, *map(len, sentences)]), np.append(0, np.cumsum(sizes))
         best = _viterbi(first_token, tokens, first_choice, tags, emissions, self.transition_log_probs)
         names = list(map(self.tags.__getitem__, best.tolist()))
@@ -159,7 +160,7 @@ def _viterbi(
             if at < length:
                 widths[at + 1] = first_choice[tokens[start + at] + 1] - first_choice[tokens[start + at]]
             first_cell[at + 1] = first_cell[at] + widths[at] * widths[at + 1]
-        back = np.zeros(first_cell[-1], np.uint8)
+        back = np.zeros(first_cell[-1], np.int16)
         older, old, scores = edge, edge, np.zeros(1)
         for at in range(length + 1):
             first = first_choice[tokens[start + at]] if at < length else 0
@@ -181,5 +182,5 @@ def _viterbi(
                 middle = cell
         for at in range(length, 0, -1):
             best_tags[start + at - 1] = choice_tag[first_choice[tokens[start + at - 1]] + middle]
-            middle, last = np.int64(back[first_cell[at] + middle * widths[at + 1] + last]), middle
+            middle, last = int(back[first_cell[at] + middle * widths[at + 1] + last]), middle
     return best_tags

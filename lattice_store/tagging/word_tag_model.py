@@ -15,7 +15,7 @@ from lattice_store.compiled import Floats, Longs
 from lattice_store.lazy import lazy
 from lattice_store.tagging.tag_counts import TagCounts
 from lattice_store.training.flooring import floored_rows
-from lattice_store.training.interpolation import mixture_weights
+from lattice_store.training.interpolation import mixed, mixture_weights
 
 
 class Steps(NamedTuple):
@@ -82,20 +82,20 @@ class WordTagModel:
         """P(t | t'), with a row for each t'."""
         if self.weights is None:
             return floored_rows(self.counts.tag_bigrams, self._floor)
-        return self._transition_parts() @ np.array(self.weights.transition)
+        return mixed(self._transition_parts(), self.weights.transition)
 
     def emission_probs(self, word: Longs, tag: Longs) -> Floats:
         """P(w | t)."""
         if self.weights is None:
             return self._by_tag.floored(tag, word, self._floor)
-        return self._emission_parts(word, tag) @ np.array(self.weights.emission)
+        return mixed(self._emission_parts(word, tag), self.weights.emission)
 
     def word_probs(self, steps: Steps) -> Floats:
         """P(w | w', t', t), or P(w | t) for the first word of a sentence."""
         if self.weights is None:
             probs = self._by_neighbours[-1].floored(self._histories(steps)[-1], steps.word, self._floor)
         else:
-            probs = self._word_parts(steps) @ np.array(self.weights.word)
+            probs = mixed(self._word_parts(steps), self.weights.word)
         is_first = steps.previous_tag == 0
         probs[is_first] = self.emission_probs(steps.word[is_first], steps.tag[is_first])
         return probs

@@ -29,6 +29,12 @@ def mixture_weights(probs: Floats) -> Floats:
     return weights
 
 
+def mixed(probs: Floats, weights: Sequence[float] | Floats) -> Floats:
+    """The last axis of `probs` has an entry for each model."""
+    mixture: Floats = probs @ np.asarray(weights)
+    return mixture
+
+
 def interpolated(counts: NGramCounts, weights: Floats) -> list[Floats]:
     """The own probability of each n-gram, for `back_off_model`."""
     return [
