@@ -65,7 +65,7 @@ def _size_panel(axes: Axes, values: list[tuple[SizePoint, float]], texts: list[s
         line = [(point.ngrams, value) for point, value in values if point.text == text]
         axes.plot([size for size, _ in line], [value for _, value in line], marker="o")
     for place, (point, value) in enumerate(values):
-        offset = 0, 7 if place % 2 else -14  # so that the names of close points do not collide
+        offset = 0, -14 if place % 2 else 7  # so that the names of close points do not collide
         axes.annotate(
             point.name, (point.ngrams, value), offset, textcoords="offset points", ha="center", size=8, parse_math=False
         )

@@ -27,7 +27,7 @@ from lattice_store.store.transcripts import references_of
 
 COLUMNS = ("lattice", "file", "arcs", "drawn_arcs")
 DEFAULT_ARCS = 40
-MAX_ARCS = 300  # Graphviz takes minutes over many more
+MAX_ARCS = 300  # more are slow to lay out, and too many to read
 
 
 @dataclass(frozen=True)
