@@ -10,6 +10,7 @@ from functools import cache
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from lattice_store import defaults
+from lattice_store.errors import ServerError
 from lattice_store.jobs.options import check_range
 
 if TYPE_CHECKING:
@@ -52,7 +53,9 @@ class Workspace:
         self.close()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _workspace_of_worker, (self._database.connection if self._database else self._connection,)
+        if self._database is None:
+            return _workspace_of_worker, (self._connection, None)
+        return _workspace_of_worker, (self._database.connection, self._database.identity)
 
     def close(self) -> None:
         database, self._database, self._cache = self._database, None, None
@@ -96,12 +99,21 @@ class Workspace:
             return model
 
 
-def _workspace_of_worker(connection: Connection | None) -> Workspace:
+def _workspace_of_worker(connection: Connection | None, identity: str | None) -> Workspace:
     """A worker with its own NEO4J_URI uses that, since the client's address may mean nothing where it runs."""
     with _worker_lock:
-        return _shared_workspace(None if os.environ.get("NEO4J_URI") else connection)
+        return _shared_workspace(None if os.environ.get("NEO4J_URI", "").strip() else connection, identity)
 
 
 @cache
-def _shared_workspace(connection: Connection | None) -> Workspace:
-    return Workspace(connection, jobs=1)
+def _shared_workspace(connection: Connection | None, identity: str | None) -> Workspace:
+    workspace = Workspace(connection, jobs=1)
+    try:
+        if identity and workspace.database.identity != identity:
+            raise ServerError(
+                f"Neo4j at {workspace.database.connection.uri} is not the client's database; correct NEO4J_URI there"
+            )
+    except ServerError as error:
+        workspace.close()
+        raise ServerError(f"on a Dask worker: {error}") from error
+    return workspace

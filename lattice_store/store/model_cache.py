@@ -121,8 +121,8 @@ def _drop_abandoned() -> None:
 
 def _drop_least_used() -> None:
     newest_first = sorted(_folder().glob("*.trie"), key=lambda path: -path.stat().st_mtime)
-    size_bytes = newest_first[0].stat().st_size
-    for path in newest_first[1:]:
+    size_bytes = 0
+    for path in newest_first:
         size_bytes += path.stat().st_size
-        if size_bytes > MAX_CACHE_BYTES:
+        if size_bytes > MAX_CACHE_BYTES and path != newest_first[0]:
             path.unlink()

@@ -115,13 +115,18 @@ class Stage(ExitStack):
         lock = session.begin_transaction()
         lock.run("MATCH (it:Gate {key: $key}) SET it.passer = 0", key=key).consume()
         self._gates.callback(_release, lock)
+        return key
 
     def open_gates(self):
         self._gates.close()
 
-    def held_pids(self):
+    def blocked(self):
+        """The parameters of each statement that waits for a lock."""
         rows = self.cypher("SHOW TRANSACTIONS YIELD status, parameters WHERE status STARTS WITH 'Blocked'")
-        return {row["parameters"]["passer"] for row in rows if "passer" in row["parameters"]}
+        return [row["parameters"] for row in rows]
+
+    def held_pids(self):
+        return {parameters["passer"] for parameters in self.blocked() if "passer" in parameters}
 
     def start(self, command):
         """In a process group of its own, as under a shell."""

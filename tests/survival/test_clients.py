@@ -95,14 +95,15 @@ def test_ctrl_c_does_not_wait_for_neo4j(stage, expected, cli):
     assert stage.contents() == expected(*JOBS)
 
 
-@pytest.mark.parametrize("job", JOBS)
-def test_a_client_that_is_overtaken_by_another_makes_no_duplicates(stage, expected, cli, job):
-    [slow] = stage.hold_halfway(job)
-    cli(*stage.commands[job])
-    assert stage.contents().things == expected(job).things
+def test_clients_that_are_overtaken_by_others_make_no_duplicates(stage, expected, cli):
+    slow_clients = stage.hold_halfway(*JOBS)
+    for job in JOBS:
+        cli(*stage.commands[job])
+    assert stage.contents().things == expected(*JOBS).things
     stage.open_gates()
-    assert slow.wait(timeout=300) == 0, slow.communicate()
-    assert stage.contents() == expected(job)
+    for client in slow_clients:
+        assert client.wait(timeout=300) == 0, client.communicate()
+    assert stage.contents() == expected(*JOBS)
 
 
 def test_two_clients_load_one_corpus_at_once(stage, expected):

@@ -43,16 +43,16 @@ def test_what_a_killed_process_left_in_the_model_cache_is_cleared(stage, cli, mo
     assert (abandoned.exists(), in_use.exists()) == (False, True)
 
 
-@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
-def test_a_damaged_kernel_cache_is_rebuilt(tmp_path, suffix):
+def test_a_damaged_kernel_cache_is_rebuilt(tmp_path):
     script = tmp_path / "script.py"
     script.write_text("from lattice_store.compiled import kernel\nprint(kernel(lambda x: x + 1)(41))")
     command = {"args": [sys.executable, script], "env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}}
     subprocess.check_output(**command)
-    [file] = tmp_path.rglob(f"*.{suffix}")
-    file.write_bytes(b"")
-    assert subprocess.check_output(**command) == b"42\n"
-    assert file.stat().st_size
+    for pattern in "*.nbi", "*.nbc":
+        [file] = tmp_path.rglob(pattern)
+        file.write_bytes(b"")
+        assert subprocess.check_output(**command) == b"42\n"
+        assert file.stat().st_size
 
 
 def test_a_newer_store_is_refused_by_every_job_and_its_drafts_are_not_cleared(stage, cli, cypher):
