@@ -149,11 +149,14 @@ class Store:
         *,
         lattice: Names = None,
         max_edges: int = defaults.MAX_EDGES,
+        grammar: File | None = None,
+        parse_best: int | None = None,
         **options: Unpack[ScoringArguments],
     ) -> pd.DataFrame:
         """Store each lattice's history-annotated vertices: all if they have at most `max_edges`, or if that is 0."""
         source, scoring = Source(corpus=corpus, lattice_ids=names_of(lattice)), scoring_of(options)
-        return frame_of(expand.expand(self._workspace, source, name, scoring, max_edges))
+        table = expand.expand(self._workspace, source, name, scoring, max_edges, path_or_none(grammar), parse_best)
+        return frame_of(table)
 
     def decode(
         self,

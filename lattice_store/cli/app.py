@@ -37,7 +37,9 @@ def _version(wanted: bool) -> None:
 
 
 def _program(
-    version: Annotated[bool, typer.Option("--version", callback=_version, help="Print the version.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", metavar=" ", callback=_version, help="Print the version.")
+    ] = False,
 ) -> None:
     pass
 

@@ -8,8 +8,6 @@ from itertools import chain
 from pathlib import Path
 from typing import TypeVar
 
-import numpy as np
-
 from lattice_loaders.counts import read_counts
 from lattice_loaders.formats.arpa_writer import write_arpa
 from lattice_loaders.tagged_text import TextReading, read_sentences, read_tagged
@@ -18,8 +16,7 @@ from lattice_store.errors import InputError, file_error
 from lattice_store.jobs.table import Row, Table
 from lattice_store.jobs.train_target import Target
 from lattice_store.jobs.workspace import Workspace
-from lattice_store.model.language_model import LanguageModel, NGramTable
-from lattice_store.model.language_model_builder import build_language_model
+from lattice_store.model.language_model import LanguageModel
 from lattice_store.reporting import log, progress
 from lattice_store.tagging.tables import Tables, tagger_tables
 from lattice_store.tagging.tag_counts import count_tags
@@ -63,7 +60,7 @@ def train_lm(
         from lattice_store.jobs.save_language_model import save_language_model
 
         return save_language_model(workspace, model, target.label, target.replace)
-    write_arpa(_with_bigram_section(model), target.output)
+    write_arpa(model, target.output)
     return summary(
         target, {"lm": target.label, "status": "written", "order": model.order, "ngrams": sum(model.ngram_counts)}
     )
@@ -97,14 +94,6 @@ def save_tables(
 def summary(target: Target, row: Row) -> Table:
     """No row when the model itself went to standard output."""
     return Table(tuple(row), [] if str(target.output) == "-" else [row])
-
-
-def _with_bigram_section(model: LanguageModel) -> LanguageModel:
-    """KenLM refuses a file of unigrams alone, but takes one whose section of bigrams is empty."""
-    if model.order > 1:
-        return model
-    no_bigrams = NGramTable(np.empty((0, 2), dtype=np.int32), np.empty(0), np.empty(0))
-    return build_language_model(model.words, [model.table(1), no_bigrams])
 
 
 def _some(file: Path, items: Iterable[Item]) -> Iterator[Item]:

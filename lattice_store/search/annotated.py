@@ -15,7 +15,8 @@ from lattice_store.model.lattice_builder import build_lattice
 from lattice_store.model.path import Token
 from lattice_store.model.scales import TICKS_PER_NAT, to_ticks
 from lattice_store.search.best_paths import rank
-from lattice_store.search.expansion import Expansion, Network, expand, too_big
+from lattice_store.search.expansion import Expansion, Network, expand
+from lattice_store.search.expansion_tables import too_big
 from lattice_store.search.scoring import Scoring
 
 _BYTES_PER_EDGE = 160  # at the peak, while the edges are sorted

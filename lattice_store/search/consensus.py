@@ -18,7 +18,7 @@ from lattice_store.model.lattice import PAUSE, Lattice
 from lattice_store.model.path import Path
 from lattice_store.search.best_paths import best_paths, rank, tokens_of
 from lattice_store.search.confidence import as_probability
-from lattice_store.search.expansion import too_big
+from lattice_store.search.expansion_tables import too_big
 from lattice_store.search.nearest import nearest_paths
 from lattice_store.search.posteriors import Posteriors
 

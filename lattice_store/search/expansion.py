@@ -20,7 +20,7 @@ from lattice_store.lazy import lazy
 from lattice_store.model.language_model import BEGIN, ROOT
 from lattice_store.model.lattice import Lattice
 from lattice_store.search.expansion_kernel import HISTORIES, mark_best_arcs
-from lattice_store.search.expansion_tables import fill_tables, too_big  # noqa: F401
+from lattice_store.search.expansion_tables import fill_tables
 from lattice_store.search.history_kernel import NO_WORD
 from lattice_store.search.scoring import Scoring
 

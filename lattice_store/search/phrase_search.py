@@ -15,7 +15,8 @@ import numpy as np
 from lattice_store.compiled import Floats, Ints, kernel
 from lattice_store.model.lattice import PAUSE
 from lattice_store.search.best_paths import paths_of
-from lattice_store.search.expansion import Network, too_big
+from lattice_store.search.expansion import Network
+from lattice_store.search.expansion_tables import too_big
 from lattice_store.search.posteriors import Posteriors
 from lattice_store.search.timeline import overlapping_groups, timeline_of
 

@@ -52,7 +52,7 @@ def argument_file(path: Path, arguments: Iterable[str]) -> str:
 def _major_version(java: str) -> int | None:
     try:
         with tempfile.TemporaryDirectory() as folder:  # a Java that crashes leaves a log where it ran
-            command = [Path(java).absolute(), "-version"]
+            command = [str(Path(java).absolute()), "-version"]
             answer = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace", timeout=30)
     except (OSError, subprocess.TimeoutExpired):
         return None

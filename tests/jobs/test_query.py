@@ -80,14 +80,16 @@ def test_free_cypher_only_reads_without_write(cli, loaded, cypher, census, text)
 
 
 def test_free_cypher_takes_parameters_and_gives_plain_values(cli, loaded):
-    text = "MATCH p = (:Lattice {id: $id})-->(s:Start)-[{acoustic: $a}]->() RETURN s, size(nodes(p)) AS n, date('2020-01-02') AS d, 0.0/0.0 AS nan"
+    text = """MATCH p = (:Lattice {id: $id})-->(s:Start)-[{acoustic: $a}]->()
+        RETURN s, size(nodes(p)) AS n, date('2020-01-02') AS d, 0.0/0.0 AS nan"""
     rows = cli.rows("query", "--cypher", text, "--param", "id=007", "--param", "a=-3")
     assert rows == [{"s": {"number": 0, "time": 0.0}, "n": 3, "d": "2020-01-02", "nan": None}]
 
 
 def test_every_kind_is_listed_and_deleted_and_other_data_is_left_alone(cli, full, cypher, census):
     cypher(
-        "CREATE (:Corpus {name: 'c'})-[:HAS_LATTICE]->(:Lattice {corpus: 'c', id: '007'}), (:Run {name: 'r'}), (:NGram {lm: 'm', history: ''})"
+        "CREATE (:Corpus {name: 'c'})-[:HAS_LATTICE]->(:Lattice {corpus: 'c', id: '007'}),"
+        " (:Run {name: 'r'}), (:NGram {lm: 'm', history: ''})"
     )
     things = [
         ("run", "r"),

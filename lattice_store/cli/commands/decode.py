@@ -58,7 +58,9 @@ def decode(
     """
     from lattice_store.jobs.decode import decode
 
-    options = DecodeOptions(nbest, method, engine, expansion, run, not no_confidence, store_posteriors, method_options)
+    is_seen = source.corpus is not None or output_format not in ("table", "text", "trn")
+    confidence = is_seen and not no_confidence
+    options = DecodeOptions(nbest, method, engine, expansion, run, confidence, store_posteriors, method_options)
     print_paths(decode(workspace, source, scoring, options), output_format)
 
 

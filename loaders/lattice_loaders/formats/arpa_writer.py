@@ -16,7 +16,7 @@ _ROWS_AT_ONCE = 100_000
 
 def write_arpa(model: LanguageModel, path: str | PathLike[str]) -> None:
     """The file is whole or absent, and compressed if its suffix says so. Numbers read back exactly."""
-    model = _with_every_context(model)
+    model = _with_every_context(_with_bigram_section(model))
     for length in range(model.order, 2, -1):
         model = _with_enough_suffixes(model, length)
     spellings = np.array(model.words, dtype=object)
@@ -37,6 +37,14 @@ def write_arpa(model: LanguageModel, path: str | PathLike[str]) -> None:
                 endings = [f"\t{weight!r}\n" if weight else "\n" for weight in log10_backoffs.tolist()]
                 out.write("".join(map("{!r}\t{}{}".format, log10_probs.tolist(), ngrams, endings)))
         out.write("\n\\end\\\n")
+
+
+def _with_bigram_section(model: LanguageModel) -> LanguageModel:
+    """KenLM refuses a file of unigrams alone, but takes one whose section of bigrams is empty."""
+    if model.order > 1:
+        return model
+    no_bigrams = NGramTable(np.empty((0, 2), dtype=np.int32), np.empty(0), np.empty(0))
+    return build_language_model(model.words, [model.table(1), no_bigrams])
 
 
 def _with_every_context(model: LanguageModel) -> LanguageModel:
