@@ -138,7 +138,7 @@ class Database:
                 return
             with self.session() as session:
                 for name in _SCHEMA:
-                    session.execute_write(_create_index, name)
+                    _create_index(session, name)
                 names = session.run(statement("index-names")).value()
                 session.run(statement("await-indexes"), names=names).consume()
                 session.execute_write(lambda managed: Transaction(managed).run("create-store", version=FORMAT_VERSION))
@@ -194,8 +194,12 @@ def _commit_in(bookmark: str) -> tuple[bytes, int] | None:
     return (match[1], int.from_bytes(match[match.lastindex or 0])) if match else None
 
 
-def _create_index(transaction: neo4j.ManagedTransaction, name: str) -> None:
-    transaction.run(statement(name)).consume()
+def _create_index(session: neo4j.Session, name: str) -> None:
+    try:
+        session.execute_write(lambda transaction: transaction.run(statement(name)).consume())
+    except Neo4jError as error:  # IF NOT EXISTS does not cover one that another client makes at the same moment
+        if "EquivalentSchemaRuleAlreadyExists" not in (error.code or ""):
+            raise
 
 
 def _unreachable(uri: str) -> ServerError:
