@@ -6,6 +6,7 @@ import hashlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -138,8 +139,7 @@ class LanguageModel:
 
     def word_ids(self, words: Iterable[str]) -> Ints:
         """Each word's id; for a word that the model lacks, that of <unk>, or else -1."""
-        lookup, unknown = self.vocabulary.get, self.unknown_id
-        return np.array([lookup(word, unknown) for word in words], dtype=np.int32)
+        return np.fromiter(map(self.vocabulary.get, words, repeat(self.unknown_id)), dtype=np.int32)
 
     def score(self, context: int, word: str) -> WordScore:
         """Score one word. A model that does not list </s> gives it probability 1."""

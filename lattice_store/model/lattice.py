@@ -78,5 +78,5 @@ class Lattice:
         return None if index == PAUSE else self.words[index]
 
     def time_at(self, state: int) -> float | None:
-        seconds = float(self.time_seconds[state])
+        seconds = self.time_seconds.item(state)
         return None if seconds != seconds else seconds

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
-from lattice_store.compiled import Floats, Ints
+from lattice_store.compiled import Floats, Ints, Longs
 from lattice_store.model.lattice import PAUSE, Lattice
 from lattice_store.model.path import Path, Token
 from lattice_store.model.scales import TICKS_PER_NAT
-from lattice_store.search.expansion import Expansion, best_arcs_only, expand
+from lattice_store.search.best_arcs import BestArcs, best_arcs
+from lattice_store.search.expansion import Expansion, expand
 from lattice_store.search.expansion_tables import too_big
 from lattice_store.search.nbest_kernel import BYTES_PER_ENTRY, ArcKeys, Ranking, rank_paths
 from lattice_store.search.scoring import Scoring
@@ -19,7 +21,39 @@ from lattice_store.search.scoring import Scoring
 
 def best_paths(lattice: Lattice, scoring: Scoring, count: int = 1) -> list[Path]:
     """Up to `count` distinct word sequences, best first; equal scores come in dictionary order."""
-    return paths_of(expand(best_arcs_only(lattice, scoring) if count == 1 else lattice, scoring), count)
+    if count > 1 or scoring.model is None or scoring.beam_nats is not None:
+        return paths_of(expand(lattice, scoring), count)
+    best = best_arcs(lattice, scoring, scoring.model)
+    if (lattice.target[best.arcs[:-1]] == lattice.source[best.arcs[1:]]).all():
+        return [_only_path(lattice, scoring, best)]
+    return paths_of(expand(_with_only(lattice, best.arcs), scoring))
+
+
+def _only_path(lattice: Lattice, scoring: Scoring, best: BestArcs) -> Path:
+    own_lm = lattice.lm[best.arcs] if scoring.uses_lattice_lm else np.zeros(len(best.arcs))
+    is_word = lattice.word[best.arcs] != PAUSE
+    return Path(
+        lattice=lattice.id,
+        rank=1,
+        score=best.ticks / TICKS_PER_NAT,
+        acoustic=total(lattice.acoustic[best.arcs].tolist()),
+        lm=total(own_lm.tolist() + best.model_lm.tolist()),
+        tokens=tuple(tokens_of(lattice, best.arcs[is_word], (own_lm + best.model_lm[:-1])[is_word])),
+    )
+
+
+def _with_only(lattice: Lattice, arcs: Longs) -> Lattice:
+    states = np.unique(np.append(lattice.source[arcs], lattice.state_count - 1))
+    return replace(
+        lattice,
+        source=np.searchsorted(states, lattice.source[arcs]).astype(np.int32),
+        target=np.searchsorted(states, lattice.target[arcs]).astype(np.int32),
+        word=lattice.word[arcs],
+        acoustic=lattice.acoustic[arcs],
+        lm=lattice.lm[arcs],
+        time_seconds=lattice.time_seconds[states],
+        state_number=lattice.state_number[states],
+    )
 
 
 def paths_of(expansion: Expansion, count: int = 1) -> list[Path]:
@@ -68,20 +102,20 @@ def rank(expansion: Expansion, count: int) -> Ranking:
         room *= 8
 
 
-def tokens_of(lattice: Lattice, arcs: Ints, lm: Floats) -> list[Token]:
+def tokens_of(lattice: Lattice, arcs: Ints | Longs, lm: Floats) -> list[Token]:
     """A token for each of these word arcs, with these LM scores. Equal tokens are one object."""
     pairs = list(zip(arcs.tolist(), lm.tolist(), strict=True))
     made = {}
     for arc, arc_lm in set(pairs):
-        source, target = lattice.source[arc], lattice.target[arc]
+        source, target = lattice.source.item(arc), lattice.target.item(arc)
         made[arc, arc_lm] = Token(
-            word=lattice.words[lattice.word[arc]],
+            word=lattice.words[lattice.word.item(arc)],
             start_seconds=lattice.time_at(source),
             end_seconds=lattice.time_at(target),
-            acoustic=float(lattice.acoustic[arc]),
+            acoustic=lattice.acoustic.item(arc),
             lm=arc_lm,
-            from_state=int(lattice.state_number[source]),
-            to_state=int(lattice.state_number[target]),
+            from_state=lattice.state_number.item(source),
+            to_state=lattice.state_number.item(target),
         )
     return [made[pair] for pair in pairs]
 

@@ -10,7 +10,7 @@ of the edges. A pause goes straight from vertex to vertex, and the model step fo
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +19,7 @@ from lattice_store.compiled import Floats, Ints, kernel
 from lattice_store.lazy import lazy
 from lattice_store.model.language_model import BEGIN, ROOT
 from lattice_store.model.lattice import Lattice
-from lattice_store.search.expansion_kernel import HISTORIES, mark_best_arcs
+from lattice_store.search.expansion_kernel import HISTORIES
 from lattice_store.search.expansion_tables import fill_tables
 from lattice_store.search.history_kernel import NO_WORD
 from lattice_store.search.scoring import Scoring
@@ -90,7 +90,7 @@ def expand(lattice: Lattice, scoring: Scoring) -> Expansion:
     """Annotate a lattice with the histories of `scoring.model`. Raises `InputError` past `scoring.max_memory_mb`."""
     if scoring.model is None:
         return _without_histories(lattice, scoring)
-    _, histories, tables = fill_tables(lattice, scoring, scoring.model, keeps_edges=True)
+    histories, tables = fill_tables(lattice, scoring, scoring.model)
     nodes, edges, labels = tables.used[:HISTORIES]
     return Expansion(
         lattice=lattice,
@@ -107,25 +107,6 @@ def expand(lattice: Lattice, scoring: Scoring) -> Expansion:
         node_history=tables.node_history[:nodes],
         histories=histories.full_words if scoring.full_history else histories.contexts["node"],
         forward_ticks=tables.forward_ticks[:nodes],
-    )
-
-
-def best_arcs_only(lattice: Lattice, scoring: Scoring) -> Lattice:
-    """The arcs on the paths that tie for best. It keeps no edges, so it costs far less than `expand`."""
-    if scoring.model is None or scoring.beam_nats is not None or not lattice.arc_count:
-        return lattice
-    filled = fill_tables(lattice, scoring, scoring.model, keeps_edges=False)
-    arcs = np.flatnonzero(mark_best_arcs(*filled, scoring.scales.lm_scale))
-    states = np.unique(np.append(lattice.source[arcs], lattice.state_count - 1))
-    return replace(
-        lattice,
-        source=np.searchsorted(states, lattice.source[arcs]).astype(np.int32),
-        target=np.searchsorted(states, lattice.target[arcs]).astype(np.int32),
-        word=lattice.word[arcs],
-        acoustic=lattice.acoustic[arcs],
-        lm=lattice.lm[arcs],
-        time_seconds=lattice.time_seconds[states],
-        state_number=lattice.state_number[states],
     )
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lattice_store.compiled import Flags, Floats, Ints, Longs, inner, kernel
+from lattice_store.compiled import Floats, Ints, Longs, inner, kernel
 from lattice_store.model.lattice import PAUSE
 from lattice_store.model.scales import TICKS_PER_NAT
 from lattice_store.search.history_kernel import Histories, first_history, has_room, step
@@ -17,7 +17,6 @@ DONE = -1
 class Arcs(NamedTuple):
     first: Ints
     word: Ints
-    target: Ints
     first_incoming: Ints  # the arcs that enter state `s` are `incoming[first_incoming[s]:first_incoming[s + 1]]`
     incoming: Ints
 
@@ -25,8 +24,6 @@ class Arcs(NamedTuple):
 class Tables(NamedTuple):
     first_node: Ints
     first_junction: Ints
-    first_feeder: Ints  # an arc leaves each of the nodes `first_feeder[arc]:end_feeder[arc]`
-    end_feeder: Ints
     node_history: Ints
     forward_ticks: Floats
     first_edge: Ints
@@ -50,16 +47,15 @@ def _reach(tables: Tables, latest_node: Ints, first: int, nodes: int, history: i
 
 
 @kernel
-def annotate(
-    arcs: Arcs, histories: Histories, tables: Tables, lm_scale: float, beam_ticks: float, keeps_edges: bool
-) -> int:
-    """Fill `tables`, one state at a time. Its arc labels are already set. A beam needs the edges.
+def annotate(arcs: Arcs, histories: Histories, tables: Tables, lm_scale: float, beam_ticks: float) -> int:
+    """Fill `tables`, one state at a time. Its arc labels are already set.
 
     Unsigned indexes save the test for a negative one.
     """
     first_edge, node_history, forward = tables.first_edge, tables.node_history, tables.forward_ticks
     edge_target, edge_label, label_ticks, used = tables.edge_target, tables.edge_label, tables.label_ticks, tables.used
-    first_feeder, end_feeder, label_lm = tables.first_feeder, tables.end_feeder, tables.label_lm
+    label_lm = tables.label_lm
+    first_feeder, end_feeder = np.empty((2, len(arcs.word)), np.int32)  # an arc leaves each node from first to end
     state_count, end_word = len(arcs.first) - 1, len(histories.model_word) - 1
     edge_offset = np.empty(len(arcs.word), np.int32)  # an arc is the same edge, counted from the first, of each feeder
     latest_node = np.full(len(histories.contexts), -1, np.int32)  # by history
@@ -75,13 +71,12 @@ def annotate(
                 return NODES
             ticks = label_ticks[arc]
             for feeder in range(np.uint32(first_feeder[arc]), np.uint32(end_feeder[arc])):
-                edge = np.uint32(first_edge[feeder] + edge_offset[arc] if keeps_edges else 0)
-                if keeps_edges and edge >= first_edge[np.uint32(feeder + 1)]:  # outside the beam
+                edge = np.uint32(first_edge[feeder] + edge_offset[arc])
+                if edge >= first_edge[np.uint32(feeder + 1)]:  # outside the beam
                     continue
                 node = _reach(tables, latest_node, first_vertex, nodes, node_history[feeder], forward[feeder] + ticks)
                 nodes += node == nodes
-                if keeps_edges:
-                    edge_target[edge], edge_label[edge] = node, arc
+                edge_target[edge], edge_label[edge] = node, arc
         vertices, vertex_count = range(np.uint32(first_vertex), np.uint32(nodes)), nodes - first_vertex
         tables.first_node[state], tables.first_junction[state] = first_vertex, nodes
 
@@ -98,15 +93,14 @@ def annotate(
             degree += other == leaving or arcs.word[other] != arcs.word[other - 1]
         degree += is_final
         floor = -np.inf
-        if keeps_edges:
-            if edges + vertex_count * degree > len(edge_target):
-                return EDGES
-            if beam_ticks < np.inf:
-                for vertex in vertices:
-                    floor = max(floor, forward[vertex] - beam_ticks)
+        if edges + vertex_count * degree > len(edge_target):
+            return EDGES
+        if beam_ticks < np.inf:
             for vertex in vertices:
-                edges += degree if forward[vertex] >= floor else 0
-                first_edge[np.uint32(vertex + 1)] = edges
+                floor = max(floor, forward[vertex] - beam_ticks)
+        for vertex in vertices:
+            edges += degree if forward[vertex] >= floor else 0
+            first_edge[np.uint32(vertex + 1)] = edges
 
         for offset in range(first_word_edge, degree):
             word = end_word if is_final else arcs.word[leaving]
@@ -115,7 +109,7 @@ def annotate(
                 fan_out += 1
             if nodes + vertex_count >= len(forward):
                 return NODES
-            if keeps_edges and labels + vertex_count > len(label_ticks):
+            if labels + vertex_count > len(label_ticks):
                 return LABELS
             first_junction = nodes
             for vertex in vertices:
@@ -127,56 +121,17 @@ def annotate(
                 ticks = np.rint(lm * lm_scale * TICKS_PER_NAT)
                 node = _reach(tables, latest_node, first_junction, nodes, following, forward[vertex] + ticks)
                 nodes += node == nodes
-                if keeps_edges:
-                    edge, label = np.uint32(first_edge[vertex] + offset), np.uint32(labels)
-                    edge_target[edge], edge_label[edge], label_lm[label], label_ticks[label] = node, label, lm, ticks
-                    labels += 1
-            if keeps_edges:
-                if edges + (nodes - first_junction) * fan_out > len(edge_target):
-                    return EDGES
-                for junction in range(first_junction, nodes):
-                    edges += fan_out
-                    first_edge[junction + 1] = edges
+                edge, label = np.uint32(first_edge[vertex] + offset), np.uint32(labels)
+                edge_target[edge], edge_label[edge], label_lm[label], label_ticks[label] = node, label, lm, ticks
+                labels += 1
+            if edges + (nodes - first_junction) * fan_out > len(edge_target):
+                return EDGES
+            for junction in range(first_junction, nodes):
+                edges += fan_out
+                first_edge[junction + 1] = edges
             for position in range(fan_out):
                 first_feeder[leaving], end_feeder[leaving], edge_offset[leaving] = first_junction, nodes, position
                 leaving += 1
     tables.first_node[state_count] = nodes
     used[NODES], used[EDGES], used[LABELS] = nodes, edges, labels
     return DONE
-
-
-@kernel
-def mark_best_arcs(arcs: Arcs, histories: Histories, tables: Tables, lm_scale: float) -> Flags:
-    """The arcs that lie on any path with the best score, traced back through what `annotate` left."""
-    node_history, forward, final = tables.node_history, tables.forward_ticks, len(arcs.first) - 2
-    arc_is_best, node_is_best = np.zeros(len(arcs.word), np.bool_), np.zeros(tables.used[NODES], np.bool_)
-    best_node = np.full(len(histories.contexts), -1, np.int32)  # by history, among the nodes at hand
-    node_is_best[-1] = True
-    for state in range(final, 0, -1):
-        first_vertex, end_vertex = tables.first_node[state], tables.first_junction[state]
-        first_junction = -1
-        for arc in range(arcs.first[state], arcs.first[state + 1] + (state == final)):
-            if state == final:
-                word, first_junction, end_junction = len(histories.model_word) - 1, end_vertex, end_vertex + 1
-            elif arc_is_best[arc] and arcs.word[arc] != PAUSE and tables.first_feeder[arc] != first_junction:
-                word, first_junction, end_junction = arcs.word[arc], tables.first_feeder[arc], tables.end_feeder[arc]
-            else:
-                continue
-            for junction in range(first_junction, end_junction):
-                best_node[node_history[junction]] = junction if node_is_best[junction] else -1
-            for vertex in range(first_vertex, end_vertex):
-                lm, following = step(histories, node_history[vertex], word)
-                junction = best_node[following]
-                if junction >= 0 and forward[vertex] + np.rint(lm * lm_scale * TICKS_PER_NAT) == forward[junction]:
-                    node_is_best[vertex] = True
-        if first_junction < 0 and not arc_is_best[arcs.first[state] : arcs.first[state + 1]].any():
-            continue
-        for vertex in range(first_vertex, end_vertex):
-            best_node[node_history[vertex]] = vertex if node_is_best[vertex] else -1
-        for index in range(arcs.first_incoming[state], arcs.first_incoming[state + 1]):
-            arc = arcs.incoming[index]
-            for feeder in range(tables.first_feeder[arc], tables.end_feeder[arc]):
-                vertex = best_node[node_history[feeder]]
-                if vertex >= 0 and forward[feeder] + tables.label_ticks[arc] == forward[vertex]:
-                    arc_is_best[arc] = node_is_best[feeder] = True
-    return arc_is_best

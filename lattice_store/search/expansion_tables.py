@@ -1,10 +1,12 @@
-"""Give the expansion kernel its tables, within a memory limit."""
+"""Give the search kernels their tables, within a memory limit."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from lattice_store.compiled import Ints
+from lattice_store.compiled import Floats, Ints, Longs
 from lattice_store.errors import InputError
 from lattice_store.model.language_model import BEGIN, END, LanguageModel
 from lattice_store.model.lattice import Lattice
@@ -24,43 +26,62 @@ def too_big(lattice: Lattice, scoring: Scoring, size: str) -> InputError:
     )
 
 
-def fill_tables(
-    lattice: Lattice, scoring: Scoring, model: LanguageModel, keeps_edges: bool
-) -> tuple[Arcs, Histories, Tables]:
-    """Run the kernel, and again with more room whenever a table fills up."""
-    arcs = Arcs(lattice.first_arc, lattice.word, lattice.target, *group_by(lattice.target, lattice.state_count))
-    beam_ticks = np.inf if scoring.beam_nats is None else to_ticks(scoring.beam_nats)
+class Room:
+    """How many rows each table gets, in the order NODES, EDGES, LABELS, HISTORIES."""
 
-    # In the order NODES, EDGES, LABELS, HISTORIES.
-    row_bytes = np.array([24, 8, 16, 56 + scoring.full_history * (12 + 4 * model.order)])
-    least = np.array([4, 4, lattice.arc_count + 4, 4 + model.order * (model.order + 1)])
-    spare_bytes = scoring.max_memory_mb * 10**6 - least @ row_bytes
-    room = np.array([16, 48 * keeps_edges, 12 * keeps_edges, 0.5]) * (lattice.arc_count + 256)
-    room *= max(0.0, min(1.0, spare_bytes / (room @ row_bytes)))
-    needed = np.ones(len(room))
-    while True:
-        rows = np.minimum(least + room, _MAX_ROWS).astype(int).tolist()
-        histories = _empty_histories(lattice, model, scoring.full_history, rows[HISTORIES])
-        tables = _empty_tables(lattice, scoring, rows)
-        full = annotate(arcs, histories, tables, scoring.scales.lm_scale, beam_ticks, keeps_edges)
-        if full == DONE:
-            return arcs, histories, tables
-        # Share the memory out by what each table is now known to need.
-        used = tables.used
+    def __init__(
+        self,
+        lattice: Lattice,
+        scoring: Scoring,
+        model: LanguageModel,
+        row_bytes: Sequence[int],
+        rows_per_arc: Sequence[float],
+    ) -> None:
+        self._lattice, self._scoring, self._row_bytes = lattice, scoring, np.array(row_bytes)
+        self._least = np.array([4, 4, lattice.arc_count + 4, 4 + model.order * (model.order + 1)])
+        self._spare_bytes = scoring.max_memory_mb * 10**6 - int(self._least @ self._row_bytes)
+        wanted = np.array(rows_per_arc) * (lattice.arc_count + 256)
+        self._needed = np.ones(len(wanted))
+        self._give(wanted * max(0.0, min(1.0, self._spare_bytes / (wanted @ self._row_bytes))))
+
+    def _give(self, spare_rows: Floats) -> None:
+        self._spare_rows = spare_rows
+        self.rows: list[int] = np.minimum(self._least + spare_rows, _MAX_ROWS).astype(int).tolist()
+
+    def grow(self, full: int, used: Longs, histories: Histories) -> None:
+        """Share the memory out by what each table is now known to need, or refuse the lattice."""
         used[HISTORIES] = histories.used.max()
-        needed = np.maximum(needed, used[:STATES] - least)
-        needed[full] = room[full] + 1
-        growth = min(4.0, spare_bytes / (needed @ row_bytes))
+        needed = self._needed = np.maximum(self._needed, used[:STATES] - self._least)
+        needed[full] = self._spare_rows[full] + 1
+        growth = min(4.0, self._spare_bytes / (needed @ self._row_bytes))
         if growth < 1.1 or needed[full] > _MAX_ROWS:
-            size = f"{used[NODES]:,} vertices" + f" and {used[EDGES]:,} edges" * keeps_edges
-            reached = f"{used[STATES]:,} of its {lattice.state_count:,} states"
-            raise too_big(lattice, scoring, f"its expansion had {size} after {reached}")
-        roomier = np.maximum(needed * growth, room)
-        room = roomier if roomier @ row_bytes <= spare_bytes else needed * growth
+            size = f"{used[NODES]:,} vertices" + f" and {used[EDGES]:,} edges" * bool(used[EDGES])
+            reached = f"{used[STATES]:,} of its {self._lattice.state_count:,} states"
+            raise too_big(self._lattice, self._scoring, f"its expansion had {size} after {reached}")
+        roomier = np.maximum(needed * growth, self._spare_rows)
+        self._give(roomier if roomier @ self._row_bytes <= self._spare_bytes else needed * growth)
+
+
+def arcs_of(lattice: Lattice) -> Arcs:
+    return Arcs(lattice.first_arc, lattice.word, *group_by(lattice.target, lattice.state_count))
+
+
+def fill_tables(lattice: Lattice, scoring: Scoring, model: LanguageModel) -> tuple[Histories, Tables]:
+    """Run the kernel, and again with more room whenever a table fills up."""
+    arcs, beam_ticks = arcs_of(lattice), np.inf if scoring.beam_nats is None else to_ticks(scoring.beam_nats)
+    history_bytes = 56 + scoring.full_history * (12 + 4 * model.order)
+    room = Room(lattice, scoring, model, row_bytes=(24, 8, 16, history_bytes), rows_per_arc=(16, 48, 12, 0.5))
+    while True:
+        histories = empty_histories(lattice, model, scoring.full_history, room.rows[HISTORIES])
+        tables = _empty_tables(lattice, scoring, room.rows)
+        full = annotate(arcs, histories, tables, scoring.scales.lm_scale, beam_ticks)
+        if full == DONE:
+            return histories, tables
+        room.grow(full, tables.used, histories)
         del histories, tables
 
 
-def _empty_histories(lattice: Lattice, model: LanguageModel, are_full: bool, rows: int) -> Histories:
+def empty_histories(lattice: Lattice, model: LanguageModel, are_full: bool, rows: int) -> Histories:
     marks = [model.vocabulary.get(BEGIN, -1), model.vocabulary.get(END, -1)]
     model_word = np.append(model.word_ids(lattice.words), np.array(marks, dtype=np.int32))
     in_lattice = np.zeros(len(model.words) + 1, dtype=np.bool_)  # the last is for the words that the model lacks
@@ -90,8 +111,6 @@ def _empty_tables(lattice: Lattice, scoring: Scoring, rows: list[int]) -> Tables
     tables = Tables(
         first_node=np.empty(lattice.state_count + 1, dtype=np.int32),
         first_junction=np.empty(lattice.state_count, dtype=np.int32),
-        first_feeder=np.empty(lattice.arc_count, dtype=np.int32),
-        end_feeder=np.empty(lattice.arc_count, dtype=np.int32),
         node_history=np.empty(rows[NODES], dtype=np.int32),
         forward_ticks=np.empty(rows[NODES]),
         first_edge=np.empty(rows[NODES] + 1, dtype=np.int32),

@@ -1,6 +1,6 @@
 """Compiled language models on disk, by digest, memory-mapped when read.
 
-A file is a line of JSON, then the vocabulary and the trie's arrays, each padded to 64 bytes. The line holds their
+A file is a line of JSON, then arrays padded to 64 bytes: the vocabulary, the trie and its bounds. The line has their
 types and sizes, and a checksum of all else. A file that does not match is treated as absent, and so gets rebuilt.
 """
 
@@ -24,8 +24,9 @@ import numpy as np
 from lattice_store.folders import cache_folder
 from lattice_store.model.language_model import LanguageModel, Trie
 from lattice_store.reporting import log
+from lattice_store.search.history_bounds import HistoryBounds, bounds_of, remember_bounds
 
-_LAYOUT = 1  # raise it when the trie or the reading of model files changes
+_LAYOUT = 2  # raise it when the trie, its bounds or the reading of model files changes
 _ALIGNMENT = 64
 _SMALLEST_FILE_BYTES = 200_000  # a smaller file is read as fast as its cached form
 MAX_CACHE_BYTES = 10 * 10**9
@@ -58,13 +59,16 @@ def cached_model(digest: str) -> LanguageModel | None:
         return None
     with suppress(OSError):
         path.touch()
-    model = LanguageModel(tuple(arrays[0].tobytes().decode().split("\n")), Trie(*arrays[1:]), header["order"])
+    first_bound = 1 + len(Trie._fields)
+    words, trie = tuple(arrays[0].tobytes().decode().split("\n")), Trie(*arrays[1:first_bound])
+    model = LanguageModel(words, trie, header["order"])
+    remember_bounds(model, HistoryBounds(*arrays[first_bound:]))
     vars(model)["digest"] = digest  # saves hashing it again
     return model
 
 
 def keep_model(model: LanguageModel) -> None:
-    arrays: list[Any] = [np.frombuffer("\n".join(model.words).encode(), np.uint8), *model.trie]
+    arrays: list[Any] = [np.frombuffer("\n".join(model.words).encode(), np.uint8), *model.trie, *bounds_of(model)]
     header = {
         "order": model.order,
         "arrays": [(array.dtype.str, len(array)) for array in arrays],

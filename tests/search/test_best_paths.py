@@ -1,3 +1,6 @@
+import itertools
+import random
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -7,7 +10,7 @@ from lattice_store.model.graphs import from_networkx, to_networkx
 from lattice_store.model.language_model_builder import model_from_ngrams
 from lattice_store.model.scales import Scales
 from lattice_store.search.annotated import annotated_graph, subtract_model
-from lattice_store.search.best_paths import best_paths
+from lattice_store.search.best_paths import best_paths, paths_of
 from lattice_store.search.expansion import expand
 from lattice_store.search.graph_search import best_graph_paths
 from lattice_store.search.scoring import Scoring
@@ -40,6 +43,35 @@ def test_both_engines_equal_brute_force(lattice, ngram_set, scales, full_history
     assert paths == sorted(paths, key=lambda path: (-path.score, path.words))
     assert paths == best_paths(lattice, scoring, ALL)[:count]
     assert best_graph_paths(to_networkx(lattice), scoring, count) == paths
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_dropping_histories_never_changes_the_best_path(seed):
+    """Lattices too big to list, whose scores lie as far apart as the bounds do. The whole expansion drops nothing."""
+    rng = random.Random(seed)
+
+    def value(low, high):
+        return rng.randint(low, high) if seed % 2 else rng.uniform(low, high)  # whole numbers make ties
+
+    for _ in range(150):
+        words, order = ["<s>", "</s>", *"abcde"[: rng.randint(2, 5)]], rng.randint(1, 5)
+        listed = [(word,) for word in rng.sample(words, len(words) - rng.randint(0, 1))]
+        listed += [tuple(rng.choices(words, k=rng.randint(1, order))) for _ in range(rng.choice([4, 20, 150]))]
+        model = model_from_ngrams({it: (value(-3, 0), rng.choice([0, value(-2, 1)])) for it in listed}, order)
+        ends = [(at, min(at + hop, 15)) for at in range(15) for hop in [1, *rng.choices([1, 2, 3], k=3)]]
+        lattice = make_lattice([(*it, rng.choice([None, *words[2:]]), value(-9, 0), value(-1, 0)) for it in ends])
+        scales = Scales(1, rng.choice([-1, 0, 0.3, 1, 1, 4]), value(-1, 6))
+        scoring = Scoring(scales, model.limited_to(rng.randint(1, 6)), add_to_lattice_lm=rng.random() < 0.3)
+
+        assert best_paths(lattice, scoring) == paths_of(expand(lattice, scoring))
+
+
+def test_the_best_path_search_grows_up_to_the_memory_limit_and_is_refused_past_it():
+    words = [f"w{word:02}" for word in range(12)]
+    model = model_from_ngrams(dict.fromkeys([*zip(words), *itertools.product(words, repeat=4)], (-1.0, -0.5)), order=5)
+    assert best_paths(sausage(8, 12), Scoring(model=model, max_memory_mb=100))[0].words == ("w00",) * 8
+    with pytest.raises(InputError, match=r"limit of 1 MB: its expansion had [\d,]+ vertices after"):
+        best_paths(sausage(8, 12), Scoring(model=model, max_memory_mb=1))
 
 
 @settings(max_examples=200)
@@ -138,8 +170,8 @@ def test_huge_scores_still_give_the_best_path():
 def test_an_expansion_grows_up_to_the_memory_limit_and_is_refused_past_it():
     model = model_from_ngrams({(f"w{word:02}",): (-1.0, 0.0) for word in range(12)}, order=5)
     lattice = sausage(8, 12)
-    assert best_paths(lattice, Scoring(model=model, full_history=True, max_memory_mb=100))[0].words == ("w00",) * 8
+    assert best_paths(lattice, Scoring(model=model, full_history=True, max_memory_mb=100), 2)[0].words == ("w00",) * 8
     with pytest.raises(InputError, match=r"limit of 5 MB: its expansion had [\d,]+ vertices .* raise --max-memory"):
-        best_paths(lattice, Scoring(model=model, full_history=True, max_memory_mb=5))
+        best_paths(lattice, Scoring(model=model, full_history=True, max_memory_mb=5), 2)
     with pytest.raises(InputError, match="networkx engine held"):
         best_graph_paths(to_networkx(lattice), Scoring(model=model, full_history=True, max_memory_mb=1))
