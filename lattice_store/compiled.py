@@ -1,11 +1,13 @@
 """The one way that kernels are compiled, and the array types that they take."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numpy.typing import NDArray
 
 Ints = NDArray[np.int32]
@@ -21,6 +23,11 @@ class _MendingCache(FunctionCache):  # type: ignore[misc]
     """What `cache=True` uses, but a damaged file is rebuilt. Numba's own raises on it at every run."""
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        # Numba's own first imports its whole compiler, which takes longer than most commands. Machine code needs only
+        # the runtime, unless it hashes strings: no kernel may.
+        with suppress(Exception):
+            rtsys.initialize(context)
+            return self._load_overload(signature, context)
         try:
             return super().load_overload(signature, context)
         except Exception:  # unpickling can raise anything

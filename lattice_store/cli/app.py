@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import logging
 import os
 import pkgutil
@@ -25,6 +26,7 @@ Start with `lattice-store demo`. Each command's --help has examples.
 """
 _INTERRUPTED = 128 + signal.SIGINT
 _CLEAN_UP_SECONDS = 1
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000  # at the usual 700, collections take a sixth of the start-up
 _leaving = threading.Lock()
 
 
@@ -44,7 +46,8 @@ def _program(
     pass
 
 
-def build_app() -> typer.Typer:
+def build_app(command: str = "") -> typer.Typer:
+    """With the name of a command that has a module of its own, only that one is set up, which is quicker."""
     app = typer.Typer(
         help=_HELP,
         callback=_program,
@@ -54,8 +57,9 @@ def build_app() -> typer.Typer:
         rich_markup_mode="markdown",
         context_settings={"help_option_names": ["-h", "--help"]},
     )
-    for module in pkgutil.iter_modules(commands.__path__):
-        import_module(f"{commands.__name__}.{module.name}").register(app)
+    modules = [module.name for module in pkgutil.iter_modules(commands.__path__)]
+    for module in [command] if command in modules else modules:
+        import_module(f"{commands.__name__}.{module}").register(app)
     return app
 
 
@@ -66,7 +70,7 @@ def run(arguments: list[str]) -> int:
         with show_log():
             for argument in arguments:
                 _check_text(argument)
-            build_app()(arguments, prog_name="lattice-store")
+            build_app(*arguments[:1])(arguments, prog_name="lattice-store")
     except SystemExit as end:
         return int(end.code or 0)
     except LatticeStoreError as error:
@@ -108,6 +112,7 @@ def _watch_for_ctrl_c() -> None:
 
 
 def main() -> None:
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     _watch_for_ctrl_c()
     for stream in sys.stdout, sys.stderr:
         stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]
@@ -120,4 +125,5 @@ def main() -> None:
         os._exit(128 + 13)
     if status == _INTERRUPTED:
         _leave_interrupted()
+    gc.freeze()  # spares the exit its search for garbage
     sys.exit(status)

@@ -18,7 +18,8 @@ from lattice_store.search.scoring import Scoring
 
 class BestArcs(NamedTuple):
     arcs: Longs  # on any of the paths that tie for best, in topological order
-    model_lm: Floats  # if they are one path: the model's natural log score at each arc, and last for </s>
+    model_lm: Floats  # if they are one path: the model's natural log score at each arc
+    end_lm: float  # and for </s>
     ticks: float
 
 
@@ -38,7 +39,9 @@ def best_arcs(lattice: Lattice, scoring: Scoring, model: LanguageModel) -> BestA
         )
         full = search_forward(arcs, arc_ticks, histories, bounds_of(model), junctions, lm_scale)
         if full == DONE:
-            best_ticks = float(junctions.forward_ticks[junctions.used[NODES] - 1])
-            return BestArcs(*mark_best_arcs(arcs, arc_ticks, histories, junctions, lm_scale), best_ticks)
+            is_best, state_lm = mark_best_arcs(arcs, arc_ticks, histories, junctions, lm_scale)
+            [best] = is_best.nonzero()
+            ticks = junctions.forward_ticks.item(junctions.used[NODES] - 1)
+            return BestArcs(best, state_lm[lattice.source[best]], state_lm.item(-1), ticks)
         room.grow(full, junctions.used, histories)
         del histories, junctions

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lattice_store.compiled import Floats, Ints, Longs, inner, kernel
+from lattice_store.compiled import Flags, Floats, Ints, Longs, inner, kernel
 from lattice_store.model.lattice import PAUSE
 from lattice_store.model.scales import LN_10, TICKS_PER_NAT
 from lattice_store.search.expansion_kernel import DONE, HISTORIES, NODES, STATES, Arcs
@@ -171,8 +171,8 @@ def _drop_trailing(junctions: Junctions, group: int, end: int, is_pause: bool) -
 @kernel
 def mark_best_arcs(
     arcs: Arcs, arc_ticks: Floats, histories: Histories, junctions: Junctions, lm_scale: float
-) -> tuple[Longs, Floats]:
-    """The arcs on any path with the best score. If that is one path, also its LM score at each arc, and last for </s>.
+) -> tuple[Flags, Floats]:
+    """The arcs on any path with the best score. If that is one path, also its LM score as it leaves each state.
 
     It repeats steps that `search_forward` took, and so needs no room.
     """
@@ -207,8 +207,4 @@ def mark_best_arcs(
                         state_lm[state] = lm
             for junction in range(group, group_end):
                 best_ticks[history[junction]] = np.nan
-    best = np.flatnonzero(arc_is_best)
-    lm_along = np.full(len(best) + 1, state_lm[final])
-    for place in range(len(best)):
-        lm_along[place] = state_lm[np.searchsorted(arcs.first, best[place], side="right") - 1]
-    return best, lm_along
+    return arc_is_best, state_lm

@@ -37,8 +37,8 @@ def _only_path(lattice: Lattice, scoring: Scoring, best: BestArcs) -> Path:
         rank=1,
         score=best.ticks / TICKS_PER_NAT,
         acoustic=total(lattice.acoustic[best.arcs].tolist()),
-        lm=total(own_lm.tolist() + best.model_lm.tolist()),
-        tokens=tuple(tokens_of(lattice, best.arcs[is_word], (own_lm + best.model_lm[:-1])[is_word])),
+        lm=total([*own_lm.tolist(), *best.model_lm.tolist(), best.end_lm]),
+        tokens=tuple(tokens_of(lattice, best.arcs[is_word], (own_lm + best.model_lm)[is_word])),
     )
 
 
