@@ -23,9 +23,19 @@ def show_error(message: str) -> None:
 
 
 class _Lines(logging.Handler):
+    """A warning shows once."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._warnings: set[str] = set()
+
     def emit(self, record: logging.LogRecord) -> None:
-        prefix = "warning: " if record.levelno >= logging.WARNING else ""
-        print(prefix + printable(record.getMessage()), file=sys.stderr, flush=True)
+        line = printable(record.getMessage())
+        if record.levelno < logging.WARNING:
+            print(line, file=sys.stderr, flush=True)
+        elif line not in self._warnings:
+            self._warnings.add(line)
+            print(f"warning: {line}", file=sys.stderr, flush=True)
 
 
 @contextmanager

@@ -5,13 +5,12 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
+from lattice_loaders.ngrams import warn_of_missing_marks
 from lattice_store.jobs.language_models import ModelRef, find_language_model
 from lattice_store.jobs.options import ScoringOptions
 from lattice_store.jobs.workspace import Workspace
-from lattice_store.model.language_model import BEGIN, END
 from lattice_store.model.lattice import Lattice
 from lattice_store.model.scales import Scales
-from lattice_store.reporting import log
 from lattice_store.search.annotated import subtract_model
 from lattice_store.search.scoring import Scoring
 
@@ -64,8 +63,8 @@ def make_scorer(workspace: Workspace, options: ScoringOptions) -> Scorer:
     scorer = Scorer(options, lm, old_lm)
     scorer.scales(Scales())
     for ref in (lm, old_lm) if workspace.scheduler is None else ():
-        if ref and (absent := [mark for mark in (BEGIN, END) if mark not in ref.get(workspace).vocabulary]):
-            log.warning("%s does not list %s; sentences are scored without", ref.name, " or ".join(absent))
+        if ref:
+            warn_of_missing_marks(ref.name, ref.get(workspace).vocabulary)
     return scorer
 
 

@@ -12,13 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lattice_store.compiled import Floats, Ints, Longs, kernel
+from lattice_store.compiled import Floats, Ints, Longs, inner, kernel
 from lattice_store.model.lattice import PAUSE
 from lattice_store.search.expansion import Network
 
 NODE, PREFIX, LABEL, PREVIOUS = range(4)  # columns of an entry
-WORD, PARENT, LENGTH, FIRST_CHILD, SIBLING = range(5)  # columns of a prefix
-BYTES_PER_ENTRY = 64
+WORD, PARENT, LENGTH, FIRST_CHILD, SIBLING, JUMP = range(6)  # columns of a prefix
+BYTES_PER_ENTRY = 68
 
 
 class ArcKeys(NamedTuple):
@@ -36,18 +36,33 @@ class Ranking(NamedTuple):
     labels: Ints
 
 
-@kernel
+@inner
+def _jump_from_child_of(prefixes: Ints, parent: int) -> int:
+    """An ancestor, spaced so that any other is reached in logarithmic time (Myers's skew-binary lists)."""
+    near = prefixes[parent, JUMP]
+    far = prefixes[near, JUMP]
+    is_even = prefixes[parent, LENGTH] - prefixes[near, LENGTH] == prefixes[near, LENGTH] - prefixes[far, LENGTH]
+    return int(far if is_even else parent)
+
+
+@inner
+def _cut_to(prefixes: Ints, prefix: int, length: int) -> int:
+    while prefixes[prefix, LENGTH] > length:
+        prefix = prefixes[prefix, JUMP if prefixes[prefixes[prefix, JUMP], LENGTH] >= length else PARENT]
+    return prefix
+
+
+@inner
 def _reads_earlier(prefixes: Ints, one: int, other: int) -> bool:
     """Whether one prefix comes before another, different one in dictionary order."""
     is_shorter = prefixes[one, LENGTH] < prefixes[other, LENGTH]
-    while prefixes[one, LENGTH] > prefixes[other, LENGTH]:
-        one = prefixes[one, PARENT]
-    while prefixes[other, LENGTH] > prefixes[one, LENGTH]:
-        other = prefixes[other, PARENT]
+    length = min(prefixes[one, LENGTH], prefixes[other, LENGTH])
+    one, other = _cut_to(prefixes, one, length), _cut_to(prefixes, other, length)
     if one == other:
         return bool(is_shorter)
     while prefixes[one, PARENT] != prefixes[other, PARENT]:
-        one, other = prefixes[one, PARENT], prefixes[other, PARENT]
+        way = PARENT if prefixes[one, JUMP] == prefixes[other, JUMP] else JUMP
+        one, other = prefixes[one, way], prefixes[other, way]
     return bool(prefixes[one, WORD] < prefixes[other, WORD])
 
 
@@ -94,9 +109,10 @@ def rank_paths(network: Network, backward: Floats, keys: ArcKeys, count: int, ro
     """Up to `count` paths, best first; none if `room` entries were too few."""
     first_edge, edge_target, edge_label, label_ticks = network
     entries, regret, heap = np.empty((room, 4), np.int32), np.empty(room), np.empty(room, np.int32)
-    prefixes = np.empty((room, 5), np.int32)
+    prefixes = np.empty((room, 6), np.int32)
     ends = np.empty(count, np.int32)
-    entries[0, NODE] = entries[0, PREFIX] = prefixes[0, LENGTH] = prefixes[0, FIRST_CHILD] = heap[0] = 0
+    entries[0, NODE] = entries[0, PREFIX] = heap[0] = 0
+    prefixes[0, LENGTH] = prefixes[0, FIRST_CHILD] = prefixes[0, JUMP] = 0
     regret[0] = 0.0
     entry_count, prefix_count, heap_size, found = 1, 1, 1, 0
     settled = {np.int64(-1)}
@@ -141,6 +157,7 @@ def rank_paths(network: Network, backward: Floats, keys: ArcKeys, count: int, ro
                     prefixes[longer, WORD], prefixes[longer, PARENT] = keys.word[label], prefix
                     prefixes[longer, LENGTH], prefixes[longer, FIRST_CHILD] = prefixes[prefix, LENGTH] + 1, 0
                     prefixes[longer, SIBLING], prefixes[prefix, FIRST_CHILD] = prefixes[prefix, FIRST_CHILD], longer
+                    prefixes[longer, JUMP] = _jump_from_child_of(prefixes, prefix)
             added = entry_count
             entry_count += 1
             entries[added, NODE], entries[added, PREFIX] = target, longer

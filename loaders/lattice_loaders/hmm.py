@@ -31,7 +31,8 @@ def read_observations(
     seen: dict[str, int] = {}
     with InputFile(path, encoding) as file:
         for number, line in file.lines():
-            if not (fields := split_fields(line)):
+            fields = [part for it in split_fields(line) for part in ([it] if it in hmm.symbols else it.split())]
+            if not fields:
                 continue
             name, *symbols = fields
             if problem := _problem_with(hmm, name, symbols, seen.get(name)):

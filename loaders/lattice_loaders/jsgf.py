@@ -57,6 +57,7 @@ class _Lexeme(NamedTuple):
 def read_grammar(path: str | PathLike[str]) -> Grammar:
     """The header's encoding applies to a file that is not UTF-8."""
     with InputFile(path) as file:
+        file.encoding_option = "a first line such as `#JSGF V1.0 cp1252;`"
         declared = _DECLARED_ENCODING.match(file.sample)
         if not (declared and "\ufffd" in file.sample and file.path.is_file()) or "utf" in declared[1].lower():
             return _Reader(file).grammar()

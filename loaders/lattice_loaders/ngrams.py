@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Container
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,12 @@ class ListedNGrams(NamedTuple):
     words: list[str]
     tables: list[NGramTable]  # one for each length from 1 up
     lines: list[Ints]  # of each row of each table
+
+
+def warn_of_missing_marks(name: str, words: Container[str]) -> None:
+    for mark, effect in (BEGIN, "sentences start with no context"), (END, "the end of a sentence is not scored"):
+        if mark not in words:
+            log.warning("%s does not list %s, so %s.", name, mark, effect)
 
 
 def model_of(file: InputFile, listed: ListedNGrams) -> LanguageModel:
@@ -41,9 +48,7 @@ def model_of(file: InputFile, listed: ListedNGrams) -> LanguageModel:
             "%s has back-off weights on its longest n-grams, so it looks cut down; they are ignored.",
             file.name,
         )
-    for mark, effect in (BEGIN, "sentences start with no context"), (END, "the end of a sentence is not scored"):
-        if mark not in words:
-            log.warning("%s does not list %s, so %s.", file.name, mark, effect)
+    warn_of_missing_marks(file.name, words)
     if unlisted := [
         words[word] for word in np.flatnonzero(np.bincount(tables[0].words[:, 0], minlength=len(words)) == 0)
     ]:

@@ -149,7 +149,7 @@ def test_a_wrong_model_is_one_clear_error(cli, tmp_path, old, new, message):
 
 
 def test_a_bad_line_fails_alone(cli, tmp_path):
-    (tmp_path / "heard").write_text("one beep buzz\ntwo beep\n\nthree beep hush\nthree hush hush\n")
+    (tmp_path / "heard").write_text("one beep buzz\ntwo beep\n\nthree\xa0beep hush\nthree hush hush\n", "utf-8")
 
     result = cli("hmm", MORSE, tmp_path / "heard", "--format", "text", status=1)
 

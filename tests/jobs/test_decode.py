@@ -146,7 +146,7 @@ def test_unknown_words_and_letter_case_are_pointed_out(cli, samples, tmp_path):
 
 def test_a_model_without_sentence_marks_says_so(cli, samples):
     samples[1].write_text(arpa([[" ".join(row.split()[:2]) for row in NGRAMS[0][2:]]]))
-    assert "does not list <s> or </s>" in cli("decode", samples[0], "--lm", samples[1]).err
+    assert cli("decode", samples[0], "--lm", samples[1]).err.count("does not list <s>") == 1
 
 
 def test_an_old_model_is_taken_out_of_a_kaldi_graph_cost(cli, samples, tmp_path):

@@ -161,6 +161,15 @@ def test_countless_equal_paths_come_in_dictionary_order():
     assert [path.words for path in paths] == [("w00",) * 199 + (last,) for last in ("w00", "w01", "w02")]
 
 
+@given(st.lists(st.lists(st.sampled_from("ab"), min_size=20, max_size=22).map(tuple), min_size=2, max_size=6))
+def test_long_equal_paths_come_in_dictionary_order(texts):
+    arcs = []
+    for text in texts:
+        states = [0, *range(len(arcs) + 1, len(arcs) + len(text)), 1000]
+        arcs += [(*ends, word, 0.0, 0.0) for ends, word in zip(itertools.pairwise(states), text, strict=True)]
+    assert [path.words for path in best_paths(make_lattice(arcs), Scoring(), ALL)] == sorted(set(texts))
+
+
 def test_huge_scores_still_give_the_best_path():
     lattice = make_lattice([(0, 1, "a", -1e30, 0), (0, 1, "b", -3e30, 0), (1, 2, "c", -0.1, 0), (2, 3, "d", -7e22, 0)])
     assert [path.text for path in best_paths(lattice, Scoring(), 5)] == ["a c d", "b c d"]
