@@ -2,7 +2,7 @@
 """Run lattice-store from a checkout, with nothing but Python 3.11 or later. It installs itself into .venv.
 
 python3 run.py demo             any lattice-store command
-python3 run.py test [ARGS]      the tests; ARGS go to pytest
+python3 run.py test [ARGS]      the tests; ARGS go to pytest, which then runs as one process
 python3 run.py install EXTRAS   only install, such as: install lint,peers
 """
 
@@ -16,6 +16,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = str(ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
+TWO_AT_A_TIME = ["--numprocesses=2", "--dist=loadfile"]  # each with a Neo4j of its own
 
 
 def install(extras: str) -> None:
@@ -44,7 +45,7 @@ def main(arguments: list[str]) -> int:
         return 0
     if arguments[:1] == ["test"]:
         install("test")
-        return subprocess.call([PYTHON, "-m", "pytest", *arguments[1:]], cwd=ROOT)
+        return subprocess.call([PYTHON, "-m", "pytest", *(arguments[1:] or TWO_AT_A_TIME)], cwd=ROOT)
     install("")
     return subprocess.call([PYTHON, "-m", "lattice_store", *arguments])
 

@@ -32,9 +32,9 @@ def shared():
 
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
-    """One real Neo4j for all tests. With LATTICE_STORE_TEST_HOME set, it lives there and is left running."""
+    """One real Neo4j for each test process. With LATTICE_STORE_TEST_HOME set, it lives there and is left running."""
     kept = os.environ.get("LATTICE_STORE_TEST_HOME")
-    home = Path(kept) if kept else tmp_path_factory.mktemp("home")
+    home = Path(kept, os.environ.get("PYTEST_XDIST_WORKER", "")) if kept else tmp_path_factory.mktemp("home")
     local = LocalServer(home)
     try:
         yield home, local.start()

@@ -47,7 +47,10 @@ def _program(
 
 
 def build_app(command: str = "") -> typer.Typer:
-    """With the name of a command that has a module of its own, only that one is set up, which is quicker."""
+    """With the name of a command that has a module of its own, only that one is set up, which is quicker.
+
+    `demo` runs the others.
+    """
     app = typer.Typer(
         help=_HELP,
         callback=_program,
@@ -58,7 +61,7 @@ def build_app(command: str = "") -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     modules = [module.name for module in pkgutil.iter_modules(commands.__path__)]
-    for module in [command] if command in modules else modules:
+    for module in [command] if command in modules and command != "demo" else modules:
         import_module(f"{commands.__name__}.{module}").register(app)
     return app
 
