@@ -1,6 +1,6 @@
 """Time and memory as the corpus grows, and bytes on disk. Each step is a command, as a user would run it.
 
-python benchmarks/scale.py [--speech FOLDER] [corpus] [tiny] [huge] [find] [model]
+python benchmarks/scale.py [--speech FOLDER] [corpus] [tiny] [huge] [find] [model] [hmm]
 """
 
 import argparse
@@ -146,8 +146,20 @@ def model(speech, folder):
         print(f"\nBytes an n-gram on disk: {each:.0f}")
 
 
+def hmm(speech, folder):
+    """Random symbols for the Morse example, in a running process."""
+    morse, random = Path(__file__).parents[1] / "examples/hmm/morse.toml", np.random.default_rng(0)
+    print_header("hmm: observations", "Seconds", "µs for each")
+    with Store() as store:
+        for count in 1_000, 10_000, 100_000:
+            (folder / "heard").write_text(" ".join(["heard", *random.choice(["beep", "hush"], count)]))
+            seconds, paths = timed(lambda: store.hmm(morse, folder / "heard"), 3)
+            check(len(paths) == 1, f"{count} observations")
+            print_row(f"{count:,}", f"{seconds:.2f}", f"{seconds / count * 1e6:.0f}")
+
+
 def main():
-    parts = {part.__name__: part for part in (corpus, tiny, huge, find, model)}
+    parts = {part.__name__: part for part in (corpus, tiny, huge, find, model, hmm)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--speech", type=Path, default=SPEECH)
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; default: all")

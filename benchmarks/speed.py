@@ -107,7 +107,7 @@ class Bench:
         first_read(self.arpa, self.folder)
 
     def store(self):
-        """Each figure is the best of several rounds, so that the server's compiler has warmed up for all."""
+        """Each figure is the best of several rounds. All ways of writing first warm the server's compiler up."""
         arcs = sum(lattice.arc_count for lattice in self.lattices)
         names = (f"corpus-{number}" for number in itertools.count())
         scoring = {"lm": self.arpa, "lm_scale": LM_SCALE, "word_penalty": WORD_PENALTY}
@@ -136,14 +136,17 @@ class Bench:
             with database.session() as session:
                 neo4j_peer.create_indexes(session)
                 print_header("Store", "Seconds", "Arcs a second", "Against the first of its group")
-                ours = report("Write: lattice-store load", lambda: load(store))
-                report("Write: the same on one thread", lambda: load(one_thread), ours, 2)
-                report(
-                    "Write: a list of maps",
-                    lambda: neo4j_peer.write_as_maps(session, next(names), self.lattices),
-                    ours,
-                    3,
-                )
+                writes = {
+                    "Write: lattice-store load": lambda: load(store),
+                    "Write: the same on one thread": lambda: load(one_thread),
+                    "Write: a list of maps": lambda: neo4j_peer.write_as_maps(session, next(names), self.lattices),
+                }
+                for write in [*writes.values()] * 2:
+                    write()
+                ours = None
+                for name, write in writes.items():
+                    seconds = report(name, write, ours)
+                    ours = ours or seconds
                 ours = report("Pull: lattice-store, one thread", pull, repeats=6)
                 report("Pull: a row an arc", lambda: neo4j_peer.pull_as_rows(session, "corpus-0", self.ids), ours, 3)
                 bare = report(
