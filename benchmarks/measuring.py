@@ -55,6 +55,17 @@ def timed(function, repeats=1):
     return min(seconds), result
 
 
+def timed_in_turn(functions, rounds):
+    """`timed` for each function by name. They take turns of a second or more, so that a busy spell falls on all."""
+    best = {}
+    for name, function in [*functions.items()] * rounds:
+        end = time.perf_counter() + 1
+        while time.perf_counter() < end:
+            seconds, result = timed(function)
+            best[name] = min(seconds, best.get(name, [seconds])[0]), result
+    return best
+
+
 def speech_lattices(speech):
     return [lattice for path in find_files([speech / "lattices"]) for lattice in read_lattices(path, Reading())]
 

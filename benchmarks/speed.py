@@ -39,8 +39,11 @@ from measuring import (
     run_process,
     speech_lattices,
     timed,
+    timed_in_turn,
 )
 from readers import first_read
+
+ROUNDS = 6  # each figure is the best of these; the first ones warm up the caches and the server
 
 
 class Bench:
@@ -67,38 +70,39 @@ class Bench:
         def posteriors(lattice):
             return forward_backward(expand(lattice, scoring)).log_total
 
-        ours, texts = timed(lambda: list(map(best, self.lattices)), 20)
-        print_header("Search, inputs in memory", "Seconds", "Against our best path", "Best paths right")
-
-        def report(name, function, repeats, gives_texts=True):
-            seconds, results = timed(function, repeats)
-            print_row(name, f"{seconds:.3f}", f"{seconds / ours:.2f}", self.right(results) if gives_texts else "")
-
-        print_row("lattice-store, best path", f"{ours:.3f}", "1", self.right(texts))
-        with ThreadPoolExecutor(2) as pool:
-            report("lattice-store, two threads", lambda: list(pool.map(best, self.lattices)), 20)
-        report("lattice-store, 100-best", lambda: [best(lattice, 100) for lattice in self.lattices], 5)
-        report("lattice-store, posteriors", lambda: list(map(posteriors, self.lattices)), 5, gives_texts=False)
-
         grammar, symbols = openfst_peer.model_acceptor(self.plain_arpa, model.words, self.folder, LM_SCALE)
         spellings = list(symbols)
         graphs = list(map(kenlm_script.read_lattice, self.files))
         acceptors = [openfst_peer.lattice_acceptor(graph, symbols, WORD_PENALTY) for graph in graphs]
-        seconds, acceptors = timed(lambda: list(map(openfst_peer.without_epsilons, acceptors)))
-        name = f"OpenFst, after {seconds:.2f} s of rmepsilon"
-        report(name, lambda: [openfst_peer.best_path(it, grammar, spellings)[1] for it in acceptors], 5)
-
+        rmepsilon_seconds, acceptors = timed(lambda: list(map(openfst_peer.without_epsilons, acceptors)))
         config = kenlm.Config()
         config.show_progress = False
         arguments = kenlm.Model(str(self.plain_arpa), config), LM_SCALE, WORD_PENALTY
-        report("Dictionaries and KenLM", lambda: [kenlm_script.best_path(it, *arguments)[1] for it in graphs], 2)
+
+        with ThreadPoolExecutor(2) as pool:
+            searches = {
+                "lattice-store, best path": lambda: list(map(best, self.lattices)),
+                "lattice-store, two threads": lambda: list(pool.map(best, self.lattices)),
+                "lattice-store, 100-best": lambda: [best(lattice, 100) for lattice in self.lattices],
+                "lattice-store, posteriors": lambda: list(map(posteriors, self.lattices)),
+                f"OpenFst, after {rmepsilon_seconds:.2f} s of rmepsilon": lambda: [
+                    openfst_peer.best_path(it, grammar, spellings)[1] for it in acceptors
+                ],
+                "Dictionaries and KenLM": lambda: [kenlm_script.best_path(it, *arguments)[1] for it in graphs],
+            }
+            results = timed_in_turn(searches, ROUNDS)
+        print_header("Search, inputs in memory", "Seconds", "Against our best path", "Best paths right")
+        ours = results["lattice-store, best path"][0]
+        for name, (seconds, answers) in results.items():
+            right = self.right(answers) if isinstance(answers[0], str) else ""
+            print_row(name, f"{seconds:.3f}", f"{seconds / ours:.2f}", right)
 
     def process(self):
         script = sys.executable, kenlm_script.__file__, self.plain_arpa, LM_SCALE, WORD_PENALTY
         decode = *COMMAND, "decode", self.speech / "lattices", "--lm", self.arpa, *SCALE_FLAGS, "--format", "text"
         print_header("Whole process, from files", "Seconds", "Against ours", "Peak MB", "Best paths right")
-        ours = min(run_process(*decode) for _ in range(6))
-        theirs = min(run_process(*script, *self.files) for _ in range(2))
+        rounds = [(run_process(*decode), run_process(*script, *self.files)) for _ in range(ROUNDS)]
+        ours, theirs = map(min, zip(*rounds, strict=True))
         for name, (seconds, peak_mb, output) in ("lattice-store decode", ours), ("Python and KenLM script", theirs):
             texts = [line.split(None, 1)[1] for line in output.splitlines()]
             print_row(name, f"{seconds:.2f}", f"{seconds / ours.seconds:.1f}", f"{peak_mb:.0f}", self.right(texts))
@@ -107,17 +111,17 @@ class Bench:
         first_read(self.arpa, self.folder)
 
     def store(self):
-        """Each figure is the best of several rounds. All ways of writing first warm the server's compiler up."""
         arcs = sum(lattice.arc_count for lattice in self.lattices)
         names = (f"corpus-{number}" for number in itertools.count())
         scoring = {"lm": self.arpa, "lm_scale": LM_SCALE, "word_penalty": WORD_PENALTY}
 
-        def report(name, function, against=None, repeats=4):
-            seconds, count = timed(function, repeats)
-            if count not in (None, arcs):
-                sys.exit(f"{name}: {count} arcs, and not {arcs}")
-            print_row(name, f"{seconds:.2f}", f"{arcs / seconds:,.0f}", f"{seconds / (against or seconds):.2f}")
-            return seconds
+        def report(functions):
+            results = timed_in_turn(functions, ROUNDS)
+            first = next(iter(results.values()))[0]
+            for name, (seconds, count) in results.items():
+                if count not in (None, arcs):
+                    sys.exit(f"{name}: {count} arcs, and not {arcs}")
+                print_row(name, f"{seconds:.2f}", f"{arcs / seconds:,.0f}", f"{seconds / first:.2f}")
 
         def load(store):
             return store.load(self.lattices, next(names)).arcs.sum()
@@ -141,18 +145,18 @@ class Bench:
                     "Write: the same on one thread": lambda: load(one_thread),
                     "Write: a list of maps": lambda: neo4j_peer.write_as_maps(session, next(names), self.lattices),
                 }
-                for write in [*writes.values()] * 2:
-                    write()
-                ours = None
-                for name, write in writes.items():
-                    seconds = report(name, write, ours)
-                    ours = ours or seconds
-                ours = report("Pull: lattice-store, one thread", pull, repeats=6)
-                report("Pull: a row an arc", lambda: neo4j_peer.pull_as_rows(session, "corpus-0", self.ids), ours, 3)
-                bare = report(
-                    "Columns, and nothing done", lambda: neo4j_peer.pull_as_columns(session, "corpus-0", self.ids)
-                )
-                report("Columns, search, confidences and write-back: decode --corpus", decode, bare)
+                report(writes)
+                corpus = session, "corpus-0", self.ids
+                pulls = {
+                    "Pull: lattice-store, one thread": pull,
+                    "Pull: a row an arc": lambda: neo4j_peer.pull_as_rows(*corpus),
+                }
+                report(pulls)
+                decodes = {
+                    "Columns, and nothing done": lambda: neo4j_peer.pull_as_columns(*corpus),
+                    "Columns, search, confidences and write-back: decode --corpus": decode,
+                }
+                report(decodes)
             database.close()
 
 
