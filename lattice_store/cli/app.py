@@ -26,7 +26,7 @@ Start with `lattice-store demo`. Each command's --help has examples.
 """
 _INTERRUPTED = 128 + signal.SIGINT
 _CLEAN_UP_SECONDS = 1
-_OBJECTS_BETWEEN_COLLECTIONS = 200_000  # at the usual 700, collections take a sixth of the start-up
+_START_UP_SECONDS = 1.5
 _leaving = threading.Lock()
 
 
@@ -114,8 +114,16 @@ def _watch_for_ctrl_c() -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
+def _put_off_garbage_collection() -> None:
+    """Imports make many objects and no garbage. Later it must run: the driver leaves each batch in a cycle."""
+    gc.disable()
+    timer = threading.Timer(_START_UP_SECONDS, gc.enable)
+    timer.daemon = True
+    timer.start()
+
+
 def main() -> None:
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    _put_off_garbage_collection()
     _watch_for_ctrl_c()
     for stream in sys.stdout, sys.stderr:
         stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]
