@@ -20,6 +20,9 @@ settings.load_profile("seeded")
 for variable in "NEO4J_URI", "NEO4J_USERNAME", "NEO4J_PASSWORD", "NEO4J_DATABASE":
     os.environ.pop(variable, None)
 
+# These servers live too briefly for Java's optimizing compiler to pay for itself.
+os.environ["JAVA_TOOL_OPTIONS"] = "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=240m"
+
 
 @pytest.fixture(scope="session")
 def shared():

@@ -20,14 +20,13 @@ from lattice_store.store.database import Database
 from support.waiting import wait_until
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
-QUICK_START = {"JAVA_TOOL_OPTIONS": "-XX:TieredStopAtLevel=1"}
 
 
 def start_command(local, **variables):
     """`server start`, in a process group of its own as under a shell."""
     return subprocess.Popen(
         [sys.executable, "-m", "lattice_store", "server", "start", "--format", "jsonl"],
-        env=os.environ | {"LATTICE_STORE_HOME": str(local.layout.root.parent), **QUICK_START, **variables},
+        env=os.environ | {"LATTICE_STORE_HOME": str(local.layout.root.parent), **variables},
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,
@@ -74,7 +73,6 @@ def first_start(tmp_path_factory):
 @pytest.fixture
 def local(first_start, monkeypatch):
     monkeypatch.setenv("LATTICE_STORE_HOME", str(first_start[0].layout.root.parent))
-    monkeypatch.setenv("JAVA_TOOL_OPTIONS", QUICK_START["JAVA_TOOL_OPTIONS"])
     return first_start[0]
 
 
