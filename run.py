@@ -16,7 +16,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = str(ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
-TWO_AT_A_TIME = ["--numprocesses=2", "--dist=loadfile"]  # each with a Neo4j of its own
+TWO_AT_A_TIME = ["--numprocesses=2", "--dist=loadfile", "--no-loadscope-reorder"]  # each with a Neo4j of its own
 
 
 def install(extras: str) -> None:

@@ -24,6 +24,30 @@ for variable in "NEO4J_URI", "NEO4J_USERNAME", "NEO4J_PASSWORD", "NEO4J_DATABASE
 os.environ["JAVA_TOOL_OPTIONS"] = "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=240m"
 
 
+# One process compiles the kernels while the other starts servers, which needs none. The slowest files follow, so that
+# neither process ends alone. The rest keep their order.
+FIRST = (
+    "search/test_best_paths",
+    "server/test_lifecycle",
+    "loaders/test_slf",
+    "compatibility/",
+    "survival/",
+    "jobs/",
+    "tagging/",
+    "training/",
+    "server/",
+    "evaluation/",
+    "docs/",
+)
+
+
+def pytest_collection_modifyitems(items):
+    def turn(item):
+        return next((at for at, start in enumerate(FIRST) if item.nodeid.startswith(f"tests/{start}")), len(FIRST))
+
+    items.sort(key=turn)
+
+
 @pytest.fixture(scope="session")
 def shared():
     """Real inputs with independently computed answers, kept beside the checkout."""
