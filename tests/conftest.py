@@ -1,5 +1,6 @@
 import json
 import os
+import signal
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,6 +23,10 @@ for variable in "NEO4J_URI", "NEO4J_USERNAME", "NEO4J_PASSWORD", "NEO4J_DATABASE
 
 # These servers live too briefly for Java's optimizing compiler to pay for itself.
 os.environ["JAVA_TOOL_OPTIONS"] = "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=240m"
+
+# A run in the background ignores Ctrl-C, and so would the commands that tests interrupt. They inherit no handler.
+if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
+    signal.signal(signal.SIGINT, lambda *_: None)
 
 
 # One process compiles the kernels while the other starts servers, which needs none. The slowest files follow, so that

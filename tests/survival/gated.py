@@ -5,7 +5,6 @@ has run `skip` times, the process writes to the node, and so waits inside Neo4j 
 """
 
 import os
-import signal
 from collections import defaultdict
 from itertools import count
 
@@ -48,6 +47,5 @@ def dask_setup(worker):
 
 
 if __name__ == "__main__":
-    signal.signal(signal.SIGINT, signal.default_int_handler)  # which a job in the background inherits as ignored
     install_gates()
     main()
