@@ -11,21 +11,21 @@ from pathlib import Path
 
 import numpy as np
 
-from lattice_loaders.language_models import read_language_model
-from lattice_loaders.lattices import find_files, read_lattices
-from lattice_loaders.reading import Reading
-from lattice_loaders.references import read_references
+from lattice_loaders.finding import find_files, read_lattices
+from lattice_loaders.models.language_models import read_language_model
+from lattice_loaders.transcripts.references import read_references
 from lattice_store.evaluation.significance import bootstrap_interval, wilcoxon_p_value
 from lattice_store.evaluation.word_errors import align, edit_distance
 from lattice_store.model.scales import Scales
-from lattice_store.search.best_paths import paths_of
-from lattice_store.search.confidence import with_confidences
-from lattice_store.search.consensus import consensus_path
-from lattice_store.search.expansion import expand
-from lattice_store.search.nearest import fewest_errors
-from lattice_store.search.phrase_search import find_phrase
-from lattice_store.search.posteriors import forward_backward
-from lattice_store.search.pruning import prune
+from lattice_store.options.reading import Reading
+from lattice_store.search.expansion.network import expand
+from lattice_store.search.paths.best_paths import paths_of
+from lattice_store.search.paths.nearest import fewest_errors
+from lattice_store.search.posteriors.confidence import with_confidences
+from lattice_store.search.posteriors.consensus import consensus_path
+from lattice_store.search.posteriors.forward_backward import forward_backward
+from lattice_store.search.posteriors.phrase_search import find_phrase
+from lattice_store.search.posteriors.pruning import prune
 from lattice_store.search.scoring import Scoring
 
 SCALES = Scales(lm_scale=9.5, word_penalty=-0.5)

@@ -9,12 +9,12 @@ from collections import Counter
 from functools import partial
 from pathlib import Path
 
-from lattice_loaders.jsgf import read_grammar
-from lattice_loaders.language_models import read_language_model
+from lattice_loaders.models.jsgf import read_grammar
+from lattice_loaders.models.language_models import read_language_model
+from lattice_store.grammar.parser import Parser
+from lattice_store.grammar.tuple_methods import NlpSpeech, NlpSpeechNgram
 from lattice_store.model.scales import Scales
-from lattice_store.parsing.parser import Parser
-from lattice_store.parsing.tuple_methods import NlpSpeech, NlpSpeechNgram
-from lattice_store.search.best_paths import best_paths
+from lattice_store.search.paths.best_paths import best_paths
 from lattice_store.search.scoring import Scoring
 from measuring import (
     COMMAND,

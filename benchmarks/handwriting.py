@@ -15,21 +15,21 @@ from pathlib import Path
 
 import numpy as np
 
-from lattice_loaders.lattices import read_lattices
-from lattice_loaders.reading import Reading
-from lattice_loaders.references import read_references
-from lattice_loaders.tagged_text import TextReading, read_sentences, read_tagged
+from lattice_loaders.finding import read_lattices
+from lattice_loaders.transcripts.references import read_references
+from lattice_loaders.transcripts.sentences import TextReading, read_sentences, read_tagged
+from lattice_store.handwriting.methods import decode_trellis
+from lattice_store.handwriting.sss_training import train_sss
+from lattice_store.handwriting.trellis import Example, trellis_of
 from lattice_store.model.scales import Scales
-from lattice_store.search.best_paths import best_paths
+from lattice_store.ngrams.estimation import model_from_sentences
+from lattice_store.options.handwriting import TRELLIS_METHODS, SssSettings, TrellisDecoding
+from lattice_store.options.ngrams import NGramSettings
+from lattice_store.options.reading import Reading
+from lattice_store.search.paths.best_paths import best_paths
 from lattice_store.search.scoring import Scoring
-from lattice_store.tagging.methods import decode_trellis
-from lattice_store.tagging.settings import TRELLIS_METHODS, SssSettings, TrellisDecoding
-from lattice_store.tagging.sss_training import train_sss
-from lattice_store.tagging.tag_counts import count_tags
-from lattice_store.tagging.tagger import Tagger
-from lattice_store.tagging.trellis import Example, trellis_of
-from lattice_store.training.estimation import model_from_sentences
-from lattice_store.training.settings import NGramSettings
+from lattice_store.tagger.model import Tagger
+from lattice_store.tagger.tag_counts import count_tags
 
 LM_SCALES = (0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3)
 SSS_METHODS = ("sss-conditional", "sss-joint")

@@ -10,8 +10,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-from lattice_loaders.lattices import find_files, read_lattices
-from lattice_loaders.reading import Reading
+from lattice_loaders.finding import find_files, read_lattices
+from lattice_store.options.reading import Reading
 from lattice_store.server.local import LocalServer
 
 SPEECH = Path(__file__).resolve().parents[2] / "shared" / "data" / "speech"

@@ -15,12 +15,12 @@ import tracemalloc
 from pathlib import Path
 from types import SimpleNamespace
 
-from lattice_loaders.formats.arpa_writer import write_arpa
-from lattice_loaders.language_models import read_language_model
-from lattice_loaders.lattices import find_files, read_lattices
-from lattice_loaders.reading import Reading
-from lattice_loaders.references import read_references
-from lattice_store.errors import Failure
+from lattice_loaders.finding import find_files, read_lattices
+from lattice_loaders.models.arpa.writer import write_arpa
+from lattice_loaders.models.language_models import read_language_model
+from lattice_loaders.transcripts.references import read_references
+from lattice_store.options.reading import Reading
+from lattice_store.support.errors import Failure
 from measuring import print_header, print_row
 
 samples = SimpleNamespace(**runpy.run_path(str(Path(__file__).parents[1] / "tests" / "loaders" / "samples.py")))

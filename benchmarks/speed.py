@@ -17,12 +17,12 @@ import kenlm
 import kenlm_script
 import neo4j_peer
 import openfst_peer
-from lattice_loaders.language_models import read_language_model
+from lattice_loaders.models.language_models import read_language_model
 from lattice_store import Store
 from lattice_store.model.scales import Scales
-from lattice_store.search.best_paths import best_paths
-from lattice_store.search.expansion import expand
-from lattice_store.search.posteriors import forward_backward
+from lattice_store.search.expansion.network import expand
+from lattice_store.search.paths.best_paths import best_paths
+from lattice_store.search.posteriors.forward_backward import forward_backward
 from lattice_store.search.scoring import Scoring
 from lattice_store.store.database import Database
 from lattice_store.store.lattices import lattice_refs, pull_lattices

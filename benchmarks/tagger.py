@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 from nltk.tag.tnt import TnT
 
-from lattice_loaders.tagged_text import TextReading, read_tagged
-from lattice_store.tagging.tag_counts import count_tags
-from lattice_store.tagging.tagger import Tagger
+from lattice_loaders.transcripts.sentences import TextReading, read_tagged
+from lattice_store.tagger.model import Tagger
+from lattice_store.tagger.tag_counts import count_tags
 
 REPEATS = 3
 

@@ -3,15 +3,15 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from lattice_store.errors import BatchError, InputError, LatticeStoreError, ServerError
+from lattice_store.support.errors import BatchError, InputError, LatticeStoreError, ServerError
 
 if TYPE_CHECKING:
-    from lattice_store.api import Store
-    from lattice_store.search.graph_search import Method
+    from lattice_store.api.store import Store
+    from lattice_store.search.paths.graph_search import Method
 
 __all__ = ["BatchError", "InputError", "LatticeStoreError", "Method", "ServerError", "Store"]
 
-_HEAVY = {"Store": "lattice_store.api", "Method": "lattice_store.search.graph_search"}
+_HEAVY = {"Store": "lattice_store.api.store", "Method": "lattice_store.search.paths.graph_search"}
 
 
 def __getattr__(name: str) -> Any:

@@ -13,9 +13,9 @@ from pathlib import Path
 
 from pocketsphinx import Decoder
 
-from lattice_loaders.formats.arpa_writer import write_arpa
-from lattice_store.training.estimation import model_from_sentences
-from lattice_store.training.settings import NGramSettings
+from lattice_loaders.models.arpa.writer import write_arpa
+from lattice_store.ngrams.estimation import model_from_sentences
+from lattice_store.options.ngrams import NGramSettings
 
 SENTENCES = Path(__file__).with_name("demo_sentences.txt")
 DATA = Path(__file__).parent.parent / "lattice_store" / "demo" / "data"

@@ -1,1 +1,1 @@
-"""The lattice-store command."""
+"""The `lattice-store` command, a front on the jobs. Imports `demo`, and `jobs` only inside a command."""

@@ -18,7 +18,7 @@ import typer
 
 from lattice_store.cli import commands
 from lattice_store.cli.messages import show_error, show_log
-from lattice_store.errors import LatticeStoreError
+from lattice_store.support.errors import LatticeStoreError
 
 _HELP = """Keep recognizer lattices and n-gram models in Neo4j; rescore, search and score them exactly.
 

@@ -5,11 +5,11 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from lattice_loaders.reading import Reading
-from lattice_store import defaults
 from lattice_store.cli.groups import Group
-from lattice_store.jobs.options import Pruning, ScoringOptions, Source
-from lattice_store.jobs.workspace import Workspace
+from lattice_store.options.reading import Reading
+from lattice_store.options.searching import Pruning, ScoringOptions, Source
+from lattice_store.running.workspace import Workspace
+from lattice_store.support import defaults
 
 # The panels of the program's own help.
 STORING, SEARCHING, EVALUATING, TRAINING = "Store", "Search", "Evaluate", "Train"

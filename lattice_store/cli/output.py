@@ -14,8 +14,8 @@ from typing import Any
 import typer
 
 from lattice_store.cli.messages import printable, show_error
-from lattice_store.errors import Failure
-from lattice_store.jobs.table import Row, Table
+from lattice_store.running.table import Row, Table
+from lattice_store.support.errors import Failure
 
 _PAGE_ROWS = 1000  # of a table, whose columns are sized a page at a time
 _FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")

@@ -9,8 +9,8 @@ from typing import Annotated, Literal
 
 from lattice_store.cli.options import option
 from lattice_store.cli.output import print_lines, print_table
-from lattice_store.errors import Failure
-from lattice_store.jobs.table import Row, Table
+from lattice_store.running.table import Row, Table
+from lattice_store.support.errors import Failure
 
 PathFormat = Annotated[
     Literal["table", "jsonl", "csv", "text", "trn", "ctm"],

@@ -1,1 +1,1 @@
-"""The packaged demo."""
+"""The demo's data and script. Imports no other package."""

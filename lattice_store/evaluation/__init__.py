@@ -1,1 +1,1 @@
-"""Error rates, significance, entropy and pictures: pure functions."""
+"""Error rates, significance, entropy and sweeps. No I/O; imports `search` and below."""

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lattice_store.compiled import Flags, Floats, Longs, kernel
 from lattice_store.evaluation.word_boundaries import Text
 from lattice_store.model.language_model import END, LanguageModel, Trie, score_word
+from lattice_store.support.compiled import Flags, Floats, Longs, kernel
 
 _BITS_PER_LOG10 = math.log2(10)
 

@@ -11,8 +11,8 @@ from lattice_store.model.language_model import END
 from lattice_store.model.lattice import Lattice
 from lattice_store.model.path import Path
 from lattice_store.model.scales import LN_10, TICKS_PER_NAT, Scales
-from lattice_store.search.best_paths import best_paths, total
-from lattice_store.search.nearest import nearest_paths
+from lattice_store.search.paths.best_paths import best_paths, total
+from lattice_store.search.paths.nearest import nearest_paths
 from lattice_store.search.scoring import Scoring
 
 _NOISE_NATS = 1000 / TICKS_PER_NAT  # what rounding may leave of a sum over a long path

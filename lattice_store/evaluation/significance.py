@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import stats
 
-from lattice_store.compiled import Longs
+from lattice_store.support.compiled import Longs
 
 RESAMPLES = 10_000
 CONFIDENCE = 0.95

@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from lattice_store.compiled import Longs
 from lattice_store.model.lattice import PAUSE, Lattice
 from lattice_store.model.scales import TICKS_PER_NAT
-from lattice_store.search.best_paths import rank
-from lattice_store.search.expansion import Expansion, expand
+from lattice_store.search.expansion.network import Expansion, expand
+from lattice_store.search.paths.best_paths import rank
 from lattice_store.search.scoring import Scoring
+from lattice_store.support.compiled import Longs
 
 
 class Grid(NamedTuple):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lattice_store.compiled import Flags, Ints, Longs
+from lattice_store.support.compiled import Flags, Ints, Longs
 
 NONE = "none"
 _LEAST_MARKED_SHARE = 0.02  # of the tokens, for a convention to be taken unasked

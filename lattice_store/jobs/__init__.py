@@ -1,1 +1,1 @@
-"""Jobs that pull, compute and write back."""
+"""One module a command: it pulls, computes, writes back, and gives a `Table`. Imports `methods` and below."""

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from lattice_store.errors import InputError
-from lattice_store.jobs.table import Row, Table
-from lattice_store.jobs.workspace import Workspace
-from lattice_store.kinds import KINDS
+from lattice_store.running.table import Row, Table
+from lattice_store.running.workspace import Workspace
 from lattice_store.store.catalog import delete_thing, find_thing, inventory
 from lattice_store.store.drafts import sweep
 from lattice_store.store.lattices import require_corpus
+from lattice_store.support.errors import InputError
+from lattice_store.support.kinds import KINDS
 
 COLUMNS = ("kind", "corpus", "name", "size", "unit", "created")
 

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lattice_store.errors import InputError
 from lattice_store.evaluation.significance import bootstrap_interval, wilcoxon_p_value
 from lattice_store.evaluation.word_errors import edit_distance, rate
-from lattice_store.jobs.references import References, warn_of
-from lattice_store.jobs.table import Row, Table
-from lattice_store.jobs.workspace import Workspace
+from lattice_store.running.references import References, warn_of
+from lattice_store.running.table import Row, Table
+from lattice_store.running.workspace import Workspace
+from lattice_store.support.errors import InputError
 
 COLUMNS = (
     *("first_run", "second_run", "lattices", "words", "first_errors", "second_errors", "first_wer", "second_wer"),

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from lattice_store.errors import Failure, InputError
-from lattice_store.jobs.chunks import items_of
-from lattice_store.jobs.methods import make_decoder
-from lattice_store.jobs.options import DecodeOptions, ScoringOptions, Source
-from lattice_store.jobs.scorer import make_scorer
-from lattice_store.jobs.table import Row, Table
-from lattice_store.jobs.tasks import map_lattices
-from lattice_store.jobs.workspace import Workspace
+from lattice_store.methods.registry import make_decoder
 from lattice_store.model.path import Path, Token
+from lattice_store.options.searching import DecodeOptions, ScoringOptions, Source
+from lattice_store.running.chunks import items_of
+from lattice_store.running.scorer import make_scorer
+from lattice_store.running.table import Row, Table
+from lattice_store.running.tasks import map_lattices
+from lattice_store.running.workspace import Workspace
+from lattice_store.support.errors import Failure, InputError
 
 COLUMNS = ("lattice", "rank", "text", "score", "acoustic", "lm", "exact", "words")
 GRAMMAR_COLUMNS = ("skips", "skipped", "phrases")
@@ -32,7 +32,7 @@ def decode(workspace: Workspace, source: Source, scoring: ScoringOptions, option
     if source.corpus is None:
         results = map_lattices(workspace, items_of(workspace, source), scorer, decoder.decode, "Decoding")
     else:
-        from lattice_store.jobs.runs import decode_into_run
+        from lattice_store.running.runs import decode_into_run
 
         results = decode_into_run(workspace, source, scorer, decoder, options, facts)
     columns = COLUMNS + (GRAMMAR_COLUMNS if decoder.finds_phrases else ())

@@ -7,23 +7,23 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from lattice_store import defaults
-from lattice_store.errors import Failure, InputError
-from lattice_store.evaluation.drawing import FORMATS, render
-from lattice_store.evaluation.sketch import Sketch, sketch
-from lattice_store.jobs.options import ScoringOptions, Source, check_range
-from lattice_store.jobs.pictures import picture_format, write_picture
-from lattice_store.jobs.references import spoken_words
-from lattice_store.jobs.scorer import make_scorer
-from lattice_store.jobs.stored_expansions import on_expansions
-from lattice_store.jobs.subgraphs import only_item
-from lattice_store.jobs.table import Table
-from lattice_store.jobs.tasks import Task, map_lattices
-from lattice_store.jobs.workspace import Workspace
-from lattice_store.search.annotated import annotated_graph
-from lattice_store.search.expansion import expand
-from lattice_store.search.posteriors import forward_backward
+from lattice_store.jobs.graph import only_item
+from lattice_store.options.searching import ScoringOptions, Source, check_range
+from lattice_store.pictures.drawing import FORMATS, render
+from lattice_store.pictures.sketch import Sketch, sketch
+from lattice_store.running.picture_files import picture_format, write_picture
+from lattice_store.running.references import spoken_words
+from lattice_store.running.scorer import make_scorer
+from lattice_store.running.stored_expansions import on_expansions
+from lattice_store.running.table import Table
+from lattice_store.running.tasks import Task, map_lattices
+from lattice_store.running.workspace import Workspace
+from lattice_store.search.expansion.network import expand
+from lattice_store.search.paths.annotated import annotated_graph
+from lattice_store.search.posteriors.forward_backward import forward_backward
 from lattice_store.store.transcripts import references_of
+from lattice_store.support import defaults
+from lattice_store.support.errors import Failure, InputError
 
 COLUMNS = ("lattice", "file", "arcs", "drawn_arcs")
 DEFAULT_ARCS = 40

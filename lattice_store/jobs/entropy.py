@@ -5,20 +5,20 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
-from lattice_loaders.tagged_text import TextReading, read_sentences
-from lattice_store.compiled import Longs
-from lattice_store.errors import InputError, file_error
+from lattice_loaders.transcripts.sentences import TextReading, read_sentences
 from lattice_store.evaluation.entropy import Entropy, cross_entropy
 from lattice_store.evaluation.word_boundaries import NONE, Text, evident_mark, text_of, word_numbers
 from lattice_store.evaluation.word_errors import edit_distance, rate
-from lattice_store.jobs.language_models import ModelRef, find_language_model, looks_like_a_file
-from lattice_store.jobs.pictures import picture_format, write_picture
-from lattice_store.jobs.references import References
-from lattice_store.jobs.table import Row, Table
-from lattice_store.jobs.workspace import Workspace
 from lattice_store.model.language_model import MISSING_LOG10_PROB
-from lattice_store.reporting import log
+from lattice_store.running.language_models import ModelRef, find_language_model, looks_like_a_file
+from lattice_store.running.picture_files import picture_format, write_picture
+from lattice_store.running.references import References
+from lattice_store.running.table import Row, Table
+from lattice_store.running.workspace import Workspace
 from lattice_store.store.runs import find_run
+from lattice_store.support.compiled import Longs
+from lattice_store.support.errors import InputError, file_error
+from lattice_store.support.reporting import log
 
 COLUMNS = ("lm", "text", "order", "ngrams", *Entropy._fields)
 RUN_COLUMNS = ("run", "wer")
@@ -92,7 +92,7 @@ def _error_rates(workspace: Workspace, corpus: str, runs: Sequence[str], refs: l
 
 
 def _size_plot(rows: list[Row], image_format: str) -> bytes:
-    from lattice_store.evaluation.plots import SizePoint, size_plot
+    from lattice_store.pictures.plots import SizePoint, size_plot
 
     names = [Path(row["lm"]).name if looks_like_a_file(row["lm"]) else row["lm"] for row in rows]
     points = [

@@ -6,20 +6,20 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from lattice_store.errors import Failure, InputError
-from lattice_store.jobs.chunks import items_of
-from lattice_store.jobs.grammars import Parsing, make_parsing
-from lattice_store.jobs.options import ScoringOptions, Source, check_range
-from lattice_store.jobs.scorer import make_scorer
-from lattice_store.jobs.table import Row, Table
-from lattice_store.jobs.tasks import Task, map_chunks
-from lattice_store.jobs.workspace import Workspace
-from lattice_store.parsing.categories import with_categories
-from lattice_store.search.annotated import AnnotatedGraph, annotated_graph
-from lattice_store.search.expansion import expand as expand_lattice
+from lattice_store.grammar.categories import with_categories
+from lattice_store.methods.parsing import Parsing, make_parsing
+from lattice_store.options.searching import ScoringOptions, Source, check_range
+from lattice_store.running.chunks import items_of
+from lattice_store.running.scorer import make_scorer
+from lattice_store.running.table import Row, Table
+from lattice_store.running.tasks import Task, map_chunks
+from lattice_store.running.workspace import Workspace
+from lattice_store.search.expansion.network import expand as expand_lattice
+from lattice_store.search.paths.annotated import AnnotatedGraph, annotated_graph
 from lattice_store.store.catalog import check_name
 from lattice_store.store.drafts import drafting
 from lattice_store.store.expansions import NewExpansion, find_expansions, write_expansions
+from lattice_store.support.errors import Failure, InputError
 
 COLUMNS = ("lattice", "status", "vertices", "edges", "beam")
 

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from functools import partial
 
-from lattice_store.errors import InputError
 from lattice_store.evaluation.explanation import break_even, nearest_path, terms_of
 from lattice_store.evaluation.word_errors import align, count_errors
-from lattice_store.jobs.chunks import items_of
-from lattice_store.jobs.options import ScoringOptions, Source
-from lattice_store.jobs.references import Words, spoken_words
-from lattice_store.jobs.scorer import make_scorer
-from lattice_store.jobs.table import Row, Table
-from lattice_store.jobs.tasks import Task, map_lattices
-from lattice_store.jobs.workspace import Workspace
-from lattice_store.search.best_paths import paths_of
+from lattice_store.options.searching import ScoringOptions, Source
+from lattice_store.running.chunks import items_of
+from lattice_store.running.references import Words, spoken_words
+from lattice_store.running.scorer import make_scorer
+from lattice_store.running.table import Row, Table
+from lattice_store.running.tasks import Task, map_lattices
+from lattice_store.running.workspace import Workspace
+from lattice_store.search.paths.best_paths import paths_of
+from lattice_store.support.errors import InputError
 
 COLUMNS = (
     *("lattice", "in_lattice", "is_best", "score", "best_score", "best_text", "lm_scale"),

@@ -7,26 +7,26 @@ from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 
-from lattice_loaders.arcs import KALDI_LM_SCALE
 from lattice_loaders.exporting import WRITERS, Destination, Export, Inputs
-from lattice_loaders.formats.arpa_writer import write_arpa
-from lattice_loaders.formats.kaldi_writer import loses_times
-from lattice_loaders.lattices import find_files
-from lattice_loaders.symbols import read_symbols
-from lattice_store.errors import Failure, InputError
-from lattice_store.jobs.chunks import items_of
-from lattice_store.jobs.language_models import find_language_model, read_model_file
-from lattice_store.jobs.options import Pruning, ScoringOptions, Source
-from lattice_store.jobs.scorer import make_scorer
-from lattice_store.jobs.table import Row, Table
-from lattice_store.jobs.tasks import Task, map_lattices
-from lattice_store.jobs.workspace import Workspace
+from lattice_loaders.finding import find_files
+from lattice_loaders.lattices.common.arcs import KALDI_LM_SCALE
+from lattice_loaders.lattices.common.symbols import read_symbols
+from lattice_loaders.lattices.kaldi.writer import loses_times
+from lattice_loaders.models.arpa.writer import write_arpa
 from lattice_store.model.lattice import Lattice
 from lattice_store.model.scales import Scales
-from lattice_store.search.annotated import annotated_graph
-from lattice_store.search.consensus import confusion_network
-from lattice_store.search.expansion import expand
-from lattice_store.search.posteriors import forward_backward
+from lattice_store.options.searching import Pruning, ScoringOptions, Source
+from lattice_store.running.chunks import items_of
+from lattice_store.running.language_models import find_language_model, read_model_file
+from lattice_store.running.scorer import make_scorer
+from lattice_store.running.table import Row, Table
+from lattice_store.running.tasks import Task, map_lattices
+from lattice_store.running.workspace import Workspace
+from lattice_store.search.expansion.network import expand
+from lattice_store.search.paths.annotated import annotated_graph
+from lattice_store.search.posteriors.consensus import confusion_network
+from lattice_store.search.posteriors.forward_backward import forward_backward
+from lattice_store.support.errors import Failure, InputError
 
 COLUMNS = ("lattice", "file", "states", "arcs")
 

@@ -6,16 +6,16 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 from functools import partial
 
-from lattice_loaders.text import split_fields
-from lattice_store.errors import Failure, InputError
-from lattice_store.jobs.chunks import Item, items_of
-from lattice_store.jobs.options import ScoringOptions, Source, check_range
-from lattice_store.jobs.scorer import make_scorer
-from lattice_store.jobs.table import Row, Table
-from lattice_store.jobs.tasks import Task, map_lattices
-from lattice_store.jobs.workspace import Workspace
-from lattice_store.reporting import log
-from lattice_store.search.phrase_search import MAX_PHRASE_WORDS, Hit, find_phrase
+from lattice_loaders.opening.input_file import split_fields
+from lattice_store.options.searching import ScoringOptions, Source, check_range
+from lattice_store.running.chunks import Item, items_of
+from lattice_store.running.scorer import make_scorer
+from lattice_store.running.table import Row, Table
+from lattice_store.running.tasks import Task, map_lattices
+from lattice_store.running.workspace import Workspace
+from lattice_store.search.posteriors.phrase_search import MAX_PHRASE_WORDS, Hit, find_phrase
+from lattice_store.support.errors import Failure, InputError
+from lattice_store.support.reporting import log
 
 COLUMNS = ("lattice", "probability", "expected_count", "in_best_path", "hits")
 

@@ -7,20 +7,20 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from lattice_loaders.hmm import read_hmm, read_observations
-from lattice_loaders.load import load
-from lattice_store.errors import Failure, InputError
+from lattice_loaders.models.hmm import read_hmm, read_observations
+from lattice_store.hmm.model import Hmm, readings, unroll
+from lattice_store.hmm.trellis import trellis
+from lattice_store.hmm.words import whole_words
 from lattice_store.jobs.decode import COLUMNS, decode, path_row
-from lattice_store.jobs.options import DecodeOptions, Pruning, ScoringOptions, Source, check_range
-from lattice_store.jobs.scorer import make_scorer
-from lattice_store.jobs.table import Row, Table
-from lattice_store.jobs.tasks import Task, map_lattices
-from lattice_store.jobs.workspace import Workspace
+from lattice_store.jobs.load import load
 from lattice_store.model.lattice import Lattice
-from lattice_store.search.hmm import Hmm, readings, unroll
-from lattice_store.search.hmm_trellis import trellis
-from lattice_store.search.hmm_words import whole_words
+from lattice_store.options.searching import DecodeOptions, Pruning, ScoringOptions, Source, check_range
+from lattice_store.running.scorer import make_scorer
+from lattice_store.running.table import Row, Table
+from lattice_store.running.tasks import Task, map_lattices
+from lattice_store.running.workspace import Workspace
 from lattice_store.store.catalog import check_name
+from lattice_store.support.errors import Failure, InputError
 
 
 @dataclass(frozen=True)

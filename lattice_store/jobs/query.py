@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from lattice_store.errors import InputError
-from lattice_store.jobs.table import Table
-from lattice_store.jobs.workspace import Workspace
+from lattice_store.running.table import Table
+from lattice_store.running.workspace import Workspace
 from lattice_store.store.library import named_queries, named_query
+from lattice_store.support.errors import InputError
 
 
 def query(
@@ -37,8 +37,8 @@ def query(
 
 def _explain_emptiness(workspace: Workspace, parameters: Mapping[str, Any]) -> None:
     """A misspelt name is an error, not an empty result."""
-    from lattice_store.kinds import KINDS_IN_A_CORPUS
     from lattice_store.store.catalog import find_thing
+    from lattice_store.support.kinds import KINDS_IN_A_CORPUS
 
     corpus = parameters.get("corpus")
     kinds = {

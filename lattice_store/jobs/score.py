@@ -6,17 +6,17 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import chain
 
-from lattice_store import defaults
-from lattice_store.errors import Failure, InputError
 from lattice_store.evaluation import word_errors
 from lattice_store.evaluation.word_errors import ErrorCounts, Pair, align, count_errors, rate
-from lattice_store.jobs.options import ScoringOptions, check_range
-from lattice_store.jobs.references import References, Words, without_case
-from lattice_store.jobs.scorer import Scorer
-from lattice_store.jobs.table import Row, Table
-from lattice_store.jobs.tasks import Task
-from lattice_store.jobs.workspace import Workspace
-from lattice_store.search.nearest import fewest_errors
+from lattice_store.options.searching import ScoringOptions, check_range
+from lattice_store.running.references import References, Words, without_case
+from lattice_store.running.scorer import Scorer
+from lattice_store.running.table import Row, Table
+from lattice_store.running.tasks import Task
+from lattice_store.running.workspace import Workspace
+from lattice_store.search.paths.nearest import fewest_errors
+from lattice_store.support import defaults
+from lattice_store.support.errors import Failure, InputError
 
 COLUMNS = (
     *("run", "lattices", *ErrorCounts._fields, "sentence_errors", "ser"),

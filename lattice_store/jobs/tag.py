@@ -6,15 +6,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 
-from lattice_loaders.tagged_text import TextReading, read_tagged
-from lattice_store.errors import file_error
-from lattice_store.jobs.table import Row, Table
-from lattice_store.jobs.trained_models import find_tagger
-from lattice_store.jobs.workspace import Workspace
-from lattice_store.reporting import log
-from lattice_store.tagging.accuracy import Accuracy, tagging_accuracy
-from lattice_store.tagging.settings import TagSet
-from lattice_store.tagging.tagger import is_in_one_case
+from lattice_loaders.transcripts.sentences import TextReading, read_tagged
+from lattice_store.options.handwriting import TagSet
+from lattice_store.running.table import Row, Table
+from lattice_store.running.trained_models import find_tagger
+from lattice_store.running.workspace import Workspace
+from lattice_store.support.errors import file_error
+from lattice_store.support.reporting import log
+from lattice_store.tagger.accuracy import Accuracy, tagging_accuracy
+from lattice_store.tagger.model import is_in_one_case
 
 _LINES_AT_ONCE = 2000
 _UNIVERSAL_TAGS = {

@@ -5,24 +5,24 @@ from __future__ import annotations
 from collections.abc import Mapping
 from pathlib import Path
 
-from lattice_loaders.references import read_references
-from lattice_loaders.text import split_fields
-from lattice_store.errors import Failure, InputError
-from lattice_store.jobs.chunks import items_of
-from lattice_store.jobs.language_models import ModelRef, find_language_model, looks_like_a_file
-from lattice_store.jobs.options import ScoringOptions, Source
-from lattice_store.jobs.scorer import Scorer
-from lattice_store.jobs.table import Table
-from lattice_store.jobs.tasks import Task, map_lattices
-from lattice_store.jobs.train import save_tables, summary
-from lattice_store.jobs.train_target import Target
-from lattice_store.jobs.trained_models import find_tagger
-from lattice_store.jobs.workspace import Workspace
-from lattice_store.reporting import log
-from lattice_store.tagging import sss_training
-from lattice_store.tagging.settings import SssSettings
-from lattice_store.tagging.tables import sss_tables
-from lattice_store.tagging.trellis import Example, Trellis, trellis_of
+from lattice_loaders.opening.input_file import split_fields
+from lattice_loaders.transcripts.references import read_references
+from lattice_store.handwriting import sss_training
+from lattice_store.handwriting.tables import sss_tables
+from lattice_store.handwriting.trellis import Example, Trellis, trellis_of
+from lattice_store.jobs.train_lm import save_tables, summary
+from lattice_store.options.handwriting import SssSettings
+from lattice_store.options.saving import Target
+from lattice_store.options.searching import ScoringOptions, Source
+from lattice_store.running.chunks import items_of
+from lattice_store.running.language_models import ModelRef, find_language_model, looks_like_a_file
+from lattice_store.running.scorer import Scorer
+from lattice_store.running.table import Table
+from lattice_store.running.tasks import Task, map_lattices
+from lattice_store.running.trained_models import find_tagger
+from lattice_store.running.workspace import Workspace
+from lattice_store.support.errors import Failure, InputError
+from lattice_store.support.reporting import log
 
 _IDS_SHOWN = 5
 
@@ -99,7 +99,7 @@ def _examples(trellises: list[Trellis], texts: Mapping[str, str | None]) -> list
 
 def _stored_name(workspace: Workspace, lm: ModelRef, target: Target) -> str:
     """A stored model cannot depend on a file, so a word n-gram that the store lacks is stored too."""
-    from lattice_store.jobs.save_language_model import save_language_model
+    from lattice_store.running.saving import save_language_model
     from lattice_store.store.tables import language_model_with
 
     name = language_model_with(workspace.database, lm.digest) if looks_like_a_file(lm.name) else lm.name

@@ -8,20 +8,20 @@ from pathlib import Path
 
 import numpy as np
 
-from lattice_loaders.text import to_number
-from lattice_store.compiled import Longs
-from lattice_store.errors import Failure, InputError
+from lattice_loaders.opening.input_file import to_number
 from lattice_store.evaluation.sweep import Grid, best_words, ranked_cells
 from lattice_store.evaluation.word_errors import edit_distance
-from lattice_store.jobs.options import ScoringOptions
-from lattice_store.jobs.pictures import picture_format, write_picture
-from lattice_store.jobs.references import References, Words, spoken_words
-from lattice_store.jobs.scorer import make_scorer
-from lattice_store.jobs.table import Row, Table
-from lattice_store.jobs.tasks import Task
-from lattice_store.jobs.workspace import Workspace
 from lattice_store.model.scales import MAX_MAGNITUDE
-from lattice_store.reporting import log
+from lattice_store.options.searching import ScoringOptions
+from lattice_store.running.picture_files import picture_format, write_picture
+from lattice_store.running.references import References, Words, spoken_words
+from lattice_store.running.scorer import make_scorer
+from lattice_store.running.table import Row, Table
+from lattice_store.running.tasks import Task
+from lattice_store.running.workspace import Workspace
+from lattice_store.support.compiled import Longs
+from lattice_store.support.errors import Failure, InputError
+from lattice_store.support.reporting import log
 
 COLUMNS = ("lm_scale", "word_penalty", "words", "errors", "wer", "best")
 MAX_SETTINGS = 10_000
@@ -72,7 +72,7 @@ def tune(
         cells = ranked_cells(errors)
         _warn_of_edges(grid, errors, cells[0])
         if plot:
-            from lattice_store.evaluation.plots import grid_plot
+            from lattice_store.pictures.plots import grid_plot
 
             write_picture(plot, grid_plot(grid, errors / words, cells[0], image_format))
         for cell in cells:

@@ -1,1 +1,1 @@
-"""Lattices, language models, paths and scales: dataclasses and arrays, no I/O."""
+"""Lattices, language models, paths and scales, as arrays and dataclasses. No I/O; imports `support`."""

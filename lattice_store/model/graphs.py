@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import networkx as nx
 import numpy as np
 
-from lattice_store.errors import InputError
 from lattice_store.model.lattice import Lattice, Origin
 from lattice_store.model.lattice_builder import build_lattice, index_words
 from lattice_store.model.scales import Scales
+from lattice_store.support.errors import InputError
 
 if TYPE_CHECKING:
     WordGraph: TypeAlias = nx.MultiDiGraph[Any]

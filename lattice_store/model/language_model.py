@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lattice_store.compiled import Floats, Ints, inner, kernel
-from lattice_store.errors import InputError
+from lattice_store.support.compiled import Floats, Ints, inner, kernel
+from lattice_store.support.errors import InputError
 
 BEGIN = "<s>"
 END = "</s>"

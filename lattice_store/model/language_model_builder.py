@@ -6,11 +6,11 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from lattice_store.compiled import Floats, Ints, kernel
-from lattice_store.errors import InputError
 from lattice_store.model.language_model import ROOT, LanguageModel, NGramTable, Trie, find_child
 from lattice_store.model.scales import MAX_MAGNITUDE
 from lattice_store.model.topology import group_by
+from lattice_store.support.compiled import Floats, Ints, kernel
+from lattice_store.support.errors import InputError
 
 # ARPA's own way to write a probability of zero. It stands in for minus infinity, so that no lattice loses every path.
 ZERO_LOG10_PROB = -99.0

@@ -8,9 +8,9 @@ from dataclasses import astuple, dataclass, field
 
 import numpy as np
 
-from lattice_store.compiled import Floats, Ints, Longs
-from lattice_store.lazy import lazy
 from lattice_store.model.scales import Scales
+from lattice_store.support.compiled import Floats, Ints, Longs
+from lattice_store.support.lazy import lazy
 
 PAUSE = -1
 

@@ -8,11 +8,11 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lattice_store.compiled import Floats
-from lattice_store.errors import InputError
 from lattice_store.model.lattice import PAUSE, Lattice, Origin
 from lattice_store.model.scales import MAX_MAGNITUDE, Scales
 from lattice_store.model.topology import arc_order, state_order
+from lattice_store.support.compiled import Floats
+from lattice_store.support.errors import InputError
 
 # Neo4j fails a transaction whose index key passes about 8 kB; a character takes up to four bytes.
 MAX_NAME_CHARACTERS = 500

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from lattice_store.errors import InputError
+from lattice_store.support.errors import InputError
 
 LN_10 = math.log(10)
 

@@ -4,7 +4,7 @@ import heapq
 
 import numpy as np
 
-from lattice_store.compiled import Flags, Floats, Ints, Longs, kernel
+from lattice_store.support.compiled import Flags, Floats, Ints, Longs, kernel
 
 
 @kernel

@@ -1,1 +1,1 @@
-"""Expansion and search, as pure functions on in-memory data."""
+"""Pure functions on one lattice. Imports `model` and `support`."""

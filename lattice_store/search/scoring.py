@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from lattice_store.compiled import Floats
-from lattice_store.defaults import MAX_MEMORY_MB
 from lattice_store.model.language_model import LanguageModel
 from lattice_store.model.lattice import PAUSE, Lattice
 from lattice_store.model.scales import TICKS_PER_NAT, Scales, to_ticks
+from lattice_store.support.compiled import Floats
+from lattice_store.support.defaults import MAX_MEMORY_MB
 
 
 @dataclass(frozen=True)

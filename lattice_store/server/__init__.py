@@ -1,1 +1,1 @@
-"""The local Neo4j server."""
+"""The local Neo4j: its jars, settings, process and backups. Imports `support` only."""

@@ -8,10 +8,10 @@ import subprocess
 from pathlib import Path
 from typing import BinaryIO
 
-from lattice_store.errors import ServerError
 from lattice_store.server.jars import neo4j_jars
 from lattice_store.server.java import argument_file, java_command
 from lattice_store.server.layout import Layout
+from lattice_store.support.errors import ServerError
 
 
 def run_admin(layout: Layout, home: Path, purpose: str, *arguments: str, stdin: BinaryIO | None = None) -> None:

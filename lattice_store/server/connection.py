@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from dataclasses import dataclass, field
 
-from lattice_store.folders import home_folder
+from lattice_store.support.folders import home_folder
 
 
 @dataclass(frozen=True)

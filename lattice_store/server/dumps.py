@@ -6,9 +6,9 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from lattice_store.errors import file_error
 from lattice_store.server.admin import run_admin
 from lattice_store.server.layout import Layout
+from lattice_store.support.errors import file_error
 
 _DUMP_MARK = b"DZV1", b"DGV1", b"\x28\xb5\x2f\xfd"  # Zstandard, gzip, and Zstandard as Neo4j 4 wrote it
 

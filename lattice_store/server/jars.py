@@ -15,9 +15,9 @@ from xml.etree import ElementTree
 
 from filelock import FileLock
 
-from lattice_store.errors import ServerError
-from lattice_store.folders import cache_folder
-from lattice_store.reporting import log, progress
+from lattice_store.support.errors import ServerError
+from lattice_store.support.folders import cache_folder
+from lattice_store.support.reporting import log, progress
 
 MIRROR_VARIABLE = "LATTICE_STORE_MAVEN_MIRROR"
 _DOWNLOAD_THREADS = 6

@@ -10,7 +10,7 @@ import tempfile
 from collections.abc import Iterable
 from pathlib import Path
 
-from lattice_store.errors import ServerError
+from lattice_store.support.errors import ServerError
 
 SUPPORTED_VERSIONS = (17, 21)
 _NEO4J_OPTIONS = (

@@ -9,11 +9,11 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from lattice_store.errors import InputError, LatticeStoreError, ServerError
-from lattice_store.reporting import log, progress
 from lattice_store.server.connection import Connection
 from lattice_store.server.layout import Layout, write_private
 from lattice_store.server.process import Ports, ServerProcess, all_servers, server_with_pid
+from lattice_store.support.errors import InputError, LatticeStoreError, ServerError
+from lattice_store.support.reporting import log, progress
 
 
 @dataclass(frozen=True)

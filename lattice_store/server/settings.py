@@ -9,10 +9,10 @@ from contextlib import ExitStack
 
 import psutil
 
-from lattice_store.errors import InputError
 from lattice_store.server.browser import browser_settings
 from lattice_store.server.layout import Layout
 from lattice_store.server.process import Ports, all_servers
+from lattice_store.support.errors import InputError
 
 USUAL_PORTS = Ports(bolt=7687, http=7474)
 _MEGABYTE = 1 << 20

@@ -7,8 +7,6 @@ import time
 from importlib.resources import files
 from pathlib import Path
 
-from lattice_store.errors import ServerError
-from lattice_store.reporting import log, progress
 from lattice_store.server.admin import cause_in, run_admin
 from lattice_store.server.browser import add_our_pages
 from lattice_store.server.connection import Connection
@@ -17,6 +15,8 @@ from lattice_store.server.java import java_command
 from lattice_store.server.layout import Layout, write_private
 from lattice_store.server.process import Ports, ServerProcess, launch
 from lattice_store.server.settings import USUAL_PORTS, free_ports, jvm_options, write_configuration
+from lattice_store.support.errors import ServerError
+from lattice_store.support.reporting import log, progress
 
 _START_SECONDS = 600  # recovery after a crash replays the transaction log
 _PORT_ATTEMPTS = 3

@@ -1,1 +1,1 @@
-"""Reads from and writes to Neo4j, and the caches in front of it."""
+"""The graph's schema, reads, writes and caches. Imports `server`, `search` and below, and runs `queries`."""

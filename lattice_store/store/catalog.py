@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from lattice_store.errors import InputError
-from lattice_store.kinds import KINDS_IN_A_CORPUS
 from lattice_store.model.lattice_builder import MAX_NAME_CHARACTERS
 from lattice_store.store.database import Database, Row, Transaction
 from lattice_store.store.drafts import sweep, trash
+from lattice_store.support.errors import InputError
+from lattice_store.support.kinds import KINDS_IN_A_CORPUS
 
 _NAMES_SHOWN = 8
 

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from lattice_store.errors import InputError
 from lattice_store.model.lattice import Lattice
 from lattice_store.model.path import Token
 from lattice_store.model.scales import MAX_MAGNITUDE
-from lattice_store.search.annotated import CategoryEdge
+from lattice_store.search.paths.annotated import CategoryEdge
 from lattice_store.store.database import Row, Transaction
+from lattice_store.support.errors import InputError
 
 _WORD_LISTS = {"word_acoustic": "acoustic", "word_lm": "lm", "word_from": "from_state", "word_to": "to_state"}
 _STATEMENT_EDGES = 10_000

@@ -12,10 +12,10 @@ from typing import Any, TypeVar
 import neo4j
 from neo4j.exceptions import AuthError, ConfigurationError, DriverError, Neo4jError, TransientError
 
-from lattice_store.errors import LatticeStoreError, ServerError
-from lattice_store.lazy import lazy
 from lattice_store.server.connection import Connection
 from lattice_store.store.statements import statement
+from lattice_store.support.errors import LatticeStoreError, ServerError
+from lattice_store.support.lazy import lazy
 
 FORMAT_VERSION = 1
 OLDEST_NEO4J = (5, 26)

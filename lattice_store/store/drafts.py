@@ -12,9 +12,9 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
-from lattice_store.errors import LatticeStoreError, ServerError
 from lattice_store.store.database import Database, Row, Transaction
 from lattice_store.store.statements import statement
+from lattice_store.support.errors import LatticeStoreError, ServerError
 
 _PURGES = ("purge-paths", "purge-parts", "purge-links", "purge-graphs", "purge-ngrams", "purge-roots")
 

@@ -9,14 +9,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lattice_store.errors import LatticeStoreError
-from lattice_store.search.annotated import AnnotatedGraph
+from lattice_store.search.paths.annotated import AnnotatedGraph
 from lattice_store.store.category_edges import categories_from, write_categories
 from lattice_store.store.database import Database, Row, Transaction
 from lattice_store.store.drafts import Draft, trash
 from lattice_store.store.graph_reader import PulledGraph
 from lattice_store.store.graph_writer import BATCH_ROWS, GraphStatements, NewGraph, write_graphs
 from lattice_store.store.lattices import LatticeRef
+from lattice_store.support.errors import LatticeStoreError
 
 _STATEMENTS = GraphStatements("create-vertices", "create-edges", marks_stops=True)
 

@@ -10,9 +10,9 @@ from neo4j.exceptions import Neo4jError
 from neo4j.graph import Node, Path, Relationship
 from neo4j.time import Date, DateTime, Duration, Time
 
-from lattice_store.errors import InputError
-from lattice_store.reporting import log
 from lattice_store.store.database import Database, Row
+from lattice_store.support.errors import InputError
+from lattice_store.support.reporting import log
 
 _WRITES = "this Cypher would change the store, and nothing was changed; give --write to allow it"
 

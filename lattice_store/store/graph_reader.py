@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from lattice_store.compiled import Floats, Longs
-from lattice_store.errors import InputError
 from lattice_store.model.lattice import Lattice, Origin
 from lattice_store.model.lattice_builder import build_lattice, index_words
 from lattice_store.model.scales import Scales
 from lattice_store.store.database import Database, Row
+from lattice_store.support.compiled import Floats, Longs
+from lattice_store.support.errors import InputError
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from lattice_store.errors import LatticeStoreError
 from lattice_store.model.lattice import PAUSE, Lattice
 from lattice_store.store.database import Database, Transaction
 from lattice_store.store.drafts import Draft, create_drafts
+from lattice_store.support.errors import LatticeStoreError
 
 BATCH_ROWS = 50_000  # nodes or edges in one transaction
 

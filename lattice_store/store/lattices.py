@@ -6,13 +6,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Literal, NamedTuple
 
-from lattice_store.errors import Failure, InputError
 from lattice_store.model.lattice import Lattice
 from lattice_store.store.catalog import missing
 from lattice_store.store.database import Database, Row, Transaction
 from lattice_store.store.drafts import Draft, trash
 from lattice_store.store.graph_reader import pull_graphs
 from lattice_store.store.graph_writer import GraphStatements, NewGraph, write_graphs
+from lattice_store.support.errors import Failure, InputError
 
 Outcome = Literal["loaded", "replaced", "unchanged", "conflict"]
 _STATEMENTS = GraphStatements("create-states", "create-arcs")

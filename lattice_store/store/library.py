@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from importlib.resources import files
 from typing import Any, NamedTuple
 
-from lattice_store.errors import InputError
+from lattice_store.support.errors import InputError
 
 _PARAMETER = re.compile(r"\$(\w+) \((text|integer|number)(?: = ([^)]*))?\)")
 _TYPES: dict[str, Callable[[Any], Any]] = {

@@ -21,10 +21,10 @@ from typing import Any
 
 import numpy as np
 
-from lattice_store.folders import cache_folder
 from lattice_store.model.language_model import LanguageModel, Trie
-from lattice_store.reporting import log
-from lattice_store.search.history_bounds import HistoryBounds, bounds_of, remember_bounds
+from lattice_store.search.expansion.history_bounds import HistoryBounds, bounds_of, remember_bounds
+from lattice_store.support.folders import cache_folder
+from lattice_store.support.reporting import log
 
 _LAYOUT = 2  # raise it when the trie, its bounds or the reading of model files changes
 _ALIGNMENT = 64

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Any, Literal, NamedTuple
 
-from lattice_store.errors import InputError
 from lattice_store.store.catalog import missing
 from lattice_store.store.database import Database, Row, Transaction
 from lattice_store.store.drafts import Draft, trash
+from lattice_store.support.errors import InputError
 
 # The properties of a run or an expansion that can name a model. Each has a twin that ends in `_digest`.
 _SETTINGS = {"lm": ["lm", "old_lm"], "tagger": [], "sss": ["model"]}

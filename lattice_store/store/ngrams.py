@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from lattice_store.errors import InputError
 from lattice_store.model.language_model import LanguageModel, NGramTable
 from lattice_store.model.language_model_builder import build_language_model
-from lattice_store.reporting import progress
 from lattice_store.store.database import Database, Row, Transaction
 from lattice_store.store.drafts import Draft
+from lattice_store.support.errors import InputError
+from lattice_store.support.reporting import progress
 
 _WRITE_ROWS = 20_000
 _PULL_ROWS = 100_000

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from lattice_store.model.lattice import Lattice
-from lattice_store.search.annotated import AnnotatedGraph
+from lattice_store.search.paths.annotated import AnnotatedGraph
 
 if TYPE_CHECKING:
     from lattice_store.model.graphs import WordGraph

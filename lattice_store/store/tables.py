@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from lattice_store.errors import InputError
+from lattice_store.handwriting.tables import FORMAT_VERSION, Tables, check_version
 from lattice_store.store.database import Database, Row, Transaction
 from lattice_store.store.drafts import create_drafts, drafting
 from lattice_store.store.models import Outcome, StoredModel, is_stored, publish_model
-from lattice_store.tagging.tables import FORMAT_VERSION, Tables, check_version
+from lattice_store.support.errors import InputError
 
 _LABELS = {"tagger": "Tagger", "sss": "TrellisModel"}
 _WRITE_ROWS = 5000

@@ -1,1 +1,1 @@
-"""File readers and writers, and the jobs that load files into the store. Not a public API."""
+"""File readers and writers; not a public API. Imports the model packages of `lattice_store`, never its `store`."""

@@ -10,16 +10,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple, TextIO
 
-from lattice_loaders.formats.graphml_writer import check_graphml, graphml_lines
-from lattice_loaders.formats.kaldi_writer import kaldi_lines
-from lattice_loaders.formats.mesh_writer import mesh_lines
-from lattice_loaders.formats.openfst_writer import openfst_lines
-from lattice_loaders.formats.slf_writer import slf_lines
-from lattice_loaders.symbols import SymbolWriter
-from lattice_loaders.writing import STANDARD_OUTPUT, FileNames, whole_file
-from lattice_store.errors import Failure, InputError, file_error
+from lattice_loaders.lattices.common.symbols import SymbolWriter
+from lattice_loaders.lattices.graphml.writer import check_graphml, graphml_lines
+from lattice_loaders.lattices.kaldi.writer import kaldi_lines
+from lattice_loaders.lattices.mesh.writer import mesh_lines
+from lattice_loaders.lattices.openfst.writer import openfst_lines
+from lattice_loaders.lattices.slf.writer import slf_lines
+from lattice_loaders.opening.output_file import STANDARD_OUTPUT, FileNames, whole_file
 from lattice_store.model.lattice import Lattice
-from lattice_store.reporting import log
+from lattice_store.support.errors import Failure, InputError, file_error
+from lattice_store.support.reporting import log
 
 _ARCHIVE_STEM = "lattices"
 _SUFFIXES = re.compile(r"(\.fst)?(\.txt)?(\.(gz|bz2|xz))?$", re.IGNORECASE)

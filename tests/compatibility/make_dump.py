@@ -14,9 +14,9 @@ import sys
 import tempfile
 from pathlib import Path
 
+from helpers.tagged import TAGGED, TEXT, write_trellises
 from lattice_store.demo.script import DATA
 from lattice_store.store.database import FORMAT_VERSION
-from support.tagged import TAGGED, TEXT, write_trellises
 
 HERE = Path(__file__).resolve().parent
 TRAVEL = HERE.parents[1] / "examples" / "travel"

@@ -1,6 +1,6 @@
 import pytest
 
-from support.samples import write_samples
+from helpers.samples import write_samples
 
 
 @pytest.fixture

@@ -10,19 +10,19 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+from helpers.brute_force import best_scores, probabilities, walks
+from helpers.strategies import WORDS, lattices, make_lattice, ngram_sets, scales
 from lattice_store.evaluation.explanation import break_even, nearest_path, terms_of
 from lattice_store.evaluation.significance import bootstrap_interval, wilcoxon_p_value
-from lattice_store.evaluation.sketch import sketch
 from lattice_store.evaluation.sweep import Grid, best_words, ranked_cells
 from lattice_store.evaluation.word_errors import align, count_errors, edit_distance
 from lattice_store.model.language_model_builder import model_from_ngrams
-from lattice_store.search.best_paths import best_paths
-from lattice_store.search.expansion import expand
-from lattice_store.search.nearest import fewest_errors
-from lattice_store.search.posteriors import forward_backward
+from lattice_store.pictures.sketch import sketch
+from lattice_store.search.expansion.network import expand
+from lattice_store.search.paths.best_paths import best_paths
+from lattice_store.search.paths.nearest import fewest_errors
+from lattice_store.search.posteriors.forward_backward import forward_backward
 from lattice_store.search.scoring import Scoring
-from support.brute_force import best_scores, probabilities, walks
-from support.strategies import WORDS, lattices, make_lattice, ngram_sets, scales
 
 texts = st.lists(st.sampled_from([*WORDS, "absent"]), max_size=5)
 models = st.none() | ngram_sets(max_order=3)

@@ -6,13 +6,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lattice_loaders.references import read_references
+from helpers.brute_force import sentence_log10_prob
+from helpers.samples import arpa
+from helpers.strategies import WORDS, ngram_sets
+from lattice_loaders.transcripts.references import read_references
 from lattice_store.evaluation.entropy import cross_entropy
 from lattice_store.evaluation.word_boundaries import NONE, evident_mark, text_of, word_numbers
 from lattice_store.model.language_model_builder import model_from_ngrams
-from support.brute_force import sentence_log10_prob
-from support.samples import arpa
-from support.strategies import WORDS, ngram_sets
 
 
 @given(ngram_sets(), st.lists(st.lists(st.sampled_from([*WORDS, "oov"]), min_size=1, max_size=6), min_size=1))

@@ -3,8 +3,8 @@
 import jiwer
 import pytest
 
-from lattice_loaders.references import read_references
-from support.samples import read_tsv
+from helpers.samples import read_tsv
+from lattice_loaders.transcripts.references import read_references
 
 SAID = "007 recognize speech", "hello a nice speech"
 CORPUS = "--corpus", "c"

@@ -6,17 +6,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lattice_loaders.hmm import read_hmm
-from lattice_store.errors import InputError
+from helpers.brute_force import sentence_log10_prob
+from helpers.strategies import ngram_sets
+from lattice_loaders.models.hmm import read_hmm
+from lattice_store.hmm.model import Hmm, Transition, Word, readings, unroll
+from lattice_store.hmm.trellis import trellis
+from lattice_store.hmm.words import whole_words
 from lattice_store.model.language_model_builder import model_from_ngrams
-from lattice_store.search.best_paths import best_paths
-from lattice_store.search.expansion import expand
-from lattice_store.search.hmm import Hmm, Transition, Word, readings, unroll
-from lattice_store.search.hmm_trellis import trellis
-from lattice_store.search.hmm_words import whole_words
+from lattice_store.search.expansion.network import expand
+from lattice_store.search.paths.best_paths import best_paths
 from lattice_store.search.scoring import Scoring
-from support.brute_force import sentence_log10_prob
-from support.strategies import ngram_sets
+from lattice_store.support.errors import InputError
 
 EXAMPLE = Path(__file__).resolve().parents[2] / "examples" / "hmm"
 MORSE, HEARD = EXAMPLE / "morse.toml", EXAMPLE / "observations.txt"

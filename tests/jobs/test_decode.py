@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from support.samples import GREETING, NGRAMS, arpa, slf
+from helpers.samples import GREETING, NGRAMS, arpa, slf
 
 
 def texts(rows):

@@ -1,7 +1,7 @@
 import pytest
 
+from helpers.samples import GREETING, NGRAMS, SPEECH, arpa, slf
 from lattice_store.store import graph_writer
-from support.samples import GREETING, NGRAMS, SPEECH, arpa, slf
 
 
 def statuses(rows):

@@ -2,14 +2,14 @@
 
 import pytest
 
-from lattice_loaders.language_models import read_language_model
-from lattice_loaders.lattices import find_files, read_lattices
-from lattice_loaders.reading import Reading
+from helpers.samples import assert_expected_nbest, read_tsv
+from lattice_loaders.finding import find_files, read_lattices
+from lattice_loaders.models.language_models import read_language_model
 from lattice_store.model.scales import Scales
-from lattice_store.search.expansion import expand
-from lattice_store.search.posteriors import forward_backward
+from lattice_store.options.reading import Reading
+from lattice_store.search.expansion.network import expand
+from lattice_store.search.posteriors.forward_backward import forward_backward
 from lattice_store.search.scoring import Scoring
-from support.samples import assert_expected_nbest, read_tsv
 
 SCALES = "--lm-scale", 9.5, "--word-penalty", -0.5
 

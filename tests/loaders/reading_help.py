@@ -1,10 +1,10 @@
 """Short ways to read a file and to list what a lattice holds."""
 
-from lattice_loaders.lattices import read_lattices
-from lattice_loaders.reading import Reading
-from lattice_store.errors import Failure
-from lattice_store.search.best_paths import best_paths
+from lattice_loaders.finding import read_lattices
+from lattice_store.options.reading import Reading
+from lattice_store.search.paths.best_paths import best_paths
 from lattice_store.search.scoring import Scoring
+from lattice_store.support.errors import Failure
 
 
 def read_all(path, **options):

@@ -6,9 +6,9 @@ import re
 
 import pytest
 
-from lattice_loaders.language_models import read_language_model
-from lattice_loaders.references import read_references
-from lattice_store.errors import Failure, InputError
+from lattice_loaders.models.language_models import read_language_model
+from lattice_loaders.transcripts.references import read_references
+from lattice_store.support.errors import Failure, InputError
 from loaders import samples
 from loaders.reading_help import best, read_all
 

@@ -11,19 +11,19 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lattice_loaders.formats.arpa_writer import write_arpa
-from lattice_loaders.language_models import read_language_model
-from lattice_loaders.writing import whole_file
-from lattice_store.errors import Failure
+from helpers import strategies
+from helpers.brute_force import best_scores, sentence_log10_prob, walks
+from helpers.strategies import make_lattice
+from lattice_loaders.models.arpa.writer import write_arpa
+from lattice_loaders.models.language_models import read_language_model
+from lattice_loaders.opening.output_file import whole_file
 from lattice_store.jobs.export import export
-from lattice_store.jobs.options import Pruning, ScoringOptions, Source
-from lattice_store.jobs.workspace import Workspace
 from lattice_store.model.language_model_builder import model_from_ngrams
+from lattice_store.options.searching import Pruning, ScoringOptions, Source
+from lattice_store.running.workspace import Workspace
+from lattice_store.support.errors import Failure
 from loaders import samples
 from loaders.reading_help import best, lattice_in, lattices_in, scores, timed_words
-from support import strategies
-from support.brute_force import best_scores, sentence_log10_prob, walks
-from support.strategies import make_lattice
 
 ODD_WORDS = "0", "7", "'em", '"', "a\\", "<é&>", "1,2", "#1", "=x"
 odd_lattices = st.sampled_from([ODD_WORDS, ODD_WORDS[:2]]).flatmap(strategies.lattices)
@@ -216,7 +216,8 @@ def test_export_from_the_store(save, tmp_path, cli):
 
 def test_reading_slf_and_arpa_imports_no_heavy_library(save):
     code = (
-        "import sys; from lattice_loaders import lattices, language_models, reading;"
+        "import sys; from lattice_loaders import finding as lattices;"
+        "from lattice_loaders.models import language_models; from lattice_store.options import reading;"
         "[it] = lattices.read_lattices(sys.argv[1], reading.Reading()); it.words;"
         "language_models.read_language_model(sys.argv[2]); print({'pandas', 'networkx', 'neo4j'} & set(sys.modules))"
     )

@@ -5,17 +5,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lattice_store.errors import InputError
+from helpers import brute_force
+from helpers.strategies import lattices, make_lattice, ngram_sets, scales
 from lattice_store.model.graphs import from_networkx, to_networkx
 from lattice_store.model.language_model_builder import model_from_ngrams
 from lattice_store.model.scales import Scales
-from lattice_store.search.annotated import annotated_graph, subtract_model
-from lattice_store.search.best_paths import best_paths, paths_of
-from lattice_store.search.expansion import expand
-from lattice_store.search.graph_search import best_graph_paths
+from lattice_store.search.expansion.network import expand
+from lattice_store.search.paths.annotated import annotated_graph, subtract_model
+from lattice_store.search.paths.best_paths import best_paths, paths_of
+from lattice_store.search.paths.graph_search import best_graph_paths
 from lattice_store.search.scoring import Scoring
-from support import brute_force
-from support.strategies import lattices, make_lattice, ngram_sets, scales
+from lattice_store.support.errors import InputError
 
 ALL = 10_000
 

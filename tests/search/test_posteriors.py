@@ -7,21 +7,21 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lattice_store.errors import InputError
+from helpers import brute_force
+from helpers.strategies import WORDS, lattices, make_lattice, ngram_sets, scales
 from lattice_store.model.language_model_builder import model_from_ngrams
 from lattice_store.model.scales import Scales
-from lattice_store.search.annotated import subtract_model
-from lattice_store.search.best_paths import best_paths, paths_of
-from lattice_store.search.confidence import with_confidences, word_hypotheses
-from lattice_store.search.consensus import confusion_network, consensus_path
-from lattice_store.search.expansion import expand
-from lattice_store.search.nearest import fewest_errors, nearest_paths
-from lattice_store.search.phrase_search import find_phrase
-from lattice_store.search.posteriors import forward_backward
-from lattice_store.search.pruning import prune
+from lattice_store.search.expansion.network import expand
+from lattice_store.search.paths.annotated import subtract_model
+from lattice_store.search.paths.best_paths import best_paths, paths_of
+from lattice_store.search.paths.nearest import fewest_errors, nearest_paths
+from lattice_store.search.posteriors.confidence import with_confidences, word_hypotheses
+from lattice_store.search.posteriors.consensus import confusion_network, consensus_path
+from lattice_store.search.posteriors.forward_backward import forward_backward
+from lattice_store.search.posteriors.phrase_search import find_phrase
+from lattice_store.search.posteriors.pruning import prune
 from lattice_store.search.scoring import Scoring
-from support import brute_force
-from support.strategies import WORDS, lattices, make_lattice, ngram_sets, scales
+from lattice_store.support.errors import InputError
 
 ALL = 10_000
 

@@ -7,8 +7,8 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from lattice_store.errors import ServerError
 from lattice_store.server.jars import MIRROR_VARIABLE, Jar, fetch_jars, maven_mirror
+from lattice_store.support.errors import ServerError
 
 CONTENT = b"a jar"
 JAR = Jar(hashlib.sha256(CONTENT).hexdigest(), "org.example", "thing", "1.0", "linux")

@@ -14,10 +14,10 @@ import neo4j
 import psutil
 import pytest
 
+from helpers.waiting import wait_until
 from lattice_store.server.local import LocalServer
 from lattice_store.server.process import all_servers
 from lattice_store.store.database import Database
-from support.waiting import wait_until
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
 

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 
 from neo4j.exceptions import DriverError
 
+from helpers.samples import NGRAMS, arpa, slf
+from helpers.waiting import wait_until
 from lattice_store.demo.script import DATA
 from lattice_store.store.database import Database
-from support.samples import NGRAMS, arpa, slf
-from support.waiting import wait_until
 from survival import gated
 
 JOBS = ("load", "load-lm", "expand", "decode")

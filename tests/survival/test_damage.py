@@ -45,7 +45,7 @@ def test_what_a_killed_process_left_in_the_model_cache_is_cleared(stage, cli, mo
 
 def test_a_damaged_kernel_cache_is_rebuilt(tmp_path):
     script = tmp_path / "script.py"
-    script.write_text("from lattice_store.compiled import kernel\nprint(kernel(lambda x: x + 1)(41))")
+    script.write_text("from lattice_store.support.compiled import kernel\nprint(kernel(lambda x: x + 1)(41))")
     command = {"args": [sys.executable, script], "env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}}
     subprocess.check_output(**command)
     for pattern in "*.nbi", "*.nbc":

@@ -9,9 +9,9 @@ from contextlib import ExitStack
 
 import pytest
 
+from helpers.waiting import wait_until
 from lattice_store.cli import app
-from lattice_store.jobs import cluster as cluster_module
-from support.waiting import wait_until
+from lattice_store.running import cluster as cluster_module
 from survival import gated
 from survival.stage import HALFWAY, JOBS
 

@@ -2,8 +2,8 @@
 
 import psutil
 
+from helpers.waiting import wait_until
 from lattice_store.server.local import LocalServer
-from support.waiting import wait_until
 from survival.stage import JOBS
 
 

@@ -7,8 +7,8 @@ import typer
 from lattice_store.cli.groups import add_command
 from lattice_store.cli.messages import printable
 from lattice_store.cli.options import SEARCHING, PlainWorkspace, option
-from lattice_store.errors import Failure, InputError
-from lattice_store.reporting import log
+from lattice_store.support.errors import Failure, InputError
+from lattice_store.support.reporting import log
 
 
 def browse(

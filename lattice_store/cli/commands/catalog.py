@@ -9,9 +9,9 @@ from lattice_store.cli.groups import add_command
 from lattice_store.cli.messages import printable
 from lattice_store.cli.options import STORING, OutputFormat, PlainWorkspace, option
 from lattice_store.cli.output import print_table
-from lattice_store.errors import InputError
-from lattice_store.kinds import KINDS
-from lattice_store.reporting import log
+from lattice_store.support.errors import InputError
+from lattice_store.support.kinds import KINDS
+from lattice_store.support.reporting import log
 
 _KINDS = f"One of: {', '.join(KINDS)}."
 _GOES_WITH = {"corpus": " with its expansions and runs", "lattice": " with its expansions and paths"}

@@ -8,7 +8,7 @@ import typer
 from lattice_store.cli.evaluating import IgnoreCase, counted, percent, print_report
 from lattice_store.cli.groups import add_command
 from lattice_store.cli.options import EVALUATING, Corpus, LatticeIds, OutputFormat, PlainWorkspace, option
-from lattice_store.jobs.table import Row
+from lattice_store.running.table import Row
 
 _SIDES = "first", "second"
 

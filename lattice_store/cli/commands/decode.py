@@ -8,8 +8,8 @@ import typer
 from lattice_store.cli.groups import Group, add_command
 from lattice_store.cli.options import SEARCHING, ParallelWorkspace, ScoringGroup, SourceGroup, option
 from lattice_store.cli.transcripts import PathFormat, print_paths
-from lattice_store.jobs.methods import METHODS
-from lattice_store.jobs.options import DecodeOptions, Engine, MethodOptions
+from lattice_store.methods.registry import METHODS
+from lattice_store.options.searching import DecodeOptions, Engine, MethodOptions
 
 
 def _method_options(

@@ -11,7 +11,7 @@ from lattice_store.cli.evaluating import Plot, percent
 from lattice_store.cli.groups import add_command
 from lattice_store.cli.options import EVALUATING, Encoding, OutputFormat, PlainWorkspace, option
 from lattice_store.cli.output import print_table
-from lattice_store.jobs.table import Row
+from lattice_store.running.table import Row
 
 
 def entropy(
@@ -45,7 +45,7 @@ def entropy(
     lattice-store entropy words.txt morphs.txt --lm words.arpa --lm morphs.arpa
     ```
     """
-    from lattice_loaders.tagged_text import TextReading
+    from lattice_loaders.transcripts.sentences import TextReading
     from lattice_store.jobs.entropy import entropy
 
     reading = TextReading(encoding, case, drop_punctuation)

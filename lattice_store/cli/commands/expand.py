@@ -5,7 +5,6 @@ from typing import Annotated
 
 import typer
 
-from lattice_store import defaults
 from lattice_store.cli.groups import add_command
 from lattice_store.cli.options import (
     SEARCHING,
@@ -17,7 +16,8 @@ from lattice_store.cli.options import (
     option,
 )
 from lattice_store.cli.output import print_table
-from lattice_store.jobs.options import Source
+from lattice_store.options.searching import Source
+from lattice_store.support import defaults
 
 
 def expand(

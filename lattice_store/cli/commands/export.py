@@ -8,8 +8,8 @@ import typer
 from lattice_store.cli.groups import Group, add_command
 from lattice_store.cli.options import STORING, OutputFormat, PruningGroup, ScoringGroup, SourceGroup, option
 from lattice_store.cli.output import print_lines, print_table
-from lattice_store.jobs.options import Source
-from lattice_store.jobs.workspace import Workspace
+from lattice_store.options.searching import Source
+from lattice_store.running.workspace import Workspace
 
 _source = get_args(SourceGroup)[1].build
 

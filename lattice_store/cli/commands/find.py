@@ -8,7 +8,7 @@ import typer
 from lattice_store.cli.groups import add_command
 from lattice_store.cli.options import SEARCHING, OutputFormat, ParallelWorkspace, ScoringGroup, SourceGroup, option
 from lattice_store.cli.output import print_table
-from lattice_store.jobs.table import Row
+from lattice_store.running.table import Row
 
 
 def find(

@@ -12,8 +12,8 @@ from lattice_store.cli.groups import add_command
 from lattice_store.cli.options import SEARCHING, Encoding, ParallelWorkspace, ScoringGroup, option
 from lattice_store.cli.output import print_table
 from lattice_store.cli.transcripts import PathFormat, print_paths
-from lattice_store.errors import Failure, InputError
-from lattice_store.jobs.table import Row, Table
+from lattice_store.running.table import Row, Table
+from lattice_store.support.errors import Failure, InputError
 
 _FOUR_DIGITS = Context(prec=4, Emin=MIN_EMIN, Emax=MAX_EMAX, traps=[])
 

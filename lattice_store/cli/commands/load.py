@@ -19,7 +19,7 @@ from lattice_store.cli.options import (
     option,
 )
 from lattice_store.cli.output import print_table
-from lattice_store.jobs.options import Source
+from lattice_store.options.searching import Source
 
 Replace = Annotated[
     bool, option(None, "--replace", None, "Replace other content of the same name, and drop what was made from it.")
@@ -46,7 +46,7 @@ def load(
     lattice-store load lat.1.gz --words words.txt --corpus calls --prune-beam 80
     ```
     """
-    from lattice_loaders.load import load
+    from lattice_store.jobs.load import load
 
     print_table(load(workspace, Source(tuple(paths), reading), corpus, replace, pruning, scoring), output_format)
 
@@ -66,7 +66,7 @@ def load_lm(
     lattice-store load-lm model.arpa.gz --name english
     ```
     """
-    from lattice_loaders.load import load_lm
+    from lattice_store.jobs.load import load_lm
 
     print_table(load_lm(workspace, file, name, replace, encoding), output_format)
 
@@ -85,7 +85,7 @@ def load_references(
     lattice-store load-references text --corpus calls
     ```
     """
-    from lattice_loaders.load import load_references
+    from lattice_store.jobs.load import load_references
 
     print_table(load_references(workspace, file, corpus, encoding), output_format)
 

@@ -8,7 +8,7 @@ import typer
 from lattice_store.cli.groups import add_command
 from lattice_store.cli.options import SEARCHING, OutputFormat, PlainWorkspace, option
 from lattice_store.cli.output import print_table
-from lattice_store.errors import InputError
+from lattice_store.support.errors import InputError
 
 
 def query(

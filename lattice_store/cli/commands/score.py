@@ -5,12 +5,12 @@ from typing import Annotated
 
 import typer
 
-from lattice_store import defaults
 from lattice_store.cli.evaluating import IgnoreCase, counted, percent, print_report
 from lattice_store.cli.groups import add_command
 from lattice_store.cli.options import EVALUATING, Corpus, LatticeIds, MaxMemory, OutputFormat, ParallelWorkspace, option
 from lattice_store.cli.output import print_table
-from lattice_store.jobs.table import Row
+from lattice_store.running.table import Row
+from lattice_store.support import defaults
 
 _LINE_CELLS = 110
 

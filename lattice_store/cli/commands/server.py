@@ -12,9 +12,9 @@ import typer
 from lattice_store.cli.groups import add_command
 from lattice_store.cli.options import STORING, OutputFormat, option
 from lattice_store.cli.output import print_table
-from lattice_store.errors import InputError
-from lattice_store.jobs.table import Table
-from lattice_store.reporting import log
+from lattice_store.running.table import Table
+from lattice_store.support.errors import InputError
+from lattice_store.support.reporting import log
 
 if TYPE_CHECKING:
     from lattice_store.server.local import LocalServer
@@ -84,8 +84,8 @@ def restore(
 
 
 def _local_server(is_the_store: bool = False) -> LocalServer:
-    from lattice_store.folders import home_folder
     from lattice_store.server.local import LocalServer
+    from lattice_store.support.folders import home_folder
 
     if os.environ.get("NEO4J_URI", "").strip():
         if is_the_store:

@@ -9,9 +9,9 @@ import typer
 from lattice_store.cli.groups import add_command
 from lattice_store.cli.options import TRAINING, Encoding, PlainWorkspace, option
 from lattice_store.cli.output import print_lines, print_table
-from lattice_store.errors import InputError
-from lattice_store.jobs.table import Row
-from lattice_store.tagging.settings import TagSet
+from lattice_store.options.handwriting import TagSet
+from lattice_store.running.table import Row
+from lattice_store.support.errors import InputError
 
 
 def tag(
@@ -40,7 +40,7 @@ def tag(
     lattice-store tag --corpus calls --run rescored --tagger english
     ```
     """
-    from lattice_loaders.tagged_text import read_word_lines
+    from lattice_loaders.transcripts.sentences import read_word_lines
     from lattice_store.jobs.tag import tag_accuracy, tag_lines, tag_run
 
     table_format = "table" if output_format == "text" else output_format

@@ -8,10 +8,10 @@ import typer
 from lattice_store.cli.groups import Group, add_command
 from lattice_store.cli.options import TRAINING, Encoding, OutputFormat, PlainWorkspace, SourceGroup, option
 from lattice_store.cli.output import print_table
-from lattice_store.errors import InputError
-from lattice_store.jobs.train_target import Target
-from lattice_store.tagging.settings import Estimate, SssSettings, SssSmoothing, TagSet
-from lattice_store.training.settings import NGramSettings, Smoothing
+from lattice_store.options.handwriting import Estimate, SssSettings, SssSmoothing, TagSet
+from lattice_store.options.ngrams import NGramSettings, Smoothing
+from lattice_store.options.saving import Target
+from lattice_store.support.errors import InputError
 
 
 def _target(
@@ -66,8 +66,8 @@ def lm(
     lattice-store train lm text.txt --order 4 --min-counts 1,1,2 -o model.arpa.gz
     ```
     """
-    from lattice_loaders.tagged_text import TextReading
-    from lattice_store.jobs.train import train_lm
+    from lattice_loaders.transcripts.sentences import TextReading
+    from lattice_store.jobs.train_lm import train_lm
 
     try:
         cut_offs = () if min_counts is None else tuple(map(int, min_counts.split(",")))
@@ -100,8 +100,8 @@ def tagger(
     lattice-store train tagger treebank.conllu --tags universal -o tagger.json.gz
     ```
     """
-    from lattice_loaders.tagged_text import TextReading
-    from lattice_store.jobs.train import train_tagger
+    from lattice_loaders.transcripts.sentences import TextReading
+    from lattice_store.jobs.train_lm import train_tagger
 
     reading = TextReading(encoding, case, drop_punctuation, tags)
     print_table(train_tagger(workspace, files, target, order, reading), output_format)

@@ -16,7 +16,7 @@ from lattice_store.cli.options import (
     ScoringGroup,
     option,
 )
-from lattice_store.jobs.table import Row
+from lattice_store.running.table import Row
 
 
 def tune(

@@ -1,0 +1,1 @@
+"""`Store`, the Python front on the jobs. Imports `jobs` and below."""

@@ -1,0 +1,1 @@
+"""Context-free grammars, and the phrases that they find in a lattice. No I/O; imports `search` and below."""

@@ -1,0 +1,1 @@
+"""Hidden Markov models, unrolled into lattices. No I/O; imports `search` and below."""

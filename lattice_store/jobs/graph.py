@@ -1,0 +1,46 @@
+"""One lattice, or its expansion, as a networkx graph."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+from itertools import islice
+
+from lattice_store.model.graphs import WordGraph, to_networkx
+from lattice_store.options.searching import ScoringOptions, Source
+from lattice_store.running.chunks import Item, items_of
+from lattice_store.running.scorer import make_scorer
+from lattice_store.running.stored_expansions import on_expansions
+from lattice_store.running.tasks import Task, map_lattices
+from lattice_store.running.workspace import Workspace
+from lattice_store.search.paths.annotated import annotated_graph
+from lattice_store.support.errors import Failure, InputError
+
+
+def only_item(workspace: Workspace, source: Source) -> Item:
+    items = list(islice(items_of(workspace, source), 2))
+    if len(items) != 1:
+        raise InputError(f"the source has {'several lattices' if items else 'no lattice'}; choose one with --lattice")
+    return items[0]
+
+
+def graph(workspace: Workspace, source: Source, scoring: ScoringOptions, expansion: str | None) -> WordGraph:
+    if expansion is not None and scoring.lm is not None:
+        raise InputError("an expansion holds its own histories and LM scores; give either an expansion or an lm")
+    scorer, item = make_scorer(workspace, scoring), only_item(workspace, source)
+    [result] = map_lattices(workspace, [item], scorer, partial(_graph, expansion), "Pulling")
+    if isinstance(result, Failure):
+        raise InputError(result.message)
+    return result
+
+
+def _graph(expansion: str | None, task: Task) -> WordGraph:
+    if expansion is not None:
+        [chosen] = on_expansions([task], expansion)
+        if isinstance(chosen, Failure):
+            raise InputError(chosen.message)
+        task = chosen
+    annotated = annotated_graph(task.expansion) if task.scorer.lm else task.subgraph.annotated
+    lattice = annotated.graph if annotated else task.lattice
+    histories = annotated.histories if annotated else None
+    return to_networkx(replace(lattice, scales=task.scorer.scales(lattice.scales)), histories)

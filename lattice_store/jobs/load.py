@@ -1,0 +1,127 @@
+"""The jobs that write files to the store."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from lattice_loaders.transcripts.references import read_references
+from lattice_store.model.lattice import Lattice
+from lattice_store.model.lattice_builder import MAX_NAME_CHARACTERS
+from lattice_store.options.searching import Pruning, ScoringOptions, Source
+from lattice_store.running.chunks import read_inputs
+from lattice_store.running.language_models import read_model_file
+from lattice_store.running.saving import check_model_name, save_language_model
+from lattice_store.running.scorer import make_scorer
+from lattice_store.running.table import Row, Table
+from lattice_store.running.tasks import Task, map_chunks
+from lattice_store.running.workspace import Workspace
+from lattice_store.store.catalog import check_name
+from lattice_store.store.drafts import drafting
+from lattice_store.store.lattices import lattice_refs, write_lattices, write_references
+from lattice_store.support.errors import Failure, InputError
+from lattice_store.support.reporting import log
+
+COLUMNS = ("lattice", "status", "states", "arcs")
+_IDS_SHOWN = 10
+
+
+def load(
+    workspace: Workspace, source: Source, corpus: str, replace: bool, pruning: Pruning, scoring: ScoringOptions
+) -> Table:
+    """`scoring` decides only what is pruned. The arcs that stay keep their own scores."""
+    check_name("corpus", corpus)
+    if scoring != ScoringOptions(max_memory_mb=scoring.max_memory_mb) and not pruning:
+        raise InputError("`load` uses scoring options only to prune; give --prune-beam or --prune-posterior too")
+    scorer = make_scorer(workspace, scoring)
+
+    def rows() -> Iterator[Row | Failure]:
+        totals = Counter[str]()
+        with drafting(workspace.database) as owner:
+            work = _Work(owner, corpus, replace, pruning)
+            for row in map_chunks(workspace, _storable(read_inputs(source)), scorer, work, "Loading"):
+                totals["failed" if isinstance(row, Failure) else row["status"]] += 1
+                workspace.cache.clear()  # Neo4j reuses the element ids of what was replaced
+                yield row
+        log.info("corpus '%s': %s", corpus, ", ".join(f"{count:,} {status}" for status, count in totals.items()))
+
+    return Table(COLUMNS, rows(), writes=True)
+
+
+def _storable(items: Iterable[Lattice | Failure]) -> Iterator[Lattice | Failure]:
+    seen: dict[str, tuple[int, str | None]] = {}
+    for item in items:
+        if isinstance(item, Failure):
+            yield item
+            continue
+        where = f"{item.origin.file}: " if item.origin.file else ""
+        fingerprint = int(item.digest[:15], 16)
+        if item.id in seen:
+            if seen[item.id][0] != fingerprint:
+                problem = f"another lattice has the id {item.id} in {seen[item.id][1] or 'this batch'}"
+                yield Failure(item.id, f"{where}{problem}; rename one, or load it into another corpus")
+        elif len(longest := max(item.words, key=len, default="")) > MAX_NAME_CHARACTERS:
+            problem = f"lattice {item.id} has a word of {len(longest):,} characters"
+            yield Failure(item.id, f"{where}{problem}; the store takes at most {MAX_NAME_CHARACTERS}")
+        else:
+            seen[item.id] = fingerprint, item.origin.file
+            yield item
+
+
+@dataclass(frozen=True)
+class _Work:
+    owner: str
+    corpus: str
+    replace: bool
+    pruning: Pruning
+
+    def __call__(self, tasks: list[Task]) -> list[Row | Failure]:
+        prepared = [task.attempt(self._prepare) for task in tasks]
+        lattices = [lattice for lattice in prepared if isinstance(lattice, Lattice)]
+        outcomes = iter(write_lattices(tasks[0].workspace.database, self.owner, self.corpus, lattices, self.replace))
+        return [it if isinstance(it, Failure) else self._row(it, next(outcomes)) for it in prepared]
+
+    def _prepare(self, task: Task) -> Lattice:
+        if task.lattice.origin.trimmed_states:
+            task.advice.note("states on no path from start to end were dropped; `trimmed_states` counts them")
+        return task.pruned(self.pruning)
+
+    def _row(self, lattice: Lattice, outcome: str) -> Row | Failure:
+        if outcome != "conflict":
+            return {"lattice": lattice.id, "status": outcome, "states": lattice.state_count, "arcs": lattice.arc_count}
+        where = f"{lattice.origin.file}: " if lattice.origin.file else ""
+        return Failure(
+            lattice.id,
+            f"{where}corpus '{self.corpus}' has another lattice with the id {lattice.id}; give --replace, which also "
+            "drops the old one's expansions and paths",
+        )
+
+
+def load_lm(workspace: Workspace, file: Path, name: str, replace: bool, encoding: str | None) -> Table:
+    check_model_name(name)
+    return save_language_model(workspace, read_model_file(file, encoding), name, replace)
+
+
+def load_references(
+    workspace: Workspace, references: Path | Mapping[str, str], corpus: str, encoding: str | None
+) -> Table:
+    texts = read_references(references, encoding) if isinstance(references, Path) else references
+    refs = {ref.id: ref for ref in lattice_refs(workspace.database, corpus) if not isinstance(ref, Failure)}
+    unmatched = [lattice_id for lattice_id in texts if lattice_id not in refs]
+    matched = {refs[lattice_id]: text for lattice_id, text in texts.items() if lattice_id in refs}
+    if not matched:
+        raise InputError(
+            f"no reference id ({_some(unmatched) or 'there is none'}) is the id of a lattice in corpus '{corpus}' "
+            f"({_some(list(refs))}); begin each line with its lattice's id"
+        )
+    write_references(workspace.database, matched)
+    if unmatched:
+        log.warning("%d reference ids match no lattice of corpus '%s': %s", len(unmatched), corpus, _some(unmatched))
+    row = {"corpus": corpus, "references": len(matched), "lattices": len(refs), "unmatched": unmatched}
+    return Table(tuple(row), [row])
+
+
+def _some(ids: list[str]) -> str:
+    return ", ".join(ids[:_IDS_SHOWN]) + (", ..." if len(ids) > _IDS_SHOWN else "")

@@ -1,0 +1,79 @@
+"""The methods of `decode`. To add one, write a factory and give it a line in `METHODS`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from lattice_store.options.searching import DecodeOptions
+from lattice_store.running.workspace import Workspace
+from lattice_store.support.errors import InputError
+
+if TYPE_CHECKING:
+    from lattice_store.model.path import Path
+    from lattice_store.running.scorer import Scorer
+    from lattice_store.running.tasks import Task
+
+
+@dataclass(frozen=True)
+class Decoder:
+    """Made once on the client. It goes to workers with every chunk, so it must pickle, and be small."""
+
+    decode: Callable[[Task], list[Path]]  # best first; raises InputError for a lattice that it cannot take
+    settings: dict[str, Any] = field(default_factory=dict)  # all that decides its results, for the run to record
+    finds_phrases: bool = False
+
+
+class Entry(NamedTuple):
+    factory: str  # module:function, imported on use; it takes (Workspace, Scorer, DecodeOptions) and gives a Decoder
+    options: tuple[str, ...] = ()  # the fields of MethodOptions that it takes
+
+
+_PARSING = "lattice_store.methods.grammar"
+_PARSING_OPTIONS = ("grammar", "parse_best")
+_TRELLIS = "lattice_store.methods.trellis:trellis_method"
+_TRELLIS_OPTIONS = ("model", "recover", "unique_tags")
+
+METHODS = {
+    "viterbi": Entry("lattice_store.methods.ngram:viterbi", ("grammar",)),
+    "mbr": Entry("lattice_store.methods.ngram:mbr"),
+    "nlp-speech": Entry(f"{_PARSING}:nlp_speech", _PARSING_OPTIONS),
+    "nlp-speech-ngram": Entry(f"{_PARSING}:nlp_speech_ngram", (*_PARSING_OPTIONS, "k_nlp", "k_wg")),
+    "pos": Entry(_TRELLIS, _TRELLIS_OPTIONS),
+    "pos-confidence": Entry(_TRELLIS, (*_TRELLIS_OPTIONS, "knob")),
+    "sss-conditional": Entry(_TRELLIS, _TRELLIS_OPTIONS),
+    "sss-joint": Entry(_TRELLIS, _TRELLIS_OPTIONS),
+    "combined": Entry(_TRELLIS, _TRELLIS_OPTIONS),
+}
+
+
+def make_decoder(workspace: Workspace, scorer: Scorer, options: DecodeOptions) -> Decoder:
+    name, chosen = _look_up(options.method)
+    for option, value in vars(options.method_options).items():
+        if value is not None and value is not False and option not in chosen.options:
+            takers = [other for other, entry in METHODS.items() if option in entry.options]
+            flag = "--" + option.replace("_", "-")
+            raise InputError(f"method {name} does not take {flag}; choose a --method that does: {', '.join(takers)}")
+    module, _, function = chosen.factory.partition(":")
+    decoder: Decoder = getattr(import_module(module), function)(workspace, scorer, options)
+    if name == "viterbi" and options.method_options.grammar is not None:
+        from lattice_store.methods.grammar import with_phrases
+
+        decoder = with_phrases(decoder, options.method_options.grammar)
+    return replace(decoder, settings={"method": name, **decoder.settings})
+
+
+def _look_up(method: object) -> tuple[str, Entry]:
+    if isinstance(method, str):
+        if method not in METHODS:
+            raise InputError(f"there is no method '{method}'; use one of: {', '.join(METHODS)}")
+        return method, METHODS[method]
+    from lattice_store.search.paths.graph_search import Method
+
+    if not isinstance(method, Method):
+        raise InputError(f"the method is a {type(method).__name__}; give a name, or a lattice_store.Method")
+    if method.name in METHODS:
+        raise InputError(f"'{method.name}' names a built-in method; give yours another name")
+    return method.name, Entry(f"{_PARSING}:user_method", _PARSING_OPTIONS)

@@ -1,1 +1,0 @@
-"""Grammars, the phrases that they find in a lattice, and the methods that weigh them."""

@@ -1,0 +1,1 @@
+"""Drawings and plots, as bytes in memory. Imports `evaluation` and below."""

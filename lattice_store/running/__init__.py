@@ -1,0 +1,1 @@
+"""How any job runs: sources, models, chunks, threads, Dask, result tables. Imports the loaders, `store` and below."""

@@ -1,0 +1,71 @@
+"""Signs that lattices and their scoring do not fit, gathered over a job and told once."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+from lattice_store.model.language_model import MISSING_LOG10_PROB
+from lattice_store.model.lattice import Lattice
+from lattice_store.search.scoring import Scoring
+from lattice_store.support.reporting import log
+
+_WORDS_SHOWN = 10
+_WORDS_KEPT = 10_000
+
+
+@dataclass
+class Advice:
+    lattices: Counter[str] = field(default_factory=Counter)  # by a warning that reads on from "N lattices: "
+    words: Counter[str] = field(default_factory=Counter)  # distinct words of each lattice, by what the model knows
+    unknown: set[str] = field(default_factory=set)
+    scored_as_unknown: bool = False
+
+    def note(self, warning: str) -> None:
+        self.lattices[warning] += 1
+
+    def look_at(self, lattice: Lattice, scoring: Scoring) -> None:
+        if scoring.model is None:
+            if lattice.words and not lattice.has_lm_scores:
+                self.note("no LM scores, so the recognizer's own scores decide alone; give --lm to add a model")
+            return
+        if lattice.origin.lm_is_graph_cost and not scoring.add_to_lattice_lm:
+            self.note(
+                "--lm replaces the whole graph cost, pronunciation and transition scores included; "
+                "give the first-pass model as --old-lm to keep those"
+            )
+        vocabulary = scoring.model.vocabulary
+        unknown = [word for word in lattice.words if word not in vocabulary]
+        self.words.update(
+            all=len(lattice.words),
+            unknown=len(unknown),
+            lower=sum(word.lower() in vocabulary for word in unknown),
+            upper=sum(word.upper() in vocabulary for word in unknown),
+            numbers=sum(word.isdigit() for word in unknown),
+        )
+        self.unknown.update(unknown)
+        self.scored_as_unknown = scoring.model.unknown_id >= 0
+
+    def add(self, other: Advice) -> None:
+        self.lattices += other.lattices
+        self.words += other.words
+        self.scored_as_unknown |= other.scored_as_unknown
+        if len(self.unknown) < _WORDS_KEPT:
+            self.unknown |= other.unknown
+
+    def tell(self) -> None:
+        for warning, number in self.lattices.items():
+            log.warning("%s: %s", "1 lattice" if number == 1 else f"{number:,} lattices", warning)
+        if not self.unknown:
+            return
+        count = f"{len(self.unknown):,}" + (" or more" if len(self.unknown) >= _WORDS_KEPT else "")
+        shown = " ".join(sorted(self.unknown)[:_WORDS_SHOWN]) + (" ..." if len(self.unknown) > _WORDS_SHOWN else "")
+        score = "as <unk>" if self.scored_as_unknown else f"log10 {MISSING_LOG10_PROB:g}, since it has no <unk>"
+        log.warning("the language model lacks %s of the lattices' words, and scores each %s: %s", count, score, shown)
+        words, case = self.words, max("lower", "upper", key=self.words.__getitem__)
+        if 2 * words[case] > words["unknown"]:
+            log.warning("the lattices and the model differ in letter case; read the lattices with --case %s", case)
+        elif 2 * words["numbers"] > words["all"]:
+            log.warning("most words are numbers that the model lacks; read the lattices with --words SYMBOLS")
+        elif 2 * words["unknown"] > words["all"]:
+            log.warning("most words are unknown to the model; check --lm, and the lattices' --words and --encoding")

@@ -1,0 +1,73 @@
+"""The lattices of a source, in chunks big enough to be worth a transaction or a trip to a worker."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias, TypeVar
+
+from lattice_loaders.finding import find_files, read_lattices
+from lattice_store.model.lattice import Lattice
+from lattice_store.options.searching import Source
+from lattice_store.running.workspace import Workspace
+from lattice_store.support.errors import Failure, InputError
+
+if TYPE_CHECKING:
+    from lattice_store.store.lattices import LatticeRef
+
+Item: TypeAlias = "Lattice | LatticeRef | Failure"
+Chunked = TypeVar("Chunked", bound=Item)
+
+_CHUNK_ARCS = 15_000
+_CHUNK_LATTICES = 250
+
+
+def items_of(workspace: Workspace, source: Source) -> Iterable[Item]:
+    """Stored lattices are named, to be pulled by whoever works on them. Files are read as the items are."""
+    if source.corpus is None:
+        return read_inputs(source)
+    from lattice_store.store.lattices import lattice_refs
+
+    workspace.revalidate_cache()
+    return lattice_refs(workspace.database, source.corpus, source.lattice_ids)
+
+
+def read_inputs(source: Source) -> Iterator[Lattice | Failure]:
+    unseen = dict.fromkeys(source.lattice_ids)
+    for item in _read_all(source):
+        if isinstance(item, Failure) or not source.lattice_ids or item.id in source.lattice_ids:
+            unseen.pop(item.item if isinstance(item, Failure) else item.id, None)
+            yield item
+    for lattice_id in unseen:
+        yield Failure(lattice_id, f"the files hold no lattice '{lattice_id}'; check --lattice")
+
+
+def _read_all(source: Source) -> Iterator[Lattice | Failure]:
+    for given in source.inputs:
+        try:
+            if isinstance(given, Lattice | Failure):
+                yield given
+            elif isinstance(given, str | PathLike):
+                for path in find_files([Path(given)]):
+                    yield from read_lattices(path, source.reading)
+            else:
+                from lattice_loaders.python_objects import lattices_from_object
+
+                yield from lattices_from_object(given, source.reading)
+        except InputError as error:
+            yield Failure(str(given) if isinstance(given, str | PathLike) else type(given).__name__, str(error))
+
+
+def chunks_of(items: Iterable[Chunked]) -> Iterator[list[Chunked]]:
+    chunk: list[Chunked] = []
+    arcs = 0
+    for item in items:
+        size = 0 if isinstance(item, Failure) else item.arc_count
+        if chunk and (arcs + size > _CHUNK_ARCS or len(chunk) == _CHUNK_LATTICES):
+            yield chunk
+            chunk, arcs = [], 0
+        chunk.append(item)
+        arcs += size
+    if chunk:
+        yield chunk

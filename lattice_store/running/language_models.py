@@ -1,0 +1,70 @@
+"""From MODEL, a file or a stored name, to a language model in whichever process needs it."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from lattice_loaders.models.language_models import read_language_model
+from lattice_store.model.language_model import LanguageModel
+from lattice_store.running.workspace import Workspace
+from lattice_store.store.model_cache import cached_model, keep_model, model_of_file
+from lattice_store.support.errors import InputError
+
+_FILE_SUFFIXES = (".arpa", ".lm", ".gz", ".bz2", ".xz", ".csv", ".tsv", ".json")
+
+
+def names_a_file(model: str) -> bool:
+    """An existing file wins over a stored name. A missing one is an error here, so that no server starts for it."""
+    if os.path.exists(model) and not os.path.isdir(model):  # noqa: PTH110, PTH112 - these never raise
+        return True
+    if looks_like_a_file(model):
+        raise InputError(f"{model}: no such file; give a model file, or a name that `lattice-store list` shows")
+    return False
+
+
+def looks_like_a_file(name: str) -> bool:
+    return "/" in name or os.sep in name or name.lower().endswith(_FILE_SUFFIXES)
+
+
+@dataclass(frozen=True)
+class ModelRef:
+    """Small enough to send with every task."""
+
+    name: str  # the stored name, or the file's absolute path
+    digest: str
+
+    def get(self, workspace: Workspace) -> LanguageModel:
+        return workspace.model(("lm", self.digest), lambda: cached_model(self.digest) or self._fetch(workspace))
+
+    def _fetch(self, workspace: Workspace) -> LanguageModel:
+        if not looks_like_a_file(self.name):
+            from lattice_store.store.models import find_model
+            from lattice_store.store.ngrams import pull_language_model
+
+            model = pull_language_model(workspace.database, find_model(workspace.database, "lm", self.name).properties)
+            keep_model(model)
+        elif Path(self.name).is_file():
+            model = read_model_file(Path(self.name))
+        else:
+            raise InputError(f"{self.name}: no such file where the work runs; store the model with `load-lm`")
+        if model.digest != self.digest:
+            raise InputError(f"the model {self.name} is no longer the one that this work began with; do it again")
+        return model
+
+
+def read_model_file(path: Path, encoding: str | None = None) -> LanguageModel:
+    if encoding:
+        return read_language_model(path, encoding)
+    return model_of_file(path, lambda: read_language_model(path))
+
+
+def find_language_model(workspace: Workspace, model: str) -> ModelRef:
+    if names_a_file(model):
+        read = read_model_file(Path(model))
+        workspace.model(("lm", read.digest), lambda: read)
+        return ModelRef(str(Path(model).absolute()), read.digest)
+    from lattice_store.store.models import find_model
+
+    return ModelRef(model, find_model(workspace.database, "lm", model).properties["digest"])

@@ -1,0 +1,149 @@
+"""Do something with each lattice of a source. A lattice that fails is named, and the rest go on."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, TypeVar
+
+from lattice_store.model.lattice import Lattice
+from lattice_store.options.searching import Pruning
+from lattice_store.running.advice import Advice
+from lattice_store.running.chunks import Item, chunks_of
+from lattice_store.running.parallel import map_in_order
+from lattice_store.running.scorer import Scorer
+from lattice_store.running.workspace import Workspace
+from lattice_store.search.expansion.network import Expansion, expand
+from lattice_store.search.posteriors.forward_backward import Posteriors, forward_backward
+from lattice_store.search.scoring import Scoring
+from lattice_store.store.subgraph_cache import Subgraph
+from lattice_store.support.errors import Failure, InputError
+from lattice_store.support.lazy import lazy
+from lattice_store.support.reporting import progress
+
+if TYPE_CHECKING:
+    from lattice_store.model.graphs import WordGraph
+    from lattice_store.store.lattices import LatticeRef
+
+Result = TypeVar("Result")
+
+
+@dataclass(eq=False)
+class Task:
+    """One lattice to work on. What is derived from it is made on first use."""
+
+    workspace: Workspace
+    scorer: Scorer
+    advice: Advice
+    subgraph: Subgraph
+    ref: LatticeRef | None = None  # if it is stored
+
+    @property
+    def lattice(self) -> Lattice:
+        """As it was read or pulled."""
+        return self.subgraph.lattice
+
+    @property
+    def stored(self) -> LatticeRef:
+        if self.ref is None:
+            raise InputError(f"lattice {self.lattice.id} is not in the store; `load` it, and give --corpus")
+        return self.ref
+
+    @lazy
+    def scored(self) -> tuple[Lattice, Scoring]:
+        """The lattice to search, and how to score it."""
+        lattice, scoring = self.scorer.apply(self.workspace, self.lattice)
+        self.advice.look_at(self.lattice, scoring)
+        return lattice, scoring
+
+    @lazy
+    def expansion(self) -> Expansion:
+        return expand(*self.scored)
+
+    @lazy
+    def posteriors(self) -> Posteriors:
+        return forward_backward(self.expansion)
+
+    @property
+    def graph(self) -> WordGraph:
+        """The lattice to search, in networkx. It may be cached, so nothing may change it."""
+        lattice, _ = self.scored
+        return self.workspace.cache.graph_of(self.subgraph if lattice is self.lattice else Subgraph(lattice))
+
+    def pruned(self, pruning: Pruning) -> Lattice:
+        """`lattice` without the arcs that its scoring finds unlikely."""
+        if not pruning:
+            return self.lattice
+        from lattice_store.search.posteriors.pruning import prune
+
+        return prune(self.expansion, pruning.prune_beam, pruning.prune_posterior, self.lattice)
+
+    def attempt(self, work: Callable[[Task], Result]) -> Result | Failure:
+        """Run `work`, and then let go of what was derived."""
+        try:
+            return work(self)
+        except InputError as error:
+            return Failure(self.lattice.id, str(error))
+        finally:
+            for name in "scored", "expansion", "posteriors":
+                vars(self).pop(name, None)
+
+
+ChunkWork = Callable[[list[Task]], Sequence[Result | Failure]]
+
+
+def map_lattices(
+    workspace: Workspace, items: Iterable[Item], scorer: Scorer, work: Callable[[Task], Result], description: str
+) -> Iterator[Result | Failure]:
+    """The result of `work` for each of `items_of(source)`, in order. For Dask, `work` must pickle."""
+    return map_chunks(workspace, items, scorer, partial(_attempt_each, work), description)
+
+
+def map_chunks(
+    workspace: Workspace, items: Iterable[Item], scorer: Scorer, work: ChunkWork[Result], description: str
+) -> Iterator[Result | Failure]:
+    """As `map_lattices`, for work that takes several tasks at once and gives a result for each."""
+    advice = Advice()
+    with progress(description, len(items) if isinstance(items, Sized) else None) as advance:
+        for results, more in map_in_order(workspace, partial(_run_chunk, scorer, work), chunks_of(items)):
+            advice.add(more)
+            advance(len(results))
+            yield from results
+    advice.tell()
+
+
+def _attempt_each(work: Callable[[Task], Result], tasks: list[Task]) -> list[Result | Failure]:
+    return [task.attempt(work) for task in tasks]
+
+
+def _run_chunk(
+    scorer: Scorer, work: ChunkWork[Result], workspace: Workspace, items: list[Item]
+) -> tuple[list[Result | Failure], Advice]:
+    advice = Advice()
+    pulled = iter(_subgraphs(workspace, [item for item in items if not isinstance(item, Lattice | Failure)]))
+    tasks: list[Task | Failure] = []
+    for item in items:
+        if isinstance(item, Lattice):
+            tasks.append(Task(workspace, scorer, advice, Subgraph(item)))
+        elif isinstance(item, Failure):
+            tasks.append(item)
+        else:
+            subgraph = next(pulled)
+            tasks.append(subgraph if isinstance(subgraph, Failure) else Task(workspace, scorer, advice, subgraph, item))
+    sound = [task for task in tasks if isinstance(task, Task)]
+    results = iter(work(sound) if sound else ())
+    return [task if isinstance(task, Failure) else next(results) for task in tasks], advice
+
+
+def _subgraphs(workspace: Workspace, refs: list[LatticeRef]) -> list[Subgraph | Failure]:
+    """From the cache, or else from the store."""
+    found: dict[str, Subgraph | Failure] = {ref.node: it for ref in refs if (it := workspace.cache.get(ref.node))}
+    if wanted := [ref for ref in refs if ref.node not in found]:
+        from lattice_store.store.lattices import pull_lattices
+
+        for ref, lattice in zip(wanted, pull_lattices(workspace.database, wanted), strict=True):
+            found[ref.node] = (
+                lattice if isinstance(lattice, Failure) else workspace.cache.put(ref.node, Subgraph(lattice))
+            )
+    return [found[ref.node] for ref in refs]

@@ -1,0 +1,119 @@
+"""What jobs share within a process: the database, the subgraph cache and the models. Each is made on first use."""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from functools import cache
+from typing import TYPE_CHECKING, Any, Self, TypeVar
+
+from lattice_store.options.searching import check_range
+from lattice_store.support import defaults
+from lattice_store.support.errors import ServerError
+
+if TYPE_CHECKING:
+    from lattice_store.server.connection import Connection
+    from lattice_store.store.database import Database
+    from lattice_store.store.subgraph_cache import SubgraphCache
+
+_MODELS_KEPT = 8
+_worker_lock = threading.Lock()
+
+Model = TypeVar("Model")
+
+
+class Workspace:
+    """Safe to share between threads. Sent to a Dask worker, it arrives as that process's own workspace."""
+
+    def __init__(
+        self,
+        connection: Connection | None = None,
+        *,
+        jobs: int | None = None,
+        scheduler: str | None = None,
+        cache_mb: int = 0,
+    ) -> None:
+        check_range("--jobs", jobs, 1, defaults.MAX_JOBS)
+        self.jobs = jobs or min(os.cpu_count() or 1, 4)
+        self.scheduler = scheduler
+        self._connection = connection
+        self._cache_mb = cache_mb
+        self._database: Database | None = None
+        self._cache: SubgraphCache | None = None
+        self._models: OrderedDict[Hashable, Any] = OrderedDict()
+        self._lock = threading.Lock()
+        self._model_lock = threading.RLock()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        if self._database is None:
+            return _workspace_of_worker, (self._connection, None)
+        return _workspace_of_worker, (self._database.connection, self._database.identity)
+
+    def close(self) -> None:
+        database, self._database, self._cache = self._database, None, None
+        self._models.clear()
+        if database:
+            database.close()
+
+    @property
+    def database(self) -> Database:
+        with self._lock:
+            if self._database is None:
+                from lattice_store.server.connection import default_connection
+                from lattice_store.store.database import Database
+
+                self._database = Database(self._connection or default_connection())
+            return self._database
+
+    @property
+    def cache(self) -> SubgraphCache:
+        with self._lock:
+            if self._cache is None:
+                from lattice_store.store.subgraph_cache import SubgraphCache
+
+                self._cache = SubgraphCache(self._cache_mb * 10**6)
+            return self._cache
+
+    def revalidate_cache(self) -> None:
+        """Begin each job that reads stored graphs with this, so that it follows edits made elsewhere."""
+        if self._cache_mb:
+            self.cache.revalidate(self.database.outside_edits())
+
+    def model(self, key: Hashable, fetch: Callable[[], Model]) -> Model:
+        """Fetch a model once, however many threads ask. The key must change with its content."""
+        with self._model_lock:
+            if key not in self._models:
+                self._models[key] = fetch()
+            self._models.move_to_end(key)
+            while len(self._models) > _MODELS_KEPT:
+                self._models.popitem(last=False)
+            model: Model = self._models[key]
+            return model
+
+
+def _workspace_of_worker(connection: Connection | None, identity: str | None) -> Workspace:
+    """A worker with its own NEO4J_URI uses that, since the client's address may mean nothing where it runs."""
+    with _worker_lock:
+        return _shared_workspace(None if os.environ.get("NEO4J_URI", "").strip() else connection, identity)
+
+
+@cache
+def _shared_workspace(connection: Connection | None, identity: str | None) -> Workspace:
+    workspace = Workspace(connection, jobs=1)
+    try:
+        if identity and workspace.database.identity != identity:
+            raise ServerError(
+                f"Neo4j at {workspace.database.connection.uri} is not the client's database; correct NEO4J_URI there"
+            )
+    except ServerError as error:
+        workspace.close()
+        raise ServerError(f"on a Dask worker: {error}") from error
+    return workspace

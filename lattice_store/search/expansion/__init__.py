@@ -1,0 +1,1 @@
+"""Split a lattice's states by history. Imports `search.scoring` and `model`."""

@@ -1,0 +1,125 @@
+"""Give the search kernels their tables, within a memory limit."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from lattice_store.model.language_model import BEGIN, END, LanguageModel
+from lattice_store.model.lattice import Lattice
+from lattice_store.model.scales import to_ticks
+from lattice_store.model.topology import group_by
+from lattice_store.search.expansion.history_kernel import CONTEXT, NO_WORD, Histories
+from lattice_store.search.expansion.kernel import DONE, EDGES, HISTORIES, LABELS, NODES, STATES, Arcs, Tables, annotate
+from lattice_store.search.scoring import Scoring
+from lattice_store.support.compiled import Floats, Ints, Longs
+from lattice_store.support.errors import InputError
+
+_MAX_ROWS = 2**31 - 2  # of a table, whose rows are numbered in 32 bits
+
+
+def too_big(lattice: Lattice, scoring: Scoring, size: str) -> InputError:
+    return InputError(
+        f"lattice {lattice.id} ({lattice.arc_count:,} arcs) needs more than the limit of {scoring.max_memory_mb:,} MB: "
+        f"{size}; raise --max-memory, lower --lm-order, or give up exactness with --beam"
+    )
+
+
+class Room:
+    """How many rows each table gets, in the order NODES, EDGES, LABELS, HISTORIES."""
+
+    def __init__(
+        self,
+        lattice: Lattice,
+        scoring: Scoring,
+        model: LanguageModel,
+        row_bytes: Sequence[int],
+        rows_per_arc: Sequence[float],
+    ) -> None:
+        self._lattice, self._scoring, self._row_bytes = lattice, scoring, np.array(row_bytes)
+        self._least = np.array([4, 4, lattice.arc_count + 4, 4 + model.order * (model.order + 1)])
+        self._spare_bytes = scoring.max_memory_mb * 10**6 - int(self._least @ self._row_bytes)
+        wanted = np.array(rows_per_arc) * (lattice.arc_count + 256)
+        self._needed = np.ones(len(wanted))
+        self._give(wanted * max(0.0, min(1.0, self._spare_bytes / (wanted @ self._row_bytes))))
+
+    def _give(self, spare_rows: Floats) -> None:
+        self._spare_rows = spare_rows
+        self.rows: list[int] = np.minimum(self._least + spare_rows, _MAX_ROWS).astype(int).tolist()
+
+    def grow(self, full: int, used: Longs, histories: Histories) -> None:
+        """Share the memory out by what each table is now known to need, or refuse the lattice."""
+        used[HISTORIES] = histories.used.max()
+        needed = self._needed = np.maximum(self._needed, used[:STATES] - self._least)
+        needed[full] = self._spare_rows[full] + 1
+        growth = min(4.0, self._spare_bytes / (needed @ self._row_bytes))
+        if growth < 1.1 or needed[full] > _MAX_ROWS:
+            size = f"{used[NODES]:,} vertices" + f" and {used[EDGES]:,} edges" * bool(used[EDGES])
+            reached = f"{used[STATES]:,} of its {self._lattice.state_count:,} states"
+            raise too_big(self._lattice, self._scoring, f"its expansion had {size} after {reached}")
+        roomier = np.maximum(needed * growth, self._spare_rows)
+        self._give(roomier if roomier @ self._row_bytes <= self._spare_bytes else needed * growth)
+
+
+def arcs_of(lattice: Lattice) -> Arcs:
+    return Arcs(lattice.first_arc, lattice.word, *group_by(lattice.target, lattice.state_count))
+
+
+def fill_tables(lattice: Lattice, scoring: Scoring, model: LanguageModel) -> tuple[Histories, Tables]:
+    """Run the kernel, and again with more room whenever a table fills up."""
+    arcs, beam_ticks = arcs_of(lattice), np.inf if scoring.beam_nats is None else to_ticks(scoring.beam_nats)
+    history_bytes = 56 + scoring.full_history * (12 + 4 * model.order)
+    room = Room(lattice, scoring, model, row_bytes=(24, 8, 16, history_bytes), rows_per_arc=(16, 48, 12, 0.5))
+    while True:
+        histories = empty_histories(lattice, model, scoring.full_history, room.rows[HISTORIES])
+        tables = _empty_tables(lattice, scoring, room.rows)
+        full = annotate(arcs, histories, tables, scoring.scales.lm_scale, beam_ticks)
+        if full == DONE:
+            return histories, tables
+        room.grow(full, tables.used, histories)
+        del histories, tables
+
+
+def empty_histories(lattice: Lattice, model: LanguageModel, are_full: bool, rows: int) -> Histories:
+    marks = [model.vocabulary.get(BEGIN, -1), model.vocabulary.get(END, -1)]
+    model_word = np.append(model.word_ids(lattice.words), np.array(marks, dtype=np.int32))
+    in_lattice = np.zeros(len(model.words) + 1, dtype=np.bool_)  # the last is for the words that the model lacks
+    in_lattice[model_word] = True
+    full_rows = rows if are_full else 1
+    return Histories(
+        trie=model.trie,
+        order=model.order,
+        begin_node=model.begin_context,
+        model_word=model_word,
+        in_lattice=in_lattice,
+        contexts=np.empty(rows, dtype=CONTEXT),
+        context_slots=_empty_slots(rows),
+        are_full=are_full,
+        full_words=np.full((full_rows, model.order - 1), NO_WORD, dtype=np.int32),
+        full_context=np.empty(full_rows, dtype=np.int32),
+        full_slots=_empty_slots(full_rows),
+        used=np.zeros(2, dtype=np.int64),
+    )
+
+
+def _empty_slots(rows: int) -> Ints:
+    return np.full(1 << (rows * 3 // 2).bit_length(), -1, dtype=np.int32)
+
+
+def _empty_tables(lattice: Lattice, scoring: Scoring, rows: list[int]) -> Tables:
+    tables = Tables(
+        first_node=np.empty(lattice.state_count + 1, dtype=np.int32),
+        first_junction=np.empty(lattice.state_count, dtype=np.int32),
+        node_history=np.empty(rows[NODES], dtype=np.int32),
+        forward_ticks=np.empty(rows[NODES]),
+        first_edge=np.empty(rows[NODES] + 1, dtype=np.int32),
+        edge_target=np.empty(rows[EDGES], dtype=np.int32),
+        edge_label=np.empty(rows[EDGES], dtype=np.int32),
+        label_ticks=np.empty(rows[LABELS]),
+        label_lm=np.empty(rows[LABELS]),
+        used=np.zeros(STATES + 1, dtype=np.int64),
+    )
+    tables.label_ticks[: lattice.arc_count] = scoring.arc_ticks(lattice)
+    tables.label_lm[: lattice.arc_count] = lattice.lm if scoring.uses_lattice_lm else 0.0
+    return tables

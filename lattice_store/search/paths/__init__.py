@@ -1,0 +1,1 @@
+"""Best paths, n-best lists and nearest paths, on both engines. Imports `search.expansion`."""

@@ -1,0 +1,125 @@
+"""The compiled engine: the exact best path and n-best list."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from lattice_store.model.lattice import PAUSE, Lattice
+from lattice_store.model.path import Path, Token
+from lattice_store.model.scales import TICKS_PER_NAT
+from lattice_store.search.expansion.network import Expansion, expand
+from lattice_store.search.expansion.tables import too_big
+from lattice_store.search.paths.best_arcs import BestArcs, best_arcs
+from lattice_store.search.paths.nbest_kernel import BYTES_PER_ENTRY, ArcKeys, Ranking, rank_paths
+from lattice_store.search.scoring import Scoring
+from lattice_store.support.compiled import Floats, Ints, Longs
+
+
+def best_paths(lattice: Lattice, scoring: Scoring, count: int = 1) -> list[Path]:
+    """Up to `count` distinct word sequences, best first; equal scores come in dictionary order."""
+    if count > 1 or scoring.model is None or scoring.beam_nats is not None:
+        return paths_of(expand(lattice, scoring), count)
+    best = best_arcs(lattice, scoring, scoring.model)
+    if (lattice.target[best.arcs[:-1]] == lattice.source[best.arcs[1:]]).all():
+        return [_only_path(lattice, scoring, best)]
+    return paths_of(expand(_with_only(lattice, best.arcs), scoring))
+
+
+def _only_path(lattice: Lattice, scoring: Scoring, best: BestArcs) -> Path:
+    own_lm = lattice.lm[best.arcs] if scoring.uses_lattice_lm else np.zeros(len(best.arcs))
+    is_word = lattice.word[best.arcs] != PAUSE
+    return Path(
+        lattice=lattice.id,
+        rank=1,
+        score=best.ticks / TICKS_PER_NAT,
+        acoustic=total(lattice.acoustic[best.arcs].tolist()),
+        lm=total([*own_lm.tolist(), *best.model_lm.tolist(), best.end_lm]),
+        tokens=tuple(tokens_of(lattice, best.arcs[is_word], (own_lm + best.model_lm)[is_word])),
+    )
+
+
+def _with_only(lattice: Lattice, arcs: Longs) -> Lattice:
+    states = np.unique(np.append(lattice.source[arcs], lattice.state_count - 1))
+    return replace(
+        lattice,
+        source=np.searchsorted(states, lattice.source[arcs]).astype(np.int32),
+        target=np.searchsorted(states, lattice.target[arcs]).astype(np.int32),
+        word=lattice.word[arcs],
+        acoustic=lattice.acoustic[arcs],
+        lm=lattice.lm[arcs],
+        time_seconds=lattice.time_seconds[states],
+        state_number=lattice.state_number[states],
+    )
+
+
+def paths_of(expansion: Expansion, count: int = 1) -> list[Path]:
+    """`best_paths` on an expansion that is already made."""
+    lattice = expansion.lattice
+    regret_ticks, first_label, labels = rank(expansion, count)
+    on_arc = labels < lattice.arc_count
+    acoustic = np.zeros(len(labels))
+    acoustic[on_arc] = lattice.acoustic[labels[on_arc]]
+    lm = expansion.label_lm[labels]
+    is_word = on_arc.copy()
+    is_word[on_arc] = lattice.word[labels[on_arc]] != PAUSE
+    at = np.flatnonzero(is_word)
+    step_lm = 0.0 if expansion.scoring.model is None else lm[at - 1]  # a word's model step comes just before its arc
+    tokens = tokens_of(lattice, labels[at], lm[at] + step_lm)
+
+    scores = ((expansion.backward_ticks[0] - regret_ticks) / TICKS_PER_NAT).tolist()
+    label_spans, token_spans = pairwise(first_label.tolist()), pairwise(np.searchsorted(at, first_label).tolist())
+    acoustics, lms = acoustic.tolist(), lm.tolist()
+    return [
+        Path(
+            lattice=lattice.id,
+            rank=place + 1,
+            score=score,
+            acoustic=total(acoustics[slice(*span)]),
+            lm=total(lms[slice(*span)]),
+            tokens=tuple(tokens[slice(*token_span)]),
+            exact=expansion.scoring.beam_nats is None or expansion.scoring.model is None,
+        )
+        for place, (score, span, token_span) in enumerate(zip(scores, label_spans, token_spans, strict=True))
+    ]
+
+
+def rank(expansion: Expansion, count: int) -> Ranking:
+    """The labels along each of the best paths."""
+    lattice, scoring = expansion.lattice, expansion.scoring
+    keys = ArcKeys(lattice.state_number[lattice.source], lattice.word, lattice.acoustic, lattice.lm)
+    most = min(scoring.max_memory_mb * 10**6 // BYTES_PER_ENTRY, 2**31 - 1)
+    room = 4 * lattice.state_count + 2048 * count
+    while True:
+        ranking = rank_paths(expansion.network, expansion.backward_ticks, keys, count, min(room, most))
+        if len(ranking.regret_ticks):
+            return ranking
+        if room >= most:
+            raise too_big(lattice, scoring, f"its {count:,} best paths (see --nbest) take over {most:,} partial paths")
+        room *= 8
+
+
+def tokens_of(lattice: Lattice, arcs: Ints | Longs, lm: Floats) -> list[Token]:
+    """A token for each of these word arcs, with these LM scores. Equal tokens are one object."""
+    pairs = list(zip(arcs.tolist(), lm.tolist(), strict=True))
+    made = {}
+    for arc, arc_lm in set(pairs):
+        source, target = lattice.source.item(arc), lattice.target.item(arc)
+        made[arc, arc_lm] = Token(
+            word=lattice.words[lattice.word.item(arc)],
+            start_seconds=lattice.time_at(source),
+            end_seconds=lattice.time_at(target),
+            acoustic=lattice.acoustic.item(arc),
+            lm=arc_lm,
+            from_state=lattice.state_number.item(source),
+            to_state=lattice.state_number.item(target),
+        )
+    return [made[pair] for pair in pairs]
+
+
+def total(scores: list[float]) -> float:
+    """A sum that does not depend on the order of its terms, to the nearest tick."""
+    return round(math.fsum(scores), 9)

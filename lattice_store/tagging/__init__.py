@@ -1,1 +1,0 @@
-"""The part-of-speech tagger and the trellis models: pure functions."""

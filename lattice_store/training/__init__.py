@@ -1,1 +1,0 @@
-"""N-gram estimation: pure functions from counts to a `LanguageModel`."""

@@ -1,0 +1,113 @@
+"""Find lattice files, tell their format, and read them."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from importlib import import_module
+from os import PathLike
+from pathlib import Path
+from typing import Protocol, cast
+
+from lattice_loaders.formats import LATTICE_FORMATS
+from lattice_loaders.lattices import candidates
+from lattice_loaders.opening.input_file import InputFile, quoted
+from lattice_store.model.lattice import Lattice
+from lattice_store.options.reading import Reading
+from lattice_store.support.errors import Failure, InputError, file_error
+from lattice_store.support.reporting import log
+
+# A file with such a name is meant as a lattice, so it fails aloud if it is damaged past recognition.
+_LATTICE_NAME = re.compile(
+    r"(\.(slf|htk|lats?|plf|mesh|sau|hocr|graphml|fst\.txt)|^lat\.\d+)(\.(gz|bz2|xz))?$", re.IGNORECASE
+)
+
+
+class Format(Protocol):
+    def matches(self, file: InputFile) -> bool: ...
+    def read(self, file: InputFile, reading: Reading) -> Iterator[Lattice | Failure]: ...
+
+
+def find_files(paths: Iterable[str | PathLike[str]]) -> list[Path]:
+    """The given files, and the lattice files in and below the given folders, in name order and each once."""
+    found: dict[str, Path] = {}
+    for path in map(Path, paths):
+        for file in _lattice_files_in(path) if os.path.isdir(path) else [path]:  # noqa: PTH112 (never raises)
+            found.setdefault(os.path.realpath(file), file)
+    return list(found.values())
+
+
+def read_lattices(path: str | PathLike[str], reading: Reading) -> Iterator[Lattice | Failure]:
+    """The lattices of a file, one at a time. Bad input gives a `Failure`, and reading goes on where it can."""
+    try:
+        with InputFile(path, reading.encoding) as file:
+            name = _format_name(file, reading)
+            is_empty = True
+            for item in _format(name).read(file, reading):
+                is_empty = False
+                if isinstance(item, Lattice):
+                    item = replace(item, origin=replace(item.origin, file=file.name, format=item.origin.format or name))
+                yield item
+            if is_empty:
+                raise file.error(None, f"holds no lattice in the format {name}; check the file, and --from")
+    except InputError as error:
+        yield Failure(str(path), str(error))
+
+
+def _format(name: str) -> Format:
+    return cast(Format, import_module(f"lattice_loaders.lattices.{LATTICE_FORMATS[name]}"))
+
+
+def _detect(file: InputFile) -> str | None:
+    return next((name for name in LATTICE_FORMATS if _format(name).matches(file)), None)
+
+
+def _format_name(file: InputFile, reading: Reading) -> str:
+    names = ", ".join(sorted(LATTICE_FORMATS))
+    if reading.format is not None:
+        if reading.format.lower() not in LATTICE_FORMATS:
+            raise file.error(None, f"--from {reading.format} is not a format; use one of {names}")
+        return reading.format.lower()
+    if name := _detect(file):
+        return name
+    if not file.sample.strip():
+        raise file.error(None, "is empty; check the step that wrote it")
+    if re.search(r"^\\data\\[ \t]*$", file.sample, re.MULTILINE):
+        raise file.error(None, "is a language model, not a lattice; give it to --lm or load-lm")
+    if re.fullmatch(r"\S+[ \t]+\S+:\d+", file.sample_lines[0]):
+        raise file.error(None, "is a Kaldi script file (.scp), not an archive; give the archives that it names")
+    if lacking := next(filter(None, map(candidates.COLUMNS.lacking, file.sample_lines[:3])), None):
+        raise file.error(None, f"a candidate table needs the columns {candidates.COLUMNS}, and it lacks {lacking}")
+    first = quoted(file.sample_lines[0])
+    raise file.error(None, f"starts with {first}, which is no known lattice format; name one with --from ({names})")
+
+
+def _lattice_files_in(folder: Path) -> list[Path]:
+    def refuse(error: OSError) -> None:
+        raise file_error(error.filename, None, f"cannot be listed: {error.strerror}")
+
+    files: list[Path] = []
+    for parent, folders, names in os.walk(folder, onerror=refuse):
+        folders[:] = [name for name in folders if not name.startswith(".") and name != "__MACOSX"]
+        files += (Path(parent, name) for name in names if not name.startswith("."))
+    wanted = {file: _may_hold_lattices(file) for file in sorted(files)}
+    if not any(wanted.values()):
+        raise file_error(folder, None, "holds no lattice files; check the path, or name the files and give --from")
+    if skipped := [file.name for file, is_wanted in wanted.items() if not is_wanted]:
+        more = f" and {len(skipped) - 5} more" if len(skipped) > 5 else ""
+        log.info("Skipped in %s, as not lattices: %s%s.", folder, ", ".join(skipped[:5]), more)
+    return [file for file, is_wanted in wanted.items() if is_wanted]
+
+
+def _may_hold_lattices(path: Path) -> bool:
+    if path.exists() and not path.is_file():  # opening a named pipe would wait for ever
+        return False
+    if _LATTICE_NAME.search(path.name):
+        return True
+    try:
+        with InputFile(path) as file:
+            return _detect(file) is not None
+    except InputError:
+        return path.suffix.lower() not in {".zip", ".xlsx", ".xls", ".docx", ".doc", ".ods", ".npz", ".pt"}

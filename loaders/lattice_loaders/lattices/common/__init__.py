@@ -1,0 +1,1 @@
+"""What several lattice formats share: arcs, labels, symbol tables. Imports `opening`, and no format."""

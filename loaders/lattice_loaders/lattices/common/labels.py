@@ -1,0 +1,30 @@
+"""Which labels are words."""
+
+from __future__ import annotations
+
+import re
+
+from lattice_store.options.reading import Reading
+
+SENTENCE_ENDS = frozenset({"</s>", "!sent_end", "!exit", "sent-end"})
+_SENTENCE_STARTS = {"<s>", "!sent_start", "!enter", "sent-start"}
+_EMPTY = {"", "!null", "<eps>", "<epsilon>", "*eps*", "*delete*"}
+_PAUSES = {"<sil>", "!sil", "[sil]", "[silence]", "-pau-"}
+_NOISES = {"<noise>", "<spoken_noise>", "[noise]", "[speech]", "[vocalized-noise]", "[laughter]", "[cough]", "[breath]"}
+_NOT_WORDS = SENTENCE_ENDS | _SENTENCE_STARTS | _EMPTY | _PAUSES | _NOISES
+_SPHINX_FILLER = re.compile(r"\+\+\w+\+\+")
+_PRONUNCIATION = re.compile(r"(?<=.)\(\d+\)$")
+
+
+def word_of(label: str | None, reading: Reading) -> str | None:
+    """The word that a label stands for; None for a pause, a filler or a sentence mark."""
+    if label is None or label.lower() in _NOT_WORDS or _SPHINX_FILLER.fullmatch(label):
+        return None
+    if reading.case is None or label.lower() == "<unk>":
+        return label
+    return label.lower() if reading.case == "lower" else label.upper()
+
+
+def without_pronunciation(label: str) -> str:
+    """Sphinx writes a word's second pronunciation as `word(2)`."""
+    return _PRONUNCIATION.sub("", label)

@@ -1,0 +1,1 @@
+"""hOCR, as Tesseract and others write it."""

@@ -1,0 +1,44 @@
+"""Write a record of a Kaldi text archive: a CompactLattice with unscaled costs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from lattice_loaders.lattices.common.arcs import DEFAULT_FRAME_SHIFT_SECONDS, arcs_of
+from lattice_loaders.lattices.common.symbols import SymbolWriter
+from lattice_store.model.lattice import Lattice
+
+_MAX_FRAMES = 10**6  # so that an arc's line stays well within the limit for reading it
+
+
+def kaldi_lines(lattice: Lattice, key: str, symbols: SymbolWriter) -> Iterator[str]:
+    """Kaldi's only record of time is the number of transition ids, so each frame gets the stand-in id 1."""
+    frames = _frames_before(lattice)
+    first = int(frames[0] > 0)  # silence before the start needs an arc, and a state to leave
+    yield f"{key} \n"
+    if first:
+        yield f"0\t1\t0\t0,0,{_ids(frames[0])}\n"
+    labels = [str(symbols.number(word)) for word in lattice.words]
+    for source, target, label, acoustic, lm in arcs_of(lattice, labels, "0"):
+        weight = f"{0.0 - lm!r},{0.0 - acoustic!r},{_ids(frames[target] - frames[source])}"
+        yield f"{source + first}\t{target + first}\t{label}\t{weight}\n"
+    yield f"{lattice.state_count - 1 + first}\t0,0,\n\n"
+
+
+def loses_times(lattice: Lattice) -> bool:
+    return bool((lattice.time_seconds > 0).any()) and not any(_frames_before(lattice))
+
+
+def _ids(frames: int) -> str:
+    return ("1_" * frames)[:-1]
+
+
+def _frames_before(lattice: Lattice) -> list[int]:
+    """For each state; all 0 if a time is unknown or an arc runs backwards."""
+    with np.errstate(over="ignore"):
+        frames = np.rint(lattice.time_seconds / (lattice.origin.frame_shift_seconds or DEFAULT_FRAME_SHIFT_SECONDS))
+    if not ((frames >= 0) & (frames <= _MAX_FRAMES)).all() or (frames[lattice.target] < frames[lattice.source]).any():
+        return [0] * lattice.state_count
+    return list(map(int, frames.tolist()))

@@ -1,0 +1,1 @@
+"""SRILM word meshes."""

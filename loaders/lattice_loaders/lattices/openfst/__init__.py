@@ -1,0 +1,1 @@
+"""OpenFst and k2 text."""

@@ -1,0 +1,1 @@
+"""HTK Standard Lattice Format."""

@@ -1,0 +1,237 @@
+"""Turn the nodes and links of one SLF lattice into arcs, the way that its producer meant them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from lattice_loaders.lattices.common.arcs import KALDI_LM_SCALE, SPHINX_LM_SCALE, log_of
+from lattice_loaders.lattices.common.labels import SENTENCE_ENDS, without_pronunciation, word_of
+from lattice_loaders.lattices.slf import scanner as column
+from lattice_loaders.lattices.slf.scanner import Rows, unescape
+from lattice_loaders.lattices.slf.sublattices import Links, Part, flatten
+from lattice_loaders.opening.field_kernels import Spellings
+from lattice_loaders.opening.input_file import InputFile, quoted
+from lattice_loaders.opening.limits import MAX_ARCS
+from lattice_store.model.lattice import PAUSE, Lattice, Origin
+from lattice_store.model.lattice_builder import build_lattice
+from lattice_store.model.scales import Scales
+from lattice_store.options.reading import Reading
+from lattice_store.support.compiled import Floats, Ints, Longs
+from lattice_store.support.errors import InputError
+
+_HABITUAL_LM_SCALE = {"pocketsphinx": SPHINX_LM_SCALE, "kaldi": KALDI_LM_SCALE}
+_SPHINX4_HEADER = {"U": "test", "base": "1.0001", "start": "0", "end": "1"}
+
+
+@dataclass
+class Section:
+    """The lines of one lattice or sub-lattice."""
+
+    file: InputFile
+    line: int = 0  # where it starts
+    producer: str | None = None
+    header: dict[str, str] = field(default_factory=dict)
+    header_line: dict[str, int] = field(default_factory=dict)
+    runs: list[Rows] = field(default_factory=list)
+    row_count: int = 0
+    error: InputError | None = None  # the first that its lines gave
+
+    def add_header(self, line: int, fields: Mapping[str, str]) -> None:
+        self.line = self.line or (line if fields else 0)
+        self.header.update(fields)
+        self.header_line.update(dict.fromkeys(fields, line))
+        if self.header.items() >= _SPHINX4_HEADER.items():
+            self.producer = "sphinx4"
+
+    def add_rows(self, rows: Rows) -> None:
+        self.line = self.line or int(rows.line[0])
+        self.runs.append(rows)
+        self.row_count += len(rows.line)
+        if self.producer is None and b"\tv=0.000000" in rows.last_text.replace(b" ", b"\t"):
+            self.producer = "kaldi"  # convert_slf.pl alone writes the variant as a decimal
+
+    def line_cut_short(self) -> int | None:
+        """The last line, if it lacks a score that every other link has."""
+        numbers = np.hstack([np.empty((column.WORD, 0)), *(run.numbers for run in self.runs[-2:])])
+        has_score = ~np.isnan(numbers[column.ACOUSTIC : column.NGRAM, np.isnan(numbers[column.NODE])])
+        is_cut = has_score.shape[1] > 1 and (has_score[:, :-1].all(axis=1) & ~has_score[:, -1]).any()
+        return int(self.runs[-1].line[-1]) if is_cut else None
+
+    def number(self, name: str, default: float) -> float:
+        if name not in self.header:
+            return default
+        return self.file.number(self.header_line[name], self.header[name], f"{name}=")
+
+    def count(self, name: str) -> int | None:
+        if name not in self.header:
+            return None
+        value = self.file.count(self.header_line[name], self.header[name], f"{name}=")
+        if value > MAX_ARCS and name in "NL":
+            problem = f"{name}={value} is over the limit of {MAX_ARCS:,}; prune or split the lattice"
+            raise self.file.error(self.header_line[name], problem)
+        return value
+
+    @property
+    def nats_per_unit(self) -> float | None:
+        """None if the scores are plain probabilities."""
+        base = self.number("base", 1.0)
+        if not 0 <= base < math.inf:
+            raise self.file.error(self.header_line["base"], f"base={base:g} is no base of logarithms; mend the line")
+        return None if base == 0 else 1.0 if base == 1 else math.log(base)
+
+
+def lattice_of(
+    lattice_id: str, section: Section, sublattices: Mapping[str, Section], spellings: Spellings, reading: Reading
+) -> Lattice:
+    def text_of(number: int) -> str:
+        text = unescape(spellings[number])
+        return without_pronunciation(text) if "sphinx" in (section.producer or "") else text
+
+    def sublattice(number: int) -> Part:
+        if (name := text_of(number)) not in sublattices:
+            raise InputError(f"a node inserts the sub-lattice {quoted(name)}, which is not defined; put it first")
+        return _part_of(sublattices[name], text_of)[0]
+
+    with np.errstate(all="ignore"):  # `build_lattice` refuses what is not a number
+        part, scales = _part_of(section, text_of)
+        part = flatten(part, sublattice)
+    links = part.links
+    used, word = np.unique(links.word, return_inverse=True)
+    return build_lattice(
+        lattice_id,
+        source=links.source,
+        target=links.target,
+        words=[None if number == PAUSE else word_of(text_of(number), reading) for number in used.tolist()],
+        word=word,
+        acoustic=links.acoustic,
+        lm=links.lm,
+        time_seconds=part.time_seconds,
+        start=part.start,
+        finals={part.final: (0.0, 0.0)},
+        scales=scales,
+        origin=Origin(lm_is_graph_cost=section.producer == "kaldi"),
+    )
+
+
+def _part_of(section: Section, text_of: Callable[[int], str]) -> tuple[Part, Scales]:
+    if section.error:
+        raise section.error
+    runs = section.runs or [Rows(np.empty((column.WORD, 0)), np.empty((2, 0), np.int32), np.empty(0, np.int64), b"")]
+    numbers, names = np.hstack([run.numbers for run in runs]), np.hstack([run.names for run in runs])
+    lines = np.concatenate([run.line for run in runs])
+    is_link = np.isnan(numbers[column.NODE])
+    nodes, links = np.flatnonzero(~is_link), np.flatnonzero(is_link)
+    ids, node, source, target = _number_states(section, numbers, lines, nodes, links)
+
+    def of_states(values: Floats | Ints, absent: float) -> Floats:
+        spread = np.full(len(ids), absent, dtype=values.dtype)
+        spread[node] = values[nodes]
+        return spread  # type: ignore[return-value]
+
+    times = of_states(numbers[column.TIME], np.nan) * section.number("tscale", 1.0)
+    acoustic, lm, scales = _scores(section, numbers)
+    node_word, node_acoustic = of_states(names[0], PAUSE), of_states(acoustic, 0.0)
+    is_backward = section.producer == "pocketsphinx" or section.header.get("dir", "").startswith("b")
+    owner = source if is_backward else target  # the node whose word a link scores
+    word = np.where(names[0, links] == PAUSE, node_word[owner], names[0, links])
+    arcs = Links(source, target, word, acoustic[links] + node_acoustic[owner], lm[links])
+    start, finals = _ends(section, ids, arcs, times, text_of)
+    if section.producer == "sphinx4":  # its times are starts, so a word ends where its successors start
+        ends = np.full(len(ids), np.nan)
+        np.fmax.at(ends, source, times[target])
+        times = np.where(np.isnan(ends), times, ends)
+
+    part = Part(arcs, times, start, finals[0], of_states(names[1], -1).astype(np.int32))
+    spare = finals if is_backward else [start]  # no link scores the word of these nodes
+    spoken = [state for state in spare if node_word[state] >= 0 and word_of(text_of(int(node_word[state])), Reading())]
+    if spoken and not is_backward:
+        part = part.with_new_start(int(node_word[start]), node_acoustic[start])
+    if len(finals) > 1 or (spoken and is_backward):
+        part = part.with_new_final(finals, node_word[finals] if is_backward else [PAUSE] * len(finals))
+    return part, scales
+
+
+def _number_states(
+    section: Section, numbers: Floats, lines: Longs, nodes: Longs, links: Longs
+) -> tuple[Longs, Longs, Longs, Longs]:
+    """Check sizes and node ids. Returns the ids in use, then the states of the nodes, link sources and link targets."""
+    file, node_count, link_count = section.file, section.count("N"), section.count("L")
+    if link_count is not None and link_count != len(links):
+        advice = "it is cut short, so write it again" if len(links) < link_count else "mend L="
+        problem = f"the header declares {link_count} links but the lattice has {len(links)}; {advice}"
+        raise file.error(int(lines[-1]) if len(lines) else section.header_line["L"], problem)
+    if link_count is None and not len(links):
+        raise file.error(section.line, "the lattice has no L= and no links; check that the file is whole")
+    given = np.concatenate([numbers[column.NODE, nodes], numbers[column.SOURCE, links], numbers[column.TARGET, links]])
+    line_of = np.concatenate([lines[nodes], lines[links], lines[links]])
+    if (bad := ~((given >= 0) & (given < 2**53) & (given == np.floor(given)))).any():
+        problem = "a node needs a whole number as I=, and a link as S= and E=; check that the file is whole"
+        raise file.error(int(line_of[bad].min()), problem)
+    ids, states = np.arange(max(len(nodes), 0 if len(links) else 1)), given.astype(np.int64)
+    if len(states) and states.max() >= len(nodes):
+        ids, states = np.unique(states, return_inverse=True)
+    node = states[: len(nodes)]
+    listings = np.bincount(node, minlength=len(ids))
+    if (listings > 1).any():
+        again = int(np.flatnonzero(listings[node] > 1)[-1])
+        raise file.error(int(line_of[again]), f"node {given[again]:.0f} is listed twice; keep one")
+    if node_count is not None:
+        unlisted = (listings[states] == 0) & ((given >= node_count) | (len(nodes) >= node_count))
+        if unlisted.any():
+            problem = f"a link uses node {given[unlisted][0]:.0f}, which is not among the {node_count} nodes; mend it"
+            raise file.error(int(line_of[unlisted][0]), problem)
+    return ids, node, *np.split(states[len(nodes) :], 2)  # type: ignore[return-value]
+
+
+def _scores(section: Section, numbers: Floats) -> tuple[Floats, Floats, Scales]:
+    """The acoustic and LM score of each row in natural logs, and the scales that weigh them as the header does."""
+    unit = section.nats_per_unit
+    given = numbers[column.ACOUSTIC : column.PRONUNCIATION + 1]
+    is_absent = np.isnan(given)
+    acoustic, lm, ngram, pronunciation = np.where(is_absent, 0.0, np.log(given) if unit is None else given * unit)
+    acoustic_scale = section.number("acscale", 1.0)
+    lm_scale = section.number("lmscale", _HABITUAL_LM_SCALE.get(section.producer or "", 1.0))
+    if is_absent[1].all() and not is_absent[2].all():
+        lm, lm_scale = ngram, section.number("ngscale", lm_scale)
+    elif ngram_scale := section.number("ngscale", 0.0):
+        lm, lm_scale = (lm + ngram * (ngram_scale / lm_scale), lm_scale) if lm_scale else (ngram, ngram_scale)
+    if acoustic_scale and (pronunciation_scale := section.number("prscale", 1.0)):
+        acoustic = acoustic + pronunciation * (pronunciation_scale / acoustic_scale)
+    penalty = section.number("wdpenalty", 0.0)
+    if section.producer == "sphinx3" or unit is None:  # the penalty is a probability
+        penalty = log_of(penalty) if penalty > 0 else penalty
+    else:
+        penalty *= unit
+    return acoustic, lm, Scales(acoustic_scale, lm_scale, penalty)
+
+
+def _ends(
+    section: Section, ids: Longs, links: Links, times: Floats, text_of: Callable[[int], str]
+) -> tuple[int, list[int]]:
+    """The start state and the final states: those that the header names, else the likeliest sources and sinks."""
+
+    def named(name: str) -> list[int]:
+        node = section.count(name)
+        if node is not None and node not in ids:
+            raise section.file.error(section.header_line[name], f"{name}={node} is not one of the nodes; mend the line")
+        return [] if node is None else [int(np.searchsorted(ids, node))]
+
+    starts, finals = named("start"), named("end")
+    if not len(links.source):
+        return (starts or [0])[0], finals or [len(ids) - 1]
+    leaves, enters = (np.bincount(states, minlength=len(ids)) > 0 for states in (links.source, links.target))
+    sources, sinks = np.flatnonzero(leaves & ~enters), np.flatnonzero(enters & ~leaves)
+    if not (starts or len(sources)) or not (finals or len(sinks)):
+        raise InputError("the lattice has a cycle, and so no start or no end; a lattice must be acyclic")
+    start = starts[0] if starts else int(sources[np.nan_to_num(times[sources], nan=np.inf).argmin()])
+    if finals or len(sinks) == 1:
+        return start, finals or sinks.tolist()
+    into_sink = ~leaves[links.target] & (links.word != PAUSE)
+    pairs = zip(links.target[into_sink].tolist(), links.word[into_sink].tolist(), strict=True)
+    marked = sorted({state for state, word in pairs if text_of(word).lower() in SENTENCE_ENDS})
+    latest = sinks[times[sinks] == np.fmax.reduce(times[sinks])].tolist()
+    return start, marked or latest or [int(sinks[-1])]

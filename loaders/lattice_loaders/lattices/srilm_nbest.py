@@ -1,0 +1,72 @@
+"""SRILM n-best lists: its own form with no header, NBestList1.0 and NBestList2.0. A file is one lattice."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator
+
+from lattice_loaders.lattices.common.arcs import attempt, frame_shift_of
+from lattice_loaders.lattices.common.nbest_tree import Alternative, merged
+from lattice_loaders.opening.input_file import InputFile, quoted, split_fields, to_count, to_number
+from lattice_store.model.lattice import Lattice
+from lattice_store.model.scales import LN_10
+from lattice_store.options.reading import Reading
+from lattice_store.support.errors import Failure
+
+_HEADERS = "NBestList1.0", "NBestList2.0"
+_NATS_PER_BYTELOG = 1024 * math.log(1.0001)
+_UNIT_MARKS = ["(", "st:", "et:", "g:", "a:", ")"]
+_UNIT_FIELDS = 11  # word ( st: 0.1 et: 0.3 g: -20 a: -300 )
+_HMM_STATE = re.compile(r"-\d$")
+
+
+def matches(file: InputFile) -> bool:
+    fields = split_fields(file.sample_lines[0]) if file.sample_lines else [""]
+    if len(fields) < 3:
+        return fields[0] in _HEADERS
+    are_scores = all(to_number(text) is not None for text in fields[:2])
+    are_states = all(to_count(text) is not None for text in fields[:2])
+    return are_scores and not are_states and to_count(fields[2]) is not None
+
+
+def read(file: InputFile, reading: Reading) -> Iterator[Lattice | Failure]:
+    yield attempt(file.name, None, file.stem, _lattice, file, reading)
+
+
+def _lattice(file: InputFile, reading: Reading) -> Lattice:
+    header = None
+    alternatives: list[Alternative] = []
+    for line, text in file.lines():
+        if not (fields := split_fields(text)):
+            continue
+        if fields[0] in _HEADERS and header is None and not alternatives:
+            header = fields[0]
+        elif header is None:
+            acoustic, lm, count = [*fields, "", ""][:3]
+            scores = file.number(line, acoustic, "the acoustic score"), file.number(line, lm, "the LM score")
+            if file.count(line, count, "the word count") > len(fields) - 3 + 2:  # it may count the sentence marks
+                raise file.error(line, f"expected {count} words, found {len(fields) - 3}; is the file whole?")
+            alternatives.append(Alternative(fields[3:], scores[0] * LN_10, scores[1] * LN_10))
+        else:
+            total = file.number(line, fields[0].removeprefix("(").removesuffix(")"), "the score") * _NATS_PER_BYTELOG
+            plain = Alternative(fields[1:], total)
+            alternatives.append(plain if header == _HEADERS[0] else _timed(file, line, plain, frame_shift_of(reading)))
+    if not alternatives:
+        raise file.error(None, "lists no hypotheses; check that the file is whole")
+    return merged(file.stem, alternatives, reading)
+
+
+def _timed(file: InputFile, line: int, plain: Alternative, frame_seconds: float) -> Alternative:
+    """Phones and HMM states lie within the word before them. `et:` is the start of a unit's last frame."""
+    words, spans, lm, last_frame = [], [], 0.0, -math.inf
+    for at in range(0, len(plain.words), _UNIT_FIELDS):
+        unit = list(plain.words[at : at + _UNIT_FIELDS])
+        if unit[1:2] + unit[2::2] != _UNIT_MARKS:
+            raise file.error(line, f"expected `word ( st: et: g: a: )`, found {quoted(' '.join(unit))}; is it whole?")
+        start, end, grammar = (file.number(line, text, "a time or a score") for text in unit[3:8:2])
+        if start > last_frame and not _HMM_STATE.search(unit[0]):
+            words.append(unit[0])
+            spans.append((start, round(end + frame_seconds, 9)))
+            lm, last_frame = lm + grammar * _NATS_PER_BYTELOG, end
+    return Alternative(words, plain.acoustic - lm, lm, spans)

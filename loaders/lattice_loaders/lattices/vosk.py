@@ -1,0 +1,96 @@
+"""Vosk results: JSON objects, one after another or in a list. Each final result is a lattice."""
+
+from __future__ import annotations
+
+import json
+import re
+import unicodedata
+from collections.abc import Iterator
+from typing import Any
+
+from lattice_loaders.lattices.common.arcs import attempt, log_of, numbered_id
+from lattice_loaders.lattices.common.nbest_tree import Alternative, merged
+from lattice_loaders.opening.input_file import InputFile, quoted, split_fields
+from lattice_loaders.opening.limits import MAX_DOCUMENT_BYTES
+from lattice_store.model.lattice import Lattice
+from lattice_store.options.reading import Reading
+from lattice_store.support.errors import Failure, InputError
+
+_START = re.compile(
+    r'[\s\[]*\{.*?"(alternatives|result|partial|spk)"\s*:|[\s\[]*\{\s*"text"\s*:\s*"[^"]*"\s*\}', re.DOTALL
+)
+_BETWEEN = re.compile(r"[\s\[\],]*")
+_LEAST_CONFIDENCE = 1e-6  # Vosk prints six decimals
+
+
+def matches(file: InputFile) -> bool:
+    return _START.match(file.sample) is not None
+
+
+def read(file: InputFile, reading: Reading) -> Iterator[Lattice | Failure]:
+    results = ((line, it) for line, it in _objects(file) if not (isinstance(it, dict) and "partial" in it))
+    for place, (line, result) in enumerate(results, start=1):
+        lattice_id = numbered_id(file.stem, place)
+        yield attempt(file.name, line, lattice_id, _lattice, lattice_id, result, reading)
+
+
+def _objects(file: InputFile) -> Iterator[tuple[int, Any]]:
+    """The top-level values, with the line on which each starts."""
+    decoder, text, line, enough = json.JSONDecoder(parse_int=float), "", 1, 0
+    blocks = (block.decode() for _, block in file.blocks())
+    while True:
+        block = next(blocks, "")
+        text += block
+        if len(text) > MAX_DOCUMENT_BYTES:
+            raise file.error(line, f"one result is over the limit of {MAX_DOCUMENT_BYTES >> 20} MiB; split it")
+        if block and len(text) < enough:  # parsing again after every block would take quadratic time
+            continue
+        done = 0
+        while (start := _BETWEEN.match(text, done).end()) < len(text):  # type: ignore[union-attr]
+            try:
+                value, end = decoder.raw_decode(text, start)
+            except RecursionError:
+                raise file.error(line, "the JSON nests too deeply to be a Vosk result; check the file") from None
+            except json.JSONDecodeError as error:
+                if block and not text[error.pos :].strip():
+                    break
+                line += text.count("\n", done, min(error.pos, len(text) - 1))
+                raise file.error(line, f"bad JSON: {error.msg}; check that the file is whole") from None
+            yield line + text.count("\n", done, start), value
+            line, done = line + text.count("\n", done, end), end
+        if not block:
+            return
+        text = text[done:]
+        enough = 2 * len(text)
+
+
+def _lattice(lattice_id: str, result: Any, reading: Reading) -> Lattice:
+    if isinstance(result, dict) and "alternatives" in result:
+        listed = _field(result, "alternatives", list)
+        alternatives = [_alternative(it, _field(it, "confidence", float)) for it in listed]
+    else:
+        words = _field(result, "result", list, [])
+        score = sum(log_of(max(_field(word, "conf", float, 1.0), _LEAST_CONFIDENCE)) for word in words)
+        alternatives = [_alternative(result, score)]
+    return merged(lattice_id, alternatives or [Alternative([], 0.0)], reading)
+
+
+def _alternative(result: Any, score: float) -> Alternative:
+    if timed := _field(result, "result", list, []):
+        spans = [(_field(word, "start", float), _field(word, "end", float)) for word in timed]
+        return Alternative([_text(word, "word") for word in timed], score, 0.0, spans)
+    return Alternative(split_fields(_text(result, "text")), score)
+
+
+def _text(holder: Any, name: str) -> str:
+    """JSON escapes get past the text layer."""
+    text = re.sub(r"[\0\r\n]", " ", _field(holder, name, str)).strip(" ")
+    return unicodedata.normalize("NFC", text.encode(errors="replace").decode())
+
+
+def _field(holder: Any, name: str, kind: type, default: Any = None) -> Any:
+    value = holder.get(name, default) if isinstance(holder, dict) else None
+    if not isinstance(value, kind):
+        wanted = {float: "a number", str: "text", list: "a list"}[kind]
+        raise InputError(f'expected {wanted} as "{name}" in {quoted(str(holder))}; give the JSON that Vosk returns')
+    return value

@@ -1,0 +1,69 @@
+"""Check the n-grams that a file lists, whatever its format, and make a model of them."""
+
+from __future__ import annotations
+
+from collections.abc import Container
+from typing import NamedTuple
+
+import numpy as np
+
+from lattice_loaders.opening.input_file import InputFile, quoted
+from lattice_store.model.language_model import BEGIN, END, LanguageModel, NGramTable
+from lattice_store.model.language_model_builder import RepeatedNGramError, build_language_model
+from lattice_store.support.compiled import Ints
+from lattice_store.support.errors import InputError
+from lattice_store.support.reporting import log
+
+
+class ListedNGrams(NamedTuple):
+    words: list[str]
+    tables: list[NGramTable]  # one for each length from 1 up
+    lines: list[Ints]  # of each row of each table
+
+
+def warn_of_missing_marks(name: str, words: Container[str]) -> None:
+    for mark, effect in (BEGIN, "sentences start with no context"), (END, "the end of a sentence is not scored"):
+        if mark not in words:
+            log.warning("%s does not list %s, so %s.", name, mark, effect)
+
+
+def model_of(file: InputFile, listed: ListedNGrams) -> LanguageModel:
+    words, tables, lines = listed
+    _clamp_probabilities(file, listed)
+    try:
+        try:
+            model = build_language_model(words, tables)
+        except RepeatedNGramError:
+            if not file.was_recomposed:
+                raise
+            model = build_language_model(words, tables, keep_first=True)
+            log.warning("%s lists n-grams twice, once with decomposed accents; the first of each is used.", file.name)
+    except RepeatedNGramError as error:
+        raise file.error(int(lines[error.length - 1][error.row]), str(error)) from None
+    except InputError as error:
+        raise file.error(None, str(error)) from None
+
+    if tables[-1].log10_backoff.any():
+        log.warning(
+            "%s has back-off weights on its longest n-grams, so it looks cut down; they are ignored.",
+            file.name,
+        )
+    warn_of_missing_marks(file.name, words)
+    if unlisted := [
+        words[word] for word in np.flatnonzero(np.bincount(tables[0].words[:, 0], minlength=len(words)) == 0)
+    ]:
+        log.warning("%s has no unigram for %d of its words, such as %s.", file.name, len(unlisted), quoted(unlisted[0]))
+    return model
+
+
+def _clamp_probabilities(file: InputFile, listed: ListedNGrams) -> None:
+    """IRSTLM writes a few log probabilities above 0. If most are, they are not logarithms at all."""
+    above = [lines[table.log10_prob > 0] for table, lines in zip(listed.tables, listed.lines, strict=True)]
+    if not (count := sum(map(len, above))):
+        return
+    line = int(np.concatenate(above).min())
+    if 2 * count > sum(map(len, listed.lines)):
+        raise file.error(line, "most log10 probabilities are above 0; give logarithms, not probabilities or costs")
+    log.warning("%s:%d: a log10 probability is above 0 (%d in all); taken as 0.", file.name, line, count)
+    for table in listed.tables:
+        np.minimum(table.log10_prob, 0.0, out=table.log10_prob)

@@ -1,0 +1,188 @@
+"""The one layer through which all input is read, so that every reader takes the same files."""
+
+from __future__ import annotations
+
+import codecs
+import re
+import unicodedata
+from collections.abc import Iterator
+from itertools import chain
+from os import PathLike
+from pathlib import Path
+
+from lattice_loaders.opening.code_pages import checked_encoding, evident_encoding, guess_code_page
+from lattice_loaders.opening.limits import MAX_LINE_BYTES
+from lattice_loaders.opening.unpacking import STANDARD_INPUT, read_chunks
+from lattice_store.support.errors import InputError, file_error
+from lattice_store.support.lazy import lazy
+from lattice_store.support.reporting import log
+
+_SAMPLE_BYTES = 2**16
+_SUFFIXES = re.compile(
+    r"(\.(slf|htk|lat|lats|ark|fst|fsa|plf|mesh|sau|cn|nbest|score|hocr|html|xml|graphml|jsonl?|csv|tsv))?"
+    r"(\.txt)?(\.(gz|bz2|xz))?$",
+    re.IGNORECASE,
+)
+
+
+def read_lines(path: str | PathLike[str], encoding: str | None = None) -> Iterator[tuple[int, str]]:
+    """Each line's number, from 1, and its text in composed form (NFC) without the line end. "-" is standard input."""
+    with InputFile(path, encoding) as file:
+        yield from file.lines()
+
+
+def split_fields(line: str) -> list[str]:
+    """Split on ASCII space and tab only: other white space may be part of a word."""
+    fields = line.replace("\t", " ").split(" ")
+    return [field for field in fields if field] if "" in fields else fields
+
+
+def to_number(text: str) -> float | None:
+    """The number that is spelled, or None. Stricter than `float`, which takes "nan" and "1_0"."""
+    try:
+        value = float(text)
+    except ValueError:
+        return None
+    return value if value == value and text.isascii() and "_" not in text else None
+
+
+def to_count(text: str) -> int | None:
+    """The whole number from 0 up that is spelled, or None."""
+    return int(text) if text.isdigit() and text.isascii() and len(text) < 19 else None
+
+
+def quoted(text: str) -> str:
+    """Text from a file as a message shows it: short, and with control characters spelled out."""
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+class InputFile:
+    """An open file or pipe. Look at `head` or `sample`, then read it once with `chunks`, `blocks` or `lines`."""
+
+    def __init__(self, path: str | PathLike[str], encoding: str | None = None) -> None:
+        self.path = Path(path)
+        is_pipe = str(path) == STANDARD_INPUT
+        self.name = "standard input" if is_pipe else str(path).encode(errors="replace").decode()
+        base = "stdin" if is_pipe else unicodedata.normalize("NFC", Path(self.name).name)
+        self.stem = _SUFFIXES.sub("", base, count=1) or base  # without format and compression suffixes
+        self.was_recomposed = False  # some text that was read had decomposed accents
+        self.ends_mid_line = False  # known once the last line is read
+        self.encoding_option = "--encoding"  # as messages name it
+        given = encoding and checked_encoding(encoding)
+        self._rest = read_chunks(self.path, self.name)
+        self.head = next(self._rest, b"")  # the first megabyte or so, unpacked
+        self._encoding = evident_encoding(self.head) or given
+        self._has_shown_utf8 = False
+
+    def __enter__(self) -> InputFile:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._rest.close()
+
+    def error(self, line: int | None, problem: str) -> InputError:
+        return file_error(self.name, line, problem)
+
+    def number(self, line: int, text: str, what: str) -> float:
+        value = to_number(text)
+        if value is None:
+            raise self.error(line, f"expected a number as {what}, found {quoted(text)}; mend the line")
+        return value
+
+    def count(self, line: int, text: str, what: str) -> int:
+        value = to_count(text)
+        if value is None:
+            raise self.error(line, f"expected a whole number as {what}, found {quoted(text)}; mend the line")
+        return value
+
+    @lazy
+    def sample(self) -> str:
+        """The start of the text, decoded well enough to tell the format."""
+        try:
+            text = self.head[:_SAMPLE_BYTES].decode(self._encoding or "utf-8", errors="replace")
+        except UnicodeError:
+            return ""
+        return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+    @lazy
+    def sample_lines(self) -> list[str]:
+        """The lines of `sample` that are not blank, stripped."""
+        return [text for line in self.sample.split("\n") if (text := line.strip(" \t"))]
+
+    def chunks(self) -> Iterator[bytes]:
+        """The unpacked bytes."""
+        return chain([self.head], self._rest)
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        for first_line, block in self.blocks():
+            yield from enumerate(block[:-1].decode().split("\n"), first_line)
+
+    def blocks(self) -> Iterator[tuple[int, bytes]]:
+        """Runs of whole lines as composed UTF-8, each line ended by LF, with the number of the first."""
+        is_wide = (self._encoding or "").startswith(("utf-16", "utf-32"))
+        chunks = self._narrowed() if is_wide else self.chunks()
+        line, rest, line_end = 1, b"", b""
+        for chunk in chunks:
+            if not line_end and (b"\n" in chunk or b"\r" in chunk[:-1]):
+                line_end = b"\r" if chunk.count(b"\r", 0, 4096) > 2 * chunk.count(b"\n", 0, 4096) + 1 else b"\n"
+                line_end = line_end if b"\n" in chunk else b"\r"
+            if line_end == b"\r":
+                chunk = chunk.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+            cut = chunk.rfind(b"\n") + 1
+            if len(rest) + (chunk.find(b"\n") if cut else len(chunk)) > MAX_LINE_BYTES:
+                raise self.error(
+                    line, f"the line is over the limit of {MAX_LINE_BYTES >> 20} MiB; is this a text file?"
+                )
+            if not cut:
+                rest += chunk
+                continue
+            block, rest = rest + chunk[:cut], chunk[cut:]
+            yield line, self._cleaned(line, block, is_wide)
+            line += block.count(b"\n")
+        if rest := rest.rstrip(b"\x1a"):  # DOS tools end a file with this byte
+            self.ends_mid_line = True
+            yield line, self._cleaned(line, rest + b"\n", is_wide)
+
+    def _narrowed(self) -> Iterator[bytes]:
+        """UTF-16 or UTF-32 as UTF-8, in which lines can be found as bytes."""
+        try:
+            for text in codecs.iterdecode(self.chunks(), str(self._encoding)):
+                yield text.encode()
+        except UnicodeError:
+            raise self.error(None, f"is cut short or is not {self._encoding} text; save it as UTF-8") from None
+
+    def _cleaned(self, line: int, block: bytes, is_utf8: bool) -> bytes:
+        if (zero := block.find(b"\0")) >= 0:
+            raise self.error(line + block.count(b"\n", 0, zero), "holds a zero byte, so it is damaged or is not text")
+        if not block.isascii() or (self._encoding or "").startswith("iso2022"):
+            text = block.decode() if is_utf8 else self._decoded(line, block)
+            text = text.removeprefix("\ufeff").replace("\n\ufeff", "\n")  # joined files keep their marks
+            composed = unicodedata.normalize("NFC", text)
+            self.was_recomposed |= composed != text
+            block = composed.encode(errors="replace")
+        if b"\r" in block:
+            block = block.replace(b"\r\n", b"\n").replace(b"\r\n", b"\n")  # twice, for files converted twice
+        return block
+
+    def _decoded(self, line: int, block: bytes) -> str:
+        option = self.encoding_option
+        try:
+            text = block.decode(self._encoding or "utf-8")
+        except UnicodeDecodeError as error:
+            line += block.count(b"\n", 0, error.start)
+            if self._encoding or self._has_shown_utf8 or _is_mostly_utf8(block):
+                problem = f"the byte 0x{block[error.start]:02X} is not {self._encoding or 'utf-8'} text"
+                raise self.error(line, f"{problem}; mend the line, or name the encoding with {option}") from None
+            self._encoding = guess_code_page(block)
+            log.warning("%s is not UTF-8; read as %s. If that is wrong, use %s.", self.name, self._encoding, option)
+            return self._decoded(line - block.count(b"\n", 0, error.start), block)
+        except UnicodeError:
+            raise self.error(line, f"is not {self._encoding} text; name another encoding with {option}") from None
+        self._has_shown_utf8 = True
+        return text
+
+
+def _is_mostly_utf8(block: bytes) -> bool:
+    text = block.decode(errors="replace")
+    bad = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", errors="ignore")) - bad >= bad

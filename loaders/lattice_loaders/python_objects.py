@@ -1,0 +1,69 @@
+"""Lattices from Python objects: a pandas DataFrame or a networkx graph."""
+
+from __future__ import annotations
+
+import sys
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from lattice_loaders.lattices import candidates, nbest_table
+from lattice_loaders.lattices.common.arcs import attempt
+from lattice_loaders.lattices.common.labels import word_of
+from lattice_loaders.opening.tables import table_of
+from lattice_store.model.lattice import Lattice
+from lattice_store.options.reading import Reading
+from lattice_store.support.errors import Failure, InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_TABLE_FORMATS = {"candidates": candidates, "nbest": nbest_table}
+
+
+def lattices_from_object(obj: object, reading: Reading, lattice_id: str | None = None) -> Iterator[Lattice | Failure]:
+    """A DataFrame holds a candidate table or an n-best table; `lattice_id` names it if it has no `lattice` column."""
+    pandas, networkx = sys.modules.get("pandas"), sys.modules.get("networkx")  # whoever made one has imported these
+    try:
+        if pandas and isinstance(obj, pandas.DataFrame):
+            yield from _from_frame(obj, reading, lattice_id or "table")
+        elif networkx and isinstance(obj, networkx.Graph):
+            name = str(lattice_id or obj.graph.get("id") or "graph")
+            yield attempt("networkx graph", None, name, lattice_of_graph, obj, reading, name)
+        else:
+            raise InputError(f"a {type(obj).__name__} is not a lattice; give a path, a DataFrame or a networkx graph")
+    except InputError as error:
+        yield Failure(lattice_id or type(obj).__name__, str(error))
+
+
+def lattice_of_graph(graph: Any, reading: Reading, lattice_id: str) -> Lattice:
+    """`from_networkx`, with labels read as they are in files."""
+    from lattice_store.model.graphs import from_networkx
+
+    graph = graph.copy()
+    for _, _, data in graph.edges(data=True):
+        data["word"] = word_of(_text(data.get("word")), reading)
+    return from_networkx(graph, lattice_id)
+
+
+def _from_frame(frame: pd.DataFrame, reading: Reading, lattice_id: str) -> Iterator[Lattice | Failure]:
+    if any(name is not None and name not in frame.columns for name in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    header = list(frame.columns)
+    for name, module in _TABLE_FORMATS.items():
+        if module.COLUMNS.positions(header):
+            if frame.empty:
+                raise InputError("the DataFrame has no rows")
+            cells = frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
+            rows = enumerate(([_text(cell) for cell in row] for row in cells), start=1)
+            for item in module.lattices_of(table_of("DataFrame", lattice_id, module.COLUMNS, header, rows), reading):
+                yield replace(item, origin=replace(item.origin, format=name)) if isinstance(item, Lattice) else item
+            return
+    wanted = " or ".join(f"({module.COLUMNS})" for module in _TABLE_FORMATS.values())
+    raise InputError(f"the DataFrame has the columns {header[:10]}; it needs `lattice` and {wanted}")
+
+
+def _text(value: object) -> str:
+    is_missing = value is None or (isinstance(value, float) and value != value)
+    return "" if is_missing else unicodedata.normalize("NFC", str(value))

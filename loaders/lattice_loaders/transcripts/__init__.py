@@ -1,0 +1,1 @@
+"""Running text: references, and sentences to train on. Imports `lattices` and `opening`."""
