@@ -17,7 +17,7 @@ import numpy as np
 
 from lattice_loaders.finding import read_lattices
 from lattice_loaders.transcripts.references import read_references
-from lattice_loaders.transcripts.sentences import TextReading, read_sentences, read_tagged
+from lattice_loaders.transcripts.sentences import read_sentences, read_tagged
 from lattice_store.handwriting.methods import decode_trellis
 from lattice_store.handwriting.sss_training import train_sss
 from lattice_store.handwriting.trellis import Example, trellis_of
@@ -26,6 +26,7 @@ from lattice_store.ngrams.estimation import model_from_sentences
 from lattice_store.options.handwriting import TRELLIS_METHODS, SssSettings, TrellisDecoding
 from lattice_store.options.ngrams import NGramSettings
 from lattice_store.options.reading import Reading
+from lattice_store.options.text import TextReading
 from lattice_store.search.paths.best_paths import best_paths
 from lattice_store.search.scoring import Scoring
 from lattice_store.tagger.model import Tagger

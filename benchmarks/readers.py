@@ -35,7 +35,7 @@ if sys.argv[1] == "KenLM":
     from kenlm import Model as read
     score = lambda model, words: model.score(" ".join(words))
 else:
-    from lattice_loaders.language_models import read_language_model as read
+    from lattice_loaders.models.language_models import read_language_model as read
     score = lambda model, words: math.fsum(it.log10_prob for it in model.score_sentence(words))
 start = time.process_time()
 model = read(sys.argv[2])

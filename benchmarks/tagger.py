@@ -10,7 +10,8 @@ from pathlib import Path
 import numpy as np
 from nltk.tag.tnt import TnT
 
-from lattice_loaders.transcripts.sentences import TextReading, read_tagged
+from lattice_loaders.transcripts.sentences import read_tagged
+from lattice_store.options.text import TextReading
 from lattice_store.tagger.model import Tagger
 from lattice_store.tagger.tag_counts import count_tags
 

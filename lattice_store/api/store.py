@@ -9,7 +9,7 @@ from typing import Any, Literal, Self, Unpack
 
 import pandas as pd
 
-from lattice_loaders.transcripts.sentences import TextReading, read_word_lines
+from lattice_loaders.transcripts.sentences import read_word_lines
 from lattice_store.api.arguments import (
     DecodeArguments,
     File,
@@ -59,6 +59,7 @@ from lattice_store.options.handwriting import SssSettings, TagSet
 from lattice_store.options.ngrams import NGramSettings
 from lattice_store.options.saving import Target
 from lattice_store.options.searching import DecodeOptions, Engine, MethodOptions, Pruning, ScoringOptions, Source
+from lattice_store.options.text import TextReading
 from lattice_store.running.workspace import Workspace
 from lattice_store.search.paths.graph_search import Method
 from lattice_store.server.connection import Connection

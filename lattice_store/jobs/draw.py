@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from lattice_store.jobs.graph import only_item
 from lattice_store.options.searching import ScoringOptions, Source, check_range
 from lattice_store.pictures.drawing import FORMATS, render
 from lattice_store.pictures.sketch import Sketch, sketch
+from lattice_store.running.chunks import only_item
 from lattice_store.running.picture_files import picture_format, write_picture
 from lattice_store.running.references import spoken_words
 from lattice_store.running.scorer import make_scorer

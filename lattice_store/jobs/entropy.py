@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
-from lattice_loaders.transcripts.sentences import TextReading, read_sentences
+from lattice_loaders.transcripts.sentences import read_sentences
 from lattice_store.evaluation.entropy import Entropy, cross_entropy
 from lattice_store.evaluation.word_boundaries import NONE, Text, evident_mark, text_of, word_numbers
 from lattice_store.evaluation.word_errors import edit_distance, rate
 from lattice_store.model.language_model import MISSING_LOG10_PROB
+from lattice_store.options.text import TextReading
 from lattice_store.running.language_models import ModelRef, find_language_model, looks_like_a_file
 from lattice_store.running.picture_files import picture_format, write_picture
 from lattice_store.running.references import References

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import unicodedata
 from collections.abc import Iterable, Iterator
 from functools import partial
 
-from lattice_loaders.opening.input_file import split_fields
+from lattice_loaders.opening.input_file import words_of
 from lattice_store.options.searching import ScoringOptions, Source, check_range
 from lattice_store.running.chunks import Item, items_of
 from lattice_store.running.scorer import make_scorer
@@ -18,11 +17,6 @@ from lattice_store.support.errors import Failure, InputError
 from lattice_store.support.reporting import log
 
 COLUMNS = ("lattice", "probability", "expected_count", "in_best_path", "hits")
-
-
-def words_of(text: str) -> list[str]:
-    """Words as typed by a user, in the form that lattices hold them."""
-    return split_fields(unicodedata.normalize("NFC", text).replace("\r", " ").replace("\n", " "))
 
 
 def find(workspace: Workspace, phrase: str, source: Source, scoring: ScoringOptions, min_probability: float) -> Table:

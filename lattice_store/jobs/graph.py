@@ -4,24 +4,16 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
-from itertools import islice
 
 from lattice_store.model.graphs import WordGraph, to_networkx
 from lattice_store.options.searching import ScoringOptions, Source
-from lattice_store.running.chunks import Item, items_of
+from lattice_store.running.chunks import only_item
 from lattice_store.running.scorer import make_scorer
 from lattice_store.running.stored_expansions import on_expansions
 from lattice_store.running.tasks import Task, map_lattices
 from lattice_store.running.workspace import Workspace
 from lattice_store.search.paths.annotated import annotated_graph
 from lattice_store.support.errors import Failure, InputError
-
-
-def only_item(workspace: Workspace, source: Source) -> Item:
-    items = list(islice(items_of(workspace, source), 2))
-    if len(items) != 1:
-        raise InputError(f"the source has {'several lattices' if items else 'no lattice'}; choose one with --lattice")
-    return items[0]
 
 
 def graph(workspace: Workspace, source: Source, scoring: ScoringOptions, expansion: str | None) -> WordGraph:

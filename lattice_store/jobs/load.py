@@ -1,31 +1,26 @@
-"""The jobs that write files to the store."""
+"""Store lattices in a corpus."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from pathlib import Path
 
-from lattice_loaders.transcripts.references import read_references
 from lattice_store.model.lattice import Lattice
 from lattice_store.model.lattice_builder import MAX_NAME_CHARACTERS
 from lattice_store.options.searching import Pruning, ScoringOptions, Source
 from lattice_store.running.chunks import read_inputs
-from lattice_store.running.language_models import read_model_file
-from lattice_store.running.saving import check_model_name, save_language_model
 from lattice_store.running.scorer import make_scorer
 from lattice_store.running.table import Row, Table
 from lattice_store.running.tasks import Task, map_chunks
 from lattice_store.running.workspace import Workspace
 from lattice_store.store.catalog import check_name
 from lattice_store.store.drafts import drafting
-from lattice_store.store.lattices import lattice_refs, write_lattices, write_references
+from lattice_store.store.lattices import write_lattices
 from lattice_store.support.errors import Failure, InputError
 from lattice_store.support.reporting import log
 
 COLUMNS = ("lattice", "status", "states", "arcs")
-_IDS_SHOWN = 10
 
 
 def load(
@@ -97,31 +92,3 @@ class _Work:
             f"{where}corpus '{self.corpus}' has another lattice with the id {lattice.id}; give --replace, which also "
             "drops the old one's expansions and paths",
         )
-
-
-def load_lm(workspace: Workspace, file: Path, name: str, replace: bool, encoding: str | None) -> Table:
-    check_model_name(name)
-    return save_language_model(workspace, read_model_file(file, encoding), name, replace)
-
-
-def load_references(
-    workspace: Workspace, references: Path | Mapping[str, str], corpus: str, encoding: str | None
-) -> Table:
-    texts = read_references(references, encoding) if isinstance(references, Path) else references
-    refs = {ref.id: ref for ref in lattice_refs(workspace.database, corpus) if not isinstance(ref, Failure)}
-    unmatched = [lattice_id for lattice_id in texts if lattice_id not in refs]
-    matched = {refs[lattice_id]: text for lattice_id, text in texts.items() if lattice_id in refs}
-    if not matched:
-        raise InputError(
-            f"no reference id ({_some(unmatched) or 'there is none'}) is the id of a lattice in corpus '{corpus}' "
-            f"({_some(list(refs))}); begin each line with its lattice's id"
-        )
-    write_references(workspace.database, matched)
-    if unmatched:
-        log.warning("%d reference ids match no lattice of corpus '%s': %s", len(unmatched), corpus, _some(unmatched))
-    row = {"corpus": corpus, "references": len(matched), "lattices": len(refs), "unmatched": unmatched}
-    return Table(tuple(row), [row])
-
-
-def _some(ids: list[str]) -> str:
-    return ", ".join(ids[:_IDS_SHOWN]) + (", ..." if len(ids) > _IDS_SHOWN else "")

@@ -6,8 +6,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 
-from lattice_loaders.transcripts.sentences import TextReading, read_tagged
+from lattice_loaders.transcripts.sentences import read_tagged
 from lattice_store.options.handwriting import TagSet
+from lattice_store.options.text import TextReading
 from lattice_store.running.table import Row, Table
 from lattice_store.running.trained_models import find_tagger
 from lattice_store.running.workspace import Workspace

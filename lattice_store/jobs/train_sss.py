@@ -10,7 +10,6 @@ from lattice_loaders.transcripts.references import read_references
 from lattice_store.handwriting import sss_training
 from lattice_store.handwriting.tables import sss_tables
 from lattice_store.handwriting.trellis import Example, Trellis, trellis_of
-from lattice_store.jobs.train_lm import save_tables, summary
 from lattice_store.options.handwriting import SssSettings
 from lattice_store.options.saving import Target
 from lattice_store.options.searching import ScoringOptions, Source
@@ -20,6 +19,7 @@ from lattice_store.running.scorer import Scorer
 from lattice_store.running.table import Table
 from lattice_store.running.tasks import Task, map_lattices
 from lattice_store.running.trained_models import find_tagger
+from lattice_store.running.training import save_tables, summary
 from lattice_store.running.workspace import Workspace
 from lattice_store.support.errors import Failure, InputError
 from lattice_store.support.reporting import log

@@ -13,11 +13,11 @@ from lattice_store.grammar.categories import category_edges
 from lattice_store.grammar.parser import Parser
 from lattice_store.grammar.tuple_methods import NlpSpeech, NlpSpeechNgram, TupleMethod
 from lattice_store.methods.parsing import Parsing, make_parsing
-from lattice_store.methods.registry import Decoder
 from lattice_store.model.graphs import to_networkx
 from lattice_store.model.lattice import Lattice
 from lattice_store.model.path import Path
 from lattice_store.options.searching import DecodeOptions, check_range
+from lattice_store.running.decoder import Decoder
 from lattice_store.running.scorer import Scorer
 from lattice_store.running.table import Row
 from lattice_store.running.tasks import Task

@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 
-from lattice_store.methods.registry import Decoder
 from lattice_store.model.path import Path
 from lattice_store.options.searching import DecodeOptions
+from lattice_store.running.decoder import Decoder
 from lattice_store.running.scorer import Scorer
 from lattice_store.running.tasks import Task
 from lattice_store.running.workspace import Workspace

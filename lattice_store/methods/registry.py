@@ -2,28 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from lattice_store.options.searching import DecodeOptions
 from lattice_store.running.workspace import Workspace
 from lattice_store.support.errors import InputError
 
 if TYPE_CHECKING:
-    from lattice_store.model.path import Path
+    from lattice_store.running.decoder import Decoder
     from lattice_store.running.scorer import Scorer
-    from lattice_store.running.tasks import Task
-
-
-@dataclass(frozen=True)
-class Decoder:
-    """Made once on the client. It goes to workers with every chunk, so it must pickle, and be small."""
-
-    decode: Callable[[Task], list[Path]]  # best first; raises InputError for a lattice that it cannot take
-    settings: dict[str, Any] = field(default_factory=dict)  # all that decides its results, for the run to record
-    finds_phrases: bool = False
 
 
 class Entry(NamedTuple):

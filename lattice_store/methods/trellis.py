@@ -6,10 +6,10 @@ from functools import partial
 from typing import cast
 
 from lattice_store.handwriting.methods import decode_trellis
-from lattice_store.methods.registry import Decoder
 from lattice_store.model.path import Path
 from lattice_store.options.handwriting import TrellisDecoding, TrellisMethod
 from lattice_store.options.searching import DecodeOptions, ScoringOptions
+from lattice_store.running.decoder import Decoder
 from lattice_store.running.scorer import Scorer
 from lattice_store.running.tasks import Task
 from lattice_store.running.trained_models import SssRef, find_sss

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from itertools import islice
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, TypeVar
@@ -71,3 +72,10 @@ def chunks_of(items: Iterable[Chunked]) -> Iterator[list[Chunked]]:
         arcs += size
     if chunk:
         yield chunk
+
+
+def only_item(workspace: Workspace, source: Source) -> Item:
+    items = list(islice(items_of(workspace, source), 2))
+    if len(items) != 1:
+        raise InputError(f"the source has {'several lattices' if items else 'no lattice'}; choose one with --lattice")
+    return items[0]

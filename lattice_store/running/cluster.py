@@ -12,7 +12,6 @@ from dataclasses import dataclass
 from importlib.metadata import version
 from typing import Any
 
-from lattice_store.running.parallel import Submit
 from lattice_store.support.errors import InputError, ServerError
 
 _CONNECT_SECONDS = 10
@@ -21,7 +20,7 @@ _POLL_SECONDS = 1
 
 
 @contextmanager
-def workers(address: str) -> Iterator[tuple[Submit, int]]:
+def workers(address: str) -> Iterator[tuple[Callable[..., _Future], int]]:
     """Yield a way to submit work, and the number of worker threads."""
     try:
         import distributed

@@ -13,8 +13,6 @@ from lattice_store.running.workspace import Workspace
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-Submit = Callable[..., Any]  # (function, workspace, item) -> a future
-
 
 def map_in_order(
     workspace: Workspace, function: Callable[[Workspace, Item], Result], items: Iterable[Item]
@@ -40,7 +38,7 @@ def map_in_order(
 
 
 @contextmanager
-def _threads(count: int) -> Iterator[tuple[Submit, int]]:
+def _threads(count: int) -> Iterator[tuple[Callable[..., Any], int]]:
     pool = ThreadPoolExecutor(count, thread_name_prefix="lattice-store")
     try:
         yield pool.submit, count

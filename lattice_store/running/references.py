@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from lattice_loaders.lattices.common.labels import word_of
-from lattice_store.jobs.find import words_of
+from lattice_loaders.opening.input_file import words_of
 from lattice_store.model.lattice import PAUSE, Lattice
 from lattice_store.model.lattice_builder import index_words
 from lattice_store.options.reading import Reading

@@ -9,11 +9,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 
-from lattice_store.methods.registry import Decoder
 from lattice_store.model.path import Path
 from lattice_store.model.scales import Scales
 from lattice_store.options.searching import DecodeOptions, Source
 from lattice_store.running.chunks import items_of
+from lattice_store.running.decoder import Decoder
 from lattice_store.running.scorer import Scorer
 from lattice_store.running.stored_expansions import decode_expansion, expansion_settings, on_expansions
 from lattice_store.running.table import Row

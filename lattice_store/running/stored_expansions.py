@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from lattice_store.methods.registry import Decoder
 from lattice_store.model.path import Path
+from lattice_store.running.decoder import Decoder
 from lattice_store.running.scorer import recorded_scorer
 from lattice_store.running.table import Row
 from lattice_store.running.tasks import Task

@@ -7,12 +7,13 @@ from pathlib import Path
 
 from lattice_loaders.models.trained_models import read_model_file
 from lattice_store.handwriting.sss import SssModel
-from lattice_store.handwriting.tables import sss_from, tagger_from
+from lattice_store.handwriting.tables import sss_from
 from lattice_store.model.language_model import LanguageModel
 from lattice_store.running.language_models import ModelRef, looks_like_a_file, names_a_file
 from lattice_store.running.workspace import Workspace
 from lattice_store.support.errors import InputError
 from lattice_store.tagger.model import Tagger
+from lattice_store.tagger.tables import tagger_from
 
 
 @dataclass(frozen=True)

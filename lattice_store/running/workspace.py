@@ -67,7 +67,7 @@ class Workspace:
     def database(self) -> Database:
         with self._lock:
             if self._database is None:
-                from lattice_store.server.connection import default_connection
+                from lattice_store.server.choosing import default_connection
                 from lattice_store.store.database import Database
 
                 self._database = Database(self._connection or default_connection())

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from lattice_store.handwriting.tables import FORMAT_VERSION, Tables, check_version
+from lattice_store.model.tables import FORMAT_VERSION, Tables, check_version
 from lattice_store.store.database import Database, Row, Transaction
 from lattice_store.store.drafts import create_drafts, drafting
 from lattice_store.store.models import Outcome, StoredModel, is_stored, publish_model

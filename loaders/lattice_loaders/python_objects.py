@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import sys
-import unicodedata
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from lattice_loaders.lattices import candidates, nbest_table
 from lattice_loaders.lattices.common.arcs import attempt
-from lattice_loaders.lattices.common.labels import word_of
+from lattice_loaders.lattices.common.graphs import cell_text, lattice_of_graph
 from lattice_loaders.opening.tables import table_of
 from lattice_store.model.lattice import Lattice
 from lattice_store.options.reading import Reading
@@ -37,16 +36,6 @@ def lattices_from_object(obj: object, reading: Reading, lattice_id: str | None =
         yield Failure(lattice_id or type(obj).__name__, str(error))
 
 
-def lattice_of_graph(graph: Any, reading: Reading, lattice_id: str) -> Lattice:
-    """`from_networkx`, with labels read as they are in files."""
-    from lattice_store.model.graphs import from_networkx
-
-    graph = graph.copy()
-    for _, _, data in graph.edges(data=True):
-        data["word"] = word_of(_text(data.get("word")), reading)
-    return from_networkx(graph, lattice_id)
-
-
 def _from_frame(frame: pd.DataFrame, reading: Reading, lattice_id: str) -> Iterator[Lattice | Failure]:
     if any(name is not None and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
@@ -56,14 +45,9 @@ def _from_frame(frame: pd.DataFrame, reading: Reading, lattice_id: str) -> Itera
             if frame.empty:
                 raise InputError("the DataFrame has no rows")
             cells = frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
-            rows = enumerate(([_text(cell) for cell in row] for row in cells), start=1)
+            rows = enumerate(([cell_text(cell) for cell in row] for row in cells), start=1)
             for item in module.lattices_of(table_of("DataFrame", lattice_id, module.COLUMNS, header, rows), reading):
                 yield replace(item, origin=replace(item.origin, format=name)) if isinstance(item, Lattice) else item
             return
     wanted = " or ".join(f"({module.COLUMNS})" for module in _TABLE_FORMATS.values())
     raise InputError(f"the DataFrame has the columns {header[:10]}; it needs `lattice` and {wanted}")
-
-
-def _text(value: object) -> str:
-    is_missing = value is None or (isinstance(value, float) and value != value)
-    return "" if is_missing else unicodedata.normalize("NFC", str(value))

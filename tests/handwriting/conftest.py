@@ -4,13 +4,14 @@ import pytest
 
 from helpers.tagged import SENTENCES, TAGGED, TEXT, write_trellises
 from lattice_loaders.finding import read_lattices
-from lattice_loaders.transcripts.sentences import TextReading, read_tagged
+from lattice_loaders.transcripts.sentences import read_tagged
 from lattice_store.handwriting.sss_training import train_sss
 from lattice_store.handwriting.trellis import Example, trellis_of
 from lattice_store.ngrams.estimation import model_from_sentences
 from lattice_store.options.handwriting import SssSettings
 from lattice_store.options.ngrams import NGramSettings
 from lattice_store.options.reading import Reading
+from lattice_store.options.text import TextReading
 from lattice_store.tagger.model import Tagger
 from lattice_store.tagger.tag_counts import count_tags
 

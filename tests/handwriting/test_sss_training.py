@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from helpers.tagged import SENTENCES
 from lattice_loaders.finding import read_lattices
 from lattice_loaders.transcripts.references import read_references
-from lattice_loaders.transcripts.sentences import TextReading, read_sentences
+from lattice_loaders.transcripts.sentences import read_sentences
 from lattice_store.handwriting.combined_fit import _WordContext
 from lattice_store.handwriting.correctness_fit import fit_correctness, interval_cuts
 from lattice_store.handwriting.methods import decode_trellis
@@ -20,6 +20,7 @@ from lattice_store.ngrams.estimation import model_from_sentences
 from lattice_store.options.handwriting import SssSettings, TrellisDecoding
 from lattice_store.options.ngrams import NGramSettings
 from lattice_store.options.reading import Reading
+from lattice_store.options.text import TextReading
 from lattice_store.tagger.tag_counts import count_tags
 
 

@@ -3,7 +3,8 @@ import math
 import pytest
 
 from lattice_loaders.models.language_models import read_language_model
-from lattice_loaders.transcripts.sentences import TextReading, read_sentences
+from lattice_loaders.transcripts.sentences import read_sentences
+from lattice_store.options.text import TextReading
 
 TEXT = "the dog barks\nthe dog bites\n\nthe cat\na dog barks at the cat\nthe dog barks\n"
 

@@ -8,7 +8,8 @@ import sys
 
 import pytest
 
-from lattice_store.server.connection import Connection, default_connection
+from lattice_store.server.choosing import default_connection
+from lattice_store.server.connection import Connection
 from lattice_store.server.java import find_java
 from lattice_store.server.layout import Layout
 from lattice_store.server.local import LocalServer

@@ -102,7 +102,7 @@ def test_the_server_is_private(local):
 
 
 def test_finding_a_running_server_imports_nothing_heavy(local):
-    script = "import sys, lattice_store.server.connection as it; print(it.default_connection().uri, *sys.modules)"
+    script = "import sys, lattice_store.server.choosing as it; print(it.default_connection().uri, *sys.modules)"
     uri = local.start().uri
     found, *modules = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert found == uri

@@ -8,7 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from helpers.tagged import SENTENCES
-from lattice_loaders.transcripts.sentences import TextReading, read_tagged
+from lattice_loaders.transcripts.sentences import read_tagged
+from lattice_store.options.text import TextReading
 from lattice_store.tagger.accuracy import tagging_accuracy
 from lattice_store.tagger.hypertags import with_hypertags
 from lattice_store.tagger.model import Tagger

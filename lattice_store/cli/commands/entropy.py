@@ -45,8 +45,8 @@ def entropy(
     lattice-store entropy words.txt morphs.txt --lm words.arpa --lm morphs.arpa
     ```
     """
-    from lattice_loaders.transcripts.sentences import TextReading
     from lattice_store.jobs.entropy import entropy
+    from lattice_store.options.text import TextReading
 
     reading = TextReading(encoding, case, drop_punctuation)
     print_table(entropy(workspace, texts, lm, reading, word_boundary, corpus, run or (), plot), output_format, _line)

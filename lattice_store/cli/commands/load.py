@@ -66,7 +66,7 @@ def load_lm(
     lattice-store load-lm model.arpa.gz --name english
     ```
     """
-    from lattice_store.jobs.load import load_lm
+    from lattice_store.jobs.load_lm import load_lm
 
     print_table(load_lm(workspace, file, name, replace, encoding), output_format)
 
@@ -85,7 +85,7 @@ def load_references(
     lattice-store load-references text --corpus calls
     ```
     """
-    from lattice_store.jobs.load import load_references
+    from lattice_store.jobs.load_references import load_references
 
     print_table(load_references(workspace, file, corpus, encoding), output_format)
 

@@ -66,8 +66,8 @@ def lm(
     lattice-store train lm text.txt --order 4 --min-counts 1,1,2 -o model.arpa.gz
     ```
     """
-    from lattice_loaders.transcripts.sentences import TextReading
     from lattice_store.jobs.train_lm import train_lm
+    from lattice_store.options.text import TextReading
 
     try:
         cut_offs = () if min_counts is None else tuple(map(int, min_counts.split(",")))
@@ -100,8 +100,8 @@ def tagger(
     lattice-store train tagger treebank.conllu --tags universal -o tagger.json.gz
     ```
     """
-    from lattice_loaders.transcripts.sentences import TextReading
-    from lattice_store.jobs.train_lm import train_tagger
+    from lattice_store.jobs.train_tagger import train_tagger
+    from lattice_store.options.text import TextReading
 
     reading = TextReading(encoding, case, drop_punctuation, tags)
     print_table(train_tagger(workspace, files, target, order, reading), output_format)

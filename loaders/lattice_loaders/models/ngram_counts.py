@@ -6,9 +6,9 @@ from collections import Counter
 from os import PathLike
 
 from lattice_loaders.opening.input_file import InputFile, quoted, split_fields, to_number
-from lattice_loaders.transcripts.sentences import TextReading
 from lattice_store.model.language_model import BEGIN, END
 from lattice_store.options.ngrams import MAX_ORDER
+from lattice_store.options.text import TextReading
 
 _MAX_COUNT = 2**53
 

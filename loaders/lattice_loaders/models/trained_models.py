@@ -14,9 +14,9 @@ import numpy as np
 
 from lattice_loaders.opening.input_file import InputFile
 from lattice_loaders.opening.output_file import whole_file
-from lattice_store.handwriting.tables import FORMAT_VERSION, Kind, Tables, check_version
 from lattice_store.model.language_model import LanguageModel, NGramTable
 from lattice_store.model.language_model_builder import build_language_model
+from lattice_store.model.tables import FORMAT_VERSION, Kind, Tables, check_version
 from lattice_store.support.errors import InputError
 
 _FORMAT = "lattice-store model"

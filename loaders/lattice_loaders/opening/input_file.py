@@ -186,3 +186,8 @@ def _is_mostly_utf8(block: bytes) -> bool:
     text = block.decode(errors="replace")
     bad = text.count("\ufffd")
     return len(text) - len(text.encode("ascii", errors="ignore")) - bad >= bad
+
+
+def words_of(text: str) -> list[str]:
+    """Words as typed by a user, in the form that lattices hold them."""
+    return split_fields(unicodedata.normalize("NFC", text).replace("\r", " ").replace("\n", " "))

@@ -3,41 +3,18 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import groupby
 from os import PathLike
-from typing import Literal, get_args
 
 from lattice_loaders.opening.input_file import InputFile, quoted, split_fields
-from lattice_store.model.language_model import BEGIN, END, UNKNOWN_SPELLINGS
+from lattice_store.model.language_model import BEGIN, END
 from lattice_store.options.handwriting import TagSet
-from lattice_store.options.ngrams import check_choice
+from lattice_store.options.text import TextReading
 
 _COLUMNS = 10
 _TAG_COLUMN = {"universal": 3, "penn": 4}
 _ROW_ID = re.compile(r"[0-9]+(?P<extra>[-.][0-9]+)?")  # 3-4 is a multiword token, and 3.1 an empty node
-
-
-@dataclass(frozen=True)
-class TextReading:
-    encoding: str | None = None
-    case: Literal["lower", "upper"] | None = None
-    drop_punctuation: bool = False  # leave out the tokens that hold no letter and no digit
-    tags: TagSet = "penn"  # the column of CoNLL-U
-
-    def __post_init__(self) -> None:
-        check_choice("tag set", self.tags, get_args(TagSet))
-        check_choice("case", self.case or "lower", ("lower", "upper"))
-
-    def spelling(self, word: str) -> str | None:
-        """The word as it is counted, or None if it is left out."""
-        if word in UNKNOWN_SPELLINGS:
-            return UNKNOWN_SPELLINGS[0]
-        if self.drop_punctuation and not any(map(str.isalnum, word)):
-            return None
-        return word if self.case is None else unicodedata.normalize("NFC", getattr(word, self.case)())
 
 
 def read_tagged(path: str | PathLike[str], reading: TextReading) -> Iterator[list[tuple[str, str]]]:

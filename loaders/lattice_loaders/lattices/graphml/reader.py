@@ -8,9 +8,9 @@ from dataclasses import replace
 from xml.etree.ElementTree import ParseError
 
 from lattice_loaders.lattices.common.arcs import attempt
+from lattice_loaders.lattices.common.graphs import lattice_of_graph
 from lattice_loaders.opening.input_file import InputFile
 from lattice_loaders.opening.limits import MAX_DOCUMENT_BYTES
-from lattice_loaders.python_objects import lattice_of_graph
 from lattice_store.model.lattice import Lattice
 from lattice_store.options.reading import Reading
 from lattice_store.support.errors import Failure
