@@ -1,0 +1,112 @@
+"""Import the `audio` extra late, choose a device, and load Hugging Face models without running code of theirs."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from importlib import import_module
+from typing import Any
+
+from lattice_store.support.errors import InputError, LatticeStoreError
+from lattice_store.support.reporting import log
+
+DEVICE_VARIABLE = "LATTICE_STORE_DEVICE"
+
+
+class SetupError(LatticeStoreError):
+    """A package or a model cannot be had. It ends a batch, since no later item could succeed."""
+
+
+def require(module: str) -> Any:
+    """A module of the `audio` extra."""
+    try:
+        return import_module(module)
+    except ImportError as error:
+        raise missing_package(error.name or module) from None
+
+
+def missing_package(name: str) -> SetupError:
+    return SetupError(f'this needs the package {name}; in the checkout, run: pip install ".[audio]"')
+
+
+@cache
+def device() -> Any:
+    """The torch device that `LATTICE_STORE_DEVICE` names; else a GPU if torch finds one; else the CPU."""
+    torch = require("torch")
+    found = "cuda" if torch.cuda.is_available() else "mps" if torch.backends.mps.is_available() else "cpu"
+    name = os.environ.get(DEVICE_VARIABLE) or found
+    try:
+        return torch.empty(0, device=name).device
+    except (RuntimeError, AssertionError, ImportError):
+        raise SetupError(f"{DEVICE_VARIABLE} is '{name}', which torch cannot use here; try {found}") from None
+
+
+@cache
+def fast_dtype() -> Any:
+    """bfloat16 where the device has instructions for it; elsewhere it is far slower than float32."""
+    torch = require("torch")
+    if device().type == "cuda":
+        is_native = torch.cuda.is_bf16_supported(including_emulation=False)
+    else:
+        is_native = device().type == "cpu" and getattr(torch.cpu, "_is_avx512_bf16_supported", bool)()
+    return torch.bfloat16 if is_native else torch.float32
+
+
+def load_model(class_name: str, name: str, dtype: Any = None, **settings: Any) -> Any:
+    """A model such as `AutoModelForCTC`, by hub name or from a folder, on `device()` and ready for inference.
+
+    Weights are read as tensors only, so a pickled checkpoint runs no code either.
+    """
+    dtype = dtype or require("torch").float32
+    model = load_part(class_name, name, dtype=dtype, weights_only=True, **settings)
+    return model.to(device()).eval().requires_grad_(False)
+
+
+def load_part(class_name: str, name: str, **settings: Any) -> Any:
+    """Any class of transformers that has `from_pretrained`: `AutoConfig`, `AutoTokenizer`, `AutoFeatureExtractor`.
+
+    The hub is asked only for what is not yet on this machine, so a second run needs no network.
+    """
+    if not os.path.isdir(name) and (name.startswith((".", "/", "~")) or os.path.exists(name)):  # noqa: PTH110, PTH112
+        raise SetupError(f"{name}: no such folder; give a model's folder, or its name on huggingface.co")
+    load = getattr(require("transformers"), class_name).from_pretrained
+    try:
+        try:
+            with _quiet(bars=False):
+                return load(name, trust_remote_code=False, local_files_only=True, **settings)
+        except Exception:  # a part that is missing from the cache shows as almost anything
+            if os.path.isdir(name):  # noqa: PTH112
+                raise
+        log.info("Fetching %s from huggingface.co. That happens once.", name)
+        with _quiet(bars=True):
+            return load(name, trust_remote_code=False, **settings)
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:
+        raise SetupError(f"the model {name} cannot be loaded: {_reason(error, class_name)}") from None
+
+
+def _reason(error: Exception, class_name: str) -> str:
+    text = str(error).strip() or type(error).__name__
+    if "trust_remote_code" in text:
+        return "it needs code from its own repository, which is never run; choose a model that transformers knows"
+    if "Unrecognized configuration class" in text:
+        return f"it is not of the kind {class_name.removeprefix('AutoModelFor')}; choose another"
+    return f"{text.splitlines()[0].rstrip('.')}; check its name or folder, and the network"
+
+
+@contextmanager
+def _quiet(bars: bool) -> Iterator[None]:
+    logging = require("transformers.utils.logging")
+    verbosity, had_bars = logging.get_verbosity(), logging.is_progress_bar_enabled()
+    logging.set_verbosity_error()
+    if had_bars and not bars:
+        logging.disable_progress_bar()
+    try:
+        yield
+    finally:
+        logging.set_verbosity(verbosity)
+        if had_bars and not bars:
+            logging.enable_progress_bar()
