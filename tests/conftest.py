@@ -12,6 +12,8 @@ from lattice_store.cli import app
 from lattice_store.server.local import LocalServer
 from lattice_store.store.database import Database
 
+pytest_plugins = ["helpers.fixtures"]
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=100, suppress_health_check=list(HealthCheck)
 )
@@ -34,12 +36,13 @@ if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
 FIRST = (
     "search/test_best_paths",
     "server/test_lifecycle",
-    "loaders/test_slf",
+    "loaders/lattices/test_slf",
     "compatibility/",
     "survival/",
     "jobs/",
-    "tagging/",
-    "training/",
+    "api/",
+    "handwriting/",
+    "ngrams/",
     "server/",
     "evaluation/",
     "docs/",

@@ -2,69 +2,53 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, Literal, Self, Unpack
+from typing import Any, Self, Unpack
 
 import pandas as pd
 
-from lattice_loaders.transcripts.sentences import read_word_lines
-from lattice_store.api.arguments import (
-    DecodeArguments,
-    File,
-    FileArguments,
-    Files,
-    Inputs,
-    Names,
-    ScoringArguments,
-    SearchArguments,
-    TextArguments,
-    TrainLmArguments,
-    TrainSssArguments,
-    check_keywords,
-    frame_of,
-    listed,
-    model_name,
-    names_of,
-    path_or_none,
-    paths_of,
-    pick,
-    scoring_of,
-    source_and_scoring,
-    source_of,
-)
-from lattice_store.jobs import (
-    catalog,
-    compare,
-    decode,
-    draw,
-    entropy,
-    expand,
-    explain,
-    export,
-    find,
-    hmm,
-    load,
-    query,
-    score,
-    tag,
-    train_sss,
-    tune,
-)
-from lattice_store.jobs import graph as subgraphs
-from lattice_store.jobs import train_lm as train
+from lattice_loaders.opening.input_file import words_of
+from lattice_store.api import keywords
+from lattice_store.api.arguments import File, Files, Given, Inputs, frame_of, paths_of
+from lattice_store.jobs import catalog
+from lattice_store.jobs.compare import compare
+from lattice_store.jobs.decode import decode
+from lattice_store.jobs.draw import draw
+from lattice_store.jobs.entropy import entropy
+from lattice_store.jobs.expand import expand
+from lattice_store.jobs.explain import explain
+from lattice_store.jobs.export import export
+from lattice_store.jobs.find import find
+from lattice_store.jobs.graph import graph
+from lattice_store.jobs.hmm import hmm
+from lattice_store.jobs.load import load
+from lattice_store.jobs.load_lm import load_lm
+from lattice_store.jobs.load_references import load_references
+from lattice_store.jobs.query import query
+from lattice_store.jobs.score import score
+from lattice_store.jobs.tag import tag
+from lattice_store.jobs.train_lm import train_lm
+from lattice_store.jobs.train_sss import train_sss
+from lattice_store.jobs.train_tagger import train_tagger
+from lattice_store.jobs.tune import tune
 from lattice_store.model.graphs import WordGraph
-from lattice_store.options.handwriting import SssSettings, TagSet
-from lattice_store.options.ngrams import NGramSettings
+from lattice_store.options.declaring import listed, model_name
+from lattice_store.options.decoding import DecodeOptions, HmmOptions
+from lattice_store.options.drawing import DrawOptions
+from lattice_store.options.evaluating import CompareOptions, EntropyOptions, ScoreOptions
+from lattice_store.options.handwriting import SssSettings, TrainSssOptions
+from lattice_store.options.loading import LoadLmOptions, LoadOptions, LoadReferencesOptions
+from lattice_store.options.ngrams import NGramSettings, TrainLmOptions
+from lattice_store.options.reading import Reading, Source
 from lattice_store.options.saving import Target
-from lattice_store.options.searching import DecodeOptions, Engine, MethodOptions, Pruning, ScoringOptions, Source
-from lattice_store.options.text import TextReading
+from lattice_store.options.scoring import Pruning, ScoringOptions
+from lattice_store.options.searching import ExpandOptions, FindOptions, GraphOptions
+from lattice_store.options.text import TaggerOptions, TagOptions, TextReading
+from lattice_store.options.tuning import TuneOptions
 from lattice_store.running.workspace import Workspace
-from lattice_store.search.paths.graph_search import Method
 from lattice_store.server.connection import Connection
 from lattice_store.support import defaults
-from lattice_store.support.errors import InputError
 from lattice_store.support.kinds import Kind
 
 
@@ -115,298 +99,151 @@ class Store:
         """Let go of the connection and the caches. A local server keeps running."""
         self._workspace.close()
 
-    def load(
-        self,
-        inputs: Inputs,
-        corpus: str,
-        *,
-        replace: bool = False,
-        prune_beam: float | None = None,
-        prune_posterior: float | None = None,
-        **options: Unpack[FileArguments],
-    ) -> pd.DataFrame:
+    def load(self, inputs: Inputs, corpus: str, **options: Unpack[keywords.LoadKeywords]) -> pd.DataFrame:
         """Store lattices in a corpus. Other content under an id that is there needs `replace`."""
-        source, scoring = source_and_scoring(inputs, options, FileArguments)
-        pruning = Pruning(prune_beam, prune_posterior)
-        return frame_of(load.load(self._workspace, source, corpus, replace, pruning, scoring))
-
-    def load_lm(self, file: File, name: str, *, replace: bool = False, encoding: str | None = None) -> pd.DataFrame:
-        """Store an ARPA file or a table of n-grams under a name."""
-        return frame_of(load.load_lm(self._workspace, Path(file), name, replace, encoding))
-
-    def load_references(
-        self, references: File | Mapping[str, str], corpus: str, *, encoding: str | None = None
-    ) -> pd.DataFrame:
-        """Store what was really said, from a file or from {lattice id: text}."""
-        if isinstance(references, Mapping):
-            texts = {str(key): " ".join(find.words_of(text)) for key, text in references.items()}
-            return frame_of(load.load_references(self._workspace, texts, corpus, encoding))
-        return frame_of(load.load_references(self._workspace, Path(references), corpus, encoding))
-
-    def expand(
-        self,
-        corpus: str,
-        name: str,
-        *,
-        lattice: Names = None,
-        max_edges: int = defaults.MAX_EDGES,
-        grammar: File | None = None,
-        parse_best: int | None = None,
-        **options: Unpack[ScoringArguments],
-    ) -> pd.DataFrame:
-        """Store each lattice's history-annotated vertices: all if they have at most `max_edges`, or if that is 0."""
-        source, scoring = Source(corpus=corpus, lattice_ids=names_of(lattice)), scoring_of(options)
-        table = expand.expand(self._workspace, source, name, scoring, max_edges, path_or_none(grammar), parse_best)
-        return frame_of(table)
-
-    def decode(
-        self,
-        inputs: Inputs | None = None,
-        *,
-        nbest: int = 1,
-        run: str | None = None,
-        expansion: str | None = None,
-        method: str | Method[Any] = "viterbi",
-        engine: Engine | None = None,
-        confidence: bool = True,
-        store_posteriors: bool = False,
-        **options: Unpack[DecodeArguments],
-    ) -> pd.DataFrame:
-        """The best paths, a row each. With `corpus` they are written back, and `attrs["run"]` names the run."""
-        source, scoring = source_and_scoring(inputs, options, DecodeArguments)
-        more = pick(MethodOptions, options)
-        chosen = DecodeOptions(nbest, method, engine, expansion, run, confidence, store_posteriors, more)
-        return frame_of(decode.decode(self._workspace, source, scoring, chosen))
-
-    def find(
-        self,
-        phrase: str,
-        inputs: Inputs | None = None,
-        *,
-        min_probability: float = 0.0,
-        **options: Unpack[SearchArguments],
-    ) -> pd.DataFrame:
-        """The lattices that may hold a phrase, likeliest first."""
-        source, scoring = source_and_scoring(inputs, options, SearchArguments)
-        return frame_of(find.find(self._workspace, phrase, source, scoring, min_probability))
-
-    def hmm(
-        self,
-        file: File,
-        observations: File,
-        *,
-        nbest: int = 1,
-        states: bool = False,
-        trellis: bool = False,
-        corpus: str | None = None,
-        run: str | None = None,
-        replace: bool = False,
-        frame_shift: float = hmm.HmmOptions.frame_shift,
-        encoding: str | None = None,
-        **options: Unpack[ScoringArguments],
-    ) -> pd.DataFrame:
-        """Decode observation sequences with a hidden Markov model. With `corpus`, store the lattices and a run."""
-        chosen = hmm.HmmOptions(nbest, states, trellis, corpus, run, replace, frame_shift, encoding)
-        return frame_of(hmm.hmm(self._workspace, Path(file), Path(observations), scoring_of(options), chosen))
-
-    def score(
-        self,
-        corpus: str,
-        run: str,
-        *,
-        lattice: Names = None,
-        oracle: bool = True,
-        alignments: bool = False,
-        confusions: int | None = None,
-        ignore_case: bool = False,
-        max_memory_mb: int = defaults.MAX_MEMORY_MB,
-    ) -> pd.DataFrame:
-        """A run's error rates in one row; with `alignments`, a row a lattice; or the commonest `confusions`."""
-        table = score.score(
+        given = Given(options, keywords.LoadKeywords)
+        table = load(
             self._workspace,
+            listed(inputs),
             corpus,
-            run,
-            names_of(lattice),
-            oracle=oracle,
-            alignments=alignments,
-            confusions=confusions,
-            ignore_case=ignore_case,
-            max_memory_mb=max_memory_mb,
+            given(Reading),
+            given(Pruning),
+            given(ScoringOptions),
+            given(LoadOptions),
         )
         return frame_of(table)
 
+    def load_lm(self, file: File, name: str, **options: Unpack[keywords.LoadLmKeywords]) -> pd.DataFrame:
+        """Store an ARPA file or a table of n-grams under a name."""
+        given = Given(options, keywords.LoadLmKeywords)
+        return frame_of(load_lm(self._workspace, Path(file), name, given(LoadLmOptions)))
+
+    def load_references(
+        self, references: File | Mapping[str, str], corpus: str, **options: Unpack[keywords.LoadReferencesKeywords]
+    ) -> pd.DataFrame:
+        """Store what was really said, from a file or from {lattice id: text}."""
+        given = Given(options, keywords.LoadReferencesKeywords)
+        texts = (
+            {str(key): " ".join(words_of(text)) for key, text in references.items()}
+            if isinstance(references, Mapping)
+            else Path(references)
+        )
+        return frame_of(load_references(self._workspace, texts, corpus, given(LoadReferencesOptions)))
+
+    def expand(self, corpus: str, name: str, **options: Unpack[keywords.ExpandKeywords]) -> pd.DataFrame:
+        """Store each lattice's history-annotated vertices: all if they have at most `max_edges`, or if that is 0."""
+        given = Given(options, keywords.ExpandKeywords)
+        return frame_of(expand(self._workspace, corpus, name, given(ScoringOptions), given(ExpandOptions)))
+
+    def decode(self, inputs: Inputs | None = None, **options: Unpack[keywords.DecodeKeywords]) -> pd.DataFrame:
+        """The best paths, a row each. With `corpus` they are written back, and `attrs["run"]` names the run."""
+        given = Given(options, keywords.DecodeKeywords, inputs)
+        return frame_of(decode(self._workspace, given(Source), given(ScoringOptions), given(DecodeOptions)))
+
+    def find(self, phrase: str, inputs: Inputs | None = None, **options: Unpack[keywords.FindKeywords]) -> pd.DataFrame:
+        """The lattices that may hold a phrase, likeliest first."""
+        given = Given(options, keywords.FindKeywords, inputs)
+        return frame_of(find(self._workspace, phrase, given(Source), given(ScoringOptions), given(FindOptions)))
+
+    def hmm(self, file: File, observations: File, **options: Unpack[keywords.HmmKeywords]) -> pd.DataFrame:
+        """Decode observation sequences with a hidden Markov model. With `corpus`, store the lattices and a run."""
+        given = Given(options, keywords.HmmKeywords)
+        return frame_of(hmm(self._workspace, Path(file), Path(observations), given(ScoringOptions), given(HmmOptions)))
+
+    def score(self, corpus: str, run: str, **options: Unpack[keywords.ScoreKeywords]) -> pd.DataFrame:
+        """A run's error rates in one row; with `alignments`, a row a lattice; or the commonest `confusions`."""
+        given = Given(options, keywords.ScoreKeywords)
+        return frame_of(score(self._workspace, corpus, run, given(ScoreOptions)))
+
     def compare(
-        self, corpus: str, first_run: str, second_run: str, *, lattice: Names = None, ignore_case: bool = False
+        self, corpus: str, first_run: str, second_run: str, **options: Unpack[keywords.CompareKeywords]
     ) -> pd.DataFrame:
         """One row: the lattices that changed, and the change in word error rate with its interval and p-value."""
-        runs = first_run, second_run
-        return frame_of(compare.compare(self._workspace, corpus, runs, names_of(lattice), ignore_case))
+        given = Given(options, keywords.CompareKeywords)
+        return frame_of(compare(self._workspace, corpus, (first_run, second_run), given(CompareOptions)))
 
-    def tune(
-        self,
-        corpus: str,
-        *,
-        lm_scales: str | Iterable[float] | None = None,
-        word_penalties: str | Iterable[float] | None = None,
-        lattice: Names = None,
-        plot: File | None = None,
-        ignore_case: bool = False,
-        **options: Unpack[ScoringArguments],
-    ) -> pd.DataFrame:
+    def tune(self, corpus: str, **options: Unpack[keywords.TuneKeywords]) -> pd.DataFrame:
         """The word errors at each LM scale and word penalty, fewest first."""
-        scoring, ids, picture = scoring_of(options), names_of(lattice), path_or_none(plot)
-        table = tune.tune(self._workspace, corpus, scoring, lm_scales, word_penalties, ids, picture, ignore_case)
-        return frame_of(table)
+        given = Given(options, keywords.TuneKeywords)
+        return frame_of(tune(self._workspace, corpus, given(ScoringOptions), given(TuneOptions)))
 
-    def explain(self, text: str, inputs: Inputs | None = None, **options: Unpack[SearchArguments]) -> pd.DataFrame:
+    def explain(
+        self, text: str, inputs: Inputs | None = None, **options: Unpack[keywords.ExplainKeywords]
+    ) -> pd.DataFrame:
         """Why a text was not the result: its score beside the best path's, word by word."""
-        source, scoring = source_and_scoring(inputs, options, SearchArguments)
-        return frame_of(explain.explain(self._workspace, text, source, scoring))
+        given = Given(options, keywords.ExplainKeywords, inputs)
+        return frame_of(explain(self._workspace, text, given(Source), given(ScoringOptions)))
 
     def draw(
-        self,
-        inputs: Inputs | None = None,
-        *,
-        output: File,
-        to: Literal["svg", "png", "dot"] | None = None,
-        max_arcs: int | None = None,
-        reference: str | None = None,
-        expansion: str | None = None,
-        histories: bool = False,
-        start: float | None = None,
-        end: float | None = None,
-        **options: Unpack[SearchArguments],
+        self, inputs: Inputs | None = None, *, output: File, **options: Unpack[keywords.DrawKeywords]
     ) -> pd.DataFrame:
         """Write a picture of one lattice, or of its expansion."""
-        source, scoring = source_and_scoring(inputs, options, SearchArguments)
-        chosen = draw.DrawOptions(to, max_arcs, reference, expansion, histories, start, end)
-        return frame_of(draw.draw(self._workspace, source, Path(output), scoring, chosen))
+        given = Given(options, keywords.DrawKeywords, inputs)
+        return frame_of(draw(self._workspace, given(Source), Path(output), given(ScoringOptions), given(DrawOptions)))
 
-    def entropy(
-        self,
-        texts: Files,
-        lm: Files,
-        *,
-        word_boundary: str | None = None,
-        corpus: str | None = None,
-        run: Names = None,
-        plot: File | None = None,
-        **options: Unpack[TextArguments],
-    ) -> pd.DataFrame:
+    def entropy(self, texts: Files, lm: Files, **options: Unpack[keywords.EntropyKeywords]) -> pd.DataFrame:
         """Cross-entropy, perplexity and unknown words, a row a model. Give one text, or one for each model."""
-        check_keywords(options, TextArguments)
-        models, reading = list(map(model_name, listed(lm))), pick(TextReading, options)
-        runs, picture = names_of(run), path_or_none(plot)
-        table = entropy.entropy(self._workspace, paths_of(texts), models, reading, word_boundary, corpus, runs, picture)
-        return frame_of(table)
+        given = Given(options, keywords.EntropyKeywords)
+        models = list(map(model_name, listed(lm)))
+        return frame_of(entropy(self._workspace, paths_of(texts), models, given(TextReading), given(EntropyOptions)))
 
     def export(
-        self,
-        inputs: Inputs | None = None,
-        *,
-        to: Literal["slf", "kaldi", "openfst", "graphml", "mesh", "arpa"],
-        output: File,
-        prune_beam: float | None = None,
-        prune_posterior: float | None = None,
-        **options: Unpack[SearchArguments],
+        self, inputs: Inputs | None = None, *, to: str, output: File, **options: Unpack[keywords.ExportKeywords]
     ) -> pd.DataFrame:
         """Write lattices to a file or a folder, rescored if `lm` is given; with `to="arpa"`, write `lm` itself."""
-        check_keywords(options, SearchArguments)
-        source = None if inputs is None and options.get("corpus") is None else source_of(inputs, options)
-        scoring, pruning = pick(ScoringOptions, options), Pruning(prune_beam, prune_posterior)
-        return frame_of(export.export(self._workspace, source, scoring, pruning, to, output))
+        given = Given(options, keywords.ExportKeywords, inputs)
+        source = Source.if_given(given.keywords)
+        return frame_of(export(self._workspace, source, given(ScoringOptions), given(Pruning), to, output))
 
-    def train_lm(
-        self,
-        files: Files,
-        *,
-        name: str | None = None,
-        output: File | None = None,
-        replace: bool = False,
-        counts: bool = False,
-        held_out: File | None = None,
-        **options: Unpack[TrainLmArguments],
-    ) -> pd.DataFrame:
+    def train_lm(self, files: Files, **options: Unpack[keywords.TrainLmKeywords]) -> pd.DataFrame:
         """Estimate an n-gram model from text or from counts. Store it as `name`, or write it to `output` as ARPA."""
-        check_keywords(options, TrainLmArguments)
-        target = Target(name, path_or_none(output), replace)
-        settings, reading = pick(NGramSettings, options), pick(TextReading, options)
-        paths, other = paths_of(files), path_or_none(held_out)
-        return frame_of(train.train_lm(self._workspace, paths, target, settings, reading, counts, other))
+        given = Given(options, keywords.TrainLmKeywords)
+        table = train_lm(
+            self._workspace,
+            paths_of(files),
+            given(Target),
+            given(NGramSettings),
+            given(TextReading),
+            given(TrainLmOptions),
+        )
+        return frame_of(table)
 
-    def train_tagger(
-        self,
-        files: Files,
-        *,
-        name: str | None = None,
-        output: File | None = None,
-        replace: bool = False,
-        order: int = 3,
-        tags: TagSet = "penn",
-        **options: Unpack[TextArguments],
-    ) -> pd.DataFrame:
+    def train_tagger(self, files: Files, **options: Unpack[keywords.TrainTaggerKeywords]) -> pd.DataFrame:
         """Train a part-of-speech tagger on CoNLL-U or word_TAG text."""
-        check_keywords(options, TextArguments)
-        target, reading = Target(name, path_or_none(output), replace), pick(TextReading, {**options, "tags": tags})
-        return frame_of(train.train_tagger(self._workspace, paths_of(files), target, order, reading))
+        given = Given(options, keywords.TrainTaggerKeywords)
+        table = train_tagger(self._workspace, paths_of(files), given(Target), given(TextReading), given(TaggerOptions))
+        return frame_of(table)
 
     def train_sss(
-        self,
-        inputs: Inputs | None = None,
-        *,
-        tagger: File,
-        lm: File,
-        references: File | None = None,
-        name: str | None = None,
-        output: File | None = None,
-        replace: bool = False,
-        **options: Unpack[TrainSssArguments],
+        self, inputs: Inputs | None = None, *, tagger: File, lm: File, **options: Unpack[keywords.TrainSssKeywords]
     ) -> pd.DataFrame:
         """Train the model that the trellis methods of `decode` take, on trellises with references."""
-        check_keywords(options, TrainSssArguments)
-        source, target = source_of(inputs, options), Target(name, path_or_none(output), replace)
-        models, settings = (model_name(tagger), model_name(lm)), pick(SssSettings, options)
-        truth = path_or_none(references)
-        return frame_of(train_sss.train_sss(self._workspace, source, truth, *models, target, settings))
+        given = Given(options, keywords.TrainSssKeywords, inputs)
+        table = train_sss(
+            self._workspace,
+            given(Source),
+            model_name(tagger),
+            model_name(lm),
+            given(Target),
+            given(SssSettings),
+            given(TrainSssOptions),
+        )
+        return frame_of(table)
 
     def tag(
-        self,
-        text: File | Iterable[str] | None = None,
-        *,
-        tagger: File,
-        corpus: str | None = None,
-        run: str | None = None,
-        truth: bool = False,
-        tags: TagSet | None = None,
-        encoding: str | None = None,
+        self, text: File | Iterable[str] | None = None, *, tagger: File, **options: Unpack[keywords.TagKeywords]
     ) -> pd.DataFrame:
         """Tag a file or a list of sentences, or the tokens of a run. With `truth`, the accuracy on a tagged file."""
-        workspace, model = self._workspace, model_name(tagger)
-        if text is None and corpus is not None and run is not None and not truth:
-            return frame_of(tag.tag_run(workspace, corpus, run, model))
-        if text is None or corpus is not None or run is not None:
-            raise InputError("give either a text, or corpus and run")
-        if isinstance(text, str | os.PathLike):
-            if truth:
-                return frame_of(tag.tag_accuracy(workspace, Path(text), model, tags, encoding))
-            return frame_of(tag.tag_lines(workspace, read_word_lines(text, encoding), model))
-        if truth:
-            raise InputError("the truth is a file of word_TAG text or CoNLL-U; give its path")
-        return frame_of(tag.tag_lines(workspace, map(find.words_of, text), model))
+        given = Given(options, keywords.TagKeywords)
+        return frame_of(tag(self._workspace, text, model_name(tagger), given(TagOptions)))
 
-    def graph(
-        self,
-        inputs: Inputs | None = None,
-        *,
-        expansion: str | None = None,
-        **options: Unpack[SearchArguments],
-    ) -> WordGraph:
+    def graph(self, inputs: Inputs | None = None, **options: Unpack[keywords.GraphKeywords]) -> WordGraph:
         """One lattice, or its stored `expansion`, as a `networkx.MultiDiGraph` that is the caller's to change.
 
         With `lm`, it is the lattice's whole expansion under that model. `decode` and `load` take such graphs.
         """
-        source, scoring = source_and_scoring(inputs, options, SearchArguments)
-        return subgraphs.graph(self._workspace, source, scoring, expansion)
+        given = Given(options, keywords.GraphKeywords, inputs)
+        return graph(self._workspace, given(Source), given(ScoringOptions), given(GraphOptions))
 
     def query(
         self,
@@ -417,7 +254,7 @@ class Store:
         write: bool = False,
     ) -> pd.DataFrame:
         """Run a named query, or `cypher`, which may change the store only with `write`. With neither, list them."""
-        return frame_of(query.query(self._workspace, name, cypher, params or {}, write))
+        return frame_of(query(self._workspace, name, cypher, params or {}, write))
 
     def delete(self, kind: Kind, name: str, *, corpus: str | None = None) -> None:
         """Delete a stored thing, without asking."""

@@ -17,6 +17,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from lattice_store.cli import commands
+from lattice_store.cli.groups import Family
 from lattice_store.cli.messages import show_error, show_log
 from lattice_store.support.errors import LatticeStoreError
 
@@ -39,9 +40,7 @@ def _version(wanted: bool) -> None:
 
 
 def _program(
-    version: Annotated[
-        bool, typer.Option("--version", metavar=" ", callback=_version, help="Print the version.")
-    ] = False,
+    version: Annotated[bool, typer.Option("--version", callback=_version, help="Print the version.")] = False,
 ) -> None:
     pass
 
@@ -52,6 +51,7 @@ def build_app(command: str = "") -> typer.Typer:
     `demo` runs the others.
     """
     app = typer.Typer(
+        cls=Family,
         help=_HELP,
         callback=_program,
         no_args_is_help=True,

@@ -1,16 +1,10 @@
 """What the commands that evaluate share."""
 
 from collections.abc import Callable, Iterator, Sequence
-from pathlib import Path
-from typing import Annotated
 
 from lattice_store.cli.messages import printable
-from lattice_store.cli.options import option
 from lattice_store.cli.output import print_rows, print_table
 from lattice_store.running.table import Row, Table
-
-IgnoreCase = Annotated[bool, option(None, "--ignore-case", None, "Words that differ in letter case only are equal.")]
-Plot = Annotated[Path | None, option(None, "--plot", "FILE", "Draw a plot: .png, .svg or .pdf.")]
 
 Report = Callable[[list[Row]], Iterator[str | Sequence[Row]]]
 

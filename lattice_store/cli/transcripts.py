@@ -7,14 +7,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Annotated, Literal
 
-from lattice_store.cli.options import option
+from lattice_store.cli.groups import option
 from lattice_store.cli.output import print_lines, print_table
 from lattice_store.running.table import Row, Table
 from lattice_store.support.errors import Failure
 
 PathFormat = Annotated[
     Literal["table", "jsonl", "csv", "text", "trn", "ctm"],
-    option(None, "--format", "FORMAT", "table, jsonl, csv, text, or for sclite trn or ctm."),
+    option("Output", "--format", "FORMAT", "table, jsonl, csv, text, or for sclite trn or ctm."),
 ]
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from lattice_store.evaluation.significance import bootstrap_interval, wilcoxon_p_value
 from lattice_store.evaluation.word_errors import edit_distance, rate
+from lattice_store.options.evaluating import CompareOptions
 from lattice_store.running.references import References, warn_of
 from lattice_store.running.table import Row, Table
 from lattice_store.running.workspace import Workspace
@@ -20,13 +21,11 @@ COLUMNS = (
 )
 
 
-def compare(
-    workspace: Workspace, corpus: str, runs: Sequence[str], lattice_ids: Sequence[str] = (), ignore_case: bool = False
-) -> Table:
+def compare(workspace: Workspace, corpus: str, runs: Sequence[str], options: CompareOptions) -> Table:
     """One row. Changes are the second run's less the first's. Without references, only `changed` tells anything."""
     if len(runs) != 2:
         raise InputError(f"`compare` takes two runs, not {len(runs)}; give --run FIRST --run SECOND")
-    references = References.read(workspace, corpus, lattice_ids, ignore_case)
+    references = References.read(workspace, corpus, options.lattice_ids, options.ignore_case)
     (first, first_no_path), (second, second_no_path) = (references.transcripts(workspace, run) for run in runs)
     warn_of(references.lacking, "no reference, so no errors to compare")
     said = references.words

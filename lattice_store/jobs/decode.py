@@ -6,7 +6,9 @@ from collections.abc import Iterable, Iterator
 
 from lattice_store.methods.registry import make_decoder
 from lattice_store.model.path import Path, Token
-from lattice_store.options.searching import DecodeOptions, ScoringOptions, Source
+from lattice_store.options.decoding import DecodeOptions
+from lattice_store.options.reading import Source
+from lattice_store.options.scoring import ScoringOptions
 from lattice_store.running.chunks import items_of
 from lattice_store.running.scorer import make_scorer
 from lattice_store.running.table import Row, Table

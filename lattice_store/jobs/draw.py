@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from lattice_store.options.searching import ScoringOptions, Source, check_range
-from lattice_store.pictures.drawing import FORMATS, render
+from lattice_store.options.drawing import DRAWING_FORMATS, MAX_ARCS, DrawOptions
+from lattice_store.options.reading import Source
+from lattice_store.options.scoring import ScoringOptions
+from lattice_store.pictures.drawing import render
 from lattice_store.pictures.sketch import Sketch, sketch
 from lattice_store.running.chunks import only_item
 from lattice_store.running.picture_files import picture_format, write_picture
@@ -26,30 +28,10 @@ from lattice_store.support import defaults
 from lattice_store.support.errors import Failure, InputError
 
 COLUMNS = ("lattice", "file", "arcs", "drawn_arcs")
-DEFAULT_ARCS = 40
-MAX_ARCS = 300  # more are slow to lay out, and too many to read
-
-
-@dataclass(frozen=True)
-class DrawOptions:
-    to: str | None = None  # svg, png or dot; None goes by the file's name
-    max_arcs: int | None = None
-    reference: str | None = None  # None means the stored one
-    expansion: str | None = None  # a stored one
-    histories: bool = False  # expand in memory
-    start: float | None = None  # seconds
-    end: float | None = None
-
-    def __post_init__(self) -> None:
-        check_range("--max-arcs", self.max_arcs, 1, MAX_ARCS)
-        check_range("--start", self.start, 0)
-        check_range("--end", self.end, self.start or 0)
-        if self.to not in (None, *FORMATS):
-            raise InputError(f"there is no picture format '{self.to}'; use one of: {', '.join(FORMATS)}")
 
 
 def draw(workspace: Workspace, source: Source, output: Path, scoring: ScoringOptions, options: DrawOptions) -> Table:
-    image_format = options.to or picture_format(output, FORMATS)
+    image_format = options.to or picture_format(output, DRAWING_FORMATS)
     if options.expansion is not None and (source.corpus is None or scoring.lm is not None):
         raise InputError("an expansion is stored with its own LM scores; give --expansion with --corpus, and no --lm")
     if options.histories and scoring.lm is None and options.expansion is None:
@@ -90,7 +72,7 @@ def _sketch(options: DrawOptions, task: Task) -> Sketch:
         posteriors = task.posteriors
     return sketch(
         posteriors,
-        options.max_arcs or DEFAULT_ARCS,
+        options.max_arcs,
         None if reference is None else spoken_words(reference),
         annotated.histories if annotated else None,
         (-math.inf if options.start is None else options.start, math.inf if options.end is None else options.end),

@@ -10,6 +10,7 @@ from lattice_store.evaluation.entropy import Entropy, cross_entropy
 from lattice_store.evaluation.word_boundaries import NONE, Text, evident_mark, text_of, word_numbers
 from lattice_store.evaluation.word_errors import edit_distance, rate
 from lattice_store.model.language_model import MISSING_LOG10_PROB
+from lattice_store.options.evaluating import EntropyOptions
 from lattice_store.options.text import TextReading
 from lattice_store.running.language_models import ModelRef, find_language_model, looks_like_a_file
 from lattice_store.running.picture_files import picture_format, write_picture
@@ -26,22 +27,14 @@ RUN_COLUMNS = ("run", "wer")
 
 
 def entropy(
-    workspace: Workspace,
-    texts: Sequence[Path],
-    lms: Sequence[str],
-    reading: TextReading,
-    word_boundary: str | None = None,
-    corpus: str | None = None,
-    runs: Sequence[str] = (),
-    plot: Path | None = None,
+    workspace: Workspace, texts: Sequence[Path], lms: Sequence[str], reading: TextReading, options: EntropyOptions
 ) -> Table:
     """A row for each model. Give one text, or one for each model. Each run joins the model that it was made with."""
     if not lms or len(texts) not in (1, len(lms)):
         raise InputError(f"texts: {len(texts)}, models: {len(lms)}; give one text for all, or one for each --lm")
-    if bool(runs) != (corpus is not None):
-        raise InputError("--corpus and --run go together; give both, or neither")
+    corpus, runs, plot = options.corpus, options.runs, options.plot
     image_format = picture_format(plot) if plot else ""
-    read = {path: _read(path, reading, word_boundary) for path in dict.fromkeys(texts)}
+    read = {path: _read(path, reading, options.word_boundary) for path in dict.fromkeys(texts)}
     refs = [find_language_model(workspace, name) for name in lms]
     scored = {} if corpus is None else _error_rates(workspace, corpus, runs, refs)
     columns = COLUMNS + (RUN_COLUMNS if runs else ())

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 
 from lattice_store.grammar.categories import with_categories
 from lattice_store.methods.parsing import Parsing, make_parsing
-from lattice_store.options.searching import ScoringOptions, Source, check_range
+from lattice_store.options.reading import Source
+from lattice_store.options.scoring import ScoringOptions
+from lattice_store.options.searching import ExpandOptions
 from lattice_store.running.chunks import items_of
 from lattice_store.running.scorer import make_scorer
 from lattice_store.running.table import Row, Table
@@ -24,28 +25,20 @@ from lattice_store.support.errors import Failure, InputError
 COLUMNS = ("lattice", "status", "vertices", "edges", "beam")
 
 
-def expand(
-    workspace: Workspace,
-    source: Source,
-    name: str,
-    scoring: ScoringOptions,
-    max_edges: int,
-    grammar: Path | None = None,
-    parse_best: int | None = None,
-) -> Table:
+def expand(workspace: Workspace, corpus: str, name: str, scoring: ScoringOptions, options: ExpandOptions) -> Table:
     """An expansion with this name is kept if its lattice and settings are the same, and otherwise replaced."""
     check_name("expansion", name)
-    check_range("--max-edges", max_edges, 0, 2**31 - 2)
     if scoring.beam is not None:
         raise InputError("`expand` works exactly, and then keeps the best edges; use --max-edges, not --beam")
-    parsing = make_parsing(grammar, parse_best)
+    parsing = make_parsing(options.grammar, options.parse_best)
     scorer = make_scorer(workspace, scoring)
-    items = items_of(workspace, source)
+    items = items_of(workspace, Source(corpus=corpus, lattice_ids=options.lattice_ids))
 
     def rows() -> Iterator[Row | Failure]:
         try:
             with drafting(workspace.database) as owner:
-                yield from map_chunks(workspace, items, scorer, _Work(owner, name, max_edges, parsing), "Expanding")
+                work = _Work(owner, name, options.max_edges, parsing)
+                yield from map_chunks(workspace, items, scorer, work, "Expanding")
         finally:
             workspace.cache.clear()  # Neo4j reuses the element ids of what was replaced
 

@@ -6,7 +6,8 @@ from functools import partial
 
 from lattice_store.evaluation.explanation import break_even, nearest_path, terms_of
 from lattice_store.evaluation.word_errors import align, count_errors
-from lattice_store.options.searching import ScoringOptions, Source
+from lattice_store.options.reading import Source
+from lattice_store.options.scoring import ScoringOptions
 from lattice_store.running.chunks import items_of
 from lattice_store.running.references import Words, spoken_words
 from lattice_store.running.scorer import make_scorer

@@ -7,15 +7,15 @@ from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 
-from lattice_loaders.exporting import WRITERS, Destination, Export, Inputs
+from lattice_loaders.exporting import Destination, Inputs, writer_of
 from lattice_loaders.finding import find_files
-from lattice_loaders.lattices.common.arcs import KALDI_LM_SCALE
+from lattice_loaders.formats import WRITTEN_FORMATS
 from lattice_loaders.lattices.common.symbols import read_symbols
-from lattice_loaders.lattices.kaldi.writer import loses_times
+from lattice_loaders.lattices.common.writer import Export
 from lattice_loaders.models.arpa.writer import write_arpa
 from lattice_store.model.lattice import Lattice
-from lattice_store.model.scales import Scales
-from lattice_store.options.searching import Pruning, ScoringOptions, Source
+from lattice_store.options.reading import Source
+from lattice_store.options.scoring import Pruning, ScoringOptions
 from lattice_store.running.chunks import items_of
 from lattice_store.running.language_models import find_language_model, read_model_file
 from lattice_store.running.scorer import make_scorer
@@ -44,8 +44,8 @@ def export(
         raise InputError("-o is empty; give a file or a folder")
     if to == "arpa":
         return _export_model(workspace, source, scoring, pruning, Path(output))
-    if to not in WRITERS:
-        raise InputError(f"--to {to} is not a format; use one of {', '.join(WRITERS)} or arpa")
+    if to not in WRITTEN_FORMATS:
+        raise InputError(f"--to {to} is not a format; use one of {', '.join(WRITTEN_FORMATS)} or arpa")
     if source is None:
         raise InputError("give lattice files or --corpus")
     source = _with_files_listed(source)
@@ -95,11 +95,11 @@ class _Work:
     pruning: Pruning
 
     def __call__(self, task: Task) -> Export:
-        lattice = task.pruned(self.pruning)
-        if task.scorer.lm is None and self.to != "mesh":
+        lattice, is_network = task.pruned(self.pruning), writer_of(self.to).is_confusion_network
+        if task.scorer.lm is None and not is_network:
             return self._noted(task, replace(lattice, scales=task.scorer.scales(lattice.scales)))
         expansion = expand(*task.scorer.apply(task.workspace, lattice)) if self.pruning else task.expansion
-        if self.to == "mesh":
+        if is_network:
             return Export(lattice, confusion_network(forward_backward(expansion)).slots)
         try:
             return self._noted(task, annotated_graph(expansion).graph)
@@ -111,16 +111,8 @@ class _Work:
             ) from None
 
     def _noted(self, task: Task, lattice: Lattice) -> Export:
-        scales = lattice.scales
-        if self.to == "kaldi" and scales != Scales(lm_scale=KALDI_LM_SCALE):
-            task.advice.note(
-                f"Kaldi text holds no scales; decode it with --acoustic-scale {scales.acoustic_scale:g} "
-                f"--lm-scale {scales.lm_scale:g} --word-penalty {scales.word_penalty:g}"
-            )
-        if self.to == "kaldi" and loses_times(lattice):
-            task.advice.note(
-                "times that frames cannot hold, such as a backward arc, so none are written; slf keeps them"
-            )
+        for loss in writer_of(self.to).losses(lattice):
+            task.advice.note(loss)
         return Export(lattice)
 
 

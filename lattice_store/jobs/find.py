@@ -6,7 +6,9 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 
 from lattice_loaders.opening.input_file import words_of
-from lattice_store.options.searching import ScoringOptions, Source, check_range
+from lattice_store.options.reading import Source
+from lattice_store.options.scoring import ScoringOptions
+from lattice_store.options.searching import FindOptions
 from lattice_store.running.chunks import Item, items_of
 from lattice_store.running.scorer import make_scorer
 from lattice_store.running.table import Row, Table
@@ -19,12 +21,11 @@ from lattice_store.support.reporting import log
 COLUMNS = ("lattice", "probability", "expected_count", "in_best_path", "hits")
 
 
-def find(workspace: Workspace, phrase: str, source: Source, scoring: ScoringOptions, min_probability: float) -> Table:
+def find(workspace: Workspace, phrase: str, source: Source, scoring: ScoringOptions, options: FindOptions) -> Table:
     words = words_of(phrase)
     if not 0 < len(words) <= MAX_PHRASE_WORDS:
         raise InputError(f"the phrase has {len(words)} words; give 1 to {MAX_PHRASE_WORDS}")
-    check_range("--min-probability", min_probability, 0, 1)
-    scorer = make_scorer(workspace, scoring)
+    min_probability, scorer = options.min_probability, make_scorer(workspace, scoring)
 
     def rows() -> Iterator[Row | Failure]:
         found: list[Row] = []

@@ -6,7 +6,9 @@ from dataclasses import replace
 from functools import partial
 
 from lattice_store.model.graphs import WordGraph, to_networkx
-from lattice_store.options.searching import ScoringOptions, Source
+from lattice_store.options.reading import Source
+from lattice_store.options.scoring import ScoringOptions
+from lattice_store.options.searching import GraphOptions
 from lattice_store.running.chunks import only_item
 from lattice_store.running.scorer import make_scorer
 from lattice_store.running.stored_expansions import on_expansions
@@ -16,11 +18,11 @@ from lattice_store.search.paths.annotated import annotated_graph
 from lattice_store.support.errors import Failure, InputError
 
 
-def graph(workspace: Workspace, source: Source, scoring: ScoringOptions, expansion: str | None) -> WordGraph:
-    if expansion is not None and scoring.lm is not None:
+def graph(workspace: Workspace, source: Source, scoring: ScoringOptions, options: GraphOptions) -> WordGraph:
+    if options.expansion is not None and scoring.lm is not None:
         raise InputError("an expansion holds its own histories and LM scores; give either an expansion or an lm")
     scorer, item = make_scorer(workspace, scoring), only_item(workspace, source)
-    [result] = map_lattices(workspace, [item], scorer, partial(_graph, expansion), "Pulling")
+    [result] = map_lattices(workspace, [item], scorer, partial(_graph, options.expansion), "Pulling")
     if isinstance(result, Failure):
         raise InputError(result.message)
     return result

@@ -14,25 +14,16 @@ from lattice_store.hmm.words import whole_words
 from lattice_store.jobs.decode import COLUMNS, decode, path_row
 from lattice_store.jobs.load import load
 from lattice_store.model.lattice import Lattice
-from lattice_store.options.searching import DecodeOptions, Pruning, ScoringOptions, Source, check_range
+from lattice_store.options.decoding import DecodeOptions, HmmOptions
+from lattice_store.options.loading import LoadOptions
+from lattice_store.options.reading import Reading, Source
+from lattice_store.options.scoring import Pruning, ScoringOptions
 from lattice_store.running.scorer import make_scorer
 from lattice_store.running.table import Row, Table
 from lattice_store.running.tasks import Task, map_lattices
 from lattice_store.running.workspace import Workspace
 from lattice_store.store.catalog import check_name
 from lattice_store.support.errors import Failure, InputError
-
-
-@dataclass(frozen=True)
-class HmmOptions:
-    nbest: int = 1
-    states: bool = False  # add each path's state sequence
-    trellis: bool = False  # add the trellis to each best path
-    corpus: str | None = None  # store the lattices there, and their paths as a run
-    run: str | None = None
-    replace: bool = False
-    frame_shift: float = 0.01  # seconds for each observation
-    encoding: str | None = None
 
 
 def hmm(workspace: Workspace, file: Path, observations: Path, scoring: ScoringOptions, options: HmmOptions) -> Table:
@@ -47,7 +38,7 @@ def hmm(workspace: Workspace, file: Path, observations: Path, scoring: ScoringOp
 
     def lattice_of(name: str, symbols: list[str]) -> Lattice | Failure:
         try:
-            return unroll(model, name, symbols, options.frame_shift, scoring.max_memory_mb)
+            return unroll(model, name, symbols, options.frame_shift_seconds, scoring.max_memory_mb)
         except InputError as error:
             return Failure(name, f"{observations}: {error}")
 
@@ -68,11 +59,8 @@ def hmm(workspace: Workspace, file: Path, observations: Path, scoring: ScoringOp
 
 
 def _check(scoring: ScoringOptions, options: HmmOptions) -> None:
-    check_range("--frame-shift", options.frame_shift, 1e-6, 10**6)
     if scoring.old_lm is not None:
         raise InputError("an HMM's lattices hold no LM scores to take out; leave out --old-lm")
-    if options.corpus is None and (options.run is not None or options.replace):
-        raise InputError("--run and --replace are for storing the lattices; give --corpus too")
     if options.corpus is not None:
         check_name("corpus", options.corpus)
     if options.run is not None:
@@ -111,7 +99,7 @@ def _store(
     decoding: DecodeOptions,
     facts: Row,
 ) -> Iterator[Failure]:
-    loaded = list(load(workspace, Source(tuple(lattices)), corpus, replaces, Pruning(), ScoringOptions()).rows)
+    loaded = list(load(workspace, lattices, corpus, Reading(), Pruning(), ScoringOptions(), LoadOptions(replaces)).rows)
     yield from (row for row in loaded if isinstance(row, Failure))
     if ids := tuple(row["lattice"] for row in loaded if not isinstance(row, Failure)):
         run = decode(workspace, Source(corpus=corpus, lattice_ids=ids), scoring, decoding)

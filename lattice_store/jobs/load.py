@@ -8,7 +8,9 @@ from dataclasses import dataclass
 
 from lattice_store.model.lattice import Lattice
 from lattice_store.model.lattice_builder import MAX_NAME_CHARACTERS
-from lattice_store.options.searching import Pruning, ScoringOptions, Source
+from lattice_store.options.loading import LoadOptions
+from lattice_store.options.reading import Reading, Source
+from lattice_store.options.scoring import Pruning, ScoringOptions
 from lattice_store.running.chunks import read_inputs
 from lattice_store.running.scorer import make_scorer
 from lattice_store.running.table import Row, Table
@@ -24,9 +26,16 @@ COLUMNS = ("lattice", "status", "states", "arcs")
 
 
 def load(
-    workspace: Workspace, source: Source, corpus: str, replace: bool, pruning: Pruning, scoring: ScoringOptions
+    workspace: Workspace,
+    inputs: Iterable[object],
+    corpus: str,
+    reading: Reading,
+    pruning: Pruning,
+    scoring: ScoringOptions,
+    options: LoadOptions,
 ) -> Table:
     """`scoring` decides only what is pruned. The arcs that stay keep their own scores."""
+    source = Source(tuple(inputs), reading)
     check_name("corpus", corpus)
     if scoring != ScoringOptions(max_memory_mb=scoring.max_memory_mb) and not pruning:
         raise InputError("`load` uses scoring options only to prune; give --prune-beam or --prune-posterior too")
@@ -35,7 +44,7 @@ def load(
     def rows() -> Iterator[Row | Failure]:
         totals = Counter[str]()
         with drafting(workspace.database) as owner:
-            work = _Work(owner, corpus, replace, pruning)
+            work = _Work(owner, corpus, options.replace, pruning)
             for row in map_chunks(workspace, _storable(read_inputs(source)), scorer, work, "Loading"):
                 totals["failed" if isinstance(row, Failure) else row["status"]] += 1
                 workspace.cache.clear()  # Neo4j reuses the element ids of what was replaced

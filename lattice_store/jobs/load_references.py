@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from lattice_loaders.transcripts.references import read_references
+from lattice_store.options.loading import LoadReferencesOptions
 from lattice_store.running.table import Table
 from lattice_store.running.workspace import Workspace
 from lattice_store.store.lattices import lattice_refs, write_references
@@ -16,9 +17,9 @@ _IDS_SHOWN = 10
 
 
 def load_references(
-    workspace: Workspace, references: Path | Mapping[str, str], corpus: str, encoding: str | None
+    workspace: Workspace, references: Path | Mapping[str, str], corpus: str, options: LoadReferencesOptions
 ) -> Table:
-    texts = read_references(references, encoding) if isinstance(references, Path) else references
+    texts = read_references(references, options.encoding) if isinstance(references, Path) else references
     refs = {ref.id: ref for ref in lattice_refs(workspace.database, corpus) if not isinstance(ref, Failure)}
     unmatched = [lattice_id for lattice_id in texts if lattice_id not in refs]
     matched = {refs[lattice_id]: text for lattice_id, text in texts.items() if lattice_id in refs}

@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import partial
 from itertools import chain
 
 from lattice_store.evaluation import word_errors
 from lattice_store.evaluation.word_errors import ErrorCounts, Pair, align, count_errors, rate
-from lattice_store.options.searching import ScoringOptions, check_range
+from lattice_store.options.evaluating import ScoreOptions
+from lattice_store.options.scoring import ScoringOptions
 from lattice_store.running.references import References, Words, without_case
 from lattice_store.running.scorer import Scorer
 from lattice_store.running.table import Row, Table
 from lattice_store.running.tasks import Task
 from lattice_store.running.workspace import Workspace
 from lattice_store.search.paths.nearest import fewest_errors
-from lattice_store.support import defaults
-from lattice_store.support.errors import Failure, InputError
+from lattice_store.support.errors import Failure
 
 COLUMNS = (
     *("run", "lattices", *ErrorCounts._fields, "sentence_errors", "ser"),
@@ -26,24 +26,11 @@ ALIGNMENT_COLUMNS = ("lattice", *ErrorCounts._fields, "oracle_errors", "referenc
 CONFUSION_COLUMNS = ("count", "kind", *Pair._fields)
 
 
-def score(
-    workspace: Workspace,
-    corpus: str,
-    run: str,
-    lattice_ids: Sequence[str] = (),
-    *,
-    oracle: bool = True,
-    alignments: bool = False,
-    confusions: int | None = None,
-    ignore_case: bool = False,
-    max_memory_mb: int = defaults.MAX_MEMORY_MB,
-) -> Table:
+def score(workspace: Workspace, corpus: str, run: str, options: ScoreOptions) -> Table:
     """One row of totals; or, with `alignments`, a row a lattice; or the commonest `confusions`."""
-    check_range("--confusions", confusions, 1, 10**9)
-    if alignments and confusions:
-        raise InputError("--alignments and --confusions each make a table of their own; give one of them")
-    scorer = Scorer(ScoringOptions(max_memory_mb=max_memory_mb))
-    references = References.read(workspace, corpus, lattice_ids, ignore_case)
+    alignments, confusions, ignore_case = options.alignments, options.confusions, options.ignore_case
+    scorer = Scorer(ScoringOptions(max_memory_mb=options.max_memory_mb))
+    references = References.read(workspace, corpus, options.lattice_ids, ignore_case)
     references.require_some()
     transcripts, no_path = references.transcripts(workspace, run)
     aligned = {key: align(words, transcripts[key]) for key, words in references.words.items()}
@@ -54,7 +41,7 @@ def score(
     def rows() -> Iterator[Row | Failure]:
         fewest: dict[str, int] = {}
         work = partial(_oracle_errors, ignore_case)
-        for key, result in references.map(workspace, scorer, work, "Finding the oracle") if oracle else ():
+        for key, result in references.map(workspace, scorer, work, "Finding the oracle") if options.oracle else ():
             if isinstance(result, Failure):
                 yield result
             else:

@@ -4,42 +4,46 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
+from os import PathLike
 from pathlib import Path
 
-from lattice_loaders.transcripts.sentences import read_tagged
-from lattice_store.options.handwriting import TagSet
-from lattice_store.options.text import TextReading
+from lattice_loaders.opening.input_file import words_of
+from lattice_loaders.transcripts.sentences import read_tagged, read_word_lines
+from lattice_store.options.text import TagOptions, TagSet, TextReading
 from lattice_store.running.table import Row, Table
 from lattice_store.running.trained_models import find_tagger
 from lattice_store.running.workspace import Workspace
-from lattice_store.support.errors import file_error
+from lattice_store.support.errors import InputError, file_error
 from lattice_store.support.reporting import log
 from lattice_store.tagger.accuracy import Accuracy, tagging_accuracy
 from lattice_store.tagger.model import is_in_one_case
 
 _LINES_AT_ONCE = 2000
 _UNIVERSAL_TAGS = {
-    "ADJ",
-    "ADP",
-    "ADV",
-    "AUX",
-    "CCONJ",
-    "DET",
-    "INTJ",
-    "NOUN",
-    "NUM",
-    "PART",
-    "PRON",
-    "PROPN",
-    "PUNCT",
-    "SCONJ",
-    "SYM",
-    "VERB",
-    "X",
+    *("ADJ", "ADP", "ADV", "AUX", "CCONJ", "DET", "INTJ", "NOUN", "NUM"),
+    *("PART", "PRON", "PROPN", "PUNCT", "SCONJ", "SYM", "VERB", "X"),
 }
 
 
-def tag_lines(workspace: Workspace, lines: Iterable[Sequence[str]], tagger: str) -> Table:
+def tag(
+    workspace: Workspace, text: str | PathLike[str] | Iterable[str] | None, tagger: str, options: TagOptions
+) -> Table:
+    """`text` is a file or sentences. With none, the tokens of a run are tagged."""
+    corpus, run = options.corpus, options.run
+    if text is None and corpus is not None and run is not None and not options.truth:
+        return _tag_run(workspace, corpus, run, tagger)
+    if text is None or corpus is not None or run is not None:
+        raise InputError("give either a text, or corpus and run (--corpus and --run)")
+    if isinstance(text, str | PathLike):
+        if options.truth:
+            return _accuracy(workspace, Path(text), tagger, options.tags, options.encoding)
+        return _tag_lines(workspace, read_word_lines(text, options.encoding), tagger)
+    if options.truth:
+        raise InputError("the truth is a file of word_TAG text or CoNLL-U; give its path")
+    return _tag_lines(workspace, map(words_of, text), tagger)
+
+
+def _tag_lines(workspace: Workspace, lines: Iterable[Sequence[str]], tagger: str) -> Table:
     """A row for each line of words, blank ones included."""
     model, _ = find_tagger(workspace, tagger)
 
@@ -52,7 +56,7 @@ def tag_lines(workspace: Workspace, lines: Iterable[Sequence[str]], tagger: str)
     return Table(("line", "words", "tags"), rows())
 
 
-def tag_accuracy(workspace: Workspace, truth: Path, tagger: str, tags: TagSet | None, encoding: str | None) -> Table:
+def _accuracy(workspace: Workspace, truth: Path, tagger: str, tags: TagSet | None, encoding: str | None) -> Table:
     """Without `tags`, CoNLL-U gives its universal tags if the tagger has no others."""
     model, _ = find_tagger(workspace, tagger)
     tags = tags or ("universal" if _UNIVERSAL_TAGS.issuperset(model.tags[1:]) else "penn")
@@ -65,7 +69,7 @@ def tag_accuracy(workspace: Workspace, truth: Path, tagger: str, tags: TagSet | 
     return Table(Accuracy._fields, [tagging_accuracy(model, sentences)._asdict()])
 
 
-def tag_run(workspace: Workspace, corpus: str, run: str, tagger: str) -> Table:
+def _tag_run(workspace: Workspace, corpus: str, run: str, tagger: str) -> Table:
     """Give every token of every path a `tag`. Case plays no part if the run is all in one."""
     from lattice_store.store.runs import find_run
     from lattice_store.store.token_tags import read_path_words, write_tags

@@ -12,11 +12,11 @@ from lattice_loaders.models.ngram_counts import read_counts
 from lattice_loaders.transcripts.sentences import read_sentences
 from lattice_store.ngrams.counts import counts_from
 from lattice_store.ngrams.estimation import model_from_counts, model_from_sentences
-from lattice_store.options.ngrams import NGramSettings
+from lattice_store.options.ngrams import NGramSettings, TrainLmOptions
 from lattice_store.options.saving import Target
 from lattice_store.options.text import TextReading
 from lattice_store.running.table import Table
-from lattice_store.running.training import not_empty, summary
+from lattice_store.running.training import check_target, not_empty, summary
 from lattice_store.running.workspace import Workspace
 from lattice_store.support.errors import InputError
 from lattice_store.support.reporting import log
@@ -28,11 +28,10 @@ def train_lm(
     target: Target,
     settings: NGramSettings,
     reading: TextReading,
-    counts: bool = False,
-    held_out: Path | None = None,
+    options: TrainLmOptions,
 ) -> Table:
-    """With `counts`, the files hold n-gram counts and not text."""
-    target.check(*files, held_out)
+    counts, held_out = options.counts, options.held_out
+    check_target(target, *files, held_out)
     if held_out is not None and settings.smoothing != "interpolation":
         raise InputError(
             f"{settings.smoothing} has no weights to fit; give --smoothing interpolation, or no --held-out"

@@ -10,16 +10,17 @@ from lattice_loaders.transcripts.references import read_references
 from lattice_store.handwriting import sss_training
 from lattice_store.handwriting.tables import sss_tables
 from lattice_store.handwriting.trellis import Example, Trellis, trellis_of
-from lattice_store.options.handwriting import SssSettings
+from lattice_store.options.handwriting import SssSettings, TrainSssOptions
+from lattice_store.options.reading import Source
 from lattice_store.options.saving import Target
-from lattice_store.options.searching import ScoringOptions, Source
+from lattice_store.options.scoring import ScoringOptions
 from lattice_store.running.chunks import items_of
 from lattice_store.running.language_models import ModelRef, find_language_model, looks_like_a_file
 from lattice_store.running.scorer import Scorer
 from lattice_store.running.table import Table
 from lattice_store.running.tasks import Task, map_lattices
 from lattice_store.running.trained_models import find_tagger
-from lattice_store.running.training import save_tables, summary
+from lattice_store.running.training import check_target, save_tables, summary
 from lattice_store.running.workspace import Workspace
 from lattice_store.support.errors import Failure, InputError
 from lattice_store.support.reporting import log
@@ -30,15 +31,15 @@ _IDS_SHOWN = 5
 def train_sss(
     workspace: Workspace,
     source: Source,
-    references: Path | None,
     tagger: str,
     lm: str,
     target: Target,
     settings: SssSettings,
+    options: TrainSssOptions,
 ) -> Table:
-    """Without `references`, those of the corpus serve. A lattice that is no trellis is named, and the rest are used."""
-    target.check(*source.inputs, references, tagger, lm)
-    texts = _references(workspace, source, references)
+    """Without --references, those of the corpus serve. A lattice that is no trellis is named, and the rest are used."""
+    check_target(target, *source.inputs, options.references, tagger, lm)
+    texts = _references(workspace, source, options.references)
     found_tagger, lm_ref = find_tagger(workspace, tagger)[0], find_language_model(workspace, lm)
     read = list(map_lattices(workspace, items_of(workspace, source), Scorer(ScoringOptions()), _trellis, "Reading"))
     failures = [item for item in read if isinstance(item, Failure)]

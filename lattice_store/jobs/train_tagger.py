@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
 from lattice_loaders.transcripts.sentences import read_tagged
 from lattice_store.options.saving import Target
-from lattice_store.options.text import TextReading
+from lattice_store.options.text import TaggerOptions, TextReading
 from lattice_store.running.table import Table
-from lattice_store.running.training import not_empty, save_tables, summary
+from lattice_store.running.training import check_target, not_empty, save_tables, summary
 from lattice_store.running.workspace import Workspace
 from lattice_store.tagger.model import Tagger, check_order
 from lattice_store.tagger.tables import tagger_tables
@@ -18,9 +19,10 @@ from lattice_store.tagger.tag_counts import count_tags
 
 
 def train_tagger(
-    workspace: Workspace, files: Sequence[Path], target: Target, order: int, reading: TextReading
+    workspace: Workspace, files: Sequence[Path], target: Target, reading: TextReading, options: TaggerOptions
 ) -> Table:
-    target.check(*files)
+    check_target(target, *files)
+    order, reading = options.order, replace(reading, tags=options.tags)
     check_order(order)
     counts = count_tags(chain.from_iterable(not_empty(file, read_tagged(file, reading)) for file in files))
     status = save_tables(workspace, tagger_tables(Tagger(counts, order)), target)

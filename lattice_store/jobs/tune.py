@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache, partial
-from pathlib import Path
 
 import numpy as np
 
@@ -12,7 +11,8 @@ from lattice_loaders.opening.input_file import to_number
 from lattice_store.evaluation.sweep import Grid, best_words, ranked_cells
 from lattice_store.evaluation.word_errors import edit_distance
 from lattice_store.model.scales import MAX_MAGNITUDE
-from lattice_store.options.searching import ScoringOptions
+from lattice_store.options.scoring import ScoringOptions
+from lattice_store.options.tuning import Axis, TuneOptions
 from lattice_store.running.picture_files import picture_format, write_picture
 from lattice_store.running.references import References, Words, spoken_words
 from lattice_store.running.scorer import make_scorer
@@ -29,28 +29,18 @@ MAX_SETTINGS = 10_000
 LM_SCALES = (0.05, 0.1, 0.2, 0.5, 1, 2, 4, 6, 8, 10, 12, 15, 20, 30)
 WORD_PENALTIES = (-20, -10, -5, -2, 0, 2, 5, 10)
 
-Axis = str | Iterable[float] | None  # a string holds numbers and FIRST:LAST:STEP ranges, parted by commas
 
-
-def tune(
-    workspace: Workspace,
-    corpus: str,
-    scoring: ScoringOptions,
-    lm_scales: Axis = None,
-    word_penalties: Axis = None,
-    lattice_ids: Sequence[str] = (),
-    plot: Path | None = None,
-    ignore_case: bool = False,
-) -> Table:
+def tune(workspace: Workspace, corpus: str, scoring: ScoringOptions, options: TuneOptions) -> Table:
     """A row for each setting, the best first. A scale that `scoring` gives is held fixed."""
+    plot, ignore_case = options.plot, options.ignore_case
     grid = Grid(
-        _axis("--lm-scales", lm_scales, scoring.lm_scale, LM_SCALES),
-        _axis("--word-penalties", word_penalties, scoring.word_penalty, WORD_PENALTIES),
+        _axis("--lm-scales", options.lm_scales, scoring.lm_scale, LM_SCALES),
+        _axis("--word-penalties", options.word_penalties, scoring.word_penalty, WORD_PENALTIES),
     )
     _check_size(grid.shape[0] * grid.shape[1])
     image_format = picture_format(plot) if plot else ""
     scorer = make_scorer(workspace, scoring)
-    references = References.read(workspace, corpus, lattice_ids, ignore_case)
+    references = References.read(workspace, corpus, options.lattice_ids, ignore_case)
     references.require_some()
     words = sum(map(len, references.words.values()))
     if not words:

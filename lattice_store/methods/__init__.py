@@ -1,1 +1,1 @@
-"""The methods of `decode`, each a factory with a line in `registry`. Imports `running` and below."""
+"""The methods of `decode`, each a factory with a line in `options.methods`. Imports `running` and below."""

@@ -16,7 +16,7 @@ from lattice_store.methods.parsing import Parsing, make_parsing
 from lattice_store.model.graphs import to_networkx
 from lattice_store.model.lattice import Lattice
 from lattice_store.model.path import Path
-from lattice_store.options.searching import DecodeOptions, check_range
+from lattice_store.options.decoding import DecodeOptions
 from lattice_store.running.decoder import Decoder
 from lattice_store.running.scorer import Scorer
 from lattice_store.running.table import Row
@@ -30,8 +30,6 @@ from lattice_store.search.scoring import Scoring
 from lattice_store.support.errors import InputError
 from lattice_store.support.reporting import log
 
-_MAX_CONSTANT = 10**6
-
 
 def nlp_speech(workspace: Workspace, scorer: Scorer, options: DecodeOptions) -> Decoder:
     return _decoder(NlpSpeech(), scorer, options, {})
@@ -39,8 +37,6 @@ def nlp_speech(workspace: Workspace, scorer: Scorer, options: DecodeOptions) -> 
 
 def nlp_speech_ngram(workspace: Workspace, scorer: Scorer, options: DecodeOptions) -> Decoder:
     given = {"k_nlp": options.method_options.k_nlp, "k_wg": options.method_options.k_wg}
-    for name, value in given.items():
-        check_range("--" + name.replace("_", "-"), value, 0, _MAX_CONSTANT)
     method = NlpSpeechNgram(**{name: float(value) for name, value in given.items() if value is not None})
     return _decoder(method, scorer, options, asdict(method))
 

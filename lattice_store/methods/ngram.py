@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from lattice_store.model.path import Path
-from lattice_store.options.searching import DecodeOptions
+from lattice_store.options.decoding import DecodeOptions
 from lattice_store.running.decoder import Decoder
 from lattice_store.running.scorer import Scorer
 from lattice_store.running.tasks import Task

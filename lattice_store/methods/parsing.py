@@ -11,12 +11,10 @@ from lattice_loaders.models.jsgf import read_grammar
 from lattice_store.grammar.parser import Parser
 from lattice_store.model.lattice import Lattice
 from lattice_store.model.scales import TICKS_PER_NAT
-from lattice_store.options.searching import check_range
 from lattice_store.running.table import Row
 from lattice_store.running.tasks import Task
 from lattice_store.search.paths.best_paths import rank
 from lattice_store.search.posteriors.pruning import keep_arcs
-from lattice_store.support import defaults
 from lattice_store.support.errors import InputError
 
 
@@ -51,7 +49,6 @@ class Parsing:
 
 
 def make_parsing(grammar: Path | None, parse_best: int | None) -> Parsing | None:
-    check_range("--parse-best", parse_best, 1, defaults.MAX_NBEST)
     if grammar is None and parse_best is not None:
         raise InputError("--parse-best chooses what a grammar parses; give --grammar too")
     return None if grammar is None else Parsing.of(grammar, parse_best)

@@ -1,41 +1,19 @@
-"""The methods of `decode`. To add one, write a factory and give it a line in `METHODS`."""
+"""From the options of `decode` to the decoder of their method. A method's module is imported when it is used."""
 
 from __future__ import annotations
 
 from dataclasses import replace
 from importlib import import_module
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
-from lattice_store.options.searching import DecodeOptions
+from lattice_store.options.decoding import DecodeOptions
+from lattice_store.options.methods import METHODS, USER_METHOD, Entry
 from lattice_store.running.workspace import Workspace
 from lattice_store.support.errors import InputError
 
 if TYPE_CHECKING:
     from lattice_store.running.decoder import Decoder
     from lattice_store.running.scorer import Scorer
-
-
-class Entry(NamedTuple):
-    factory: str  # module:function, imported on use; it takes (Workspace, Scorer, DecodeOptions) and gives a Decoder
-    options: tuple[str, ...] = ()  # the fields of MethodOptions that it takes
-
-
-_PARSING = "lattice_store.methods.grammar"
-_PARSING_OPTIONS = ("grammar", "parse_best")
-_TRELLIS = "lattice_store.methods.trellis:trellis_method"
-_TRELLIS_OPTIONS = ("model", "recover", "unique_tags")
-
-METHODS = {
-    "viterbi": Entry("lattice_store.methods.ngram:viterbi", ("grammar",)),
-    "mbr": Entry("lattice_store.methods.ngram:mbr"),
-    "nlp-speech": Entry(f"{_PARSING}:nlp_speech", _PARSING_OPTIONS),
-    "nlp-speech-ngram": Entry(f"{_PARSING}:nlp_speech_ngram", (*_PARSING_OPTIONS, "k_nlp", "k_wg")),
-    "pos": Entry(_TRELLIS, _TRELLIS_OPTIONS),
-    "pos-confidence": Entry(_TRELLIS, (*_TRELLIS_OPTIONS, "knob")),
-    "sss-conditional": Entry(_TRELLIS, _TRELLIS_OPTIONS),
-    "sss-joint": Entry(_TRELLIS, _TRELLIS_OPTIONS),
-    "combined": Entry(_TRELLIS, _TRELLIS_OPTIONS),
-}
 
 
 def make_decoder(workspace: Workspace, scorer: Scorer, options: DecodeOptions) -> Decoder:
@@ -46,7 +24,7 @@ def make_decoder(workspace: Workspace, scorer: Scorer, options: DecodeOptions) -
             flag = "--" + option.replace("_", "-")
             raise InputError(f"method {name} does not take {flag}; choose a --method that does: {', '.join(takers)}")
     module, _, function = chosen.factory.partition(":")
-    decoder: Decoder = getattr(import_module(module), function)(workspace, scorer, options)
+    decoder: Decoder = getattr(import_module(f"{__package__}.{module}"), function)(workspace, scorer, options)
     if name == "viterbi" and options.method_options.grammar is not None:
         from lattice_store.methods.grammar import with_phrases
 
@@ -65,4 +43,4 @@ def _look_up(method: object) -> tuple[str, Entry]:
         raise InputError(f"the method is a {type(method).__name__}; give a name, or a lattice_store.Method")
     if method.name in METHODS:
         raise InputError(f"'{method.name}' names a built-in method; give yours another name")
-    return method.name, Entry(f"{_PARSING}:user_method", _PARSING_OPTIONS)
+    return method.name, USER_METHOD

@@ -7,8 +7,9 @@ from typing import cast
 
 from lattice_store.handwriting.methods import decode_trellis
 from lattice_store.model.path import Path
+from lattice_store.options.decoding import DecodeOptions
 from lattice_store.options.handwriting import TrellisDecoding, TrellisMethod
-from lattice_store.options.searching import DecodeOptions, ScoringOptions
+from lattice_store.options.scoring import ScoringOptions
 from lattice_store.running.decoder import Decoder
 from lattice_store.running.scorer import Scorer
 from lattice_store.running.tasks import Task

@@ -1,33 +1,34 @@
-"""How a trellis model is trained and used. Imports nothing heavy."""
-
-from __future__ import annotations
+"""How a trellis model is trained and used."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Literal, get_args
 
-from lattice_store.options.ngrams import check_choice, check_floor
+from lattice_store.options.declaring import FILE, Options, check_choice, option
+from lattice_store.options.ngrams import check_floor, floor_option
 from lattice_store.support.errors import InputError
 
 TrellisMethod = Literal["pos", "pos-confidence", "sss-conditional", "sss-joint", "combined"]
 TRELLIS_METHODS: tuple[TrellisMethod, ...] = get_args(TrellisMethod)
 Estimate = Literal["ml", "mmi"]
 SssSmoothing = Literal["interpolation", "flooring"]
-TagSet = Literal["penn", "universal"]
 MAX_INTERVALS = 100
 
 
 @dataclass(frozen=True)
-class SssSettings:
-    intervals: int = 16  # the paper's k
-    noise_weight: float = 1.0  # the paper's beta over its alpha; only the ratio matters, since the cuts are fitted
-    estimate: Estimate = "ml"
-    smoothing: SssSmoothing = "interpolation"
-    floor_count: float = 1.0
-    hypertags: int | None = None  # how many clusters of tags; None keeps the tags
+class SssSettings(Options):
+    """`intervals` is the paper's k. `noise_weight` is its beta over its alpha, since only the ratio matters."""
 
-    def __post_init__(self) -> None:
-        check_choice("estimate", self.estimate, get_args(Estimate))
-        check_choice("smoothing", self.smoothing, get_args(SssSmoothing))
+    TOPIC = "Model"
+
+    intervals: int = option(16, "K", "Of the correctness value.")
+    noise_weight: float = option(1.0, "X", "Of the word's noise against its score, in that value.")
+    estimate: Estimate = option("ml", "E", "P(c|w) by ml (likelihood) or mmi (mutual information).")
+    smoothing: SssSmoothing = option("interpolation", "S", "interpolation or flooring.")
+    floor_count: float = floor_option()
+    hypertags: int | None = option(None, "N", "Merge the tags into N clusters.")
+
+    def check(self) -> None:
         check_floor(self.floor_count, self.smoothing)
         if not 1 <= self.intervals <= MAX_INTERVALS:
             raise InputError(f"the number of intervals is {self.intervals}; give 1 to {MAX_INTERVALS}")
@@ -35,6 +36,13 @@ class SssSettings:
             raise InputError(f"the noise weight is {self.noise_weight}; give a number from 0 to 100")
         if self.hypertags is not None and self.hypertags < 1:
             raise InputError(f"the number of hypertags is {self.hypertags}; give 1 or more")
+
+
+@dataclass(frozen=True)
+class TrainSssOptions(Options):
+    references: Path | None = option(
+        None, "FILE", "Lines of `ID WORDS`. Default: those of the corpus.", topic="Source", kind=FILE
+    )
 
 
 @dataclass(frozen=True)

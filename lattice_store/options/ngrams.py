@@ -1,28 +1,46 @@
-"""How an n-gram model is estimated. Imports nothing heavy."""
+"""How an n-gram model is estimated."""
 
-from __future__ import annotations
-
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import accumulate
-from typing import Literal, get_args
+from pathlib import Path
+from typing import Any, Literal
 
+from lattice_store.options.declaring import FILE, Kind, Options, option
 from lattice_store.support.errors import InputError
 
 Smoothing = Literal["kneser-ney", "interpolation", "flooring"]
 MAX_ORDER = 20
 
 
-@dataclass(frozen=True)
-class NGramSettings:
-    order: int = 3
-    smoothing: Smoothing = "kneser-ney"
-    min_counts: tuple[int, ...] = ()  # for unigrams, bigrams and so on; the last one holds for longer n-grams too
-    floor_count: float = 1.0  # flooring gives an unseen n-gram this over the number of tokens
+def floor_option() -> Any:
+    return option(1.0, "K", "Flooring gives what is unseen K over the number of tokens.", keyword="floor")
 
-    def __post_init__(self) -> None:
+
+def _whole_numbers(given: str | Iterable[int]) -> tuple[int, ...]:
+    try:
+        return tuple(map(int, given.split(",")) if isinstance(given, str) else given)
+    except ValueError:
+        raise InputError(f"--min-counts is '{given}'; give whole numbers and commas, such as 1,1,2") from None
+
+
+@dataclass(frozen=True)
+class NGramSettings(Options):
+    TOPIC = "Model"
+
+    order: int = option(3, "N", "The longest n-grams.")
+    smoothing: Smoothing = option("kneser-ney", "S", "kneser-ney, interpolation or flooring.")
+    min_counts: tuple[int, ...] = option(  # the last one holds for longer n-grams too
+        (),
+        "N,N,...",
+        "Cut-offs, from unigrams up: 1,1,2 drops single trigrams.",
+        kind=Kind(str, "Iterable[int]", _whole_numbers),
+    )
+    floor_count: float = floor_option()
+
+    def check(self) -> None:
         if not 1 <= self.order <= MAX_ORDER:
             raise InputError(f"the order is {self.order}; give 1 to {MAX_ORDER}")
-        check_choice("smoothing", self.smoothing, get_args(Smoothing))
         check_floor(self.floor_count, self.smoothing)
         given = list(self.min_counts)
         if len(given) > self.order or min(given, default=1) < 1 or given != list(accumulate(given, max)):
@@ -37,9 +55,12 @@ class NGramSettings:
         return (*given, *given[-1:] * (self.order - len(given)))
 
 
-def check_choice(option: str, value: str, choices: tuple[str, ...]) -> None:
-    if value not in choices:
-        raise InputError(f"there is no {option} '{value}'; give one of: {', '.join(choices)}")
+@dataclass(frozen=True)
+class TrainLmOptions(Options):
+    counts: bool = option(False, None, "Each line is an n-gram and its count.", topic="Reading")
+    held_out: Path | None = option(
+        None, "TEXT", "To fit interpolation on. Default: every tenth sentence.", topic="Model", kind=FILE
+    )
 
 
 def check_floor(floor_count: float, smoothing: str) -> None:

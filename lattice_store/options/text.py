@@ -1,31 +1,38 @@
-"""How text to train on or to tag is read."""
+"""How text is read, and the options of `train tagger` and `tag`."""
 
-from __future__ import annotations
-
-import unicodedata
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Literal
 
-from lattice_store.model.language_model import UNKNOWN_SPELLINGS
-from lattice_store.options.handwriting import TagSet
-from lattice_store.options.ngrams import check_choice
+from lattice_store.options.declaring import Options, option
+from lattice_store.options.shared import encoding_option
+
+TagSet = Literal["penn", "universal"]
 
 
 @dataclass(frozen=True)
-class TextReading:
-    encoding: str | None = None
-    case: Literal["lower", "upper"] | None = None
-    drop_punctuation: bool = False  # leave out the tokens that hold no letter and no digit
+class TextReading(Options):
+    TOPIC = "Reading"
+
+    encoding: str | None = encoding_option()
+    case: Literal["lower", "upper"] | None = option(None, "CASE", "Fold the words to lower or upper.")
+    drop_punctuation: bool = option(False, None, "Leave out tokens with no letter or digit.")
     tags: TagSet = "penn"  # the column of CoNLL-U
 
-    def __post_init__(self) -> None:
-        check_choice("tag set", self.tags, get_args(TagSet))
-        check_choice("case", self.case or "lower", ("lower", "upper"))
 
-    def spelling(self, word: str) -> str | None:
-        """The word as it is counted, or None if it is left out."""
-        if word in UNKNOWN_SPELLINGS:
-            return UNKNOWN_SPELLINGS[0]
-        if self.drop_punctuation and not any(map(str.isalnum, word)):
-            return None
-        return word if self.case is None else unicodedata.normalize("NFC", getattr(word, self.case)())
+@dataclass(frozen=True)
+class TaggerOptions(Options):
+    order: int = option(3, "N", "3, or 2 for the plain bigram tagger.", topic="Model")
+    tags: TagSet = option("penn", "SET", "Of CoNLL-U: penn (XPOS) or universal (UPOS).", topic="Reading")
+
+
+@dataclass(frozen=True)
+class TagOptions(Options):
+    TOPIC = "Source"
+
+    truth: bool = option(False, None, "FILE is word_TAG or CoNLL-U: report the accuracy.")
+    corpus: str | None = option(None, "NAME", "With --run, in the place of FILE.")
+    run: str | None = option(None, "NAME", "Put tags on the tokens of this run.")
+    tags: TagSet | None = option(
+        None, "SET", "Of CoNLL-U truth: penn or universal. Default: the tagger's.", topic="Reading"
+    )
+    encoding: str | None = encoding_option()

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
 from lattice_loaders.finding import find_files, read_lattices
 from lattice_store.model.lattice import Lattice
-from lattice_store.options.searching import Source
+from lattice_store.options.reading import Source
 from lattice_store.running.workspace import Workspace
 from lattice_store.support.errors import Failure, InputError
 

@@ -11,7 +11,8 @@ from datetime import datetime
 
 from lattice_store.model.path import Path
 from lattice_store.model.scales import Scales
-from lattice_store.options.searching import DecodeOptions, Source
+from lattice_store.options.decoding import DecodeOptions
+from lattice_store.options.reading import Source
 from lattice_store.running.chunks import items_of
 from lattice_store.running.decoder import Decoder
 from lattice_store.running.scorer import Scorer

@@ -8,7 +8,7 @@ from typing import Any
 from lattice_loaders.models.listed_ngrams import warn_of_missing_marks
 from lattice_store.model.lattice import Lattice
 from lattice_store.model.scales import Scales
-from lattice_store.options.searching import ScoringOptions
+from lattice_store.options.scoring import ScoringOptions
 from lattice_store.running.language_models import ModelRef, find_language_model
 from lattice_store.running.workspace import Workspace
 from lattice_store.search.paths.annotated import subtract_model

@@ -8,7 +8,7 @@ from functools import partial
 from typing import TYPE_CHECKING, TypeVar
 
 from lattice_store.model.lattice import Lattice
-from lattice_store.options.searching import Pruning
+from lattice_store.options.scoring import Pruning
 from lattice_store.running.advice import Advice
 from lattice_store.running.chunks import Item, chunks_of
 from lattice_store.running.parallel import map_in_order

@@ -12,10 +12,23 @@ from lattice_store.model.tables import Tables
 from lattice_store.options.saving import Target
 from lattice_store.running.table import Row, Table
 from lattice_store.running.workspace import Workspace
-from lattice_store.support.errors import file_error
+from lattice_store.support.errors import InputError, file_error
 from lattice_store.support.reporting import progress
 
 Item = TypeVar("Item")
+
+
+def check_target(target: Target, *inputs: object) -> None:
+    """Find what would stop the saving before the training is done."""
+    if target.name is not None:
+        from lattice_store.running.saving import check_model_name
+
+        check_model_name(target.name)
+    elif (output := target.output) is not None and output.exists():
+        if output.is_dir():
+            raise InputError(f"{output}: is a folder; give a file name")
+        if any(isinstance(it, str | Path) and Path(it).is_file() and output.samefile(it) for it in inputs):
+            raise InputError(f"{output}: is also an input, and would be lost; give another file as -o")
 
 
 def save_tables(

@@ -9,8 +9,7 @@ from collections.abc import Callable, Hashable
 from functools import cache
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
-from lattice_store.options.searching import check_range
-from lattice_store.support import defaults
+from lattice_store.options.parallel import Parallel
 from lattice_store.support.errors import ServerError
 
 if TYPE_CHECKING:
@@ -35,8 +34,7 @@ class Workspace:
         scheduler: str | None = None,
         cache_mb: int = 0,
     ) -> None:
-        check_range("--jobs", jobs, 1, defaults.MAX_JOBS)
-        self.jobs = jobs or min(os.cpu_count() or 1, 4)
+        self.jobs = Parallel(jobs).jobs or min(os.cpu_count() or 1, 4)
         self.scheduler = scheduler
         self._connection = connection
         self._cache_mb = cache_mb

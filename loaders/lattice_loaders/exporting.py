@@ -4,20 +4,16 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack
-from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
-from typing import Any, NamedTuple, TextIO
+from typing import TextIO
 
+from lattice_loaders.formats import WRITTEN_FORMATS
 from lattice_loaders.lattices.common.symbols import SymbolWriter
-from lattice_loaders.lattices.graphml.writer import check_graphml, graphml_lines
-from lattice_loaders.lattices.kaldi.writer import kaldi_lines
-from lattice_loaders.lattices.mesh.writer import mesh_lines
-from lattice_loaders.lattices.openfst.writer import openfst_lines
-from lattice_loaders.lattices.slf.writer import slf_lines
+from lattice_loaders.lattices.common.writer import Export, Writer
 from lattice_loaders.opening.output_file import STANDARD_OUTPUT, FileNames, whole_file
-from lattice_store.model.lattice import Lattice
 from lattice_store.support.errors import Failure, InputError, file_error
 from lattice_store.support.reporting import log
 
@@ -25,47 +21,9 @@ _ARCHIVE_STEM = "lattices"
 _SUFFIXES = re.compile(r"(\.fst)?(\.txt)?(\.(gz|bz2|xz))?$", re.IGNORECASE)
 
 
-class Export(NamedTuple):
-    lattice: Lattice
-    slots: Any = ()  # of its confusion network, for a mesh
-
-
-@dataclass(frozen=True)
-class Writer:
-    suffix: str
-    lines: Callable[[Export, str, SymbolWriter], Iterable[str]]  # the middle argument is the id to write
-    check: Callable[[Lattice], None] = lambda lattice: None  # raises `InputError` if the format cannot hold it
-    holds_many: bool = True  # lattices in one file
-    is_archive: bool = False  # one file, in a folder too
-    has_symbols: bool = False
-    has_bare_ids: bool = False  # with no white space
-
-
-def _check_bare_words(lattice: Lattice) -> None:
-    if word := next(filter(re.compile(r"[ \t\r\n\0]").search, lattice.words), None):
-        raise InputError(f"lattice {lattice.id} has white space in the word {word!r}; export it as slf, which quotes")
-
-
-WRITERS = {
-    "slf": Writer(".slf", lambda it, key, symbols: slf_lines(it.lattice)),
-    "kaldi": Writer(
-        ".txt",
-        lambda it, key, symbols: kaldi_lines(it.lattice, key, symbols),
-        _check_bare_words,
-        is_archive=True,
-        has_symbols=True,
-        has_bare_ids=True,
-    ),
-    "openfst": Writer(
-        ".fst.txt",
-        lambda it, key, symbols: openfst_lines(it.lattice, symbols),
-        _check_bare_words,
-        holds_many=False,
-        has_symbols=True,
-    ),
-    "graphml": Writer(".graphml", lambda it, key, symbols: graphml_lines(it.lattice), check_graphml, holds_many=False),
-    "mesh": Writer(".mesh", lambda it, key, symbols: mesh_lines(key, it.slots), _check_bare_words, has_bare_ids=True),
-}
+def writer_of(format_name: str) -> Writer:
+    writer: Writer = import_module(f"lattice_loaders.{WRITTEN_FORMATS[format_name]}").WRITER
+    return writer
 
 
 class Inputs:
@@ -92,7 +50,7 @@ class Destination(ExitStack):
 
     def __init__(self, output: str, to: str, inputs: Inputs, given_symbols: Mapping[int, str] | None) -> None:
         super().__init__()
-        self._to, self._writer, self._inputs, self._given_symbols = to, WRITERS[to], inputs, given_symbols
+        self._to, self._writer, self._inputs, self._given_symbols = to, writer_of(to), inputs, given_symbols
         self._names = FileNames()
         self._keys: set[str] = set()
         self._shared: tuple[TextIO, SymbolWriter] | None = None

@@ -11,7 +11,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Protocol, cast
 
-from lattice_loaders.formats import LATTICE_FORMATS
+from lattice_loaders.formats import FORMATS
 from lattice_loaders.lattices import candidates
 from lattice_loaders.opening.input_file import InputFile, quoted
 from lattice_store.model.lattice import Lattice
@@ -19,13 +19,11 @@ from lattice_store.options.reading import Reading
 from lattice_store.support.errors import Failure, InputError, file_error
 from lattice_store.support.reporting import log
 
-# A file with such a name is meant as a lattice, so it fails aloud if it is damaged past recognition.
-_LATTICE_NAME = re.compile(
-    r"(\.(slf|htk|lats?|plf|mesh|sau|hocr|graphml|fst\.txt)|^lat\.\d+)(\.(gz|bz2|xz))?$", re.IGNORECASE
-)
+_OWN_SUFFIXES = "|".join(re.escape(suffix) for it in FORMATS.values() for suffix in it.own_suffixes)
+_LATTICE_NAME = re.compile(rf"(\.({_OWN_SUFFIXES})|^lat\.\d+)(\.(gz|bz2|xz))?$", re.IGNORECASE)
 
 
-class Format(Protocol):
+class Reader(Protocol):
     def matches(self, file: InputFile) -> bool: ...
     def read(self, file: InputFile, reading: Reading) -> Iterator[Lattice | Failure]: ...
 
@@ -45,7 +43,7 @@ def read_lattices(path: str | PathLike[str], reading: Reading) -> Iterator[Latti
         with InputFile(path, reading.encoding) as file:
             name = _format_name(file, reading)
             is_empty = True
-            for item in _format(name).read(file, reading):
+            for item in _reader(name).read(file, reading):
                 is_empty = False
                 if isinstance(item, Lattice):
                     item = replace(item, origin=replace(item.origin, file=file.name, format=item.origin.format or name))
@@ -56,18 +54,18 @@ def read_lattices(path: str | PathLike[str], reading: Reading) -> Iterator[Latti
         yield Failure(str(path), str(error))
 
 
-def _format(name: str) -> Format:
-    return cast(Format, import_module(f"lattice_loaders.lattices.{LATTICE_FORMATS[name]}"))
+def _reader(name: str) -> Reader:
+    return cast(Reader, import_module(f"lattice_loaders.{FORMATS[name].reader}"))
 
 
 def _detect(file: InputFile) -> str | None:
-    return next((name for name in LATTICE_FORMATS if _format(name).matches(file)), None)
+    return next((name for name in FORMATS if _reader(name).matches(file)), None)
 
 
 def _format_name(file: InputFile, reading: Reading) -> str:
-    names = ", ".join(sorted(LATTICE_FORMATS))
+    names = ", ".join(sorted(FORMATS))
     if reading.format is not None:
-        if reading.format.lower() not in LATTICE_FORMATS:
+        if reading.format.lower() not in FORMATS:
             raise file.error(None, f"--from {reading.format} is not a format; use one of {names}")
         return reading.format.lower()
     if name := _detect(file):

@@ -1,25 +1,38 @@
-"""One module a format. Imports nothing heavy.
+"""Every format of lattices, a line each. Imports nothing, so that the command line can list them.
 
-A lattice format is a module with `matches(file: InputFile) -> bool` and
-`read(file: InputFile, reading: Reading) -> Iterator[Lattice | Failure]`, and an entry below.
+A reader is a module with `matches(file: InputFile) -> bool` and
+`read(file: InputFile, reading: Reading) -> Iterator[Lattice | Failure]`. A writer is a module with a `WRITER`.
 """
 
-# The name that --from takes, and its module. Formats are tried in this order, the most distinctive first.
-LATTICE_FORMATS = {
-    "kaldi": "kaldi.reader",
-    "sausage": "sausage",
-    "slf": "slf.reader",
-    "sphinx": "sphinx",
-    "hocr": "hocr.reader",
-    "graphml": "graphml.reader",
-    "vosk": "vosk",
-    "plf": "plf",
-    "mesh": "mesh.reader",
-    "candidates": "candidates",
-    "nbest": "nbest_table",
-    "srilm-nbest": "srilm_nbest",
-    "openfst": "openfst.reader",
-    "openfst-acceptor": "openfst.reader",
-    "openfst-transducer": "openfst.reader",
-    "k2": "openfst.reader",
+from typing import NamedTuple
+
+
+class Format(NamedTuple):
+    reader: str  # a module of this package
+    writer: str | None = None
+    own_suffixes: tuple[str, ...] = ()  # in a folder, such a file fails aloud if it is damaged past recognition
+    other_suffixes: tuple[str, ...] = ()  # like those, they are no part of a lattice's id
+
+
+_OPENFST = Format("lattices.openfst.reader")
+
+# By the name that --from and --to take. Readers are tried in this order, the most distinctive first.
+FORMATS = {
+    "kaldi": Format("lattices.kaldi.reader", "lattices.kaldi.writer", ("lat", "lats"), ("ark",)),
+    "sausage": Format("lattices.sausage", None, ("sau",)),
+    "slf": Format("lattices.slf.reader", "lattices.slf.writer", ("slf", "htk")),
+    "sphinx": Format("lattices.sphinx", None, ("lat",)),
+    "hocr": Format("lattices.hocr.reader", None, ("hocr",), ("html", "xml")),
+    "graphml": Format("lattices.graphml.reader", "lattices.graphml.writer", ("graphml",), ("xml",)),
+    "vosk": Format("lattices.vosk", None, (), ("json", "jsonl")),
+    "plf": Format("lattices.plf", None, ("plf",)),
+    "mesh": Format("lattices.mesh.reader", "lattices.mesh.writer", ("mesh",), ("cn",)),
+    "candidates": Format("lattices.candidates", None, (), ("csv", "tsv")),
+    "nbest": Format("lattices.nbest_table", None, (), ("csv", "tsv")),
+    "srilm-nbest": Format("lattices.srilm_nbest", None, (), ("nbest", "score")),
+    "openfst": Format(_OPENFST.reader, "lattices.openfst.writer", ("fst.txt",), ("fst", "fsa")),
+    "openfst-acceptor": _OPENFST,
+    "openfst-transducer": _OPENFST,
+    "k2": _OPENFST,
 }
+WRITTEN_FORMATS = {name: it.writer for name, it in FORMATS.items() if it.writer}

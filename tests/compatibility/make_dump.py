@@ -63,6 +63,15 @@ def rows(command):
     return [json.loads(line) for line in run(f"{command} --format jsonl").splitlines()]
 
 
+def write_inputs():
+    """Into the current folder."""
+    shutil.copytree(DATA, "speech")
+    shutil.copytree(TRAVEL, "travel")
+    Path("tagged.txt").write_text(TAGGED)
+    Path("text.txt").write_text("".join(" ".join(words) + "\n" for words in TEXT))
+    write_trellises(Path())
+
+
 def main():
     dump = HERE / f"format-{FORMAT_VERSION}.dump"
     if dump.exists():
@@ -71,11 +80,7 @@ def main():
         os.chdir(folder)
         os.environ.pop("NEO4J_URI", None)
         os.environ["LATTICE_STORE_HOME"] = folder
-        shutil.copytree(DATA, "speech")
-        shutil.copytree(TRAVEL, "travel")
-        Path("tagged.txt").write_text(TAGGED)
-        Path("text.txt").write_text("".join(" ".join(words) + "\n" for words in TEXT))
-        write_trellises(Path())
+        write_inputs()
         try:
             for command in WRITES.strip().splitlines():
                 run(command)

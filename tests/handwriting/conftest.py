@@ -4,14 +4,12 @@ import pytest
 
 from helpers.tagged import SENTENCES, TAGGED, TEXT, write_trellises
 from lattice_loaders.finding import read_lattices
-from lattice_loaders.transcripts.sentences import read_tagged
 from lattice_store.handwriting.sss_training import train_sss
 from lattice_store.handwriting.trellis import Example, trellis_of
 from lattice_store.ngrams.estimation import model_from_sentences
 from lattice_store.options.handwriting import SssSettings
 from lattice_store.options.ngrams import NGramSettings
 from lattice_store.options.reading import Reading
-from lattice_store.options.text import TextReading
 from lattice_store.tagger.model import Tagger
 from lattice_store.tagger.tag_counts import count_tags
 
@@ -48,8 +46,3 @@ def run(cli, files):
 
     run.rows = lambda command: cli.rows(*command.split())
     return run
-
-
-@pytest.fixture(scope="session")
-def treebank_tagger(shared):
-    return Tagger(count_tags(read_tagged(shared / "tagged/ewt-train.conllu.gz", TextReading())))

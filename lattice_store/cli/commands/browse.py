@@ -4,18 +4,18 @@ from typing import Annotated
 
 import typer
 
-from lattice_store.cli.groups import add_command
+from lattice_store.cli.groups import add_command, option
 from lattice_store.cli.messages import printable
-from lattice_store.cli.options import SEARCHING, PlainWorkspace, option
+from lattice_store.cli.options import SEARCHING, PlainWorkspace
 from lattice_store.support.errors import Failure, InputError
 from lattice_store.support.reporting import log
 
 
 def browse(
     *,
-    corpus: Annotated[str | None, option(None, "--corpus", "NAME", "Default: that of the newest run.")] = None,
-    lattice: Annotated[str | None, option(None, "--lattice", "ID", "Show the arcs of its five best paths.")] = None,
-    no_open: Annotated[bool, option(None, "--no-open", None, "Only print the address and the login.")] = False,
+    corpus: Annotated[str | None, option("Source", "--corpus", "NAME", "Default: that of the newest run.")] = None,
+    lattice: Annotated[str | None, option("Source", "--lattice", "ID", "Show the arcs of its five best paths.")] = None,
+    no_open: Annotated[bool, option("Output", "--no-open", None, "Only print the address and the login.")] = False,
     workspace: PlainWorkspace,
 ) -> None:
     """Open the Neo4j Browser on the best paths of the newest run, and print the login.

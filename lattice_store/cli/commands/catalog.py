@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from lattice_store.cli.groups import add_command
+from lattice_store.cli.groups import add_command, option
 from lattice_store.cli.messages import printable
-from lattice_store.cli.options import STORING, OutputFormat, PlainWorkspace, option
+from lattice_store.cli.options import STORING, OutputFormat, PlainWorkspace
 from lattice_store.cli.output import print_table
 from lattice_store.support.errors import InputError
 from lattice_store.support.kinds import KINDS
@@ -20,7 +20,7 @@ _GOES_WITH = {"corpus": " with its expansions and runs", "lattice": " with its e
 def list_things(
     *,
     kind: Annotated[str | None, typer.Argument(metavar="KIND", help=_KINDS)] = None,
-    corpus: Annotated[str | None, option(None, "--corpus", "NAME", "Only this corpus, lattices included.")] = None,
+    corpus: Annotated[str | None, option("Source", "--corpus", "NAME", "Only this corpus, lattices included.")] = None,
     workspace: PlainWorkspace,
     output_format: OutputFormat = "table",
 ) -> None:
@@ -43,8 +43,8 @@ def delete(
     *,
     kind: Annotated[str, typer.Argument(metavar="KIND", help=_KINDS)],
     name: Annotated[str, typer.Argument(metavar="NAME", help="As `list` shows it.")],
-    corpus: Annotated[str | None, option(None, "--corpus", "NAME", "Of the lattice, expansion or run.")] = None,
-    yes: Annotated[bool, option(None, "--yes", None, "Do not ask first.")] = False,
+    corpus: Annotated[str | None, option("Source", "--corpus", "NAME", "Of the lattice, expansion or run.")] = None,
+    yes: Annotated[bool, option("Options", "--yes", None, "Do not ask first.")] = False,
     workspace: PlainWorkspace,
 ) -> None:
     """Delete a stored thing. It asks first, unless --yes.

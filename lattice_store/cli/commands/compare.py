@@ -5,9 +5,10 @@ from typing import Annotated
 
 import typer
 
-from lattice_store.cli.evaluating import IgnoreCase, counted, percent, print_report
-from lattice_store.cli.groups import add_command
-from lattice_store.cli.options import EVALUATING, Corpus, LatticeIds, OutputFormat, PlainWorkspace, option
+from lattice_store.cli.evaluating import counted, percent, print_report
+from lattice_store.cli.groups import add_command, option
+from lattice_store.cli.options import EVALUATING, Corpus, OutputFormat, PlainWorkspace
+from lattice_store.options.evaluating import CompareOptions
 from lattice_store.running.table import Row
 
 _SIDES = "first", "second"
@@ -16,9 +17,8 @@ _SIDES = "first", "second"
 def compare(
     *,
     corpus: Corpus,
-    run: Annotated[list[str], option(None, "--run", "NAME", "Give it twice: the baseline, then the other run.")],
-    lattice: LatticeIds = None,
-    ignore_case: IgnoreCase = False,
+    run: Annotated[list[str], option("Source", "--run", "NAME", "Give it twice: the baseline, then the other run.")],
+    options: CompareOptions,
     workspace: PlainWorkspace,
     output_format: OutputFormat = "table",
 ) -> None:
@@ -32,7 +32,7 @@ def compare(
     """
     from lattice_store.jobs.compare import compare
 
-    print_report(compare(workspace, corpus, run, lattice or (), ignore_case), output_format, _report)
+    print_report(compare(workspace, corpus, run, options), output_format, _report)
 
 
 def _report(rows: list[Row]) -> Iterator[str | list[Row]]:

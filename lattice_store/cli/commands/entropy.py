@@ -6,11 +6,12 @@ from typing import Annotated
 
 import typer
 
-from lattice_store.cli.commands.train import Case, DropPunctuation
-from lattice_store.cli.evaluating import Plot, percent
-from lattice_store.cli.groups import add_command
-from lattice_store.cli.options import EVALUATING, Encoding, OutputFormat, PlainWorkspace, option
+from lattice_store.cli.evaluating import percent
+from lattice_store.cli.groups import add_command, option
+from lattice_store.cli.options import EVALUATING, OutputFormat, PlainWorkspace
 from lattice_store.cli.output import print_table
+from lattice_store.options.evaluating import EntropyOptions
+from lattice_store.options.text import TextReading
 from lattice_store.running.table import Row
 
 
@@ -20,19 +21,9 @@ def entropy(
         list[Path],
         typer.Argument(metavar="TEXT", help="A sentence a line, or CoNLL-U. One for all models, or one for each."),
     ],
-    lm: Annotated[list[str], option(None, "--lm", "MODEL", "A file or a stored name. May be repeated.")],
-    word_boundary: Annotated[
-        str | None,
-        option("Reading", "--word-boundary", "MARK", "Such as `<w>`, `+`, `@@` or none. Default: found from the text."),
-    ] = None,
-    corpus: Annotated[str | None, option(None, "--corpus", "NAME", "The corpus of the runs.")] = None,
-    run: Annotated[
-        list[str] | None, option(None, "--run", "NAME", "Add the error rate of this run to its model. May be repeated.")
-    ] = None,
-    plot: Plot = None,
-    case: Case = None,
-    drop_punctuation: DropPunctuation = False,
-    encoding: Encoding = None,
+    lm: Annotated[list[str], option("Model", "--lm", "MODEL", "A file or a stored name. May be repeated.")],
+    reading: TextReading,
+    options: EntropyOptions,
     workspace: PlainWorkspace,
     output_format: OutputFormat = "table",
 ) -> None:
@@ -46,10 +37,8 @@ def entropy(
     ```
     """
     from lattice_store.jobs.entropy import entropy
-    from lattice_store.options.text import TextReading
 
-    reading = TextReading(encoding, case, drop_punctuation)
-    print_table(entropy(workspace, texts, lm, reading, word_boundary, corpus, run or (), plot), output_format, _line)
+    print_table(entropy(workspace, texts, lm, reading, options), output_format, _line)
 
 
 def _line(row: Row) -> Iterator[Row]:

@@ -7,7 +7,9 @@ import typer
 
 from lattice_store.cli.evaluating import counted, print_report
 from lattice_store.cli.groups import add_command
-from lattice_store.cli.options import EVALUATING, OutputFormat, ParallelWorkspace, ScoringGroup, SourceGroup
+from lattice_store.cli.options import EVALUATING, OutputFormat, ParallelWorkspace
+from lattice_store.options.reading import Source
+from lattice_store.options.scoring import ScoringOptions
 from lattice_store.running.table import Row
 
 _PARTS = "acoustic", "lm", "penalty"
@@ -16,8 +18,8 @@ _PARTS = "acoustic", "lm", "penalty"
 def explain(
     *,
     text: Annotated[str, typer.Argument(metavar="TEXT", help="The whole utterance that you expected, in quotes.")],
-    source: SourceGroup,
-    scoring: ScoringGroup,
+    source: Source,
+    scoring: ScoringOptions,
     workspace: ParallelWorkspace,
     output_format: OutputFormat = "table",
 ) -> None:

@@ -1,40 +1,32 @@
 """`export`."""
 
-from functools import wraps
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Literal
 
 import typer
 
-from lattice_store.cli.groups import Group, add_command
-from lattice_store.cli.options import STORING, OutputFormat, PruningGroup, ScoringGroup, SourceGroup, option
+from lattice_loaders.formats import WRITTEN_FORMATS
+from lattice_store.cli.groups import Group, add_command, option
+from lattice_store.cli.options import STORING, OutputFormat
 from lattice_store.cli.output import print_lines, print_table
-from lattice_store.options.searching import Source
+from lattice_store.options.reading import Source
+from lattice_store.options.scoring import Pruning, ScoringOptions
 from lattice_store.running.workspace import Workspace
 
-_source = get_args(SourceGroup)[1].build
-
-
-@wraps(_source)
-def _source_if_given(**values: Any) -> Source | None:
-    """A model is exported without lattices."""
-    return _source(**values) if values["files"] or values["corpus"] is not None else None
+_TARGETS = (*WRITTEN_FORMATS, "arpa")
 
 
 def export(
     *,
-    source: Annotated[Source | None, Group(_source_if_given)],
+    source: Annotated[Source | None, Group(Source, Source.if_given)],
     to: Annotated[
-        Literal["slf", "kaldi", "openfst", "graphml", "mesh", "arpa"],
-        option(None, "--to", "FORMAT", "slf, kaldi, openfst, graphml, mesh (a confusion network) or arpa."),
+        Literal[_TARGETS],  # type: ignore[valid-type]
+        option("Output", "--to", "FORMAT", f"One of: {', '.join(_TARGETS)}. A mesh is a confusion network."),
     ],
     output: Annotated[
-        str,
-        typer.Option(
-            "-o", "--output", metavar="PATH", help="A folder, a file (a name with a suffix), or - for stdout."
-        ),
+        str, option("Output", "-o", "PATH", "A folder, a file (a name with a suffix), or - for stdout.", "--output")
     ],
-    scoring: ScoringGroup,
-    pruning: PruningGroup,
+    scoring: ScoringOptions,
+    pruning: Pruning,
     output_format: OutputFormat = "table",
 ) -> None:
     """Write lattices or a language model to files.

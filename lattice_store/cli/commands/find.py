@@ -6,17 +6,20 @@ from typing import Annotated
 import typer
 
 from lattice_store.cli.groups import add_command
-from lattice_store.cli.options import SEARCHING, OutputFormat, ParallelWorkspace, ScoringGroup, SourceGroup, option
+from lattice_store.cli.options import SEARCHING, OutputFormat, ParallelWorkspace
 from lattice_store.cli.output import print_table
+from lattice_store.options.reading import Source
+from lattice_store.options.scoring import ScoringOptions
+from lattice_store.options.searching import FindOptions
 from lattice_store.running.table import Row
 
 
 def find(
     *,
     phrase: Annotated[str, typer.Argument(metavar="PHRASE", help="One or more words, in quotes.")],
-    source: SourceGroup,
-    min_probability: Annotated[float, option(None, "--min-probability", "X", "Leave out less likely lattices.")] = 0.0,
-    scoring: ScoringGroup,
+    source: Source,
+    options: FindOptions,
+    scoring: ScoringOptions,
     workspace: ParallelWorkspace,
     output_format: OutputFormat = "table",
 ) -> None:
@@ -30,7 +33,7 @@ def find(
     """
     from lattice_store.jobs.find import find
 
-    print_table(find(workspace, phrase, source, scoring, min_probability), output_format, hit_lines)
+    print_table(find(workspace, phrase, source, scoring, options), output_format, hit_lines)
 
 
 def hit_lines(row: Row) -> Iterator[Row]:

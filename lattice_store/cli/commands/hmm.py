@@ -9,9 +9,11 @@ from typing import Annotated
 import typer
 
 from lattice_store.cli.groups import add_command
-from lattice_store.cli.options import SEARCHING, Encoding, ParallelWorkspace, ScoringGroup, option
+from lattice_store.cli.options import SEARCHING, ParallelWorkspace
 from lattice_store.cli.output import print_table
 from lattice_store.cli.transcripts import PathFormat, print_paths
+from lattice_store.options.decoding import HmmOptions
+from lattice_store.options.scoring import ScoringOptions
 from lattice_store.running.table import Row, Table
 from lattice_store.support.errors import Failure, InputError
 
@@ -24,15 +26,8 @@ def hmm(
     observations: Annotated[
         Path, typer.Argument(metavar="OBSERVATIONS", help="An id and its symbols on each line; - is standard input.")
     ],
-    nbest: Annotated[int, option(None, "--nbest", "N", "How many distinct word sequences for each line.")] = 1,
-    states: Annotated[bool, option(None, "--states", None, "Print each path's state sequence.")] = False,
-    trellis: Annotated[bool, option(None, "--trellis", None, "Print the trellis, step by step.")] = False,
-    corpus: Annotated[str | None, option(None, "--corpus", "NAME", "Store the lattices here, with a run.")] = None,
-    run: Annotated[str | None, option(None, "--run", "NAME", "The run to write. Default: a new name.")] = None,
-    replaces: Annotated[bool, option(None, "--replace", None, "Replace other lattices with the same ids.")] = False,
-    frame_shift: Annotated[float, option("Reading", "--frame-shift", "SECONDS", "For each observation.")] = 0.01,
-    encoding: Encoding = None,
-    scoring: ScoringGroup,
+    options: HmmOptions,
+    scoring: ScoringOptions,
     workspace: ParallelWorkspace,
     output_format: PathFormat = "table",
 ) -> None:
@@ -43,17 +38,16 @@ def hmm(
     lattice-store hmm model.toml observations.txt --lm bigram.arpa --nbest 5 --corpus digits
     ```
     """
-    from lattice_store.jobs.hmm import HmmOptions, hmm
+    from lattice_store.jobs.hmm import hmm
 
-    if (states or trellis) and output_format in ("text", "trn", "ctm"):
+    if (options.states or options.trellis) and output_format in ("text", "trn", "ctm"):
         raise InputError(f"--format {output_format} has no room for states or a trellis; use table, jsonl or csv")
-    options = HmmOptions(nbest, states, trellis, corpus, run, replaces, frame_shift, encoding)
     table = hmm(workspace, file, observations, scoring, options)
     if output_format != "table":
         print_paths(table, output_format)
         return
     rows = list(table.rows)
-    if trellis:
+    if options.trellis:
         print_table(Table((), [row for row in rows if not isinstance(row, Failure)]), "table", _cells)
         print()
     print_table(replace(table, rows=rows), "table", _reading)

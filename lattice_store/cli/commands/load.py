@@ -5,35 +5,27 @@ from typing import Annotated
 
 import typer
 
-from lattice_store.cli.groups import add_command
+from lattice_store.cli.groups import add_command, option
 from lattice_store.cli.options import (
     STORING,
-    Corpus,
-    Encoding,
     OutputFormat,
     ParallelWorkspace,
     PlainWorkspace,
-    PruningGroup,
-    ReadingGroup,
-    ScoringGroup,
-    option,
 )
 from lattice_store.cli.output import print_table
-from lattice_store.options.searching import Source
-
-Replace = Annotated[
-    bool, option(None, "--replace", None, "Replace other content of the same name, and drop what was made from it.")
-]
+from lattice_store.options.loading import LoadLmOptions, LoadOptions, LoadReferencesOptions
+from lattice_store.options.reading import Reading
+from lattice_store.options.scoring import Pruning, ScoringOptions
 
 
 def load(
     *,
     paths: Annotated[list[Path], typer.Argument(metavar="PATH", help="Files or folders; - is standard input.")],
-    corpus: Corpus,
-    replace: Replace = False,
-    reading: ReadingGroup,
-    pruning: PruningGroup,
-    scoring: ScoringGroup,
+    corpus: Annotated[str, option("Saving", "--corpus", "NAME", "The corpus.")],
+    options: LoadOptions,
+    reading: Reading,
+    pruning: Pruning,
+    scoring: ScoringOptions,
     workspace: ParallelWorkspace,
     output_format: OutputFormat = "table",
 ) -> None:
@@ -48,15 +40,14 @@ def load(
     """
     from lattice_store.jobs.load import load
 
-    print_table(load(workspace, Source(tuple(paths), reading), corpus, replace, pruning, scoring), output_format)
+    print_table(load(workspace, paths, corpus, reading, pruning, scoring, options), output_format)
 
 
 def load_lm(
     *,
     file: Annotated[Path, typer.Argument(metavar="FILE", help="An ARPA file, or a table of n-grams.")],
-    name: Annotated[str, option(None, "--name", "NAME", "The name to give as --lm.")],
-    replace: Replace = False,
-    encoding: Encoding = None,
+    name: Annotated[str, option("Saving", "--name", "NAME", "The name to give as --lm.")],
+    options: LoadLmOptions,
     workspace: ParallelWorkspace,
     output_format: OutputFormat = "table",
 ) -> None:
@@ -68,14 +59,14 @@ def load_lm(
     """
     from lattice_store.jobs.load_lm import load_lm
 
-    print_table(load_lm(workspace, file, name, replace, encoding), output_format)
+    print_table(load_lm(workspace, file, name, options), output_format)
 
 
 def load_references(
     *,
     file: Annotated[Path, typer.Argument(metavar="FILE", help="Lines of `ID WORDS`, or NIST trn.")],
-    corpus: Corpus,
-    encoding: Encoding = None,
+    corpus: Annotated[str, option("Saving", "--corpus", "NAME", "The corpus.")],
+    options: LoadReferencesOptions,
     workspace: PlainWorkspace,
     output_format: OutputFormat = "table",
 ) -> None:
@@ -87,7 +78,7 @@ def load_references(
     """
     from lattice_store.jobs.load_references import load_references
 
-    print_table(load_references(workspace, file, corpus, encoding), output_format)
+    print_table(load_references(workspace, file, corpus, options), output_format)
 
 
 def register(app: typer.Typer) -> None:

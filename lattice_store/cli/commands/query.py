@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
-from lattice_store.cli.groups import add_command
-from lattice_store.cli.options import SEARCHING, OutputFormat, PlainWorkspace, option
+from lattice_store.cli.groups import add_command, option
+from lattice_store.cli.options import SEARCHING, OutputFormat, PlainWorkspace
 from lattice_store.cli.output import print_table
 from lattice_store.support.errors import InputError
 
@@ -14,13 +14,13 @@ from lattice_store.support.errors import InputError
 def query(
     *,
     name: Annotated[str | None, typer.Argument(metavar="NAME", help="A named query. With none, list them.")] = None,
-    cypher: Annotated[str | None, option(None, "--cypher", "TEXT", "Your own Cypher.")] = None,
+    cypher: Annotated[str | None, option("Query", "--cypher", "TEXT", "Your own Cypher.")] = None,
     param: Annotated[
         list[str] | None,
-        option(None, "--param", "KEY=VALUE", "May be repeated. For --cypher, a value that reads as JSON is that."),
+        option("Query", "--param", "KEY=VALUE", "May be repeated. For --cypher, a value that reads as JSON is that."),
     ] = None,
-    write: Annotated[bool, option(None, "--write", None, "Let --cypher change the store.")] = False,
-    show: Annotated[bool, option(None, "--show", None, "Print the named query, to paste into the Browser.")] = False,
+    write: Annotated[bool, option("Query", "--write", None, "Let --cypher change the store.")] = False,
+    show: Annotated[bool, option("Query", "--show", None, "Print the named query, to paste into the Browser.")] = False,
     workspace: PlainWorkspace,
     output_format: OutputFormat = "table",
 ) -> None:

@@ -5,12 +5,12 @@ from typing import Annotated
 
 import typer
 
-from lattice_store.cli.evaluating import IgnoreCase, counted, percent, print_report
-from lattice_store.cli.groups import add_command
-from lattice_store.cli.options import EVALUATING, Corpus, LatticeIds, MaxMemory, OutputFormat, ParallelWorkspace, option
+from lattice_store.cli.evaluating import counted, percent, print_report
+from lattice_store.cli.groups import add_command, option
+from lattice_store.cli.options import EVALUATING, Corpus, OutputFormat, ParallelWorkspace
 from lattice_store.cli.output import print_table
+from lattice_store.options.evaluating import ScoreOptions
 from lattice_store.running.table import Row
-from lattice_store.support import defaults
 
 _LINE_CELLS = 110
 
@@ -18,13 +18,8 @@ _LINE_CELLS = 110
 def score(
     *,
     corpus: Corpus,
-    run: Annotated[str, option(None, "--run", "NAME", "The run whose best paths to score.")],
-    lattice: LatticeIds = None,
-    alignments: Annotated[bool, option(None, "--alignments", None, "Show each lattice's words and errors.")] = False,
-    confusions: Annotated[int | None, option(None, "--confusions", "N", "Show the N commonest errors.")] = None,
-    no_oracle: Annotated[bool, option(None, "--no-oracle", None, "Do not pull the lattices; faster.")] = False,
-    ignore_case: IgnoreCase = False,
-    max_memory: MaxMemory = defaults.MAX_MEMORY_MB,
+    run: Annotated[str, option("Source", "--run", "NAME", "The run whose best paths to score.")],
+    options: ScoreOptions,
     workspace: ParallelWorkspace,
     output_format: OutputFormat = "table",
 ) -> None:
@@ -39,21 +34,11 @@ def score(
     """
     from lattice_store.jobs.score import score
 
-    table = score(
-        workspace,
-        corpus,
-        run,
-        lattice or (),
-        oracle=not no_oracle,
-        alignments=alignments,
-        confusions=confusions,
-        ignore_case=ignore_case,
-        max_memory_mb=max_memory,
-    )
-    if confusions:
+    table = score(workspace, corpus, run, options)
+    if options.confusions:
         print_table(table, output_format)
     else:
-        print_report(table, output_format, _alignments if alignments else _totals)
+        print_report(table, output_format, _alignments if options.alignments else _totals)
 
 
 def _totals(rows: list[Row]) -> Iterator[list[Row]]:

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from lattice_store.cli.groups import add_command
-from lattice_store.cli.options import STORING, OutputFormat, option
+from lattice_store.cli.groups import Family, add_command, option
+from lattice_store.cli.options import STORING, OutputFormat
 from lattice_store.cli.output import print_table
 from lattice_store.running.table import Table
 from lattice_store.support.errors import InputError
@@ -58,7 +58,7 @@ def status(output_format: OutputFormat = "table") -> None:
 
 
 def backup(
-    file: DumpFile, replace: Annotated[bool, option(None, "--replace", None, "Overwrite FILE.")] = False
+    file: DumpFile, replace: Annotated[bool, option("Saving", "--replace", None, "Overwrite FILE.")] = False
 ) -> None:
     """Write the whole local store to one file. The server is stopped meanwhile.
 
@@ -71,7 +71,7 @@ def backup(
 
 
 def restore(
-    file: DumpFile, replace: Annotated[bool, option(None, "--replace", None, "Lose what the store holds.")] = False
+    file: DumpFile, replace: Annotated[bool, option("Saving", "--replace", None, "Lose what the store holds.")] = False
 ) -> None:
     """Make the local store what it was at a backup.
 
@@ -100,7 +100,7 @@ def _print_status(server: LocalServer, output_format: str) -> None:
 
 
 def register(app: typer.Typer) -> None:
-    group = typer.Typer(help="Start, stop, back up and restore the local Neo4j.", no_args_is_help=True)
+    group = typer.Typer(cls=Family, help="Start, stop, back up and restore the local Neo4j.", no_args_is_help=True)
     for command in (start, stop, status, backup, restore):
         add_command(group, command.__name__, command)
     app.add_typer(group, name="server", rich_help_panel=STORING)

@@ -6,10 +6,10 @@ from typing import Annotated, Literal
 
 import typer
 
-from lattice_store.cli.groups import add_command
-from lattice_store.cli.options import TRAINING, Encoding, PlainWorkspace, option
+from lattice_store.cli.groups import add_command, option
+from lattice_store.cli.options import TRAINING, PlainWorkspace
 from lattice_store.cli.output import print_lines, print_table
-from lattice_store.options.handwriting import TagSet
+from lattice_store.options.text import TagOptions
 from lattice_store.running.table import Row
 from lattice_store.support.errors import InputError
 
@@ -19,17 +19,11 @@ def tag(
     file: Annotated[
         Path | None, typer.Argument(metavar="FILE", help="A sentence a line, split on spaces; - is standard input.")
     ] = None,
-    tagger: Annotated[str, option(None, "--tagger", "MODEL", "What `train tagger` made: a file or a stored name.")],
-    truth: Annotated[bool, option(None, "--truth", None, "FILE is word_TAG or CoNLL-U: report the accuracy.")] = False,
-    corpus: Annotated[str | None, option(None, "--corpus", "NAME", "With --run, in the place of FILE.")] = None,
-    run: Annotated[str | None, option(None, "--run", "NAME", "Put tags on the tokens of this run.")] = None,
-    tags: Annotated[
-        TagSet | None, option("Reading", "--tags", "SET", "Of CoNLL-U truth: penn or universal. Default: the tagger's.")
-    ] = None,
-    encoding: Encoding = None,
+    tagger: Annotated[str, option("Model", "--tagger", "MODEL", "What `train tagger` made: a file or a stored name.")],
+    options: TagOptions,
     workspace: PlainWorkspace,
     output_format: Annotated[
-        Literal["text", "table", "jsonl", "csv"], option(None, "--format", "FORMAT", "text, table, jsonl or csv.")
+        Literal["text", "table", "jsonl", "csv"], option("Output", "--format", "FORMAT", "text, table, jsonl or csv.")
     ] = "text",
 ) -> None:
     """Tag each line as word_TAG, tag the tokens of a run, or measure a tagger.
@@ -40,22 +34,15 @@ def tag(
     lattice-store tag --corpus calls --run rescored --tagger english
     ```
     """
-    from lattice_loaders.transcripts.sentences import read_word_lines
-    from lattice_store.jobs.tag import tag_accuracy, tag_lines, tag_run
+    from lattice_store.jobs.tag import tag
 
-    table_format = "table" if output_format == "text" else output_format
-    if tags and not truth:
+    if options.tags and not options.truth:
         raise InputError("--tags chooses the column that holds the truth; give --truth too")
-    if file is None and corpus is not None and run is not None and not truth:
-        print_table(tag_run(workspace, corpus, run, tagger), table_format)
-    elif file is None or corpus is not None or run is not None:
-        raise InputError("give either a FILE, or --corpus and --run")
-    elif truth:
-        print_table(tag_accuracy(workspace, file, tagger, tags, encoding), table_format)
-    elif output_format == "text":
-        print_lines(tag_lines(workspace, read_word_lines(file, encoding), tagger), _joined)
+    table = tag(workspace, file, tagger, options)
+    if output_format == "text" and "line" in table.columns:
+        print_lines(table, _joined)
     else:
-        print_table(tag_lines(workspace, read_word_lines(file, encoding), tagger), output_format)
+        print_table(table, "table" if output_format == "text" else output_format)
 
 
 def _joined(row: Row) -> Iterator[str]:

@@ -1,37 +1,22 @@
 """`tune`."""
 
 from collections.abc import Iterator
-from typing import Annotated
 
 import typer
 
-from lattice_store.cli.evaluating import IgnoreCase, Plot, counted, percent, print_report
+from lattice_store.cli.evaluating import counted, percent, print_report
 from lattice_store.cli.groups import add_command
-from lattice_store.cli.options import (
-    EVALUATING,
-    Corpus,
-    LatticeIds,
-    OutputFormat,
-    ParallelWorkspace,
-    ScoringGroup,
-    option,
-)
+from lattice_store.cli.options import EVALUATING, Corpus, OutputFormat, ParallelWorkspace
+from lattice_store.options.scoring import ScoringOptions
+from lattice_store.options.tuning import TuneOptions
 from lattice_store.running.table import Row
 
 
 def tune(
     *,
     corpus: Corpus,
-    lattice: LatticeIds = None,
-    lm_scales: Annotated[
-        str | None, option(None, "--lm-scales", "LIST", "Such as 5,7.5,10 or 5:15:1. Default: from 0.05 to 30.")
-    ] = None,
-    word_penalties: Annotated[
-        str | None, option(None, "--word-penalties", "LIST", "Likewise. Default: from -20 to 10.")
-    ] = None,
-    plot: Plot = None,
-    ignore_case: IgnoreCase = False,
-    scoring: ScoringGroup,
+    options: TuneOptions,
+    scoring: ScoringOptions,
     workspace: ParallelWorkspace,
     output_format: OutputFormat = "table",
 ) -> None:
@@ -46,7 +31,7 @@ def tune(
     """
     from lattice_store.jobs.tune import tune
 
-    table = tune(workspace, corpus, scoring, lm_scales, word_penalties, lattice or (), plot, ignore_case)
+    table = tune(workspace, corpus, scoring, options)
     print_report(table, output_format, _report)
 
 

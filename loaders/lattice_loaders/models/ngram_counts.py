@@ -6,6 +6,7 @@ from collections import Counter
 from os import PathLike
 
 from lattice_loaders.opening.input_file import InputFile, quoted, split_fields, to_number
+from lattice_loaders.transcripts.sentences import spelling
 from lattice_store.model.language_model import BEGIN, END
 from lattice_store.options.ngrams import MAX_ORDER
 from lattice_store.options.text import TextReading
@@ -29,5 +30,5 @@ def read_counts(path: str | PathLike[str], reading: TextReading) -> Counter[tupl
                 problem = f"the n-gram {quoted(' '.join(words))} runs past the edge of a sentence"
                 raise file.error(number, f"{problem}; count each sentence between one {BEGIN} and one {END}")
             if count:
-                counts[tuple(it if it in (BEGIN, END) else reading.spelling(it) or it for it in words)] += int(count)
+                counts[tuple(it if it in (BEGIN, END) else spelling(it, reading) or it for it in words)] += int(count)
     return counts

@@ -10,6 +10,7 @@ from itertools import chain
 from os import PathLike
 from pathlib import Path
 
+from lattice_loaders.formats import FORMATS
 from lattice_loaders.opening.code_pages import checked_encoding, evident_encoding, guess_code_page
 from lattice_loaders.opening.limits import MAX_LINE_BYTES
 from lattice_loaders.opening.unpacking import STANDARD_INPUT, read_chunks
@@ -18,11 +19,10 @@ from lattice_store.support.lazy import lazy
 from lattice_store.support.reporting import log
 
 _SAMPLE_BYTES = 2**16
-_SUFFIXES = re.compile(
-    r"(\.(slf|htk|lat|lats|ark|fst|fsa|plf|mesh|sau|cn|nbest|score|hocr|html|xml|graphml|jsonl?|csv|tsv))?"
-    r"(\.txt)?(\.(gz|bz2|xz))?$",
-    re.IGNORECASE,
+_FORMAT_SUFFIXES = "|".join(
+    re.escape(it) for entry in FORMATS.values() for it in entry.own_suffixes + entry.other_suffixes
 )
+_SUFFIXES = re.compile(rf"(\.({_FORMAT_SUFFIXES}))?(\.txt)?(\.(gz|bz2|xz))?$", re.IGNORECASE)
 
 
 def read_lines(path: str | PathLike[str], encoding: str | None = None) -> Iterator[tuple[int, str]]:

@@ -3,25 +3,34 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from itertools import groupby
 from os import PathLike
 
 from lattice_loaders.opening.input_file import InputFile, quoted, split_fields
-from lattice_store.model.language_model import BEGIN, END
-from lattice_store.options.handwriting import TagSet
-from lattice_store.options.text import TextReading
+from lattice_store.model.language_model import BEGIN, END, UNKNOWN_SPELLINGS
+from lattice_store.options.text import TagSet, TextReading
 
 _COLUMNS = 10
 _TAG_COLUMN = {"universal": 3, "penn": 4}
 _ROW_ID = re.compile(r"[0-9]+(?P<extra>[-.][0-9]+)?")  # 3-4 is a multiword token, and 3.1 an empty node
 
 
+def spelling(word: str, reading: TextReading) -> str | None:
+    """The word as it is counted, or None if it is left out."""
+    if word in UNKNOWN_SPELLINGS:
+        return UNKNOWN_SPELLINGS[0]
+    if reading.drop_punctuation and not any(map(str.isalnum, word)):
+        return None
+    return word if reading.case is None else unicodedata.normalize("NFC", getattr(word, reading.case)())
+
+
 def read_tagged(path: str | PathLike[str], reading: TextReading) -> Iterator[list[tuple[str, str]]]:
     """The (word, tag) pairs of each sentence that has any."""
     with InputFile(path, reading.encoding) as file:
         for sentence in _conllu_tags(file, reading.tags) if _is_conllu(file) else _joined_tags(file):
-            if kept := [(spelt, tag) for word, tag in sentence if (spelt := reading.spelling(word))]:
+            if kept := [(spelt, tag) for word, tag in sentence if (spelt := spelling(word, reading))]:
                 yield kept
 
 
@@ -38,7 +47,7 @@ def read_sentences(path: str | PathLike[str], reading: TextReading) -> Iterator[
     """For an n-gram model: no sentence is empty, and <s> or </s> in the text parts sentences as a line end does."""
     for line in read_word_lines(path, reading.encoding):
         for is_mark, words in groupby(line, (BEGIN, END).__contains__):
-            if not is_mark and (kept := list(filter(None, map(reading.spelling, words)))):
+            if not is_mark and (kept := [spelt for word in words if (spelt := spelling(word, reading))]):
                 yield kept
 
 

@@ -8,6 +8,7 @@ from dataclasses import asdict
 from html import escape
 
 from lattice_loaders.lattices.common.arcs import arcs_of
+from lattice_loaders.lattices.common.writer import Writer
 from lattice_store.model.lattice import Lattice
 from lattice_store.support.errors import InputError
 
@@ -47,3 +48,6 @@ def graphml_lines(lattice: Lattice) -> Iterator[str]:
 
 def _data(key: str, value: object) -> str:
     return f'<data key="{key}">{escape(str(value), quote=False)}</data>'
+
+
+WRITER = Writer(".graphml", lambda it, key, symbols: graphml_lines(it.lattice), check_graphml, holds_many=False)

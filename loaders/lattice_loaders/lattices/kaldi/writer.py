@@ -6,9 +6,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lattice_loaders.lattices.common.arcs import DEFAULT_FRAME_SHIFT_SECONDS, arcs_of
+from lattice_loaders.lattices.common.arcs import DEFAULT_FRAME_SHIFT_SECONDS, KALDI_LM_SCALE, arcs_of
 from lattice_loaders.lattices.common.symbols import SymbolWriter
+from lattice_loaders.lattices.common.writer import Writer, check_bare_words
 from lattice_store.model.lattice import Lattice
+from lattice_store.model.scales import Scales
 
 _MAX_FRAMES = 10**6  # so that an arc's line stays well within the limit for reading it
 
@@ -27,8 +29,14 @@ def kaldi_lines(lattice: Lattice, key: str, symbols: SymbolWriter) -> Iterator[s
     yield f"{lattice.state_count - 1 + first}\t0,0,\n\n"
 
 
-def loses_times(lattice: Lattice) -> bool:
-    return bool((lattice.time_seconds > 0).any()) and not any(_frames_before(lattice))
+def _losses(lattice: Lattice) -> Iterator[str]:
+    if (scales := lattice.scales) != Scales(lm_scale=KALDI_LM_SCALE):
+        yield (
+            f"Kaldi text holds no scales; decode it with --acoustic-scale {scales.acoustic_scale:g} "
+            f"--lm-scale {scales.lm_scale:g} --word-penalty {scales.word_penalty:g}"
+        )
+    if (lattice.time_seconds > 0).any() and not any(_frames_before(lattice)):
+        yield "times that frames cannot hold, such as a backward arc, so none are written; slf keeps them"
 
 
 def _ids(frames: int) -> str:
@@ -42,3 +50,14 @@ def _frames_before(lattice: Lattice) -> list[int]:
     if not ((frames >= 0) & (frames <= _MAX_FRAMES)).all() or (frames[lattice.target] < frames[lattice.source]).any():
         return [0] * lattice.state_count
     return list(map(int, frames.tolist()))
+
+
+WRITER = Writer(
+    ".txt",
+    lambda it, key, symbols: kaldi_lines(it.lattice, key, symbols),
+    check_bare_words,
+    _losses,
+    is_archive=True,
+    has_symbols=True,
+    has_bare_ids=True,
+)

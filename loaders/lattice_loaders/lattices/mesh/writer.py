@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from lattice_loaders.lattices.common.writer import Writer, check_bare_words
+
 # The words of a position with their posteriors, likeliest first (None is no word), then a start and an end in seconds.
 Position = tuple[Sequence[tuple[str | None, float]], float | None, float | None, Any]
 
@@ -17,3 +19,12 @@ def mesh_lines(name: str, positions: Sequence[Position]) -> Iterator[str]:
         if start is not None and end is not None:
             likeliest = next(word for word, _ in choices if word)
             yield f"info {position} {likeliest} {start!r} {round(end - start, 9)!r} 0 0 : :\n"
+
+
+WRITER = Writer(
+    ".mesh",
+    lambda it, key, symbols: mesh_lines(key, it.slots),
+    check_bare_words,
+    is_confusion_network=True,
+    has_bare_ids=True,
+)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from lattice_loaders.lattices.common.arcs import arcs_of
 from lattice_loaders.lattices.common.symbols import SymbolWriter, is_id
+from lattice_loaders.lattices.common.writer import Writer, check_bare_words
 from lattice_store.model.lattice import Lattice
 
 _EPSILON = "<eps>"
@@ -23,3 +24,12 @@ def openfst_lines(lattice: Lattice, symbols: SymbolWriter) -> Iterator[str]:
         yield f"{final}\t{final + 1}\t{_EPSILON}\t{_EPSILON}\t0.0\n"
         final += 1
     yield f"{final}\n"
+
+
+WRITER = Writer(
+    ".fst.txt",
+    lambda it, key, symbols: openfst_lines(it.lattice, symbols),
+    check_bare_words,
+    holds_many=False,
+    has_symbols=True,
+)

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 
 from lattice_loaders.lattices.common.arcs import arcs_of
+from lattice_loaders.lattices.common.writer import Writer
 from lattice_store.model.lattice import Lattice
 
 _SPECIAL = re.compile(r"""^["']|\\""")
@@ -26,3 +27,6 @@ def slf_lines(lattice: Lattice) -> Iterator[str]:
 
 def _escaped(text: str) -> str:
     return _BLANK_OR_CONTROL.sub(lambda match: f"\\{ord(match[0]):03o}", _SPECIAL.sub(r"\\\g<0>", text))
+
+
+WRITER = Writer(".slf", lambda it, key, symbols: slf_lines(it.lattice))

@@ -1,0 +1,381 @@
+"""The keywords of `Store`, for mypy and editors. tools/write_keywords.py writes this file."""
+
+# ruff: noqa: E501, F401, RUF100
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, Literal, TypedDict
+
+from lattice_store.api.arguments import File, Files, Inputs, Names
+from lattice_store.search.paths.graph_search import Method
+
+# fmt: off
+
+
+class _CompareOptions(TypedDict, total=False):
+    lattice: Names | None
+    """Only this lattice. May be repeated."""
+    ignore_case: bool | None
+    """Words that differ in letter case only are equal."""
+
+
+class _DecodeOptions(TypedDict, total=False):
+    nbest: int | None
+    """How many distinct word sequences for each lattice. Default: 1."""
+    method: str | Method[Any] | None
+    """One of: viterbi, mbr, nlp-speech, nlp-speech-ngram, pos, pos-confidence, sss-conditional, sss-joint, combined. Default: viterbi."""
+    engine: Literal['compiled', 'networkx'] | None
+    """compiled (the default) or networkx."""
+    expansion: str | None
+    """Search these stored vertices."""
+    run: str | None
+    """The run to write. Default: a new name."""
+    confidence: bool | None
+    """With False: do not rate each word; faster."""
+    store_posteriors: bool | None
+    """Store every likely word with the run, as Hypothesis nodes."""
+    grammar: File | None
+    """A JSGF grammar of phrases."""
+    parse_best: int | None
+    """Parse only the arcs of the P best paths."""
+    k_nlp: float | None
+    """Cost of a skip or a phrase. Default: 1."""
+    k_wg: float | None
+    """Weight of the acoustic cost. Default: 1."""
+    model: File | None
+    """What `train sss` made."""
+    knob: float | None
+    """Weight of confidence in pos-confidence."""
+    recover: bool | None
+    """Propose words that the recognizer left out."""
+    unique_tags: bool | None
+    """Give each candidate one tag first."""
+
+
+class _DrawOptions(TypedDict, total=False):
+    to: str | None
+    """svg, png or dot. Default: by the file's name."""
+    max_arcs: int | None
+    """How many arcs to show. Default: 40."""
+    start: float | None
+    """Leave out what ends earlier."""
+    end: float | None
+    """Leave out what begins later."""
+    reference: str | None
+    """Words to mark. Default: the stored reference."""
+    expansion: str | None
+    """Draw this stored expansion."""
+    histories: bool | None
+    """Draw the expansion under --lm."""
+
+
+class _EntropyOptions(TypedDict, total=False):
+    word_boundary: str | None
+    """Such as `<w>`, `+`, `@@` or none. Default: found from the text."""
+    corpus: str | None
+    """The corpus of the runs."""
+    run: Names | None
+    """Add the error rate of this run to its model. May be repeated."""
+    plot: File | None
+    """Draw a plot: .png, .svg or .pdf."""
+
+
+class _ExpandOptions(TypedDict, total=False):
+    lattice: Names | None
+    """Only this lattice. May be repeated."""
+    max_edges: int | None
+    """Of a bigger expansion, store the N best edges. 0 means no limit. Default: 10000."""
+    grammar: File | None
+    """Store the phrases of this JSGF grammar as CATEGORY edges."""
+    parse_best: int | None
+    """Parse only the arcs of the P best paths."""
+
+
+class _FindOptions(TypedDict, total=False):
+    min_probability: float | None
+    """Leave out less likely lattices. Default: 0.0."""
+
+
+class _GraphOptions(TypedDict, total=False):
+    expansion: str | None
+    """This stored expansion, in the place of its lattice."""
+
+
+class _HmmOptions(TypedDict, total=False):
+    nbest: int | None
+    """How many distinct word sequences for each lattice. Default: 1."""
+    states: bool | None
+    """Print each path's state sequence."""
+    trellis: bool | None
+    """Print the trellis, step by step."""
+    corpus: str | None
+    """Store the lattices here, with a run."""
+    run: str | None
+    """The run to write. Default: a new name."""
+    replace: bool | None
+    """Replace other content of the same name, and drop what was made from it."""
+    frame_shift: float | None
+    """For each observation. Default: 0.01."""
+    encoding: str | None
+    """Such as cp1251. Default: found from the content."""
+
+
+class _LoadLmOptions(TypedDict, total=False):
+    replace: bool | None
+    """Replace other content of the same name, and drop what was made from it."""
+    encoding: str | None
+    """Such as cp1251. Default: found from the content."""
+
+
+class _LoadOptions(TypedDict, total=False):
+    replace: bool | None
+    """Replace other content of the same name, and drop what was made from it."""
+
+
+class _LoadReferencesOptions(TypedDict, total=False):
+    encoding: str | None
+    """Such as cp1251. Default: found from the content."""
+
+
+class _NGramSettings(TypedDict, total=False):
+    order: int | None
+    """The longest n-grams. Default: 3."""
+    smoothing: Literal['kneser-ney', 'interpolation', 'flooring'] | None
+    """kneser-ney, interpolation or flooring. Default: kneser-ney."""
+    min_counts: Iterable[int] | None
+    """Cut-offs, from unigrams up: 1,1,2 drops single trigrams."""
+    floor: float | None
+    """Flooring gives what is unseen K over the number of tokens. Default: 1.0."""
+
+
+class _Pruning(TypedDict, total=False):
+    prune_beam: float | None
+    """Keep the arcs on a path within X of the best."""
+    prune_posterior: float | None
+    """Keep the arcs with at least this posterior."""
+
+
+class _Reading(TypedDict, total=False):
+    format: str | None
+    """Default: found from the content."""
+    words: File | None
+    """Symbol table for numeric labels."""
+    frame_shift: float | None
+    """Default 0.01; 0.03 for Kaldi chain models."""
+    encoding: str | None
+    """Such as cp1251. Default: found from the content."""
+    log_scores: bool | None
+    """A table's scores are natural logs."""
+    case: Literal['lower', 'upper'] | None
+    """Fold the words to lower or upper."""
+
+
+class _ScoreOptions(TypedDict, total=False):
+    lattice: Names | None
+    """Only this lattice. May be repeated."""
+    alignments: bool | None
+    """Show each lattice's words and errors."""
+    confusions: int | None
+    """Show the N commonest errors."""
+    oracle: bool | None
+    """With False: do not pull the lattices; faster."""
+    ignore_case: bool | None
+    """Words that differ in letter case only are equal."""
+    max_memory_mb: int | None
+    """Refuse a lattice whose search needs more. Default: 1000."""
+
+
+class _ScoringOptions(TypedDict, total=False):
+    lm: File | None
+    """A file or a stored name. Replaces the lattice's LM scores."""
+    lm_order: int | None
+    """Ignore longer n-grams."""
+    old_lm: File | None
+    """Take this first-pass model out, and keep the rest."""
+    acoustic_scale: float | None
+    """Default: the lattice's, else 1."""
+    lm_scale: float | None
+    """Default: the lattice's or its producer's, else 1."""
+    word_penalty: float | None
+    """Added for each word. Default: the lattice's, else 0."""
+    posterior_scale: float | None
+    """Posteriors use score / X. Default: the LM scale."""
+    full_history: bool | None
+    """Keep N-1 words of history even where fewer would do."""
+    beam: float | None
+    """Drop histories X below the best at their state: faster, but not exact."""
+    max_memory_mb: int | None
+    """Refuse a lattice whose search needs more. Default: 1000."""
+
+
+class _Source(TypedDict, total=False):
+    corpus: str | None
+    """A stored corpus, in the place of files."""
+    lattice: Names | None
+    """Only this lattice. May be repeated."""
+    format: str | None
+    """Default: found from the content."""
+    words: File | None
+    """Symbol table for numeric labels."""
+    frame_shift: float | None
+    """Default 0.01; 0.03 for Kaldi chain models."""
+    encoding: str | None
+    """Such as cp1251. Default: found from the content."""
+    log_scores: bool | None
+    """A table's scores are natural logs."""
+    case: Literal['lower', 'upper'] | None
+    """Fold the words to lower or upper."""
+
+
+class _SssSettings(TypedDict, total=False):
+    intervals: int | None
+    """Of the correctness value. Default: 16."""
+    noise_weight: float | None
+    """Of the word's noise against its score, in that value. Default: 1.0."""
+    estimate: Literal['ml', 'mmi'] | None
+    """P(c|w) by ml (likelihood) or mmi (mutual information). Default: ml."""
+    smoothing: Literal['interpolation', 'flooring'] | None
+    """interpolation or flooring. Default: interpolation."""
+    floor: float | None
+    """Flooring gives what is unseen K over the number of tokens. Default: 1.0."""
+    hypertags: int | None
+    """Merge the tags into N clusters."""
+
+
+class _TagOptions(TypedDict, total=False):
+    truth: bool | None
+    """FILE is word_TAG or CoNLL-U: report the accuracy."""
+    corpus: str | None
+    """With --run, in the place of FILE."""
+    run: str | None
+    """Put tags on the tokens of this run."""
+    tags: Literal['penn', 'universal'] | None
+    """Of CoNLL-U truth: penn or universal. Default: the tagger's."""
+    encoding: str | None
+    """Such as cp1251. Default: found from the content."""
+
+
+class _TaggerOptions(TypedDict, total=False):
+    order: int | None
+    """3, or 2 for the plain bigram tagger. Default: 3."""
+    tags: Literal['penn', 'universal'] | None
+    """Of CoNLL-U: penn (XPOS) or universal (UPOS). Default: penn."""
+
+
+class _Target(TypedDict, total=False):
+    name: str | None
+    """Store the model under this name."""
+    output: File | None
+    """Write it to a file; .gz packs it."""
+    replace: bool | None
+    """Replace other content of the same name, and drop what was made from it."""
+
+
+class _TextReading(TypedDict, total=False):
+    encoding: str | None
+    """Such as cp1251. Default: found from the content."""
+    case: Literal['lower', 'upper'] | None
+    """Fold the words to lower or upper."""
+    drop_punctuation: bool | None
+    """Leave out tokens with no letter or digit."""
+
+
+class _TrainLmOptions(TypedDict, total=False):
+    counts: bool | None
+    """Each line is an n-gram and its count."""
+    held_out: File | None
+    """To fit interpolation on. Default: every tenth sentence."""
+
+
+class _TrainSssOptions(TypedDict, total=False):
+    references: File | None
+    """Lines of `ID WORDS`. Default: those of the corpus."""
+
+
+class _TuneOptions(TypedDict, total=False):
+    lattice: Names | None
+    """Only this lattice. May be repeated."""
+    lm_scales: str | Iterable[float] | None
+    """Such as 5,7.5,10 or 5:15:1. Default: from 0.05 to 30."""
+    word_penalties: str | Iterable[float] | None
+    """Likewise. Default: from -20 to 10."""
+    plot: File | None
+    """Draw a plot: .png, .svg or .pdf."""
+    ignore_case: bool | None
+    """Words that differ in letter case only are equal."""
+
+
+class CompareKeywords(_CompareOptions):
+    pass
+
+
+class DecodeKeywords(_Source, _ScoringOptions, _DecodeOptions):
+    pass
+
+
+class DrawKeywords(_Source, _ScoringOptions, _DrawOptions):
+    pass
+
+
+class EntropyKeywords(_TextReading, _EntropyOptions):
+    pass
+
+
+class ExpandKeywords(_ScoringOptions, _ExpandOptions):
+    pass
+
+
+class ExplainKeywords(_Source, _ScoringOptions):
+    pass
+
+
+class ExportKeywords(_Source, _ScoringOptions, _Pruning):
+    pass
+
+
+class FindKeywords(_Source, _ScoringOptions, _FindOptions):
+    pass
+
+
+class GraphKeywords(_Source, _ScoringOptions, _GraphOptions):
+    pass
+
+
+class HmmKeywords(_ScoringOptions, _HmmOptions):
+    pass
+
+
+class LoadKeywords(_Reading, _Pruning, _ScoringOptions, _LoadOptions):
+    pass
+
+
+class LoadLmKeywords(_LoadLmOptions):
+    pass
+
+
+class LoadReferencesKeywords(_LoadReferencesOptions):
+    pass
+
+
+class ScoreKeywords(_ScoreOptions):
+    pass
+
+
+class TagKeywords(_TagOptions):
+    pass
+
+
+class TrainLmKeywords(_Target, _NGramSettings, _TextReading, _TrainLmOptions):
+    pass
+
+
+class TrainSssKeywords(_Source, _Target, _SssSettings, _TrainSssOptions):
+    pass
+
+
+class TrainTaggerKeywords(_Target, _TextReading, _TaggerOptions):
+    pass
+
+
+class TuneKeywords(_ScoringOptions, _TuneOptions):
+    pass

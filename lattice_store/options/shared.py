@@ -1,0 +1,44 @@
+"""Options that several classes have as a field of their own."""
+
+from typing import Any
+
+from lattice_store.options.declaring import FILE, NAMES, option
+from lattice_store.support import defaults
+
+
+def encoding_option() -> Any:
+    return option(None, "NAME", "Such as cp1251. Default: found from the content.", topic="Reading")
+
+
+def lattices_option() -> Any:
+    return option((), "ID", "Only this lattice. May be repeated.", topic="Source", keyword="lattice", kind=NAMES)
+
+
+def max_memory_option() -> Any:
+    text = "Refuse a lattice whose search needs more."
+    return option(defaults.MAX_MEMORY_MB, "MB", text, topic="Scoring", flags=("--max-memory",), within=(1, 10**9))
+
+
+def nbest_option() -> Any:
+    return option(1, "N", "How many distinct word sequences for each lattice.", within=(1, defaults.MAX_NBEST))
+
+
+def new_run_option() -> Any:
+    return option(None, "NAME", "The run to write. Default: a new name.", topic="Saving")
+
+
+def replace_option() -> Any:
+    text = "Replace other content of the same name, and drop what was made from it."
+    return option(False, None, text, topic="Saving")
+
+
+def parse_best_option() -> Any:
+    return option(None, "P", "Parse only the arcs of the P best paths.", within=(1, defaults.MAX_NBEST))
+
+
+def ignore_case_option() -> Any:
+    return option(False, None, "Words that differ in letter case only are equal.", topic="Comparing")
+
+
+def plot_option() -> Any:
+    return option(None, "FILE", "Draw a plot: .png, .svg or .pdf.", topic="Output", kind=FILE)
