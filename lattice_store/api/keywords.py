@@ -168,6 +168,10 @@ class _Reading(TypedDict, total=False):
     """A table's scores are natural logs."""
     case: Literal['lower', 'upper'] | None
     """Fold the words to lower or upper."""
+    silence: Names | None
+    """A label that is a pause, such as sil. May be repeated."""
+    join_pieces: bool | None
+    """Join subword pieces, such as ket@@ tle, into words."""
 
 
 class _ScoreOptions(TypedDict, total=False):
@@ -225,6 +229,10 @@ class _Source(TypedDict, total=False):
     """A table's scores are natural logs."""
     case: Literal['lower', 'upper'] | None
     """Fold the words to lower or upper."""
+    silence: Names | None
+    """A label that is a pause, such as sil. May be repeated."""
+    join_pieces: bool | None
+    """Join subword pieces, such as ket@@ tle, into words."""
 
 
 class _SssSettings(TypedDict, total=False):

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import re
+import sys
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Annotated, Literal
 
 from lattice_store.cli.groups import option
-from lattice_store.cli.output import print_lines, print_table
+from lattice_store.cli.messages import printable
+from lattice_store.cli.output import print_lines, print_rows, print_table
 from lattice_store.running.table import Row, Table
 from lattice_store.support.errors import Failure
 
@@ -20,8 +22,8 @@ PathFormat = Annotated[
 
 def print_paths(table: Table, output_format: str) -> None:
     if output_format == "ctm":
-        table = replace(table, rows=map(_require_times, table.rows))
-    if output_format in _LINES:
+        print_rows(replace(table, rows=map(_require_times, table.rows)), _print_sorted_ctm)
+    elif output_format in _LINES:
         print_lines(table, _LINES[output_format])
     else:
         print_table(table, output_format, _view)
@@ -64,4 +66,15 @@ def _ctm(row: Row) -> Iterator[str]:
         yield f"{_field(row['lattice'])} 1 {word['start']:.3f} {duration:.3f} {_field(word['word'])}{confidence}"
 
 
-_LINES = {"text": _text, "trn": _trn, "ctm": _ctm}
+def _print_sorted_ctm(rows: Iterator[Row]) -> None:
+    """sclite gives up unless the lines are sorted by recording and channel, in byte order, and then by time."""
+
+    def place(line: str) -> tuple[str, str, float]:
+        recording, channel, start, _ = line.split(" ", 3)
+        return recording, channel, float(start)
+
+    for line in sorted((line for row in rows for line in _ctm(row)), key=place):
+        print(printable(line) if sys.stdout.isatty() else line)
+
+
+_LINES = {"text": _text, "trn": _trn}

@@ -35,7 +35,7 @@ def entropy(
     corpus, runs, plot = options.corpus, options.runs, options.plot
     image_format = picture_format(plot) if plot else ""
     read = {path: _read(path, reading, options.word_boundary) for path in dict.fromkeys(texts)}
-    refs = [find_language_model(workspace, name) for name in lms]
+    refs = [find_language_model(workspace, name, reading.encoding) for name in lms]
     scored = {} if corpus is None else _error_rates(workspace, corpus, runs, refs)
     columns = COLUMNS + (RUN_COLUMNS if runs else ())
     rows: list[Row] = []

@@ -40,7 +40,8 @@ def train_sss(
     """Without --references, those of the corpus serve. A lattice that is no trellis is named, and the rest are used."""
     check_target(target, *source.inputs, options.references, tagger, lm)
     texts = _references(workspace, source, options.references)
-    found_tagger, lm_ref = find_tagger(workspace, tagger)[0], find_language_model(workspace, lm)
+    found_tagger = find_tagger(workspace, tagger)[0]
+    lm_ref = find_language_model(workspace, lm, source.reading.encoding)
     read = list(map_lattices(workspace, items_of(workspace, source), Scorer(ScoringOptions()), _trellis, "Reading"))
     failures = [item for item in read if isinstance(item, Failure)]
     if failures and len(failures) == len(read):

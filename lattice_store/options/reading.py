@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Literal, Self
 
 from lattice_store.options.declaring import FILE, Options, listed, option
-from lattice_store.options.shared import encoding_option, lattices_option
+from lattice_store.options.shared import encoding_option, lattices_option, silence_option
 from lattice_store.support.errors import InputError
 
 
@@ -22,6 +22,8 @@ class Reading(Options):
     encoding: str | None = encoding_option()
     log_scores: bool = option(False, None, "A table's scores are natural logs.")
     case: Literal["lower", "upper"] | None = option(None, "CASE", "Fold the words to lower or upper.")
+    silence: tuple[str, ...] = silence_option()
+    join_pieces: bool = option(False, None, "Join subword pieces, such as ket@@ tle, into words.")
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,7 @@ class Source(Options):
     def check(self) -> None:
         if bool(self.inputs) == (self.corpus is not None):
             raise InputError("give lattice files or --corpus" + (", not both" if self.inputs else ""))
-        if self.corpus is not None and self.reading != Reading():
+        if self.corpus is not None and self.reading != Reading(encoding=self.reading.encoding):  # that of --lm
             raise InputError("options for reading files do not apply to a stored corpus; give them to `load`")
 
     @classmethod

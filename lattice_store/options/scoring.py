@@ -1,7 +1,9 @@
 """What a path scores, and what is pruned by that."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Self
 
 from lattice_store.options.declaring import MODEL, Options, option
 from lattice_store.options.shared import max_memory_option
@@ -28,6 +30,11 @@ class ScoringOptions(Options):
         None, "X", "Drop histories X below the best at their state: faster, but not exact.", within=(0, 10**9)
     )
     max_memory_mb: int = max_memory_option()
+    encoding: str | None = field(default=None, compare=False)  # --encoding, for those of its files that are not UTF-8
+
+    @classmethod
+    def from_keywords(cls, given: Mapping[str, Any], **values: Any) -> Self:
+        return super().from_keywords(given, encoding=given.get("encoding"), **values)
 
     def check(self) -> None:
         for flag, value in ("--lm-order", self.lm_order), ("--old-lm", self.old_lm), ("--beam", self.beam):

@@ -10,6 +10,10 @@ def encoding_option() -> Any:
     return option(None, "NAME", "Such as cp1251. Default: found from the content.", topic="Reading")
 
 
+def silence_option() -> Any:
+    return option((), "WORD", "A label that is a pause, such as sil. May be repeated.", topic="Reading", kind=NAMES)
+
+
 def lattices_option() -> Any:
     return option((), "ID", "Only this lattice. May be repeated.", topic="Source", keyword="lattice", kind=NAMES)
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from lattice_loaders.models.language_models import read_language_model
+from lattice_loaders.models.listed_ngrams import warn_of_missing_marks
 from lattice_store.model.language_model import LanguageModel
 from lattice_store.running.workspace import Workspace
 from lattice_store.store.model_cache import cached_model, keep_model, model_of_file
@@ -34,6 +35,7 @@ class ModelRef:
 
     name: str  # the stored name, or the file's absolute path
     digest: str
+    encoding: str | None = None  # of a file that is not UTF-8
 
     def get(self, workspace: Workspace) -> LanguageModel:
         return workspace.model(("lm", self.digest), lambda: cached_model(self.digest) or self._fetch(workspace))
@@ -46,7 +48,7 @@ class ModelRef:
             model = pull_language_model(workspace.database, find_model(workspace.database, "lm", self.name).properties)
             keep_model(model)
         elif Path(self.name).is_file():
-            model = read_model_file(Path(self.name))
+            model = _read(Path(self.name), None, self.encoding)
         else:
             raise InputError(f"{self.name}: no such file where the work runs; store the model with `load-lm`")
         if model.digest != self.digest:
@@ -54,17 +56,24 @@ class ModelRef:
         return model
 
 
-def read_model_file(path: Path, encoding: str | None = None) -> LanguageModel:
-    if encoding:
-        return read_language_model(path, encoding)
+def read_model_file(path: Path, encoding: str | None = None, fallback: str | None = None) -> LanguageModel:
+    model = _read(path, encoding, fallback)
+    warn_of_missing_marks(str(path), model.vocabulary)
+    return model
+
+
+def _read(path: Path, encoding: str | None, fallback: str | None) -> LanguageModel:
+    if encoding or fallback:
+        return read_language_model(path, encoding, fallback)
     return model_of_file(path, lambda: read_language_model(path))
 
 
-def find_language_model(workspace: Workspace, model: str) -> ModelRef:
+def find_language_model(workspace: Workspace, model: str, encoding: str | None = None) -> ModelRef:
+    """`encoding` is that of the command's other files. It applies to a model file that is not UTF-8."""
     if names_a_file(model):
-        read = read_model_file(Path(model))
+        read = read_model_file(Path(model), fallback=encoding)
         workspace.model(("lm", read.digest), lambda: read)
-        return ModelRef(str(Path(model).absolute()), read.digest)
+        return ModelRef(str(Path(model).absolute()), read.digest, encoding)
     from lattice_store.store.models import find_model
 
     return ModelRef(model, find_model(workspace.database, "lm", model).properties["digest"])

@@ -9,7 +9,7 @@ from lattice_loaders.models.listed_ngrams import warn_of_missing_marks
 from lattice_store.model.lattice import Lattice
 from lattice_store.model.scales import Scales
 from lattice_store.options.scoring import ScoringOptions
-from lattice_store.running.language_models import ModelRef, find_language_model
+from lattice_store.running.language_models import ModelRef, find_language_model, looks_like_a_file
 from lattice_store.running.workspace import Workspace
 from lattice_store.search.paths.annotated import subtract_model
 from lattice_store.search.scoring import Scoring
@@ -26,7 +26,7 @@ class Scorer:
         """What a run or an expansion records. A scale is absent where each lattice's own applies."""
         settings = asdict(self.options)
         settings["search_beam"] = settings.pop("beam")
-        del settings["max_memory_mb"]  # it changes no result
+        del settings["max_memory_mb"], settings["encoding"]  # one changes no result, and digests show the other
         for name, ref in ("lm", self.lm), ("old_lm", self.old_lm):
             settings |= {name: ref.name, f"{name}_digest": ref.digest} if ref else {}
         return {name: value for name, value in settings.items() if value is not None}
@@ -59,11 +59,12 @@ class Scorer:
 
 def make_scorer(workspace: Workspace, options: ScoringOptions) -> Scorer:
     """Every mistake in the options shows here, before any lattice is read."""
-    lm, old_lm = (None if it is None else find_language_model(workspace, it) for it in (options.lm, options.old_lm))
+    names = options.lm, options.old_lm
+    lm, old_lm = (None if it is None else find_language_model(workspace, it, options.encoding) for it in names)
     scorer = Scorer(options, lm, old_lm)
     scorer.scales(Scales())
     for ref in (lm, old_lm) if workspace.scheduler is None else ():
-        if ref:
+        if ref and not looks_like_a_file(ref.name):  # a file's were told when it was read
             warn_of_missing_marks(ref.name, ref.get(workspace).vocabulary)
     return scorer
 

@@ -11,10 +11,11 @@ from lattice_loaders.opening.input_file import InputFile
 from lattice_store.model.language_model import LanguageModel
 
 
-def read_language_model(path: str | PathLike[str], encoding: str | None = None) -> LanguageModel:
+def read_language_model(
+    path: str | PathLike[str], encoding: str | None = None, fallback: str | None = None
+) -> LanguageModel:
     """Read an ARPA file or an n-gram table. Raises `InputError`."""
-    with InputFile(path, encoding) as file:
-        file.encoding_option = "`load-lm --encoding`"  # elsewhere --encoding is about the lattices
+    with InputFile(path, encoding, fallback) as file:
         if not file.head:
             raise file.error(None, "is empty; check the step that wrote it")
         arpa.refuse_look_alikes(file)

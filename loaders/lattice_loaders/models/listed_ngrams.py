@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lattice_loaders.lattices.common.labels import with_standard_mark
 from lattice_loaders.opening.input_file import InputFile, quoted
 from lattice_store.model.language_model import BEGIN, END, LanguageModel, NGramTable
 from lattice_store.model.language_model_builder import RepeatedNGramError, build_language_model
@@ -29,6 +30,7 @@ def warn_of_missing_marks(name: str, words: Container[str]) -> None:
 
 def model_of(file: InputFile, listed: ListedNGrams) -> LanguageModel:
     words, tables, lines = listed
+    words = _with_standard_marks(words)
     _clamp_probabilities(file, listed)
     try:
         try:
@@ -48,12 +50,20 @@ def model_of(file: InputFile, listed: ListedNGrams) -> LanguageModel:
             "%s has back-off weights on its longest n-grams, so it looks cut down; they are ignored.",
             file.name,
         )
-    warn_of_missing_marks(file.name, words)
     if unlisted := [
         words[word] for word in np.flatnonzero(np.bincount(tables[0].words[:, 0], minlength=len(words)) == 0)
     ]:
         log.warning("%s has no unigram for %d of its words, such as %s.", file.name, len(unlisted), quoted(unlisted[0]))
     return model
+
+
+def _with_standard_marks(words: list[str]) -> list[str]:
+    """A model that lacks <s> or </s> may spell it as another toolkit does, such as HTK's !ENTER and !EXIT."""
+    words = list(words)
+    for mark in BEGIN, END:
+        if mark not in words and mark in (standard := list(map(with_standard_mark, words))):
+            words[standard.index(mark)] = mark
+    return words
 
 
 def _clamp_probabilities(file: InputFile, listed: ListedNGrams) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from os import PathLike
 
+from lattice_loaders.lattices.common.labels import with_standard_mark
 from lattice_loaders.opening.input_file import InputFile, quoted, split_fields, to_number
 from lattice_loaders.transcripts.sentences import spelling
 from lattice_store.model.language_model import BEGIN, END
@@ -21,7 +22,7 @@ def read_counts(path: str | PathLike[str], reading: TextReading) -> Counter[tupl
         for number, line in file.lines():
             if not (fields := split_fields(line)):
                 continue
-            *words, last = fields
+            *words, last = map(with_standard_mark, fields)
             count = to_number(last)
             if not 0 < len(words) <= MAX_ORDER or count is None or not 0 <= count < _MAX_COUNT or count % 1:
                 problem = f"expected 1 to {MAX_ORDER} words and then a whole number, found {quoted(line)}"

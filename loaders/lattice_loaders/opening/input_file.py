@@ -6,6 +6,7 @@ import codecs
 import re
 import unicodedata
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import chain
 from os import PathLike
 from pathlib import Path
@@ -17,6 +18,7 @@ from lattice_loaders.opening.unpacking import STANDARD_INPUT, read_chunks
 from lattice_store.support.errors import InputError, file_error
 from lattice_store.support.lazy import lazy
 from lattice_store.support.reporting import log
+from lattice_store.support.spelling import plain_spaces
 
 _SAMPLE_BYTES = 2**16
 _FORMAT_SUFFIXES = "|".join(
@@ -57,9 +59,12 @@ def quoted(text: str) -> str:
 
 
 class InputFile:
-    """An open file or pipe. Look at `head` or `sample`, then read it once with `chunks`, `blocks` or `lines`."""
+    """An open file or pipe. Look at `head` or `sample`, then read it once with `chunks`, `blocks` or `lines`.
 
-    def __init__(self, path: str | PathLike[str], encoding: str | None = None) -> None:
+    `fallback` is an encoding that was given for other files. It applies only if this one is not UTF-8.
+    """
+
+    def __init__(self, path: str | PathLike[str], encoding: str | None = None, fallback: str | None = None) -> None:
         self.path = Path(path)
         is_pipe = str(path) == STANDARD_INPUT
         self.name = "standard input" if is_pipe else str(path).encode(errors="replace").decode()
@@ -72,6 +77,7 @@ class InputFile:
         self._rest = read_chunks(self.path, self.name)
         self.head = next(self._rest, b"")  # the first megabyte or so, unpacked
         self._encoding = evident_encoding(self.head) or given
+        self._fallback = fallback and checked_encoding(fallback)
         self._has_shown_utf8 = False
 
     def __enter__(self) -> InputFile:
@@ -173,13 +179,20 @@ class InputFile:
             if self._encoding or self._has_shown_utf8 or _is_mostly_utf8(block):
                 problem = f"the byte 0x{block[error.start]:02X} is not {self._encoding or 'utf-8'} text"
                 raise self.error(line, f"{problem}; mend the line, or name the encoding with {option}") from None
-            self._encoding = guess_code_page(block)
-            log.warning("%s is not UTF-8; read as %s. If that is wrong, use %s.", self.name, self._encoding, option)
-            return self._decoded(line - block.count(b"\n", 0, error.start), block)
+            return self._decoded_otherwise(line - block.count(b"\n", 0, error.start), block)
         except UnicodeError:
             raise self.error(line, f"is not {self._encoding} text; name another encoding with {option}") from None
         self._has_shown_utf8 = True
         return text
+
+    def _decoded_otherwise(self, line: int, block: bytes) -> str:
+        self._encoding, option = self._fallback, self.encoding_option
+        if self._encoding:
+            with suppress(InputError):
+                return self._decoded(line, block)
+        self._encoding = guess_code_page(block)
+        log.warning("%s is not UTF-8; read as %s. If that is wrong, use %s.", self.name, self._encoding, option)
+        return self._decoded(line, block)
 
 
 def _is_mostly_utf8(block: bytes) -> bool:
@@ -190,4 +203,4 @@ def _is_mostly_utf8(block: bytes) -> bool:
 
 def words_of(text: str) -> list[str]:
     """Words as typed by a user, in the form that lattices hold them."""
-    return split_fields(unicodedata.normalize("NFC", text).replace("\r", " ").replace("\n", " "))
+    return split_fields(plain_spaces(unicodedata.normalize("NFC", text)))

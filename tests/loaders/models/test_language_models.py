@@ -3,6 +3,7 @@ import math
 import pytest
 
 from lattice_loaders.models.language_models import read_language_model
+from lattice_store.running.language_models import read_model_file
 from lattice_store.support.errors import InputError
 from loaders import samples
 
@@ -38,7 +39,7 @@ def test_a_back_off_in_exponent_notation_and_numerals_as_words(save):
 
 
 def test_only_unigrams_and_no_sentence_marks(save, log):
-    model = read_language_model(save("\\data\\\nngram 1=2\n\\1-grams:\n-1 a\n-2 b\n\\end\\\n"))
+    model = read_model_file(save("\\data\\\nngram 1=2\n\\1-grams:\n-1 a\n-2 b\n\\end\\\n"))
     assert (model.order, total(model, "a b a")) == (1, -4)
     assert "does not list <s>" in log.text and "does not list </s>" in log.text
 
@@ -83,7 +84,7 @@ def test_a_table_of_plain_probabilities(save):
         ("word,log10_prob\na,-1\nb,inf\n", ":3: the probability is infinite"),
         (CLEAN.replace("-0.25", "-1e200"), "'café0' has the value -1e.200"),
         ("", "is empty"),
-        (CLEAN.encode().replace(b"</s>", b"\xe9"), ":7: .*load-lm --encoding"),
+        (CLEAN.encode().replace(b"</s>", b"\xe9"), ":7: .*with --encoding"),
     ],
     ids=range(17),
 )

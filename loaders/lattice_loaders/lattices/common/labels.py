@@ -5,9 +5,10 @@ from __future__ import annotations
 import re
 
 from lattice_store.options.reading import Reading
+from lattice_store.support.spelling import in_case
 
 SENTENCE_ENDS = frozenset({"</s>", "!sent_end", "!exit", "sent-end"})
-_SENTENCE_STARTS = {"<s>", "!sent_start", "!enter", "sent-start"}
+_SENTENCE_STARTS = frozenset({"<s>", "!sent_start", "!enter", "sent-start"})
 _EMPTY = {"", "!null", "<eps>", "<epsilon>", "*eps*", "*delete*"}
 _PAUSES = {"<sil>", "!sil", "[sil]", "[silence]", "-pau-"}
 _NOISES = {"<noise>", "<spoken_noise>", "[noise]", "[speech]", "[vocalized-noise]", "[laughter]", "[cough]", "[breath]"}
@@ -20,9 +21,14 @@ def word_of(label: str | None, reading: Reading) -> str | None:
     """The word that a label stands for; None for a pause, a filler or a sentence mark."""
     if label is None or label.lower() in _NOT_WORDS or _SPHINX_FILLER.fullmatch(label):
         return None
-    if reading.case is None or label.lower() == "<unk>":
-        return label
-    return label.lower() if reading.case == "lower" else label.upper()
+    word = label if label.lower() == "<unk>" else in_case(label, reading.case)
+    return None if label in reading.silence or word in reading.silence else word
+
+
+def with_standard_mark(label: str) -> str:
+    """<s> or </s> for a sentence mark of any toolkit; any other label as it is."""
+    folded = label.lower()
+    return "<s>" if folded in _SENTENCE_STARTS else "</s>" if folded in SENTENCE_ENDS else label
 
 
 def without_pronunciation(label: str) -> str:

@@ -1,0 +1,38 @@
+"""Compare and filter words of any script."""
+
+import re
+import unicodedata
+
+# What Unicode lower-cases to "i" and a combining dot. In every language that has this letter, its small form is "i".
+_DOTTED_I = "\u0130"
+_APOSTROPHES = re.compile("[\u2019\u2018\u02bc\uff07]")
+_TYPED_SPACES = re.compile("[\r\n\u3000]")  # U+3000 is what the space bar types in Chinese and Japanese
+
+
+def in_case(text: str, case: str | None) -> str:
+    """The text in "lower" or "upper" case, still composed (NFC); with None, as it is."""
+    if case is None:
+        return text
+    return unicodedata.normalize("NFC", text.replace(_DOTTED_I, "i").lower() if case == "lower" else text.upper())
+
+
+def fold_case(text: str) -> str:
+    """A key that is equal for texts that differ in letter case only."""
+    if text.isascii():
+        return text.lower()
+    return unicodedata.normalize("NFC", text.casefold().replace("i\u0307", "i"))
+
+
+def plain_apostrophes(text: str) -> str:
+    """With the apostrophes of word processors as the keyboard's, U+0027."""
+    return _APOSTROPHES.sub("'", text)
+
+
+def plain_spaces(text: str) -> str:
+    """Running text with what parts its words as ASCII spaces. A no-break space stays, since it joins."""
+    return _TYPED_SPACES.sub(" ", text)
+
+
+def is_punctuation(token: str) -> bool:
+    """Whether it has no letter, digit or combining mark. Marks spell the vowels of Indic scripts, among others."""
+    return not any(unicodedata.category(it)[0] in "LNM" and not "\ufe00" <= it <= "\ufe0f" for it in token)
