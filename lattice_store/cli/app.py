@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import gc
 import logging
 import os
@@ -17,6 +18,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from lattice_store.cli import commands
+from lattice_store.cli.console import discard_output, expand_wildcards, is_broken_pipe, use_utf8
 from lattice_store.cli.groups import Family
 from lattice_store.cli.messages import show_error, show_log
 from lattice_store.support.errors import LatticeStoreError
@@ -26,6 +28,7 @@ _HELP = """Keep recognizer lattices and n-gram models in Neo4j; rescore, search 
 Start with `lattice-store demo`. Each command's --help has examples.
 """
 _INTERRUPTED = 128 + signal.SIGINT
+_BROKEN_PIPE = 128 + 13  # Windows has no SIGPIPE
 _CLEAN_UP_SECONDS = 1
 _START_UP_SECONDS = 1.5
 _leaving = threading.Lock()
@@ -81,8 +84,17 @@ def run(arguments: list[str]) -> int:
     except MemoryError:
         show_error("the machine ran out of memory; use fewer --jobs, or a lower --max-memory")
     except OSError as error:
-        show_error(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+        if is_broken_pipe(error):
+            return _BROKEN_PIPE
+        show_error(_explained(error))
     return 1
+
+
+def _explained(error: OSError) -> str:
+    if error.errno == errno.ENOSPC:
+        where = error.filename or "the output, or of the temporary folder,"
+        return f"the disk of {where} is full; free some space there, and run the command again"
+    return f"{error.filename}: {error.strerror}" if error.filename else str(error)
 
 
 def _check_text(argument: str) -> None:
@@ -125,15 +137,20 @@ def _put_off_garbage_collection() -> None:
 def main() -> None:
     _put_off_garbage_collection()
     _watch_for_ctrl_c()
-    for stream in sys.stdout, sys.stderr:
-        stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]
+    use_utf8()
+    status = 0
     try:
-        status = run(sys.argv[1:])
+        status = run(expand_wildcards(sys.argv[1:]))
         sys.stdout.flush()
     except KeyboardInterrupt:
         status = _INTERRUPTED
-    except BrokenPipeError:
-        os._exit(128 + 13)
+    except OSError as error:
+        discard_output()
+        if is_broken_pipe(error):
+            os._exit(_BROKEN_PIPE)
+        if not status:  # else it has been said
+            show_error(_explained(error))
+        status = status or 1
     if status == _INTERRUPTED:
         _leave_interrupted()
     gc.freeze()  # spares the exit its search for garbage

@@ -5,7 +5,6 @@ from __future__ import annotations
 import csv
 import json
 import math
-import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
@@ -13,6 +12,7 @@ from typing import Any
 
 import typer
 
+from lattice_store.cli.console import discard_output, is_broken_pipe
 from lattice_store.cli.messages import printable, show_error
 from lattice_store.running.table import Row, Table
 from lattice_store.support.errors import Failure
@@ -67,8 +67,10 @@ def print_rows(table: Table, write: Callable[[Iterator[Row]], None]) -> None:
     try:
         write(rows)
         sys.stdout.flush()
-    except BrokenPipeError:  # as in `decode --corpus NAME | head`, whose run must still be written whole
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        if not is_broken_pipe(error):
+            raise
+        discard_output()  # as in `decode --corpus NAME | head`, whose run must still be written whole
         for _ in rows if table.writes else ():
             pass
     if failed:

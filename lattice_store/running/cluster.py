@@ -25,7 +25,7 @@ def workers(address: str) -> Iterator[tuple[Callable[..., _Future], int]]:
     try:
         import distributed
     except ImportError:
-        raise InputError("--scheduler needs Dask; run: pip install 'lattice-store[dask]'") from None
+        raise InputError('--scheduler needs Dask; run: pip install ".[dask]"') from None
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # its errors reach the user as ours
     warnings.filterwarnings("ignore", "Sending large graph", module="distributed")  # lattices that come from files
     try:
@@ -37,7 +37,7 @@ def workers(address: str) -> Iterator[tuple[Callable[..., _Future], int]]:
         try:
             client.wait_for_workers(1, timeout=_WAIT_FOR_WORKER_SECONDS)
         except TimeoutError:
-            raise ServerError(f"the Dask scheduler at {address} has no worker; run: dask worker {address}") from None
+            _check_paused(address, client.scheduler_info()["workers"])
 
     def submit(*call: Any) -> _Future:
         # As bytes, so that Dask seeks no keys of its own in it, and the scheduler does not unpickle a workspace.
@@ -76,6 +76,20 @@ class _Future:
             except TimeoutError:
                 self.await_worker()
         return self.future.result()
+
+
+def _check_paused(address: str, workers: dict[str, Any]) -> None:
+    """No worker takes tasks. One that is paused still finishes those that it has begun, and may then resume."""
+    paused = {name: worker for name, worker in workers.items() if worker["status"] == "paused"}
+    if not paused:
+        raise ServerError(f"the Dask scheduler at {address} has no worker; run: dask worker {address}") from None
+    if not any(worker["metrics"].get("task_counts", {}).get("executing") for worker in paused.values()):
+        name, worker = next(iter(paused.items()))
+        raise ServerError(
+            f"the Dask worker at {name} is paused for lack of memory: it uses {worker['metrics']['memory'] / 1e6:,.0f} "
+            f"MB of its {(worker['memory_limit'] or 0) / 1e6:,.0f} MB, and no other takes tasks; start the workers "
+            "with a higher --memory-limit, or lower --max-memory"
+        ) from None
 
 
 def _check_releases(releases: dict[str, str | Exception]) -> None:

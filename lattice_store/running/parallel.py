@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from lattice_store.running.workspace import Workspace
+from lattice_store.running.workspace import POOL_THREADS, Workspace
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -39,7 +39,7 @@ def map_in_order(
 
 @contextmanager
 def _threads(count: int) -> Iterator[tuple[Callable[..., Any], int]]:
-    pool = ThreadPoolExecutor(count, thread_name_prefix="lattice-store")
+    pool = ThreadPoolExecutor(count, thread_name_prefix=POOL_THREADS)
     try:
         yield pool.submit, count
     except KeyboardInterrupt:

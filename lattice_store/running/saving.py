@@ -17,7 +17,7 @@ from lattice_store.store.catalog import check_name
 from lattice_store.store.drafts import Draft, drafting, resume_or_create, sweep
 from lattice_store.store.model_cache import keep_model
 from lattice_store.store.models import is_stored, publish_model
-from lattice_store.store.ngrams import ngram_batches, ngram_columns, write_ngrams
+from lattice_store.store.ngrams import WRITE_ROWS, ngram_batches, ngram_columns, write_ngrams
 from lattice_store.support.errors import InputError
 from lattice_store.support.reporting import log, progress
 
@@ -48,6 +48,7 @@ def save_language_model(workspace: Workspace, model: LanguageModel, name: str, r
             draft, found = resume_or_create(database, owner, job_key, properties | {"serial": secrets.randbits(31)})
             if written := set(found.get("batches", ())):
                 log.info("taking up an interrupted load, of which %d batches are written", len(written))
+            database.require_room_for(f"the {count:,} n-grams of '{name}'", count - len(written) * WRITE_ROWS)
             batches = (
                 (number, None if number in written else ngram_columns(model, batch), len(batch.words))
                 for number, batch in enumerate(ngram_batches(model))

@@ -6,7 +6,7 @@ import os
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from functools import cache
+from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from lattice_store.options.parallel import Parallel
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from lattice_store.store.database import Database
     from lattice_store.store.subgraph_cache import SubgraphCache
 
+POOL_THREADS = "lattice-store"  # how the names of the threads that work for a job begin
 _MODELS_KEPT = 8
 _worker_lock = threading.Lock()
 
@@ -51,9 +52,10 @@ class Workspace:
         self.close()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        if self._database is None:
-            return _workspace_of_worker, (self._connection, None)
-        return _workspace_of_worker, (self._database.connection, self._database.identity)
+        database = self._database
+        if database is None:
+            return _workspace_of_worker, (self._connection, None, frozenset())
+        return _workspace_of_worker, (database.connection, database.identity, frozenset(database.leases))
 
     def close(self) -> None:
         database, self._database, self._cache = self._database, None, None
@@ -63,13 +65,21 @@ class Workspace:
 
     @property
     def database(self) -> Database:
+        """After a failure the next job, but no thread of the failed one, connects anew and so restarts the server."""
         with self._lock:
+            if self._database and self._database.has_failed and self._may_reconnect(self._database):
+                self._database.close()
+                self._database = self._cache = None
             if self._database is None:
                 from lattice_store.server.choosing import default_connection
                 from lattice_store.store.database import Database
 
                 self._database = Database(self._connection or default_connection())
             return self._database
+
+    def _may_reconnect(self, database: Database) -> bool:
+        is_ours_to_start = self._connection is None and database.connection.home is not None
+        return is_ours_to_start and not database.leases and not threading.current_thread().name.startswith(POOL_THREADS)
 
     @property
     def cache(self) -> SubgraphCache:
@@ -97,21 +107,34 @@ class Workspace:
             return model
 
 
-def _workspace_of_worker(connection: Connection | None, identity: str | None) -> Workspace:
+def _workspace_of_worker(connection: Connection | None, identity: str | None, leases: frozenset[str]) -> Workspace:
     """A worker with its own NEO4J_URI uses that, since the client's address may mean nothing where it runs."""
+    has_own_address = bool(os.environ.get("NEO4J_URI", "").strip())
     with _worker_lock:
-        return _shared_workspace(None if os.environ.get("NEO4J_URI", "").strip() else connection, identity)
+        try:
+            workspace = _shared_workspace(None if has_own_address else connection, identity)
+            if identity:
+                _check_same_database(workspace, identity, leases)
+        except ServerError as error:
+            raise ServerError(f"on a Dask worker: {error}") from error
+    return workspace
 
 
 @cache
 def _shared_workspace(connection: Connection | None, identity: str | None) -> Workspace:
-    workspace = Workspace(connection, jobs=1)
-    try:
-        if identity and workspace.database.identity != identity:
-            raise ServerError(
-                f"Neo4j at {workspace.database.connection.uri} is not the client's database; correct NEO4J_URI there"
-            )
-    except ServerError as error:
-        workspace.close()
-        raise ServerError(f"on a Dask worker: {error}") from error
-    return workspace
+    """One for each identity, so that nothing cached outlives a restore."""
+    return Workspace(connection, jobs=1)
+
+
+@lru_cache(maxsize=64)
+def _check_same_database(workspace: Workspace, identity: str, leases: frozenset[str]) -> None:
+    """A copy of the data folder has even the same identity, but not the transaction that a writing client holds."""
+    from lattice_store.store.drafts import live_owners
+
+    database = workspace.database
+    if database.identity != identity or (leases and not leases & live_owners(database)):
+        _shared_workspace.cache_clear()  # the address may lead to the right database next time
+        raise ServerError(
+            f"Neo4j at {database.connection.uri} is not the client's database, though it may be a copy; correct "
+            "NEO4J_URI there, and use the client's login"
+        )

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import hashlib
 import re
 import shutil
 import zipfile
 from collections.abc import Mapping
+from contextlib import suppress
 from importlib.resources import files
 from pathlib import Path
 from urllib.parse import quote, urlencode, urlsplit
@@ -25,10 +27,16 @@ def browser_query(name: str) -> str:
 
 def add_our_pages(browser_jar: Path, copy: Path) -> None:
     """Neo4j serves the files of one jar, and the Browser takes a guide only from an address."""
+    pages = {f"browser/{name}": browser_file(name).read_bytes() for name in (STYLE, GUIDE)}
+    stamp = hashlib.sha256(repr((browser_jar.name, pages)).encode()).hexdigest().encode()
+    with suppress(OSError, zipfile.BadZipFile), zipfile.ZipFile(copy) as jar:
+        if jar.comment == stamp:  # so a start takes next to no room on the disk
+            return
     shutil.copyfile(browser_jar, copy)
     with zipfile.ZipFile(copy, "a") as jar:
-        for name in (STYLE, GUIDE):
-            jar.writestr(f"browser/{name}", browser_file(name).read_bytes())
+        for name, content in pages.items():
+            jar.writestr(name, content)
+        jar.comment = stamp
 
 
 def browser_settings(browser_url: str) -> dict[str, str]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from pathlib import Path
 
 
 @dataclass(frozen=True)
@@ -14,3 +15,4 @@ class Connection:
     password: str = field(repr=False)
     database: str | None = None
     browser_url: str | None = None
+    home: Path | None = None  # of the local server

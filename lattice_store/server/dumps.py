@@ -7,10 +7,13 @@ import tempfile
 from pathlib import Path
 
 from lattice_store.server.admin import run_admin
+from lattice_store.server.disk import Disk
 from lattice_store.server.layout import Layout
-from lattice_store.support.errors import file_error
+from lattice_store.support.errors import ServerError, file_error
+from lattice_store.support.folders import move
 
 _DUMP_MARK = b"DZV1", b"DGV1", b"\x28\xb5\x2f\xfd"  # Zstandard, gzip, and Zstandard as Neo4j 4 wrote it
+_LEAST_GROWTH = 5  # of a dump when it is unpacked
 
 
 def check_target(file: Path, replace: bool) -> None:
@@ -38,14 +41,21 @@ def write_dump(layout: Layout, file: Path) -> None:
     """Dump the database of a cleanly stopped server. `file` appears only when it is whole."""
     with tempfile.TemporaryDirectory(prefix=".lattice-store-", dir=file.absolute().parent) as folder:
         run_admin(layout, layout.root, f"write {file}", "database", "dump", "neo4j", f"--to-path={folder}")
-        Path(folder, "neo4j.dump").replace(file)
+        move(Path(folder, "neo4j.dump"), file)
 
 
 def unpack_dump(layout: Layout, file: Path) -> Path:
     """A new data folder, beside the one in use, with the dump's database."""
     home = Path(tempfile.mkdtemp(dir=layout.clear_scratch()))
-    with file.open("rb") as dump:
-        run_admin(layout, home, f"read {file}", "database", "load", "neo4j", "--from-stdin", stdin=dump)
+    try:
+        with file.open("rb") as dump:
+            run_admin(layout, home, f"read {file}", "database", "load", "neo4j", "--from-stdin", stdin=dump)
+    except ServerError as error:
+        was_full, needed_bytes = Disk(layout).is_full, _LEAST_GROWTH * file.stat().st_size
+        layout.clear_scratch()  # what was unpacked may be what fills the disk
+        if was_full:
+            raise Disk(layout).shortage(f"what {file} holds", needed_bytes) from error
+        raise
     return home / "data"
 
 

@@ -3,25 +3,23 @@
 from __future__ import annotations
 
 import hashlib
-import os
-import re
 import shutil
+import time
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import Path
-from xml.etree import ElementTree
 
 from filelock import FileLock
 
+from lattice_store.server.maven import FetchError, Repository, repository
 from lattice_store.support.errors import ServerError
-from lattice_store.support.folders import cache_folder
+from lattice_store.support.folders import cache_folder, move
 from lattice_store.support.reporting import log, progress
 
-MIRROR_VARIABLE = "LATTICE_STORE_MAVEN_MIRROR"
 _DOWNLOAD_THREADS = 6
-_ATTEMPTS = 3
+_ATTEMPTS = 4
 
 
 @dataclass(frozen=True)
@@ -35,6 +33,10 @@ class Jar:
     @property
     def file_name(self) -> str:
         return "-".join(filter(None, (self.group, self.artifact, self.version, self.classifier))) + ".jar"
+
+    @property
+    def maven_path(self) -> str:
+        return "/".join((*self.group.split("."), self.artifact, self.version, self.file_name[len(self.group) + 1 :]))
 
     def matches(self, path: Path) -> bool:
         try:
@@ -56,67 +58,46 @@ def locked_jars() -> list[Jar]:
 
 def fetch_jars(jars: Sequence[Jar], folder: Path) -> list[Path]:
     """The jars' files in `folder`. Those that are missing or damaged are downloaded."""
-    folder.mkdir(parents=True, exist_ok=True)
-    with FileLock(folder / "download.lock"):
-        if missing := [jar for jar in jars if not jar.matches(folder / jar.file_name)]:
-            _download_all(missing, folder)
+    if missing := [jar for jar in jars if not jar.matches(folder / jar.file_name)]:  # a whole cache may be read-only
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            with FileLock(folder / "download.lock"):
+                if missing := [jar for jar in missing if not jar.matches(folder / jar.file_name)]:
+                    _download_all(missing, folder)
+        except OSError as error:
+            raise ServerError(
+                f"cannot keep Neo4j's jars (150 MB) in {folder}: {error.strerror or error}; make room for them there, "
+                "or set LATTICE_STORE_CACHE"
+            ) from error
     return [folder / jar.file_name for jar in jars]
-
-
-def maven_mirror() -> str | None:
-    """The repository to use in place of Maven Central: ours if set, else the one in the user's Maven settings."""
-    if address := os.environ.get(MIRROR_VARIABLE, "").strip():
-        return address.rstrip("/")
-    try:
-        settings = ElementTree.parse(Path.home() / ".m2" / "settings.xml")
-    except (OSError, ElementTree.ParseError):
-        return None
-    mirrors = [
-        ({name.strip() for name in mirror.findtext("{*}mirrorOf", "").split(",")}, mirror.findtext("{*}url", ""))
-        for mirror in settings.iterfind("{*}mirrors/{*}mirror")
-    ]
-    for wanted in ({"central"}, {"*", "external:*"}):  # as in Maven, a mirror that names the repository wins
-        for names, url in mirrors:
-            if names & wanted and "!central" not in names:
-                return re.sub(r"\$\{env\.(\w+)\}", lambda name: os.environ.get(name[1], ""), url).strip().rstrip("/")
-    return None
 
 
 def _download_all(jars: Sequence[Jar], folder: Path) -> None:
     log.info("Downloading Neo4j (%d jars) to %s", len(jars), folder)
-    unchecked, mirror = folder / "unchecked", maven_mirror()
-    shutil.rmtree(unchecked, ignore_errors=True)  # jgo would take a cut-short file for a whole one
+    unchecked, source = folder / "unchecked", repository()
+    unchecked.mkdir(exist_ok=True)
     pool = ThreadPoolExecutor(_DOWNLOAD_THREADS)
     try:
         with progress("Downloading Neo4j", len(jars)) as advance:
-            for jar, path in zip(jars, pool.map(lambda jar: _download(jar, unchecked, mirror), jars), strict=True):
-                path.replace(folder / jar.file_name)
+            for path in pool.map(lambda jar: _download(jar, source, unchecked), jars):
+                move(path, folder / path.name)
                 advance(1)
     finally:
         pool.shutdown(cancel_futures=True)
         shutil.rmtree(unchecked, ignore_errors=True)
 
 
-def _download(jar: Jar, folder: Path, mirror: str | None) -> Path:
-    from jgo.maven import MavenContext
-
-    for attempt in range(_ATTEMPTS):
-        maven = MavenContext(
-            repo_cache=folder / str(attempt), remote_repos={"mirror": mirror} if mirror else None, timeout=20
-        )
-        component = maven.project(jar.group, jar.artifact).at_version(jar.version)
-        try:
-            path = Path(component.artifact(classifier=jar.classifier).resolve())
-        except RuntimeError:
-            problem = "the repository does not have it, or refuses it"
-        except OSError as error:  # its text may hold the mirror's password
-            problem = error.strerror if isinstance(error.strerror, str) else type(error).__name__
-        else:
-            if jar.matches(path):
-                return path
-            problem = "its SHA-256 is not the locked one"
-    source = re.sub(r"[^/]*@", "", mirror) if mirror else "Maven Central"
-    raise ServerError(
-        f"cannot download {jar.group}:{jar.artifact}:{jar.version} from {source}: {problem}; check the network, "
-        f"or set HTTPS_PROXY, REQUESTS_CA_BUNDLE or {MIRROR_VARIABLE}"
-    )
+def _download(jar: Jar, source: Repository, folder: Path, attempts: int = _ATTEMPTS) -> Path:
+    path = folder / jar.file_name
+    try:
+        with path.open("wb") as file:
+            file.writelines(source.fetch(jar.maven_path))
+        if not jar.matches(path):
+            raise FetchError("its SHA-256 is not the locked one; check for a proxy, or use another mirror", 0)
+    except FetchError as error:
+        if error.wait_seconds is None or attempts == 1:
+            name = f"{jar.group}:{jar.artifact}:{jar.version}"
+            raise ServerError(f"cannot download {name} from {source}: {error}") from None
+        time.sleep(error.wait_seconds)
+        return _download(jar, source, folder, attempts - 1)
+    return path

@@ -6,6 +6,8 @@ import os
 import shutil
 from pathlib import Path
 
+from lattice_store.support.folders import move
+
 
 class Layout:
     """Everything is in `HOME/neo4j`, which only the user can enter.
@@ -33,6 +35,13 @@ class Layout:
             folder.mkdir(exist_ok=True)
         (self.conf / "neo4j.conf").touch()  # neo4j-admin needs one, even before the first start
 
+    def is_at(self, folder: Path) -> bool:
+        """macOS ignores letter case, and does not correct it when it resolves a path."""
+        try:
+            return folder == self.root or folder.samefile(self.root)
+        except OSError:
+            return False
+
     def has_database(self, name: str) -> bool:
         return (self.data / "databases" / name).is_dir()
 
@@ -47,8 +56,8 @@ class Layout:
 
     def begin_trial(self, data: Path) -> None:
         self.data.mkdir(exist_ok=True)
-        self.data.rename(self._previous)
-        data.rename(self.data)
+        move(self.data, self._previous)
+        move(data, self.data)
 
     def confirm_trial(self) -> None:
         self._discard(self._previous)
@@ -56,12 +65,12 @@ class Layout:
     def undo_trial(self) -> None:
         if self.is_on_trial:
             self._discard(self.data)
-            self._previous.rename(self.data)
+            move(self._previous, self.data)
 
     def _discard(self, folder: Path) -> None:
         shutil.rmtree(self._discarded, ignore_errors=True)
         if folder.exists():
-            folder.rename(self._discarded)  # so that nothing half deleted is ever taken for data
+            move(folder, self._discarded)  # so that nothing half deleted is ever taken for data
             shutil.rmtree(self._discarded, ignore_errors=True)
 
 
@@ -72,4 +81,4 @@ def write_private(path: Path, text: str) -> None:
         file.write(text)
         file.flush()
         os.fsync(file.fileno())
-    draft.replace(path)
+    move(draft, path)

@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
+import errno
 import json
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+from lattice_store.server import process
 from lattice_store.server.connection import Connection
+from lattice_store.server.disk import Disk
 from lattice_store.server.layout import Layout, write_private
 from lattice_store.server.process import Ports, ServerProcess, all_servers, server_with_pid
 from lattice_store.support.errors import InputError, LatticeStoreError, ServerError
 from lattice_store.support.reporting import log, progress
+
+if TYPE_CHECKING:
+    from lattice_store.server.health import Health
 
 
 @dataclass(frozen=True)
@@ -29,11 +36,12 @@ class LocalServer:
 
     def __init__(self, home: Path) -> None:
         self.layout = Layout(home)
+        self.disk = Disk(self.layout)
 
     def start(self) -> Connection:
-        """Start the server unless it is running, and wait until it answers."""
+        """Start the server unless it is running, or restart it if a full disk halted it. Wait until it answers."""
         with self._plain_errors():
-            if server := self._recorded("ready"):
+            if (server := self._recorded("ready")) and not self._needs_restart(server):
                 return self._connection(server)
             with self._locked():
                 return self._start()
@@ -44,6 +52,11 @@ class LocalServer:
             return False
         with self._plain_errors(), self._locked():
             return self._stop()
+
+    def kill_if_panicked(self) -> None:
+        """So that nothing, not even the machine's own shutdown, ends it cleanly."""
+        if (server := self._find()) and self._health(server) == "panicked":
+            server.kill()
 
     def status(self) -> Status:
         server = self._find()
@@ -58,9 +71,14 @@ class LocalServer:
             raise InputError(f"there is no store in {self.layout.root.parent} to back up; check LATTICE_STORE_HOME")
         with self._plain_errors(), self._locked():
             was_running = self._find() is not None
-            if self._state()[0] != "stopped" or self.layout.is_on_trial:
-                self._start()  # after a crash, only a start makes the files fit to dump
+            if was_running:
+                self.disk.require_room_to_start(recovers=True)
+            if self.layout.is_on_trial:
+                self._start()
             self._stop()
+            if self._state()[0] != "stopped":  # after a crash or a kill, only a start makes the files fit to dump
+                self._start()
+                self._stop()
             try:
                 with progress("Writing the backup"):
                     dumps.write_dump(self.layout, file)
@@ -101,7 +119,7 @@ class LocalServer:
         from lattice_store.server import startup
 
         server = self._find()
-        if server and (self._recorded("stopping") or not self.layout.password.exists()):
+        if server and (self._recorded("stopping") or not self.layout.password.exists() or self._needs_restart(server)):
             self._stop()
         elif server and startup.await_start(self.layout, server):
             return self._confirm(server)
@@ -111,7 +129,8 @@ class LocalServer:
     def _launch(self) -> Connection:
         from lattice_store.server import startup
 
-        ports = self._state()[2]
+        phase, _, ports = self._state()
+        self.disk.require_room_to_start(recovers=phase != "stopped")
         if ports:
             self._record("starting", 0, ports)  # the new process might get the old one's pid
         return self._confirm(startup.start_process(self.layout, ports))
@@ -130,21 +149,38 @@ class LocalServer:
         return connection
 
     def _stop(self) -> bool:
+        """Cleanly only if the server is known to be well, and has room to write all that it holds. Else by a kill."""
         server = self._find()
-        if server:
-            self._record("stopping", server.pid, server.ports)
-            server.stop()
-            self._record("stopped", 0, server.ports)
-        return server is not None
+        if not server:
+            return False
+        if process.CAN_SHUT_DOWN and self.disk.has_room_to_checkpoint and self._health(server) == "well":
+            with suppress(OSError):  # no state file is worth a server that cannot be stopped
+                self._record("stopping", server.pid, server.ports)
+                if server.shut_down(give_up=lambda: self.disk.is_full):
+                    self._record("stopped", 0, server.ports)
+        server.kill()
+        return True
+
+    def _needs_restart(self, server: ServerProcess) -> bool:
+        health = self._health(server)
+        return health == "panicked" or (health == "read-only" and self.disk.has_room_to_write)
+
+    def _health(self, server: ServerProcess) -> Health:
+        from lattice_store.server.health import health_of
+
+        try:
+            return health_of(self._connection(server))
+        except OSError:  # the password is lost
+            return "unknown"
 
     def _find(self) -> ServerProcess | None:
-        return self._recorded("ready") or next((s for s in all_servers() if s.root == self.layout.root), None)
+        return self._recorded("ready") or next((s for s in all_servers() if self.layout.is_at(s.root)), None)
 
     def _recorded(self, phase: str) -> ServerProcess | None:
         """Our server, if it is alive and the state file gives it this phase."""
         recorded_phase, pid, _ = self._state()
         server = server_with_pid(pid) if recorded_phase == phase and self.layout.password.exists() else None
-        return server if server and server.root == self.layout.root else None
+        return server if server and self.layout.is_at(server.root) else None
 
     def _state(self) -> tuple[str, int, Ports | None]:
         try:
@@ -158,7 +194,8 @@ class LocalServer:
 
     def _connection(self, server: ServerProcess) -> Connection:
         password = self.layout.password.read_text(encoding="utf-8").strip()
-        return Connection(server.ports.bolt_uri, "neo4j", password, "neo4j", server.ports.browser_url)
+        ports = server.ports
+        return Connection(ports.bolt_uri, "neo4j", password, "neo4j", ports.browser_url, self.layout.root.parent)
 
     @contextmanager
     def _locked(self) -> Iterator[None]:
@@ -181,6 +218,8 @@ class LocalServer:
         try:
             yield
         except OSError as error:
+            if error.errno == errno.ENOSPC and self.disk.is_full:
+                raise self.disk.shortage("Neo4j to start") from error
             raise ServerError(
                 f"cannot use {error.filename or self.layout.root}: {error.strerror or error}; "
                 "LATTICE_STORE_HOME and LATTICE_STORE_CACHE choose the local server's folders"

@@ -6,7 +6,7 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,6 +14,9 @@ from typing import NamedTuple
 
 import psutil
 
+from lattice_store.support.folders import move
+
+CAN_SHUT_DOWN = sys.platform != "win32"  # Windows has no signal that asks a process to end
 _MAIN_CLASS = "org.neo4j.server.CommunityEntryPoint"
 _PORTS_OPTION = "-Dlattice_store.ports="
 _STOP_SECONDS = 120
@@ -44,27 +47,39 @@ class ServerProcess:
 
     def is_alive(self) -> bool:
         try:
-            return self.process.is_running() and self.process.status() != psutil.STATUS_ZOMBIE
-        except psutil.NoSuchProcess:
+            # On Linux a process looks dead once its first thread is, while the others may still hold files and ports.
+            return self.process.is_running() and (
+                self.process.status() != psutil.STATUS_ZOMBIE or self.process.num_threads() > 1
+            )
+        except (psutil.NoSuchProcess, psutil.AccessDenied):
             return False
 
-    def stop(self) -> None:
-        """Ask it to end, and kill it if it will not: Neo4j then recovers from its transaction log."""
-        for send in (self.process.terminate, self.process.kill):
-            with suppress(psutil.NoSuchProcess):
-                send()
-            deadline = time.monotonic() + _STOP_SECONDS
-            while time.monotonic() < deadline:
-                if not self.is_alive():
-                    return
-                time.sleep(0.05)
+    def shut_down(self, give_up: Callable[[], bool]) -> bool:
+        """Ask it to end, and say whether it did. Only for a server that is well: see `transaction_log`."""
+        with suppress(psutil.NoSuchProcess):
+            self.process.terminate()
+        return self._await_end(give_up)
+
+    def kill(self) -> None:
+        """Safe at any time: the next start recovers from the transaction log."""
+        with suppress(psutil.NoSuchProcess):
+            self.process.kill()
+        self._await_end(lambda: False)
+
+    def _await_end(self, give_up: Callable[[], bool]) -> bool:
+        deadline = time.monotonic() + _STOP_SECONDS
+        while self.is_alive():
+            if give_up() or time.monotonic() > deadline:
+                return False
+            time.sleep(0.05)
+        return True
 
 
 def server_with_pid(pid: int) -> ServerProcess | None:
     try:
         process = psutil.Process(pid)
         arguments = process.cmdline()
-    except psutil.Error:
+    except (psutil.Error, OSError):  # macOS and Windows give the latter for some of the system's processes
         return None
     if len(arguments) < 6:
         return None
@@ -87,7 +102,7 @@ def launch(java: Sequence[str], root: Path, conf: Path, ports: Ports, log: Path)
     if sys.platform == "win32":
         flags = subprocess.CREATE_NO_WINDOW | subprocess.CREATE_NEW_PROCESS_GROUP
     if log.exists():
-        log.replace(log.with_suffix(".previous.log"))
+        move(log, log.with_suffix(".previous.log"))
     with log.open("wb") as output:
         child = subprocess.Popen(
             [*java, *own, "--console-mode"],

@@ -5,11 +5,13 @@ from __future__ import annotations
 import os
 import re
 import socket
+import sys
 from contextlib import ExitStack
 
 import psutil
 
 from lattice_store.server.browser import browser_settings
+from lattice_store.server.disk import LOG_FILE_BYTES
 from lattice_store.server.layout import Layout
 from lattice_store.server.process import Ports, all_servers
 from lattice_store.support.errors import InputError
@@ -25,9 +27,10 @@ _FIXED_SETTINGS = {
     "dbms.usage_report.enabled": "false",
     "client.allow_telemetry": "false",
     "server.bolt.telemetry.enabled": "false",
-    "db.tx_log.preallocate": "false",
+    # With no room for the next log file, Neo4j then turns read-only and does not fail halfway. On Linux only.
+    "db.tx_log.preallocate": "true",
     "db.tx_log.rotation.retention_policy": "keep_none",
-    "db.tx_log.rotation.size": "64m",
+    "db.tx_log.rotation.size": str(LOG_FILE_BYTES),
     "internal.dbms.bolt.netty_server_shutdown_quiet_period": "0",
 }
 
@@ -40,6 +43,8 @@ def free_ports(preferred: Ports | None) -> Ports:
         def reserve(port: int) -> int:
             while True:
                 try:
+                    if port and sys.platform != "linux":
+                        _check_no_listener_on_all_addresses(port)
                     found: int = held.enter_context(socket.create_server(("127.0.0.1", port))).getsockname()[1]
                     if found not in claimed:
                         return found
@@ -49,6 +54,14 @@ def free_ports(preferred: Ports | None) -> Ports:
                 port = 0
 
         return Ports(*map(reserve, preferred or (0, 0)))
+
+
+def _check_no_listener_on_all_addresses(port: int) -> None:
+    """macOS and Windows would let us bind 127.0.0.1 beside it, and so take the clients of a Neo4j in Docker."""
+    with socket.socket() as probe:
+        if sys.platform != "win32":  # there it would mean: take the port from its owner
+            probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        probe.bind(("", port))
 
 
 def heap_megabytes() -> int:

@@ -4,18 +4,23 @@ from __future__ import annotations
 
 import secrets
 import time
-from importlib.resources import files
 from pathlib import Path
+
+from neo4j.exceptions import AuthError, DriverError, Neo4jError
 
 from lattice_store.server.admin import cause_in, run_admin
 from lattice_store.server.browser import add_our_pages
 from lattice_store.server.connection import Connection
+from lattice_store.server.disk import Disk
+from lattice_store.server.health import ask
 from lattice_store.server.jars import neo4j_jars
 from lattice_store.server.java import java_command
 from lattice_store.server.layout import Layout, write_private
 from lattice_store.server.process import Ports, ServerProcess, launch
 from lattice_store.server.settings import USUAL_PORTS, free_ports, jvm_options, write_configuration
+from lattice_store.server.transaction_log import mend_logs
 from lattice_store.support.errors import ServerError
+from lattice_store.support.folders import move
 from lattice_store.support.reporting import log, progress
 
 _START_SECONDS = 600  # recovery after a crash replays the transaction log
@@ -36,6 +41,7 @@ def start_process(layout: Layout, last_ports: Ports | None) -> ServerProcess:
     ports = free_ports(last_ports or USUAL_PORTS)
     write_configuration(layout, ports)
     _ensure_password(layout)
+    mend_logs(layout)
     for _ in range(_PORT_ATTEMPTS):
         server = launch([*java, *options], layout.root, layout.conf, ports, layout.log)
         if await_start(layout, server):
@@ -44,7 +50,7 @@ def start_process(layout: Layout, last_ports: Ports | None) -> ServerProcess:
             break
         ports = free_ports(None)
         write_configuration(layout, ports)
-    raise ServerError(f"Neo4j did not start: {cause_in(layout.log)}; see {layout.log}")
+    raise _failure(layout, "Neo4j did not start", layout.log)
 
 
 def await_start(layout: Layout, server: ServerProcess) -> bool:
@@ -54,6 +60,9 @@ def await_start(layout: Layout, server: ServerProcess) -> bool:
         while server.is_alive():
             if not layout.log.exists() or b" Started." in layout.log.read_bytes():
                 return True
+            if Disk(layout).is_full:  # its log can tell us no more
+                server.kill()
+                raise Disk(layout).shortage("Neo4j to start")
             if time.monotonic() > deadline:
                 raise ServerError(f"Neo4j is still starting after {_START_SECONDS} s; see {layout.log}")
             time.sleep(0.1)
@@ -61,25 +70,22 @@ def await_start(layout: Layout, server: ServerProcess) -> bool:
 
 
 def holds_data(layout: Layout, connection: Connection) -> bool:
-    import neo4j
-    from neo4j.exceptions import AuthError, DriverError, Neo4jError
-
-    query = files("lattice_store.queries").joinpath("server", "holds-data.cypher").read_text(encoding="utf-8")
-    login = connection.username, connection.password
     try:
-        with (
-            neo4j.GraphDatabase.driver(connection.uri, auth=login, telemetry_disabled=True) as driver,
-            driver.session(notifications_min_severity="OFF") as session,
-        ):
-            return bool(session.run(query).single(strict=True)[0])
+        return bool(ask(connection, "holds-data"))
     except AuthError as error:
         raise ServerError(
             f"the local Neo4j refused the password in {layout.password}; put the right one there, "
             "or delete that file to get a new one"
         ) from error
     except (Neo4jError, DriverError) as error:
-        debug_log = layout.log.with_name("debug.log")
-        raise ServerError(f"Neo4j cannot open its database: {cause_in(debug_log)}; see {debug_log}") from error
+        raise _failure(layout, "Neo4j cannot open its database", layout.log.with_name("debug.log")) from error
+
+
+def _failure(layout: Layout, what: str, its_log: Path) -> ServerError:
+    disk, cause = Disk(layout), cause_in(its_log)
+    if not disk.has_room_to_write and (disk.is_full or "space" in cause):
+        return disk.shortage("Neo4j to start")
+    return ServerError(f"{what}: {cause}; see {its_log}")
 
 
 def _class_path(layout: Layout) -> list[Path]:
@@ -99,7 +105,7 @@ def _ensure_password(layout: Layout) -> None:
             aside.mkdir()
             for part in ("transactions", "databases"):  # `system` holds the logins, and no graph data
                 if (layout.data / part / "system").exists():
-                    (layout.data / part / "system").rename(aside / part)
+                    move(layout.data / part / "system", aside / part)
         write_private(layout.password, secrets.token_hex(16) + "\n")
     if not layout.has_database("system"):
         password = layout.password.read_text(encoding="utf-8").strip()

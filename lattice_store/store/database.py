@@ -1,4 +1,4 @@
-"""One connection to Neo4j: transactions by statement name, plain errors, and the store's format version."""
+"""One connection to Neo4j: transactions by statement name, room for them, and the store's format version."""
 
 from __future__ import annotations
 
@@ -10,12 +10,13 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import neo4j
-from neo4j.exceptions import AuthError, ConfigurationError, DriverError, Neo4jError, TransientError
+from neo4j.exceptions import ConfigurationError, DriverError, Neo4jError
 
 from lattice_store.server.connection import Connection
+from lattice_store.server.local import LocalServer
+from lattice_store.store.connection_errors import bad_address, check_address, plain_errors
 from lattice_store.store.statements import statement
-from lattice_store.support.errors import LatticeStoreError, ServerError
-from lattice_store.support.lazy import lazy
+from lattice_store.support.errors import ServerError
 
 FORMAT_VERSION = 1
 OLDEST_NEO4J = (5, 26)
@@ -60,6 +61,11 @@ class Database:
         self.connection = connection
         self._lock = threading.Lock()
         self._own_commits = 0
+        self._identity: str | None = None
+        self._disk = LocalServer(connection.home).disk if connection.home else None
+        self.has_failed = False  # the server may have to be started again
+        self.leases: set[str] = set()  # the owners of the jobs that are writing through this object
+        check_address(connection.uri)
         try:
             self._driver = neo4j.GraphDatabase.driver(
                 connection.uri,
@@ -71,7 +77,7 @@ class Database:
                 telemetry_disabled=True,
             )
         except (ConfigurationError, ValueError) as error:
-            raise ServerError(f"'{connection.uri}' is not a Neo4j address; give one like bolt://HOST:7687") from error
+            raise bad_address(connection.uri) from error
         # In a cluster, bookmarks let reads see earlier writes. One server needs none, and rejects them after a restore.
         self._bookmarks = neo4j.GraphDatabase.bookmark_manager() if connection.uri.startswith("neo4j") else None
         try:
@@ -94,6 +100,7 @@ class Database:
     def transact(self, work: Callable[[Transaction], Result]) -> Result:
         """Run `work` in one write transaction. After a deadlock or a lost connection it runs again from the start."""
         self.ensure_schema()
+        self.require_room()
 
         def attempt(managed: neo4j.ManagedTransaction) -> tuple[Result, bool]:
             transaction = Transaction(managed)
@@ -108,6 +115,16 @@ class Database:
             self._own_commits += committed
         return result
 
+    def require_room(self) -> None:
+        """For one more transaction. Only the local server's disk can be seen."""
+        if self._disk:
+            self._disk.require_room_to_write()
+
+    def require_room_for(self, what: str, rows: int) -> None:
+        """Before the first of many transactions that add so many nodes and relationships."""
+        if self._disk:
+            self._disk.require_room_for(what, rows, self.read("count-rows")[0]["count"])
+
     def outside_edits(self) -> Hashable:
         """A value that changes whenever anything but `transact` on this object commits; None if there is no telling."""
         with self.session() as session:
@@ -116,10 +133,15 @@ class Database:
         commit = _commit_in(next(iter(bookmarks))) if len(bookmarks) == 1 else None
         return (commit[0], commit[1] - self._own_commits) if commit else bookmarks or None
 
-    @lazy
+    @property
     def identity(self) -> str:
-        """The same for every client of one database, by whatever address."""
-        return str(self.read("database-id")[0]["id"])
+        """The same for every client of one database, by whatever address. It may change at the first write."""
+        if self._identity:
+            return self._identity
+        [row] = self.read("database-id")
+        identity = ":".join([row["id"], *row["uuids"]])
+        self._identity = identity if row["uuids"] else None
+        return identity
 
     def check_format(self) -> None:
         """A job that writes calls this again: the store may have been upgraded or emptied since we connected."""
@@ -136,6 +158,7 @@ class Database:
         with self._lock:
             if self._has_schema:
                 return
+            self.require_room()
             with self.session() as session:
                 for name in _SCHEMA:
                     _create_index(session, name)
@@ -163,22 +186,12 @@ class Database:
 
     @contextmanager
     def _plain_errors(self) -> Iterator[None]:
-        uri = self.connection.uri
         try:
-            yield
-        except AuthError as error:
-            raise ServerError(
-                f"Neo4j at {uri} refused the password of user '{self.connection.username}'; "
-                "check NEO4J_USERNAME and NEO4J_PASSWORD"
-            ) from error
-        except Neo4jError as error:
-            raise _explained(error, uri) from error
-        except (DriverError, ConnectionError) as error:
-            raise _unreachable(uri) from error
-        except ValueError as error:
-            if "resolve address" not in str(error):
-                raise
-            raise _unreachable(uri) from error
+            with plain_errors(self.connection):
+                yield
+        except ServerError as error:
+            self.has_failed |= isinstance(error.__cause__, DriverError | Neo4jError | ConnectionError)
+            raise
 
 
 def _commit_in(bookmark: str) -> tuple[bytes, int] | None:
@@ -200,23 +213,3 @@ def _create_index(session: neo4j.Session, name: str) -> None:
     except Neo4jError as error:  # IF NOT EXISTS does not cover one that another client makes at the same moment
         if "EquivalentSchemaRuleAlreadyExists" not in (error.code or ""):
             raise
-
-
-def _unreachable(uri: str) -> ServerError:
-    return ServerError(
-        f"Neo4j at {uri} does not answer; start it, or correct NEO4J_URI (unset, it means the local server), "
-        "then run the command again"
-    )
-
-
-def _explained(error: Neo4jError, uri: str) -> LatticeStoreError:
-    code, message = error.code or "", " ".join((error.message or "").split("\n")[0].split())
-    if "AuthenticationRateLimit" in code:
-        return ServerError(f"Neo4j at {uri} has locked the user after wrong passwords; wait, and check NEO4J_PASSWORD")
-    if "DatabaseNotFound" in code:
-        return ServerError(f"Neo4j at {uri} says: {message}; check NEO4J_DATABASE")
-    if "Memory" in code:
-        return ServerError("Neo4j ran out of memory; give it a larger heap, or use fewer --jobs")
-    if isinstance(error, TransientError) or "Terminated" in code:
-        return ServerError(f"Neo4j at {uri} broke off: {message}; run the command again")
-    return LatticeStoreError(f"Neo4j says: {message}")

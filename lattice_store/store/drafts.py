@@ -57,7 +57,11 @@ def drafting(database: Database, job_key: str | None = None) -> Iterator[str]:
             lease = session.begin_transaction(metadata={"lattice_store_owner": owner}, timeout=0)
             lease.run(statement("nothing")).consume()
             sweep(database, heir=(owner, job_key))
-            yield owner
+            database.leases.add(owner)
+            try:
+                yield owner
+            finally:
+                database.leases.remove(owner)
     except (ServerError, MemoryError, OSError):
         raise
     except Exception:
@@ -96,13 +100,17 @@ def sweep(database: Database, finished: str | None = None, heir: tuple[str, str 
     if finished:
         gone &= {finished}
     elif gone:
-        with database.session() as session:  # for writing, so that in a cluster it reaches the member with the leases
-            gone -= set(session.run(statement("live-owners")).value())
+        gone -= live_owners(database)
     if gone:
         database.transact(lambda transaction: _trash_drafts(transaction, list(gone), *heir))
     if gone or None in owners:
         while database.transact(_purge_batch):
             pass
+
+
+def live_owners(database: Database) -> set[str]:
+    with database.session() as session:  # for writing, so that in a cluster it reaches the member with the leases
+        return set(session.run(statement("live-owners")).value())
 
 
 def _trash_drafts(transaction: Transaction, owners: list[str], heir: str, job_key: str | None) -> None:

@@ -22,6 +22,8 @@ def run_cypher(
 ) -> tuple[list[str], list[Row]]:
     if not cypher.strip():
         raise InputError("the Cypher text is empty; give a statement such as: MATCH (c:Corpus) RETURN c.name")
+    if write:
+        database.require_room()
     with database.session(read_only=not write) as session:
         try:
             if write:  # outside a managed transaction, so that it never runs twice, and may use IN TRANSACTIONS

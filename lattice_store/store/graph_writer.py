@@ -45,6 +45,7 @@ def write_graphs(
     """Write a draft of each graph, then call `publish` with the store locked."""
     sizes = sum(new.graph.arc_count + new.graph.state_count for new in graphs)
     if sizes > BATCH_ROWS:
+        database.require_room_for(f"a graph of {sizes:,} nodes and edges", sizes)
         return _write(database.transact, owner, statements, graphs, publish)
     return database.transact(lambda one: _write(lambda work: work(one), owner, statements, graphs, publish))
 

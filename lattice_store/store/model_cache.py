@@ -129,4 +129,5 @@ def _drop_least_used() -> None:
     for path in newest_first:
         size_bytes += path.stat().st_size
         if size_bytes > MAX_CACHE_BYTES and path != newest_first[0]:
-            path.unlink()
+            with suppress(PermissionError):  # Windows keeps a file that a process has mapped
+                path.unlink()

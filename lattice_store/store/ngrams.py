@@ -15,7 +15,7 @@ from lattice_store.store.drafts import Draft
 from lattice_store.support.errors import InputError
 from lattice_store.support.reporting import progress
 
-_WRITE_ROWS = 20_000
+WRITE_ROWS = 20_000
 _PULL_ROWS = 100_000
 _AFTER_ALL_TEXT = "\U0010ffff" * 4
 
@@ -23,8 +23,8 @@ _AFTER_ALL_TEXT = "\U0010ffff" * 4
 def ngram_batches(model: LanguageModel) -> Iterator[NGramTable]:
     for length in range(1, model.order + 1):
         table = model.table(length)
-        for first in range(0, len(table.words), _WRITE_ROWS):
-            yield NGramTable._make(column[first : first + _WRITE_ROWS] for column in table)
+        for first in range(0, len(table.words), WRITE_ROWS):
+            yield NGramTable._make(column[first : first + WRITE_ROWS] for column in table)
 
 
 def ngram_columns(model: LanguageModel, batch: NGramTable) -> dict[str, Any]:

@@ -1,9 +1,13 @@
-"""Where lattice-store keeps things on this machine."""
+"""Where lattice-store keeps things on this machine, and how it moves them."""
 
 import os
+import sys
+import time
 from pathlib import Path
 
 import platformdirs
+
+_PATIENCE_SECONDS = 5
 
 
 def home_folder() -> Path:
@@ -16,5 +20,19 @@ def cache_folder() -> Path:
     return _folder("LATTICE_STORE_CACHE", platformdirs.user_cache_path("lattice-store", appauthor=False))
 
 
+def move(source: Path, target: Path) -> None:
+    """`Path.replace`. Windows refuses that while another program has either open, as a virus scanner briefly does."""
+    deadline = time.monotonic() + _PATIENCE_SECONDS
+    while True:
+        try:
+            source.replace(target)
+            return
+        except PermissionError:
+            if sys.platform != "win32" or time.monotonic() > deadline:
+                raise
+        time.sleep(0.05)
+
+
 def _folder(variable: str, default: Path) -> Path:
-    return Path(os.environ.get(variable) or default).expanduser().absolute()
+    # Unlike Path's, this `expanduser` does not raise for a user who has no home folder.
+    return Path(os.path.expanduser(os.environ.get(variable) or default)).absolute()  # noqa: PTH111

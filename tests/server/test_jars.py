@@ -7,7 +7,8 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from lattice_store.server.jars import MIRROR_VARIABLE, Jar, fetch_jars, maven_mirror
+from lattice_store.server.jars import Jar, fetch_jars
+from lattice_store.server.maven import MIRROR_VARIABLE, repository
 from lattice_store.support.errors import ServerError
 
 CONTENT = b"a jar"
@@ -64,4 +65,4 @@ def test_the_mirror_in_mavens_settings(monkeypatch, tmp_path, mirrors, chosen):
     monkeypatch.setattr("pathlib.Path.home", lambda: tmp_path)
     monkeypatch.delenv(MIRROR_VARIABLE, raising=False)
     monkeypatch.setenv("BASE", "http://127.0.0.1")
-    assert maven_mirror() == (None if chosen is None else f"http://127.0.0.1/{chosen}")
+    assert str(repository()) == ("Maven Central" if chosen is None else f"http://127.0.0.1/{chosen}")
