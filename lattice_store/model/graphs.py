@@ -21,7 +21,7 @@ else:
 
 
 def to_networkx(lattice: Lattice, histories: Sequence[str] | None = None) -> WordGraph:
-    """Edges have `word` (none on a pause), `acoustic` and `lm`. Nodes have `time` where it is known.
+    """Edges have `word` (none on a pause), `acoustic`, `lm` and any named `scores`. Nodes have `time` if known.
 
     Nodes are state numbers. For an expansion they are vertex numbers, and have `state` and, if given, `history`. The
     graph has `id`, `start`, `final` and the three scales.
@@ -39,8 +39,10 @@ def to_networkx(lattice: Lattice, histories: Sequence[str] | None = None) -> Wor
         graph.add_node(node, **{name: value for name, value in attributes.items() if value is not None})
     labels: list[dict[str, Any]] = [*({"word": word} for word in lattice.words), {}]  # PAUSE indexes the last entry
     columns = lattice.source, lattice.target, lattice.word, lattice.acoustic, lattice.lm
-    for source, target, word, acoustic, lm in zip(*(column.tolist() for column in columns), strict=True):
-        graph.add_edge(nodes[source], nodes[target], **labels[word], acoustic=acoustic, lm=lm)
+    rows = zip(*(column.tolist() for column in (*columns, *lattice.scores.values())), strict=True)
+    for source, target, word, acoustic, lm, *further in rows:
+        named = {"scores": dict(zip(lattice.scores, further, strict=True))} if further else {}
+        graph.add_edge(nodes[source], nodes[target], **labels[word], acoustic=acoustic, lm=lm, **named)
     return graph
 
 
@@ -65,6 +67,7 @@ def from_networkx(graph: WordGraph, lattice_id: str | None = None) -> Lattice:
         except (TypeError, ValueError):
             raise InputError(f"graph {lattice_id} has {name}={data[name]!r}; give a number") from None
 
+    named = [data["scores"] if isinstance(data.get("scores"), dict) else {} for _, _, data in edges]
     return build_lattice(
         lattice_id,
         source=[index[source] for source, _, _ in edges],
@@ -79,6 +82,7 @@ def from_networkx(graph: WordGraph, lattice_id: str | None = None) -> Lattice:
         state_number=numbers if all(type(value) is int and abs(value) < 2**62 for value in numbers) else None,
         scales=Scales(*(number(graph.graph, field.name, getattr(Scales(), field.name)) for field in fields(Scales))),
         origin=Origin(format="networkx"),
+        scores={name: [number(it, name, 0.0) for it in named] for name in sorted(set().union(*named))},
     )
 
 

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import hashlib
 import json
+from collections.abc import Mapping
 from dataclasses import astuple, dataclass, field
 
 import numpy as np
 
 from lattice_store.model.scales import Scales
-from lattice_store.support.compiled import Floats, Ints, Longs
+from lattice_store.support.compiled import Flags, Floats, Ints, Longs
 from lattice_store.support.lazy import lazy
 
 PAUSE = -1
@@ -45,6 +46,7 @@ class Lattice:
     state_number: Longs  # `State.number` in the store; repeats when the states are vertices of an expansion
     scales: Scales = field(default_factory=Scales)  # those that apply when the user gives none
     origin: Origin = field(default_factory=Origin)
+    scores: Mapping[str, Floats] = field(default_factory=dict)  # further ones of each arc by name, unscaled
 
     @property
     def state_count(self) -> int:
@@ -71,7 +73,14 @@ class Lattice:
             digest.update(column.astype("<i4").tobytes())
         for values in self.acoustic, self.lm, np.nan_to_num(self.time_seconds, nan=np.inf):
             digest.update((values + 0.0).astype("<f8").tobytes())  # adding 0 turns -0 into 0
+        for name, values in sorted(self.scores.items()):
+            digest.update(name.encode() + (values + 0.0).astype("<f8").tobytes())
         return digest.hexdigest()
+
+    def scores_at(self, arcs: Ints | Longs | Flags) -> dict[str, Floats]:
+        """The named scores for a lattice made of these arcs. -1 and `arc_count` stand for an arc that has none."""
+        places = np.flatnonzero(arcs) if arcs.dtype == np.bool_ else arcs
+        return {name: np.append(values, 0.0)[places] for name, values in self.scores.items()}
 
     def word_at(self, arc: int) -> str | None:
         index = int(self.word[arc])

@@ -40,12 +40,13 @@ def build_lattice(
     state_number: ArrayLike | None = None,
     scales: Scales | None = None,
     origin: Origin | None = None,
+    scores: Mapping[str, ArrayLike] | None = None,
 ) -> Lattice:
     """Build a lattice from arcs in any order, between states numbered from 0 to `len(time_seconds) - 1`.
 
     `word` indexes `words`, which may hold repeats; None there, or PAUSE in `word`, is a pause. `finals` maps each
     final state to its (acoustic, lm) weight. An arc that scores minus infinity is impossible, and is dropped. States
-    are numbered afresh unless `state_number` is given.
+    are numbered afresh unless `state_number` is given. `scores` are further ones of each arc, by name.
 
     Raises `InputError` for a cycle, a score that is not a number, or no path from start to a final state.
     """
@@ -55,7 +56,8 @@ def build_lattice(
         raise InputError(f"lattice {lattice_id} has no final state; check that it is whole")
     ends = np.array([source, target], dtype=np.int32)
     labels = np.asarray(word, dtype=np.int32)
-    scores = np.array([acoustic, lm], dtype=np.float64)
+    named = scores or {}
+    values = np.array([acoustic, lm, *named.values()], dtype=np.float64)
     times = np.array(time_seconds, dtype=np.float64)
     given_count = len(times)
     mentioned = np.concatenate([ends.ravel(), [start], list(finals)])
@@ -67,12 +69,12 @@ def build_lattice(
         final = given_count
         ends = np.hstack([ends, np.array([list(finals), [final] * len(finals)], dtype=np.int32)])
         labels = np.append(labels, np.full(len(finals), PAUSE, dtype=np.int32))
-        scores = np.hstack([scores, np.array(list(finals.values()), dtype=np.float64).T])
+        values = np.hstack([values, np.array([(*it, *[0.0] * len(named)) for it in finals.values()]).T])
         times = np.append(times, np.fmax.reduce(times[list(finals)]))
-    possible = ~np.isneginf(scores).any(axis=0)
+    possible = ~np.isneginf(values).any(axis=0)
     if not possible.all():
-        ends, labels, scores = ends[:, possible], labels[possible], scores[:, possible]
-    _check_numbers(lattice_id, scores, times)
+        ends, labels, values = ends[:, possible], labels[possible], values[:, possible]
+    _check_numbers(lattice_id, values, times)
 
     priority = np.arange(len(times)) if np.isnan(times).any() else np.argsort(times, kind="stable")
     ends = np.ascontiguousarray(ends)
@@ -91,7 +93,7 @@ def build_lattice(
     ends = new_state[ends]
     if len(order) < len(times):
         kept = (ends >= 0).all(axis=0)
-        ends, labels, scores = ends[:, kept], labels[kept], scores[:, kept]
+        ends, labels, values = ends[:, kept], labels[kept], values[:, kept]
 
     spellings = [*words, None]  # PAUSE indexes the last entry
     used = np.zeros(len(spellings), dtype=np.bool_)
@@ -99,7 +101,7 @@ def build_lattice(
     vocabulary = sorted({text for index in np.flatnonzero(used).tolist() if (text := spellings[index])})
     rank: dict[str | None, int] = {text: position for position, text in enumerate(vocabulary)}
     labels = np.array([rank.get(text, PAUSE) for text in spellings], dtype=np.int32)[labels]
-    arcs = arc_order(ends[0], labels, ends[1], scores[0], scores[1])
+    arcs = arc_order(ends[0], labels, ends[1], values[0], values[1])
 
     if state_number is None:
         numbers = np.arange(len(order), dtype=np.int64)
@@ -113,12 +115,13 @@ def build_lattice(
         source=ends[0][arcs],
         target=ends[1][arcs],
         word=labels[arcs],
-        acoustic=scores[0][arcs] + 0.0,  # adding 0 turns -0 into 0
-        lm=scores[1][arcs] + 0.0,
+        acoustic=values[0][arcs] + 0.0,  # adding 0 turns -0 into 0
+        lm=values[1][arcs] + 0.0,
         time_seconds=times[order],
         state_number=numbers,
         scales=scales or Scales(),
         origin=replace(origin, trimmed_states=origin.trimmed_states + len(times) - len(order)),
+        scores={name: row[arcs] + 0.0 for name, row in zip(named, values[2:], strict=True)},
     )
 
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 
@@ -46,6 +47,7 @@ class Path:
     tokens: tuple[Token, ...]
     exact: bool = True  # False when pruning may have removed a better path
     phrases: tuple[Phrase, ...] | None = None  # None unless a grammar was used
+    scores: Mapping[str, float] = field(default_factory=dict, hash=False)  # the unscaled total of each named score
 
     @property
     def words(self) -> tuple[str, ...]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -22,6 +23,8 @@ class Scoring:
     full_history: bool = False  # keep the last N-1 words even where fewer decide every later score
     beam_nats: float | None = None  # drop histories this far below the best at their state; the result is not exact
     max_memory_mb: int = MAX_MEMORY_MB  # for the expansion of one lattice
+    weights: Mapping[str, float] = field(default_factory=dict)  # of a lattice's named scores; 0 for one not here
+    is_shortlist: bool = False  # the lattice holds chosen paths of another, so no result is exact
 
     @property
     def posterior_divisor(self) -> float:
@@ -29,6 +32,10 @@ class Scoring:
         if self.posterior_scale is not None:
             return self.posterior_scale
         return self.scales.lm_scale if self.scales.lm_scale > 0 else 1.0
+
+    @property
+    def is_exact(self) -> bool:
+        return not self.is_shortlist and (self.beam_nats is None or self.model is None)
 
     @property
     def uses_lattice_lm(self) -> bool:
@@ -40,4 +47,6 @@ class Scoring:
         ticks += (lattice.word != PAUSE) * to_ticks(self.scales.word_penalty)
         if self.uses_lattice_lm:
             ticks += np.rint(lattice.lm * self.scales.lm_scale * TICKS_PER_NAT)
+        for name, values in lattice.scores.items():
+            ticks += np.rint(values * self.weights.get(name, 0.0) * TICKS_PER_NAT)
         return ticks

@@ -93,6 +93,7 @@ def annotated_graph(expansion: Expansion, max_edges: int = 0) -> AnnotatedGraph:
         state_number=np.arange(len(nodes)),
         scales=expansion.scoring.scales,
         origin=lattice.origin,
+        scores=lattice.scores_at(arc),
     )
     kept = graph.state_number
     histories = expansion.node_history[nodes[kept[:-1]]].tolist()

@@ -39,6 +39,8 @@ def _only_path(lattice: Lattice, scoring: Scoring, best: BestArcs) -> Path:
         acoustic=total(lattice.acoustic[best.arcs].tolist()),
         lm=total([*own_lm.tolist(), *best.model_lm.tolist(), best.end_lm]),
         tokens=tuple(tokens_of(lattice, best.arcs[is_word], (own_lm + best.model_lm)[is_word])),
+        exact=scoring.is_exact,
+        scores=_totals(lattice, best.arcs),
     )
 
 
@@ -51,6 +53,7 @@ def _with_only(lattice: Lattice, arcs: Longs) -> Lattice:
         word=lattice.word[arcs],
         acoustic=lattice.acoustic[arcs],
         lm=lattice.lm[arcs],
+        scores=lattice.scores_at(arcs),
         time_seconds=lattice.time_seconds[states],
         state_number=lattice.state_number[states],
     )
@@ -81,7 +84,8 @@ def paths_of(expansion: Expansion, count: int = 1) -> list[Path]:
             acoustic=total(acoustics[slice(*span)]),
             lm=total(lms[slice(*span)]),
             tokens=tuple(tokens[slice(*token_span)]),
-            exact=expansion.scoring.beam_nats is None or expansion.scoring.model is None,
+            exact=expansion.scoring.is_exact,
+            scores=_totals(lattice, labels[slice(*span)]),
         )
         for place, (score, span, token_span) in enumerate(zip(scores, label_spans, token_spans, strict=True))
     ]
@@ -118,6 +122,10 @@ def tokens_of(lattice: Lattice, arcs: Ints | Longs, lm: Floats) -> list[Token]:
             to_state=lattice.state_number.item(target),
         )
     return [made[pair] for pair in pairs]
+
+
+def _totals(lattice: Lattice, labels: Ints | Longs) -> dict[str, float]:
+    return {name: total(it[labels[labels < lattice.arc_count]].tolist()) for name, it in lattice.scores.items()}
 
 
 def total(scores: list[float]) -> float:

@@ -7,7 +7,7 @@ Noord, Bouma, Koeling and Nederhof, 1999). Ties break as in the compiled engine.
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Generic, NamedTuple, TypeVar
 
@@ -35,6 +35,7 @@ class Edge(NamedTuple):
     category: str | None = None
     meaning: str | None = None
     parts: tuple[Edge, ...] = ()  # of a category edge: one for each word, and last one for all its pauses
+    scores: tuple[tuple[str, float], ...] = ()  # the named ones
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,17 +72,19 @@ class Method(Generic[Weight]):
     name: str = "custom"
 
 
-def edge_ticks(edge: Edge, scales: Scales) -> float:
+def edge_ticks(edge: Edge, scales: Scales, weights: Mapping[str, float] | None = None) -> float:
     """The weighted sum. A category edge comes to exactly what its words would, read one by one."""
     if edge.parts:
-        return sum(edge_ticks(part, scales) for part in edge.parts)
+        return sum(edge_ticks(part, scales, weights) for part in edge.parts)
     ticks = to_ticks(edge.acoustic * scales.acoustic_scale) + to_ticks(edge.lm * scales.lm_scale)
+    if weights:
+        ticks += sum(to_ticks(value * weights.get(name, 0.0)) for name, value in edge.scores)
     return ticks + len(edge.words) * to_ticks(scales.word_penalty)
 
 
-def viterbi(scales: Scales) -> Method[float]:
+def viterbi(scales: Scales, weights: Mapping[str, float] | None = None) -> Method[float]:
     def add(ticks: float, edge: Edge) -> float:
-        return ticks + edge_ticks(edge, scales)
+        return ticks + edge_ticks(edge, scales, weights)
 
     return Method(initial=0.0, skip=add, pause=add, stop=add)
 
@@ -112,7 +115,7 @@ def best_graph_paths(
 
     The ends of `categories` count the graph's nodes from 0.
     """
-    method = method or viterbi(scoring.scales)
+    method = method or viterbi(scoring.scales, scoring.weights)
     nodes, phrases = list(graph), defaultdict(list)
     for category in categories if method.category else ():
         phrases[nodes[category.source]].append((nodes[category.target], category))
@@ -145,7 +148,7 @@ def best_graph_paths(
                 f"engine held {held:,} partial paths; raise --max-memory or use --engine compiled"
             )
     ranked = _best(finished, method, count)[:count]
-    return [_path(graph, scoring.scales, method, place, last) for place, last in enumerate(ranked, start=1)]
+    return [_path(graph, scoring, method, place, last) for place, last in enumerate(ranked, start=1)]
 
 
 def _read(scoring: Scoring, history: _History, word: str) -> tuple[float, _History]:
@@ -174,7 +177,8 @@ def _edges(
                 steps[word] = _read(scoring, history, word)
             lm, following = steps[word]
             lm += arc["lm"] if scoring.uses_lattice_lm else 0.0
-            yield target, Edge(() if word is None else (word,), arc["acoustic"], lm), following, None
+            named = tuple(arc["scores"].items()) if "scores" in arc else ()
+            yield target, Edge(() if word is None else (word,), arc["acoustic"], lm, scores=named), following, None
 
 
 def _category_edge(scoring: Scoring, history: _History, phrase: CategoryEdge) -> tuple[Edge, _History]:
@@ -241,7 +245,7 @@ def _steps(last: _Hypothesis) -> list[tuple[_Hypothesis, Edge]]:
     return steps[::-1]
 
 
-def _path(graph: WordGraph, scales: Scales, method: Method[Any], rank: int, last: _Hypothesis) -> Path:
+def _path(graph: WordGraph, scoring: Scoring, method: Method[Any], rank: int, last: _Hypothesis) -> Path:
     steps = _steps(last)
     tokens: list[Token] = []
     phrases = []
@@ -254,7 +258,11 @@ def _path(graph: WordGraph, scales: Scales, method: Method[Any], rank: int, last
             numbers = _state_number(graph, step.source), _state_number(graph, step.target)
             tokens.append(Token(edge.words[0], start, end, edge.acoustic, edge.lm, *numbers))
     edges = [edge for _, edge in steps]
-    score = method.score(last.weight) if method.score else sum(edge_ticks(it, scales) for it in edges) / TICKS_PER_NAT
+    ticks = sum(edge_ticks(edge, scoring.scales, scoring.weights) for edge in edges)
+    score = method.score(last.weight) if method.score else ticks / TICKS_PER_NAT
+    named = [dict(edge.scores) for edge in edges]
+    scores = {name: total([it.get(name, 0.0) for it in named]) for name in sorted(set().union(*named))}
     acoustic, lm = total([edge.acoustic for edge in edges]), total([edge.lm for edge in edges])
     found = tuple(phrases) if method.category else None
-    return Path(graph.graph["id"], rank, float(score), acoustic, lm, tuple(tokens), phrases=found)
+    exact = not scoring.is_shortlist
+    return Path(graph.graph["id"], rank, float(score), acoustic, lm, tuple(tokens), exact, found, scores)

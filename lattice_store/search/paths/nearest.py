@@ -53,6 +53,7 @@ def nearest_paths(lattice: Lattice, words: Sequence[str], max_memory_mb: int = M
         state_number=lattice.state_number[states],
         scales=lattice.scales,
         origin=lattice.origin,
+        scores=lattice.scores_at(arcs),
     )
     return Nearest(int(errors[0, 0]), paths)
 

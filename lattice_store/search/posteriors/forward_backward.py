@@ -23,7 +23,8 @@ class Posteriors:
     log_total: float  # ln of the sum over all paths of exp(score / posterior scale)
     edge_probability: Floats  # of each edge of the network, given its source
     node_posterior: Floats
-    arc_posterior: Floats  # of each arc of the lattice
+    arc_posterior: Floats  # of each arc of the lattice, its trust included
+    arc_trust: Floats | None = None  # if calibrated: the probability that an arc's word is not one that nobody proposed
 
     def expected_word_counts(self) -> dict[str, float]:
         lattice = self.expansion.lattice

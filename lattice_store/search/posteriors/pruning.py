@@ -63,6 +63,7 @@ def keep_arcs(lattice: Lattice, keep: Flags) -> Lattice:
         finals={lattice.state_count - 1: (0.0, 0.0)},
         state_number=lattice.state_number,
         scales=lattice.scales,
+        scores=lattice.scores_at(keep),
     )
     return replace(kept, origin=lattice.origin)
 
