@@ -1,4 +1,4 @@
-"""Decoded paths as plain text, and as the trn and CTM files that sclite reads."""
+"""Decoded paths as plain text, as subtitles, and as the trn and CTM files that sclite reads."""
 
 from __future__ import annotations
 
@@ -15,18 +15,30 @@ from lattice_store.running.table import Row, Table
 from lattice_store.support.errors import Failure
 
 PathFormat = Annotated[
-    Literal["table", "jsonl", "csv", "text", "trn", "ctm"],
-    option("Output", "--format", "FORMAT", "table, jsonl, csv, text, or for sclite trn or ctm."),
+    Literal["table", "jsonl", "csv", "text", "trn", "ctm", "srt", "vtt"],
+    option("Output", "--format", "FORMAT", "table, jsonl, csv, text; srt or vtt for subtitles; trn or ctm for sclite."),
 ]
 
 
 def print_paths(table: Table, output_format: str) -> None:
     if output_format == "ctm":
         print_rows(replace(table, rows=map(_require_times, table.rows)), _print_sorted_ctm)
+    elif output_format in ("srt", "vtt"):
+        _print_subtitles(table, output_format)
     elif output_format in _LINES:
         print_lines(table, _LINES[output_format])
     else:
         print_table(table, output_format, _view)
+
+
+def _print_subtitles(table: Table, output_format: str) -> None:
+    from lattice_store.cli.subtitles import one_timed_recording, subtitle_lines
+
+    def write(rows: Iterator[Row]) -> None:
+        for line in subtitle_lines(rows, output_format):
+            print(printable(line) if sys.stdout.isatty() else line)
+
+    print_rows(replace(table, rows=one_timed_recording(table.rows)), write)
 
 
 def _require_times(row: Row | Failure) -> Row | Failure:
