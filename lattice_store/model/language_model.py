@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lattice_store.model.scales import LN_10
 from lattice_store.support.compiled import Floats, Ints, inner, kernel
 from lattice_store.support.errors import InputError
 
@@ -19,7 +20,16 @@ END = "</s>"
 UNKNOWN_SPELLINGS = ("<unk>", "<UNK>")
 # What a word scores, before back-off weights, when the model lists neither it nor <unk>. KenLM uses the same value.
 MISSING_LOG10_PROB = -100.0
+# The same under an unknown penalty, which is then taken off for each letter.
+SPELLED_LOG10_PROB = -6.0
 ROOT = 0
+
+_PUNCTUATION = '!"#()*,-./:;?[]_{}¡«»¿\u2013\u2014\u2018“”„…、。'
+
+
+def without_punctuation(word: str) -> str:
+    """Without the marks before and after it. An apostrophe stays."""
+    return word.strip(_PUNCTUATION)
 
 
 class Trie(NamedTuple):
@@ -110,6 +120,9 @@ class LanguageModel:
     words: tuple[str, ...]
     trie: Trie
     order: int  # n-grams longer than this are ignored
+    # For lattices whose words are spelled freely: the nats that each letter of an unknown word costs. With one, a word
+    # that is not listed is first sought in another letter case, and without the punctuation around it.
+    unknown_penalty: float | None = None
 
     @cached_property
     def vocabulary(self) -> dict[str, int]:
@@ -139,14 +152,36 @@ class LanguageModel:
 
     def word_ids(self, words: Iterable[str]) -> Ints:
         """Each word's id; for a word that the model lacks, that of <unk>, or else -1."""
+        if self.unknown_penalty is not None:
+            words = [self.listed_form(word) or word for word in words]
         return np.fromiter(map(self.vocabulary.get, words, repeat(self.unknown_id)), dtype=np.int32)
+
+    def listed_form(self, word: str) -> str | None:
+        """The model's own word for this one; None if it is unknown."""
+        vocabulary = self.vocabulary
+        if word in vocabulary:
+            return word
+        if self.unknown_penalty is not None:
+            bare = without_punctuation(word.replace("\u2019", "'"))
+            for form in bare, bare.lower(), bare.upper(), bare.capitalize():
+                if form in vocabulary:
+                    return form
+        return None
+
+    def spelling_log10_prob(self, word: str) -> float:
+        """What the unknown penalty adds to the score that the trie gives this word, whatever its history."""
+        if self.unknown_penalty is None or self.listed_form(word):
+            return 0.0
+        base = SPELLED_LOG10_PROB - MISSING_LOG10_PROB if self.unknown_id < 0 else 0.0
+        return base - self.unknown_penalty * len(word) / LN_10
 
     def score(self, context: int, word: str) -> WordScore:
         """Score one word. A model that does not list </s> gives it probability 1."""
         if word == END and END not in self.vocabulary:
             return WordScore(0.0, ROOT, 0)
-        word_id = self.vocabulary.get(word, self.unknown_id)
+        word_id = self.vocabulary.get(self.listed_form(word) or word, self.unknown_id)
         log10_prob, following, matched = score_word(self.trie, self.order, context, word_id)
+        log10_prob += self.spelling_log10_prob(word)
         return WordScore(log10_prob, following, ngram_length(self.trie.first_of_length, matched))
 
     def score_sentence(self, words: Sequence[str]) -> list[WordScore]:
@@ -170,6 +205,9 @@ class LanguageModel:
         if order < 1:
             raise InputError(f"the LM order is {order}; give 1 or more")
         return self if order >= self.order else replace(self, order=order)
+
+    def with_unknown_penalty(self, nats_per_letter: float | None) -> LanguageModel:
+        return self if nats_per_letter == self.unknown_penalty else replace(self, unknown_penalty=nats_per_letter)
 
     def table(self, length: int) -> NGramTable:
         """The listed n-grams of one length, sorted."""

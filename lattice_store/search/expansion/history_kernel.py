@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from lattice_store.model.language_model import MISSING_LOG10_PROB, ROOT, Trie, find_child, live_context
 from lattice_store.model.scales import LN_10
-from lattice_store.support.compiled import Flags, Ints, Longs, inner
+from lattice_store.support.compiled import Flags, Floats, Ints, Longs, inner
 
 NO_WORD = -1
 _MIXER = 0x2545F4914F6CDD1D
@@ -39,6 +39,7 @@ class Histories(NamedTuple):
     order: int
     begin_node: int
     model_word: Ints
+    spelling_log10_prob: Floats  # added to each word's score
     in_lattice: Flags  # by the model's word id
     contexts: NDArray[np.void]
     context_slots: Ints
@@ -92,7 +93,7 @@ def step(histories: Histories, history: int, word: int) -> tuple[float, int]:
     following = 0 if is_end else max(following, 0)
     if histories.are_full and not is_end:
         following = _full_history_of(histories, history, word, following)
-    return log10_prob * LN_10, following
+    return (log10_prob + histories.spelling_log10_prob[word]) * LN_10, following
 
 
 @inner

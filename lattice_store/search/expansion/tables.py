@@ -86,12 +86,16 @@ def empty_histories(lattice: Lattice, model: LanguageModel, are_full: bool, rows
     model_word = np.append(model.word_ids(lattice.words), np.array(marks, dtype=np.int32))
     in_lattice = np.zeros(len(model.words) + 1, dtype=np.bool_)  # the last is for the words that the model lacks
     in_lattice[model_word] = True
+    spelling_log10_prob = np.zeros(len(model_word))
+    if model.unknown_penalty is not None:
+        spelling_log10_prob[:-2] = list(map(model.spelling_log10_prob, lattice.words))
     full_rows = rows if are_full else 1
     return Histories(
         trie=model.trie,
         order=model.order,
         begin_node=model.begin_context,
         model_word=model_word,
+        spelling_log10_prob=spelling_log10_prob,
         in_lattice=in_lattice,
         contexts=np.empty(rows, dtype=CONTEXT),
         context_slots=_empty_slots(rows),

@@ -73,7 +73,7 @@ def search_forward(
     junction_history, forward, first, end, floors, margin, used = junctions
     scale = lm_scale * LN_10 * TICKS_PER_NAT if lm_scale >= 0 else np.nan  # the bounds need a positive scale
     final, end_word = len(arcs.first) - 2, len(histories.model_word) - 1
-    ceiling_ticks = bounds.log10_ceiling[histories.model_word] * scale
+    ceiling_ticks = (bounds.log10_ceiling[histories.model_word] + histories.spelling_log10_prob) * scale
     size = len(histories.contexts)
     entering, entered = np.full(size, -np.inf), np.empty(size + 1, np.uint32)  # scores by history, and which are set
     latest = np.full(size, -1, np.int32)  # the last junction with each history
