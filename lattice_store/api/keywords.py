@@ -94,6 +94,10 @@ class _ExpandOptions(TypedDict, total=False):
 class _FindOptions(TypedDict, total=False):
     min_probability: float | None
     """Leave out less likely lattices. Default: 0.0."""
+    phrases: File | None
+    """Find each line of this file, in the place of PHRASE."""
+    ignore_case: bool | None
+    """Words that differ in letter case only are equal."""
 
 
 class _GraphOptions(TypedDict, total=False):

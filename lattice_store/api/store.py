@@ -140,8 +140,13 @@ class Store:
         given = Given(options, keywords.DecodeKeywords, inputs)
         return frame_of(decode(self._workspace, given(Source), given(ScoringOptions), given(DecodeOptions)))
 
-    def find(self, phrase: str, inputs: Inputs | None = None, **options: Unpack[keywords.FindKeywords]) -> pd.DataFrame:
-        """The lattices that may hold a phrase, likeliest first."""
+    def find(
+        self,
+        phrase: str | Iterable[str] | None = None,
+        inputs: Inputs | None = None,
+        **options: Unpack[keywords.FindKeywords],
+    ) -> pd.DataFrame:
+        """The lattices that may hold a phrase, likeliest first. A list, or the file `phrases`, takes one pass too."""
         given = Given(options, keywords.FindKeywords, inputs)
         return frame_of(find(self._workspace, phrase, given(Source), given(ScoringOptions), given(FindOptions)))
 

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from functools import partial
+from dataclasses import dataclass
 
+from lattice_loaders.lattices.common.labels import word_of
 from lattice_loaders.opening.input_file import words_of
-from lattice_store.options.reading import Source
+from lattice_loaders.transcripts.phrases import MAX_PHRASE_WORDS, name_of, read_phrases
+from lattice_store.options.reading import Reading, Source
 from lattice_store.options.scoring import ScoringOptions
 from lattice_store.options.searching import FindOptions
 from lattice_store.running.chunks import Item, items_of
@@ -14,49 +17,111 @@ from lattice_store.running.scorer import make_scorer
 from lattice_store.running.table import Row, Table
 from lattice_store.running.tasks import Task, map_lattices
 from lattice_store.running.workspace import Workspace
-from lattice_store.search.posteriors.phrase_search import MAX_PHRASE_WORDS, Hit, find_phrase
+from lattice_store.search.posteriors.phrase_search import Hit, PhraseSearch
 from lattice_store.support.errors import Failure, InputError
+from lattice_store.support.lazy import lazy
 from lattice_store.support.reporting import log
+from lattice_store.support.spelling import fold_case, plain_apostrophes
 
 COLUMNS = ("lattice", "probability", "expected_count", "in_best_path", "hits")
 
 
-def find(workspace: Workspace, phrase: str, source: Source, scoring: ScoringOptions, options: FindOptions) -> Table:
-    words = words_of(phrase)
-    if not 0 < len(words) <= MAX_PHRASE_WORDS:
-        raise InputError(f"the phrase has {len(words)} words; give 1 to {MAX_PHRASE_WORDS}")
-    min_probability, scorer = options.min_probability, make_scorer(workspace, scoring)
+def find(
+    workspace: Workspace,
+    phrase: str | Iterable[str] | None,
+    source: Source,
+    scoring: ScoringOptions,
+    options: FindOptions,
+) -> Table:
+    """With several phrases, each row names its `phrase`, and rows come in the order of the phrases."""
+    phrases = _phrases(phrase, options, source.reading, scoring.encoding)
+    is_list, scorer = not isinstance(phrase, str), make_scorer(workspace, scoring)
+    search = _Search(phrases, options.ignore_case, options.min_probability)
 
     def rows() -> Iterator[Row | Failure]:
-        found: list[Row] = []
-        items = _candidates(workspace, source, words)
-        for result in map_lattices(workspace, items, scorer, partial(_match, words), "Searching"):
+        found: dict[int, list[Row]] = defaultdict(list)
+        for result in map_lattices(workspace, _candidates(workspace, source, search), scorer, search, "Searching"):
             if isinstance(result, Failure):
                 yield result
-            elif result and result["probability"] >= min_probability:
-                found.append(result)
+            else:
+                for place, row in result:
+                    found[place].append(row)
         if not found:
-            advice = f" with probability {min_probability:g}" if min_probability else "; letter case counts"
-            log.info("no lattice holds '%s'%s", " ".join(words), advice)
-        yield from sorted(found, key=lambda row: (-row["probability"], -row["expected_count"], row["lattice"]))
+            wanted = "any of the phrases" if is_list else f"'{' '.join(phrases[0])}'"
+            advice = "" if options.ignore_case else "; letter case counts, unless you give --ignore-case"
+            advice = f" with probability {options.min_probability:g}" if options.min_probability else advice
+            log.info("no lattice holds %s%s", wanted, advice)
+        for place in sorted(found):
+            named = {"phrase": " ".join(phrases[place])} if is_list else {}
+            for row in sorted(found[place], key=lambda it: (-it["probability"], -it["expected_count"], it["lattice"])):
+                yield named | row
 
-    return Table(COLUMNS, rows())
+    return Table(("phrase", *COLUMNS) if is_list else COLUMNS, rows())
 
 
-def _candidates(workspace: Workspace, source: Source, words: list[str]) -> Iterable[Item]:
+def _phrases(
+    phrase: str | Iterable[str] | None, options: FindOptions, reading: Reading, encoding: str | None
+) -> list[tuple[str, ...]]:
+    """Each once, and without the words that are read as pauses."""
+    given = options.phrases if phrase is None else phrase
+    if given is None or (phrase is not None and options.phrases is not None):
+        raise InputError("give a phrase or --phrases" + ("" if given is None else ", not both"))
+    as_written = Reading(silence=reading.silence)
+    lines = [words_of(given)] if isinstance(given, str) else [it.words for it in read_phrases(given, encoding)]
+    phrases = [tuple(word for word in line if word_of(word, as_written)) for line in lines]
+    if isinstance(given, str) and not 0 < len(phrases[0]) <= MAX_PHRASE_WORDS:
+        raise InputError(f"the phrase has {len(phrases[0])} words; give 1 to {MAX_PHRASE_WORDS}")
+    if not any(phrases):
+        raise InputError(f"{name_of(given)} holds no phrases; write one on each line")
+    return list(filter(None, dict.fromkeys(phrases)))
+
+
+@dataclass(eq=False)
+class _Search:
+    phrases: list[tuple[str, ...]]
+    ignore_case: bool
+    min_probability: float
+
+    def key(self, word: str) -> str:
+        return plain_apostrophes(fold_case(word) if self.ignore_case else word)
+
+    @lazy
+    def by_longest_word(self) -> dict[str, list[int]]:
+        """The places of the phrases. A long word tends to be a rare one."""
+        places = defaultdict(list)
+        for place, phrase in enumerate(self.phrases):
+            places[self.key(max(phrase, key=len))].append(place)
+        return dict(places)
+
+    def __call__(self, task: Task) -> list[tuple[int, Row]]:
+        held = set(map(self.key, task.lattice.words))
+        places = [place for word in held for place in self.by_longest_word.get(word, ())]
+        places = [place for place in places if held.issuperset(map(self.key, self.phrases[place]))]
+        if not places:
+            return []
+        search = PhraseSearch(task.posteriors, self.key)
+        return [
+            (place, {"lattice": task.lattice.id, **vars(match), "hits": list(map(_hit_row, match.hits))})
+            for place in places
+            if (match := search.find(self.phrases[place])) and match.probability >= self.min_probability
+        ]
+
+
+def _candidates(workspace: Workspace, source: Source, search: _Search) -> Iterable[Item]:
+    """Of a corpus, only the lattices that the index of words does not rule out."""
     if source.corpus is None or source.lattice_ids:
         return items_of(workspace, source)
-    from lattice_store.store.lattices import lattices_with_words
+    from lattice_store.store.word_index import lattices_with_any_word, lattices_with_words, words_with_prefixes
 
     workspace.revalidate_cache()
-    return lattices_with_words(workspace.database, source.corpus, words)
-
-
-def _match(words: list[str], task: Task) -> Row | None:
-    match = find_phrase(task.posteriors, words) if set(words) <= set(task.lattice.words) else None
-    if match is None:
-        return None
-    return {"lattice": task.lattice.id, **vars(match), "hits": list(map(_hit_row, match.hits))}
+    database, wanted = workspace.database, search.by_longest_word
+    if len(search.phrases) == 1 and not search.ignore_case:
+        words = [word for word in search.phrases[0] if "'" not in search.key(word)]
+        if words:
+            return lattices_with_words(database, source.corpus, words)
+    prefixes = {""} if search.ignore_case else {word.partition("'")[0] for word in wanted if "'" in word}
+    spellings = {word for word in words_with_prefixes(database, prefixes) if search.key(word) in wanted}
+    return lattices_with_any_word(database, source.corpus, spellings.union(wanted))
 
 
 def _hit_row(hit: Hit) -> Row:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from lattice_store.options.declaring import FILE, Options, option
-from lattice_store.options.shared import lattices_option, parse_best_option
+from lattice_store.options.shared import ignore_case_option, lattices_option, parse_best_option
 from lattice_store.support import defaults
 
 
@@ -28,6 +28,8 @@ class FindOptions(Options):
     TOPIC = "Search"
 
     min_probability: float = option(0.0, "X", "Leave out less likely lattices.", within=(0, 1))
+    phrases: Path | None = option(None, "FILE", "Find each line of this file, in the place of PHRASE.", kind=FILE)
+    ignore_case: bool = ignore_case_option()
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,11 @@
-// The lattices of a corpus that have an arc with each of $words, from the index.
+// The lattices of a corpus that have arcs with at least $least of $words, from the index.
 UNWIND $words AS word
 MATCH (state)-[arc:ARC {word: word}]->()
 USING INDEX SEEK arc:ARC(word)
 WITH DISTINCT word, state
 MATCH (state)<-[:HAS_STATE]-(lattice)
 WITH lattice, count(DISTINCT word) AS found
-WHERE found = size($words) AND lattice:Lattice AND lattice.corpus = $corpus
+WHERE found >= $least AND lattice:Lattice AND lattice.corpus = $corpus
   AND EXISTS { (lattice)<-[:HAS_LATTICE]-(:Corpus)<-[:HAS_CORPUS]-(:LatticeStore) }
 WITH lattice ORDER BY lattice.id
 RETURN collect([elementId(lattice), lattice.id, coalesce(lattice.arcs, 0), lattice.digest]) AS lattices

@@ -1,11 +1,12 @@
 """`find`."""
 
-from collections.abc import Iterator
-from typing import Annotated
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
 
-from lattice_store.cli.groups import add_command
+from lattice_store.cli.groups import Group, add_command
 from lattice_store.cli.options import SEARCHING, OutputFormat, ParallelWorkspace
 from lattice_store.cli.output import print_table
 from lattice_store.options.reading import Source
@@ -16,8 +17,8 @@ from lattice_store.running.table import Row
 
 def find(
     *,
-    phrase: Annotated[str, typer.Argument(metavar="PHRASE", help="One or more words, in quotes.")],
-    source: Source,
+    phrase: Annotated[str | None, typer.Argument(metavar="PHRASE", help="One or more words, in quotes.")] = None,
+    source_keywords: Annotated[Mapping[str, Any], Group(Source, dict)],
     options: FindOptions,
     scoring: ScoringOptions,
     workspace: ParallelWorkspace,
@@ -29,16 +30,22 @@ def find(
 
     ```
     lattice-store find "credit card" --corpus calls --lm english --min-probability 0.05
+    lattice-store find --phrases products.txt --ignore-case lattices/
     ```
     """
     from lattice_store.jobs.find import find
 
+    inputs = source_keywords["inputs"]
+    if options.phrases is not None and phrase is not None:  # then every argument is a FILE
+        phrase, inputs = None, [Path(phrase), *(inputs or ())]
+    source = Source.from_keywords({**source_keywords, "inputs": inputs})
     print_table(find(workspace, phrase, source, scoring, options), output_format, hit_lines)
 
 
 def hit_lines(row: Row) -> Iterator[Row]:
     for hit in row["hits"]:
         yield {
+            **({"phrase": row["phrase"] if hit is row["hits"][0] else None} if "phrase" in row else {}),
             **{key: row[key] if hit is row["hits"][0] else None for key in ("lattice", "probability")},
             "count": row["expected_count"] if hit is row["hits"][0] else None,
             **{key: hit[key] for key in ("start", "end", "posterior")},

@@ -2,13 +2,16 @@
 
 Summing the posteriors of its occurrences gives the expected count, which passes 1 where a path holds the phrase twice.
 The probability of at least one occurrence comes from running the phrase's matching automaton (Knuth, Morris and Pratt,
-1977) over the Markov chain that forward-backward leaves. Pauses do not break a phrase.
+1977) over the Markov chain that forward-backward leaves: it is the summed posterior of the occurrences that no other
+follows. Pauses do not break a phrase.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,13 +20,13 @@ from lattice_store.search.expansion.network import Network
 from lattice_store.search.expansion.tables import too_big
 from lattice_store.search.paths.best_paths import paths_of
 from lattice_store.search.posteriors.forward_backward import Posteriors
-from lattice_store.search.posteriors.timeline import overlapping_groups, timeline_of
-from lattice_store.support.compiled import Floats, Ints, kernel
+from lattice_store.search.posteriors.timeline import Timeline, overlapping_groups, timeline_of
+from lattice_store.support.compiled import Floats, Ints, Longs, kernel
+from lattice_store.support.lazy import lazy
 
-MAX_PHRASE_WORDS = 100
 LEAST_HIT_POSTERIOR = 1e-4  # a lattice's likeliest hit is listed whatever its posterior
 _CONTEXT_WORDS = 4
-_BYTES_PER_CELL = 20
+_BYTES_PER_CELL = 28
 
 
 @dataclass(frozen=True)
@@ -47,53 +50,100 @@ class PhraseMatch:
     hits: tuple[Hit, ...]  # in order of time
 
 
+class _Pattern(NamedTuple):
+    """A phrase's distinct words are numbered as symbols, and the next number is any other word."""
+
+    symbols: Ints
+    symbol_of_word: Ints  # by the lattice's word number; PAUSE indexes the last entry
+    automaton: Ints
+
+
+class _BestPath(NamedTuple):
+    words: tuple[str, ...]
+    keys: tuple[str, ...]
+    start: Longs  # the moment of each word
+    end: Longs
+
+
 def find_phrase(posteriors: Posteriors, phrase: Sequence[str]) -> PhraseMatch | None:
     """None if no path with any probability holds the phrase."""
-    expansion = posteriors.expansion
-    lattice, network = expansion.lattice, expansion.network
-    if not set(phrase) <= set(lattice.words):
-        return None
-    if len(network.first_edge) * len(phrase) * _BYTES_PER_CELL > expansion.scoring.max_memory_mb * 10**6:
-        raise too_big(
-            lattice, expansion.scoring, f"matching {len(phrase)} words at {len(network.first_edge):,} vertices"
-        )
-    distinct = list(dict.fromkeys(phrase))
-    symbol_of_word = np.array(
-        [*(distinct.index(it) if it in distinct else len(distinct) for it in lattice.words), PAUSE]
-    )
-    symbol = np.full(len(network.label_ticks), PAUSE, dtype=np.int32)
-    symbol[: lattice.arc_count] = symbol_of_word[lattice.word]
-    pattern = np.array([distinct.index(word) for word in phrase], dtype=np.int32)
-    probability, mass, last_arc = _match(
-        network, posteriors.edge_probability, posteriors.node_posterior, symbol, pattern, _automaton(pattern.tolist())
-    )
-    first_arcs = np.flatnonzero(mass)
-    if not len(first_arcs):
-        return None
-    mass, last_arcs = mass[first_arcs], last_arc[first_arcs]
+    return PhraseSearch(posteriors).find(phrase)
 
-    timeline = timeline_of(lattice)
-    start, end = timeline.moment[lattice.source[first_arcs]], timeline.moment[lattice.target[first_arcs]]
-    best = paths_of(expansion)[0]
-    words = best.words
-    best_start = timeline.of_numbers([token.from_state for token in best.tokens])
-    best_end = timeline.of_numbers([token.to_state for token in best.tokens])
-    said = {
-        (best_start[at], best_end[at]): at for at in range(len(words)) if words[at : at + len(phrase)] == (*phrase,)
-    }
-    hits = []
-    groups = overlapping_groups(start, end, mass, min(LEAST_HIT_POSTERIOR, mass.max()))
-    for group in sorted(groups, key=lambda group: start[group].max()):
-        head = group[mass[group].argmax()]
-        source, target = lattice.source[first_arcs[head]], lattice.target[last_arcs[head]]
-        places = [said[span] for span in zip(start[group], end[group], strict=True) if span in said]
-        low, high = np.searchsorted((best_start + best_end) / 2, timeline.moment[[source, target]]).tolist()
-        if places:
-            low, high = places[0], places[0] + len(phrase)
-        context = words[max(0, low - _CONTEXT_WORDS) : low], words[low:high], words[high : high + _CONTEXT_WORDS]
-        times = lattice.time_at(source), lattice.time_at(target)
-        hits.append(Hit(*times, min(1.0, _tidy(mass[group].sum())), bool(places), *map(" ".join, context)))
-    return PhraseMatch(min(1.0, _tidy(probability)), _tidy(mass.sum()), bool(said), tuple(hits))
+
+class PhraseSearch:
+    """What the searches of one lattice share. Words with the same `key` are equal."""
+
+    def __init__(self, posteriors: Posteriors, key: Callable[[str], str] = str) -> None:
+        self._posteriors, self._key = posteriors, key
+        self._lattice = lattice = posteriors.expansion.lattice
+        self._numbers: dict[str, list[int]] = defaultdict(list)
+        for number, word in enumerate(lattice.words):
+            self._numbers[key(word)].append(number)
+        self._trust = np.ones(lattice.arc_count) if posteriors.arc_trust is None else posteriors.arc_trust
+        self._first_state = np.full(len(lattice.words) + 1, lattice.state_count, dtype=np.int32)  # that a word leaves
+        self._last_state = np.zeros(len(lattice.words) + 1, dtype=np.int32)
+        np.minimum.at(self._first_state, lattice.word, lattice.source)
+        np.maximum.at(self._last_state, lattice.word, lattice.source)
+
+    def find(self, phrase: Sequence[str]) -> PhraseMatch | None:
+        """None if no path with any probability holds the phrase."""
+        keys, posteriors, lattice = tuple(map(self._key, phrase)), self._posteriors, self._lattice
+        if not all(key in self._numbers for key in keys):
+            return None
+        expansion = posteriors.expansion
+        first, last = self._first_state[self._numbers[keys[0]]].min(), self._last_state[self._numbers[keys[-1]]].max()
+        low, high = expansion.first_node[[first, max(first, last) + 1]].tolist()
+        if (high - low) * (len(keys) + 1) * _BYTES_PER_CELL > expansion.scoring.max_memory_mb * 10**6:
+            raise too_big(lattice, expansion.scoring, f"matching {len(keys)} words at {high - low:,} vertices")
+        chain = expansion.network, posteriors.edge_probability, posteriors.node_posterior
+        probability, mass, last_arc = _match(*chain, lattice.word, self._trust, self._pattern(keys), low, high)
+        first_arcs = np.flatnonzero(mass)
+        if not len(first_arcs):
+            return None
+        best = self._best
+        places = [at for at in range(len(best.keys)) if best.keys[at : at + len(keys)] == keys]
+        hits = self._hits(first_arcs, last_arc[first_arcs], mass[first_arcs], places, len(keys))
+        return PhraseMatch(min(1.0, _tidy(probability)), _tidy(mass.sum()), bool(places), hits)
+
+    @lazy
+    def _timeline(self) -> Timeline:
+        return timeline_of(self._lattice)
+
+    @lazy
+    def _best(self) -> _BestPath:
+        best = paths_of(self._posteriors.expansion)[0]
+        start = self._timeline.of_numbers([token.from_state for token in best.tokens])
+        end = self._timeline.of_numbers([token.to_state for token in best.tokens])
+        return _BestPath(best.words, tuple(map(self._key, best.words)), start, end)
+
+    def _pattern(self, keys: Sequence[str]) -> _Pattern:
+        distinct = list(dict.fromkeys(keys))
+        symbol_of_word = np.full(len(self._lattice.words) + 1, len(distinct), dtype=np.int32)
+        symbol_of_word[PAUSE] = PAUSE
+        for symbol, key in enumerate(distinct):
+            symbol_of_word[self._numbers[key]] = symbol
+        symbols = list(map(distinct.index, keys))
+        return _Pattern(np.array(symbols, dtype=np.int32), symbol_of_word, _automaton(symbols))
+
+    def _hits(
+        self, first_arcs: Longs, last_arcs: Ints, mass: Floats, best_places: Sequence[int], length: int
+    ) -> tuple[Hit, ...]:
+        lattice, moment, best = self._lattice, self._timeline.moment, self._best
+        start, end = moment[lattice.source[first_arcs]], moment[lattice.target[first_arcs]]
+        said = {(best.start[at], best.end[at]): at for at in best_places}
+        hits, words = [], best.words
+        groups = overlapping_groups(start, end, mass, min(LEAST_HIT_POSTERIOR, mass.max()))
+        for group in sorted(groups, key=lambda group: start[group].max()):
+            head = group[mass[group].argmax()]
+            source, target = lattice.source[first_arcs[head]], lattice.target[last_arcs[head]]
+            places = [said[span] for span in zip(start[group], end[group], strict=True) if span in said]
+            low, high = np.searchsorted((best.start + best.end) / 2, moment[[source, target]]).tolist()
+            if places:
+                low, high = places[0], places[0] + length
+            context = words[max(0, low - _CONTEXT_WORDS) : low], words[low:high], words[high : high + _CONTEXT_WORDS]
+            times = lattice.time_at(source), lattice.time_at(target)
+            hits.append(Hit(*times, min(1.0, _tidy(mass[group].sum())), bool(places), *map(" ".join, context)))
+        return tuple(hits)
 
 
 def _tidy(value: float) -> float:
@@ -101,44 +151,66 @@ def _tidy(value: float) -> float:
     return float(f"{value:.9g}")
 
 
-def _automaton(pattern: list[int]) -> Ints:
-    """For the number of words matched and the next symbol, the number matched then. The last symbol is any other."""
-    table = np.zeros((len(pattern), max(pattern) + 2), dtype=np.int32)
+def _automaton(symbols: list[int]) -> Ints:
+    """For the number of words matched, up to all, and the next symbol: the number matched then."""
+    table = np.zeros((len(symbols) + 1, max(symbols) + 2), dtype=np.int32)
     fallback = 0
-    for matched, symbol in enumerate(pattern):
+    for matched, symbol in enumerate(symbols):
         table[matched] = table[fallback]
         fallback = table[fallback, symbol]
         table[matched, symbol] = matched + 1
+    table[-1] = table[fallback]
     return table
 
 
 @kernel
 def _match(
-    network: Network, probability: Floats, node_posterior: Floats, symbol: Ints, pattern: Ints, automaton: Ints
+    network: Network,
+    probability: Floats,
+    node_posterior: Floats,
+    word: Ints,
+    trust: Floats,
+    pattern: _Pattern,
+    low: int,
+    high: int,
 ) -> tuple[float, Floats, Ints]:
-    """P(at least once); and by label, the posterior of the occurrences that begin with it, and a likely last arc."""
+    """P(at least once); and by arc, the posterior of the occurrences that begin with it, and a likely last arc.
+
+    Every occurrence lies between the nodes `low` and `high`. The last row of each table stands for all later nodes.
+    """
     first_edge, edge_target, edge_label, _ = network
-    length, node_count = len(pattern), len(node_posterior)
-    ever = np.zeros((node_count, length))  # P(the automaton accepts later | this many words are matched here)
-    rest = np.zeros((node_count, length))  # P(the next words are the pattern from this position on)
-    rest_arc = np.zeros((node_count, length), dtype=np.int32)
-    mass, heaviest, last_arc = np.zeros(len(symbol)), np.zeros(len(symbol)), np.zeros(len(symbol), dtype=np.int32)
-    for node in range(node_count - 2, -1, -1):
-        for matched in range(length if node_posterior[node] > 0 else 0):
+    symbols, symbol_of_word, automaton = pattern
+    length, shape = len(symbols), (high - low + 1, len(symbols) + 1)
+    never = np.zeros(shape)  # P(the automaton does not accept again | this many words are matched here)
+    rest = np.zeros(shape)  # P(the next words are the pattern from this position on)
+    final = np.zeros(shape)  # the same, and that no occurrence follows
+    rest_arc = np.zeros(shape, dtype=np.int32)
+    never[-1] = 1.0
+    mass, heaviest, last_arc = np.zeros(len(word)), np.zeros(len(word)), np.zeros(len(word), dtype=np.int32)
+    once = 0.0
+    for node in range(high - 1, low - 1, -1):
+        row = node - low
+        for matched in range(length + 1 if node_posterior[node] > 0 else 0):
             top = 0.0
             for edge in range(first_edge[node], first_edge[node + 1]):
-                label, target = edge_label[edge], edge_target[edge]
-                then = matched if symbol[label] == PAUSE else automaton[matched, symbol[label]]
-                ever[node, matched] += probability[edge] * (1.0 if then == length else ever[target, then])
-                if symbol[label] != pattern[matched] and (symbol[label] != PAUSE or matched == 0):
+                label, target, taken = edge_label[edge], min(edge_target[edge], high) - low, probability[edge]
+                symbol, then = symbol_of_word[word[label]] if label < len(word) else PAUSE, matched
+                if symbol != PAUSE:
+                    never[row, matched] += taken * (1.0 - trust[label]) * never[target, 0]
+                    taken, then = taken * trust[label], automaton[matched, symbol]
+                accepts = symbol != PAUSE and then == length
+                never[row, matched] += 0.0 if accepts else taken * never[target, then]
+                if matched == length or (symbol != symbols[matched] and (symbol != PAUSE or matched == 0)):
                     continue
-                part = probability[edge] * (1.0 if then == length else rest[target, then])
-                arc = label if then == length else rest_arc[target, then]
-                rest[node, matched] += part
+                part = taken if accepts else taken * rest[target, then]
+                arc = label if accepts else rest_arc[target, then]
+                rest[row, matched] += part
+                final[row, matched] += taken * (never[target, then] if accepts else final[target, then])
                 if part > top:
-                    top, rest_arc[node, matched] = part, arc
+                    top, rest_arc[row, matched] = part, arc
                 if matched == 0:
                     mass[label] += node_posterior[node] * part
                     if node_posterior[node] * part > heaviest[label]:
                         heaviest[label], last_arc[label] = node_posterior[node] * part, arc
-    return ever[0, 0], mass, last_arc
+        once += node_posterior[node] * final[row, 0]
+    return once, mass, last_arc

@@ -1,0 +1,90 @@
+import math
+
+import pytest
+
+from helpers.samples import slf
+from lattice_store import InputError, Store
+
+LATTICES = {
+    "one": [
+        (0, 1, "New", math.log(0.5)),
+        (0, 1, "new", math.log(0.3)),
+        (0, 1, "knew", math.log(0.2)),
+        (1, 2, "York", 0),
+    ],
+    "two": [(0, 1, "didn\u2019t", math.log(0.75)), (0, 1, "new", math.log(0.25)), (1, 2, "STRASSE", 0)],
+    "three": [(0, 1, "didn't", 0), (1, 2, "go", 0)],
+}
+
+
+@pytest.fixture
+def folder(tmp_path):
+    (tmp_path / "lattices").mkdir()
+    for name, arcs in LATTICES.items():
+        (tmp_path / "lattices" / f"{name}.slf").write_text(slf(arcs), encoding="utf-8")
+    return tmp_path / "lattices"
+
+
+@pytest.fixture(params=["files", "corpus"])
+def source(request, cli, folder):
+    if request.param == "files":
+        return [folder]
+    request.getfixturevalue("database")
+    cli("load", folder, "--corpus", "c")
+    return ["--corpus", "c"]
+
+
+def found(rows):
+    return [
+        (*([row["phrase"]] if "phrase" in row else []), row["lattice"], round(row["probability"], 6)) for row in rows
+    ]
+
+
+def test_ignoring_case_sums_the_spellings(cli, source):
+    assert found(cli.rows("find", "new York", *source)) == [("one", 0.3)]
+    assert "--ignore-case" in cli("find", "new york", *source).err
+    [row] = cli.rows("find", "NEW york", *source, "--ignore-case")
+    assert (row["probability"], row["in_best_path"], row["hits"][0]["best_words"]) == (0.8, True, "New York")
+    assert found(cli.rows("find", "stra\u00dfe", *source, "--ignore-case")) == [("two", 1.0)]
+
+
+def test_apostrophes_and_spaces_are_found_however_they_are_typed(cli, source):
+    for typed in "didn't", "didn\u2019t":
+        assert found(cli.rows("find", typed, *source)) == [("three", 1.0), ("two", 0.75)]
+    assert found(cli.rows("find", "didn\u2019t\u3000go", *source)) == [("three", 1.0)]
+
+
+def test_a_file_of_phrases_gives_what_each_gives_alone(cli, source, tmp_path):
+    phrases = ["new", "absent", "didn't go", "New York", "didn't"]
+    (tmp_path / "phrases.txt").write_text("\r\n".join(["# to find", *phrases, "", " new "]), encoding="utf-16")
+    for flags in [], ["--ignore-case"], ["--min-probability", 0.4]:
+        alone = [{"phrase": it} | row for it in phrases for row in cli.rows("find", it, *source, *flags)]
+        assert len(alone) >= 4
+        assert cli.rows("find", "--phrases", tmp_path / "phrases.txt", *source, *flags) == alone
+    assert "didn't go" in cli("find", "--phrases", tmp_path / "phrases.txt", *source).out
+
+
+def test_phrases_from_python(folder, tmp_path):
+    (tmp_path / "phrases.txt").write_text("go\nyork\n")
+    with Store() as store:
+        frame = store.find(["go", "york"], folder, ignore_case=True)
+        assert found(frame.to_dict("records")) == [("go", "three", 1.0), ("york", "one", 1.0)]
+        assert store.find(inputs=folder, phrases=tmp_path / "phrases.txt", ignore_case=True).equals(frame)
+        assert "phrase" not in store.find("go", folder)
+        with pytest.raises(InputError, match="not both"):
+            store.find("go", folder, phrases=tmp_path / "phrases.txt")
+        with pytest.raises(InputError, match=r"item 2 .* one string"):
+            store.find(["go", ["new", "york"]], folder)
+
+
+def test_silence_words_leave_the_phrase_as_they_leave_the_lattice(cli, folder):
+    assert found(cli.rows("find", "didn't go", folder, "--silence", "go")) == [("three", 1.0), ("two", 0.75)]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [("\n\n", "phrases.txt holds no phrases"), ("go\n" + "a " * 101, "phrases.txt:2: has 101 words")],
+)
+def test_a_bad_file_of_phrases_is_named(cli, folder, tmp_path, text, message):
+    (tmp_path / "phrases.txt").write_text(text)
+    assert message in cli("find", "--phrases", tmp_path / "phrases.txt", folder, status=1).err

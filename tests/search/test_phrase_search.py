@@ -1,0 +1,38 @@
+import math
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from helpers import brute_force
+from helpers.strategies import lattices
+from lattice_store.model.scales import Scales
+from lattice_store.search.expansion.network import expand
+from lattice_store.search.posteriors.forward_backward import forward_backward
+from lattice_store.search.posteriors.phrase_search import PhraseSearch
+from lattice_store.search.scoring import Scoring
+
+
+def readings(lattice, trust):
+    """Each path, with each of its words either taken at its word or not, and the probability of that."""
+    walks = brute_force.walks(lattice, Scales())
+    for walk, probability in zip(walks, brute_force.probabilities(walks, 1.0), strict=True):
+        arcs = [arc for arc in walk.arcs if lattice.word_at(arc)]
+        for choice in product(*([(lattice.word_at(arc), trust[arc]), ("other", 1 - trust[arc])] for arc in arcs)):
+            yield "".join(word.lower() for word, _ in choice), probability * math.prod(p for _, p in choice)
+
+
+@settings(max_examples=150)
+@given(lattices(("a", "A", "b"), max_states=6), st.randoms(use_true_random=False))
+def test_phrases_of_any_case_under_calibration_equal_brute_force(lattice, random):
+    trust = np.array([random.choice([1.0, 0.9, 0.4]) for _ in range(lattice.arc_count)])
+    search = PhraseSearch(replace(forward_backward(expand(lattice, Scoring())), arc_trust=trust), str.lower)
+    texts = list(readings(lattice, trust))
+    for phrase in "a", "b", "aa", "ab", "ba", "aab", "aba", "aaa":
+        counts = [(sum(text.startswith(phrase, at) for at in range(len(text))), p) for text, p in texts]
+        match = search.find(list(phrase.upper()))
+        found = (match.probability, match.expected_count) if match else (0, 0)
+        assert found == pytest.approx((sum(p for n, p in counts if n), sum(n * p for n, p in counts)), rel=1e-6)
