@@ -48,6 +48,7 @@ def path_rows(results: Iterable[list[Path] | Failure]) -> Iterator[Row | Failure
 
 def path_row(path: Path) -> Row:
     row = {name: getattr(path, name) for name in COLUMNS} | {"words": list(map(_word_row, path.tokens))}
+    row |= {name: value for name in ("recording", "channel") if (value := getattr(path, name)) is not None}
     if path.phrases is not None:
         phrases = [{"category": it.category, "text": it.text, "meaning": it.meaning} for it in path.phrases]
         row |= {"skips": len(path.skipped_words), "skipped": list(path.skipped_words), "phrases": phrases}
@@ -55,7 +56,14 @@ def path_row(path: Path) -> Row:
 
 
 def _word_row(token: Token) -> Row:
-    row: Row = {"word": token.word, "start": token.start_seconds, "end": token.end_seconds}
+    row: Row = {"word": token.written, "start": token.start_seconds, "end": token.end_seconds}
+    if token.annotations:
+        row |= {"plain": token.word} if token.written != token.word else {}
+        row |= {
+            name: list(it) if isinstance(it, tuple) else it
+            for name, it in token.annotations.items()
+            if name != "written"
+        }
     if token.confidence is not None:
         row["confidence"] = token.confidence
     if token.alternatives is not None:

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from lattice_store.model.annotations import annotated
+from lattice_store.model.path import Path
 from lattice_store.options.decoding import DecodeOptions
 from lattice_store.options.methods import METHODS, USER_METHOD, Entry
 from lattice_store.running.workspace import Workspace
@@ -14,6 +18,7 @@ from lattice_store.support.errors import InputError
 if TYPE_CHECKING:
     from lattice_store.running.decoder import Decoder
     from lattice_store.running.scorer import Scorer
+    from lattice_store.running.tasks import Task
 
 
 def make_decoder(workspace: Workspace, scorer: Scorer, options: DecodeOptions) -> Decoder:
@@ -29,7 +34,14 @@ def make_decoder(workspace: Workspace, scorer: Scorer, options: DecodeOptions) -
         from lattice_store.methods.grammar import with_phrases
 
         decoder = with_phrases(decoder, options.method_options.grammar)
-    return replace(decoder, settings={"method": name, **decoder.settings})
+    return replace(decoder, decode=partial(_annotated, decoder.decode), settings={"method": name, **decoder.settings})
+
+
+def _annotated(decode: Callable[[Task], list[Path]], task: Task) -> list[Path]:
+    paths, derived = decode(task), vars(task)  # only what the method has used
+    searched = derived["scored"][0] if "scored" in derived and derived["scored"][0].annotations else task.lattice
+    is_calibrated = "posteriors" in derived and task.posteriors.arc_trust is not None
+    return annotated(paths, replace(searched, origin=task.lattice.origin), is_calibrated=is_calibrated)
 
 
 def _look_up(method: object) -> tuple[str, Entry]:

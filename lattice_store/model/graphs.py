@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import asdict, fields
+from itertools import repeat
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import networkx as nx
 import numpy as np
 
+from lattice_store.model.annotations import from_properties, to_properties
 from lattice_store.model.lattice import Lattice, Origin
 from lattice_store.model.lattice_builder import build_lattice, index_words
 from lattice_store.model.scales import Scales
@@ -21,7 +23,9 @@ else:
 
 
 def to_networkx(lattice: Lattice, histories: Sequence[str] | None = None) -> WordGraph:
-    """Edges have `word` (none on a pause), `acoustic`, `lm` and any named `scores`. Nodes have `time` if known.
+    """Edges have `word` (none on a pause), `acoustic`, `lm`, any named `scores`, and their annotations.
+
+    Nodes have `time` if it is known.
 
     Nodes are state numbers. For an expansion they are vertex numbers, and have `state` and, if given, `history`. The
     graph has `id`, `start`, `final` and the three scales.
@@ -40,9 +44,10 @@ def to_networkx(lattice: Lattice, histories: Sequence[str] | None = None) -> Wor
     labels: list[dict[str, Any]] = [*({"word": word} for word in lattice.words), {}]  # PAUSE indexes the last entry
     columns = lattice.source, lattice.target, lattice.word, lattice.acoustic, lattice.lm
     rows = zip(*(column.tolist() for column in (*columns, *lattice.scores.values())), strict=True)
-    for source, target, word, acoustic, lm, *further in rows:
+    notes = to_properties(lattice) if lattice.annotations else repeat({})
+    for (source, target, word, acoustic, lm, *further), noted in zip(rows, notes, strict=False):
         named = {"scores": dict(zip(lattice.scores, further, strict=True))} if further else {}
-        graph.add_edge(nodes[source], nodes[target], **labels[word], acoustic=acoustic, lm=lm, **named)
+        graph.add_edge(nodes[source], nodes[target], **labels[word], acoustic=acoustic, lm=lm, **named, **noted)
     return graph
 
 
@@ -83,6 +88,7 @@ def from_networkx(graph: WordGraph, lattice_id: str | None = None) -> Lattice:
         scales=Scales(*(number(graph.graph, field.name, getattr(Scales(), field.name)) for field in fields(Scales))),
         origin=Origin(format="networkx"),
         scores={name: [number(it, name, 0.0) for it in named] for name in sorted(set().union(*named))},
+        annotations=from_properties([data for _, _, data in edges]),
     )
 
 

@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from dataclasses import astuple, dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lattice_store.model.scales import Scales
 from lattice_store.support.compiled import Flags, Floats, Ints, Longs
@@ -25,6 +26,11 @@ class Origin:
     frame_shift_seconds: float | None = None
     lm_is_graph_cost: bool = False  # as in Kaldi, where `lm` also holds pronunciation and transition scores
     trimmed_states: int = 0  # states that lay on no path from start to final
+    recording: str | None = None  # its name; several lattices may lie in one, and their times are its times
+    channel: str | None = None
+    image: str | None = None  # the page on which the boxes of the words lie
+    image_width: float | None = None  # of that page, in the unit of the boxes
+    image_height: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +53,7 @@ class Lattice:
     scales: Scales = field(default_factory=Scales)  # those that apply when the user gives none
     origin: Origin = field(default_factory=Origin)
     scores: Mapping[str, Floats] = field(default_factory=dict)  # further ones of each arc by name, unscaled
+    annotations: Mapping[str, NDArray[np.object_]] = field(default_factory=dict)  # of each arc; None where it has none
 
     @property
     def state_count(self) -> int:
@@ -67,7 +74,7 @@ class Lattice:
 
     @lazy
     def digest(self) -> str:
-        """SHA-256 of the graph, its scores, times and scales; not of its id or its file."""
+        """SHA-256 of the graph, its scores, times, scales and annotations; not of its id or its file."""
         digest = hashlib.sha256(json.dumps([self.words, astuple(self.scales), self.arc_count]).encode())
         for column in self.source, self.target, self.word:
             digest.update(column.astype("<i4").tobytes())
@@ -75,7 +82,14 @@ class Lattice:
             digest.update((values + 0.0).astype("<f8").tobytes())  # adding 0 turns -0 into 0
         for name, values in sorted(self.scores.items()):
             digest.update(name.encode() + (values + 0.0).astype("<f8").tobytes())
+        for name, notes in sorted(self.annotations.items()):
+            digest.update(json.dumps([name, notes.tolist()], default=str).encode())
         return digest.hexdigest()
+
+    def annotations_at(self, arcs: Ints | Longs | Flags) -> dict[str, NDArray[np.object_]]:
+        """The annotations for a lattice made of these arcs. -1 and `arc_count` stand for an arc that has none."""
+        places = np.flatnonzero(arcs) if arcs.dtype == np.bool_ else arcs
+        return {name: np.append(notes, np.array([None]))[places] for name, notes in self.annotations.items()}
 
     def scores_at(self, arcs: Ints | Longs | Flags) -> dict[str, Floats]:
         """The named scores for a lattice made of these arcs. -1 and `arc_count` stand for an arc that has none."""

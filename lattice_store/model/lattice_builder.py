@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from lattice_store.model.lattice import PAUSE, Lattice, Origin
 from lattice_store.model.scales import MAX_MAGNITUDE, Scales
 from lattice_store.model.topology import arc_order, state_order
-from lattice_store.support.compiled import Floats
+from lattice_store.support.compiled import Floats, Longs
 from lattice_store.support.errors import InputError
 
 # Neo4j fails a transaction whose index key passes about 8 kB; a character takes up to four bytes.
@@ -41,12 +42,14 @@ def build_lattice(
     scales: Scales | None = None,
     origin: Origin | None = None,
     scores: Mapping[str, ArrayLike] | None = None,
+    annotations: Mapping[str, Iterable[Any]] | None = None,
 ) -> Lattice:
     """Build a lattice from arcs in any order, between states numbered from 0 to `len(time_seconds) - 1`.
 
     `word` indexes `words`, which may hold repeats; None there, or PAUSE in `word`, is a pause. `finals` maps each
     final state to its (acoustic, lm) weight. An arc that scores minus infinity is impossible, and is dropped. States
-    are numbered afresh unless `state_number` is given. `scores` are further ones of each arc, by name.
+    are numbered afresh unless `state_number` is given. `scores` are further ones of each arc, by name. `annotations`
+    have a value or None for each arc.
 
     Raises `InputError` for a cycle, a score that is not a number, or no path from start to a final state.
     """
@@ -72,6 +75,7 @@ def build_lattice(
         values = np.hstack([values, np.array([(*it, *[0.0] * len(named)) for it in finals.values()]).T])
         times = np.append(times, np.fmax.reduce(times[list(finals)]))
     possible = ~np.isneginf(values).any(axis=0)
+    places = np.flatnonzero(possible) if annotations else np.empty(0, dtype=np.int64)  # of the arcs as they were given
     if not possible.all():
         ends, labels, values = ends[:, possible], labels[possible], values[:, possible]
     _check_numbers(lattice_id, values, times)
@@ -94,6 +98,7 @@ def build_lattice(
     if len(order) < len(times):
         kept = (ends >= 0).all(axis=0)
         ends, labels, values = ends[:, kept], labels[kept], values[:, kept]
+        places = places[kept] if annotations else places
 
     spellings = [*words, None]  # PAUSE indexes the last entry
     used = np.zeros(len(spellings), dtype=np.bool_)
@@ -122,7 +127,19 @@ def build_lattice(
         scales=scales or Scales(),
         origin=replace(origin, trimmed_states=origin.trimmed_states + len(times) - len(order)),
         scores={name: row[arcs] + 0.0 for name, row in zip(named, values[2:], strict=True)},
+        annotations=_annotations_at(annotations, places[arcs], len(possible)) if annotations else {},
     )
+
+
+def _annotations_at(given: Mapping[str, Iterable[Any]], places: Longs, count: int) -> dict[str, NDArray[np.object_]]:
+    """Without those that no arc has any more. The arcs that join the finals have none."""
+    columns = {}
+    for name in sorted(given):
+        notes = [tuple(it) if isinstance(it, list) else it for it in given[name]]
+        column = np.fromiter(notes + [None] * (count - len(notes)), np.object_)[places]
+        if any(it is not None for it in column):
+            columns[name] = column
+    return columns
 
 
 def _check_numbers(lattice_id: str, scores: Floats, times: Floats) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,12 @@ class Token:
     tag: str | None = None
     proposed: bool = False  # the recognizer did not offer this word here
     alternatives: tuple[tuple[str, float], ...] | None = None  # other words here with their posteriors; "" is no word
+    annotations: Mapping[str, Any] = field(default_factory=dict, hash=False)  # those of its arc
+
+    @property
+    def written(self) -> str:
+        """The word as output shows it."""
+        return str(self.annotations.get("written", self.word))
 
 
 @dataclass(frozen=True)
@@ -48,6 +54,8 @@ class Path:
     exact: bool = True  # False when pruning may have removed a better path
     phrases: tuple[Phrase, ...] | None = None  # None unless a grammar was used
     scores: Mapping[str, float] = field(default_factory=dict, hash=False)  # the unscaled total of each named score
+    recording: str | None = None
+    channel: str | None = None
 
     @property
     def words(self) -> tuple[str, ...]:
@@ -55,7 +63,10 @@ class Path:
 
     @property
     def text(self) -> str:
-        return " ".join(self.words)
+        """As it is written, where the lattice has written forms."""
+        return "".join(
+            it.written if it.annotations.get("joined") else f" {it.written}" for it in self.tokens
+        ).removeprefix(" ")
 
     @property
     def skipped_words(self) -> tuple[str, ...]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from lattice_store.model.annotations import with_annotations_of
 from lattice_store.model.path import Path
 from lattice_store.running.decoder import Decoder
 from lattice_store.running.scorer import recorded_scorer
@@ -54,6 +55,7 @@ def on_expansions(tasks: list[Task], name: str) -> list[Task | Failure]:
         subgraph = cached[expansion.node]
         if subgraph is None:
             annotated = annotated_from(pulled[expansion.node], task.lattice.id)
+            annotated = replace(annotated, graph=with_annotations_of(task.lattice, annotated.graph))
             subgraph = cache.put(expansion.node, Subgraph(annotated.graph, annotated))
         return replace(task, subgraph=subgraph)
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from lattice_store.model.annotations import from_properties
 from lattice_store.model.lattice import Lattice, Origin
 from lattice_store.model.lattice_builder import build_lattice, index_words
 from lattice_store.model.scales import Scales
@@ -74,7 +75,18 @@ class PulledGraph:
             state_number=by_number if by_place else numbers[by_number],
             scales=_scales(lattice_id, properties),
             origin=Origin(**{it.name: properties[it.name] for it in fields(Origin) if it.name in properties}),
+            annotations=self._annotations(lattice_id),
         )
+
+    def _annotations(self, lattice_id: str) -> dict[str, list[Any]]:
+        names = self.properties.get("annotations")
+        if names is None or "annotated" not in self.pages[0]:
+            return {}
+        if not isinstance(names, list):
+            raise InputError(
+                f"lattice {lattice_id} has annotations = {names!r} after an edit; set it to a list of names"
+            )
+        return from_properties(self.column("annotated"), names)
 
     def _numbers(self, lattice_id: str, name: str) -> Floats:
         try:

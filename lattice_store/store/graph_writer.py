@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from lattice_store.model.annotations import to_properties
 from lattice_store.model.lattice import PAUSE, Lattice
 from lattice_store.store.database import Database, Transaction
 from lattice_store.store.drafts import Draft, create_drafts
@@ -33,6 +34,7 @@ class GraphStatements:
     create_nodes: str
     create_edges: str
     marks_stops: bool = False
+    create_annotated_edges: str | None = None  # without it, annotations are not written
 
 
 def write_graphs(
@@ -79,12 +81,16 @@ def _write(
         raise LatticeStoreError("the lattice was changed while this was being written; run the command again")
 
     words, columns = _edge_columns([new.graph for new in graphs], offsets, statements.marks_stops)
+    create_edges = statements.create_edges
+    if statements.create_annotated_edges and any(new.graph.annotations for new in graphs):
+        create_edges = statements.create_annotated_edges
+        columns["annotations"] = np.array([row for new in graphs for row in to_properties(new.graph)])
     for first in range(0, len(columns["source"]), BATCH_ROWS):
         batch = {name: column[first : first + BATCH_ROWS] for name, column in columns.items()}
         ends, places = np.unique([batch["source"], batch["target"]], return_inverse=True)
         batch["source"], batch["target"] = places.reshape(2, -1)
         parameters = {name: column.tolist() for name, column in batch.items()}
-        step(statements.create_edges, {**parameters, "words": words, "nodes": [nodes[end] for end in ends.tolist()]})
+        step(create_edges, {**parameters, "words": words, "nodes": [nodes[end] for end in ends.tolist()]})
 
     def last(transaction: Transaction) -> Result:
         for new, offset, end in zip(graphs, offsets, offsets[1:], strict=False):

@@ -15,7 +15,7 @@ from lattice_store.store.graph_writer import GraphStatements, NewGraph, write_gr
 from lattice_store.support.errors import Failure, InputError
 
 Outcome = Literal["loaded", "replaced", "unchanged", "conflict"]
-_STATEMENTS = GraphStatements("create-states", "create-arcs")
+_STATEMENTS = GraphStatements("create-states", "create-arcs", create_annotated_edges="create-annotated-arcs")
 
 
 class LatticeRef(NamedTuple):
@@ -119,6 +119,7 @@ def _new_graph(corpus: str, lattice: Lattice) -> NewGraph:
         "arcs": lattice.arc_count,
         **asdict(lattice.scales),
         **asdict(lattice.origin),
+        "annotations": list(lattice.annotations) if lattice.annotations or lattice.origin.recording else None,
     }
     times = [seconds if seconds == seconds else None for seconds in lattice.time_seconds.tolist()]
     return NewGraph(properties, lattice, {"time": times})

@@ -7,6 +7,7 @@ from dataclasses import asdict
 from functools import partial
 from typing import Any, NamedTuple
 
+from lattice_store.model.annotations import WORD_ANNOTATIONS
 from lattice_store.model.path import Hypothesis, Path, Phrase, Token
 from lattice_store.store.catalog import missing
 from lattice_store.store.database import Database, Row, Transaction
@@ -110,6 +111,8 @@ def _hypothesis_row(hypothesis: Hypothesis) -> Row:
 
 def _path_row(path: Path) -> Row:
     properties = {name: getattr(path, name) for name in ("rank", "text", "score", "acoustic", "lm", "exact")}
+    if (plain_text := " ".join(path.words)) != properties["text"]:
+        properties["plain_text"] = plain_text
     if path.phrases is not None:
         properties |= {"skips": len(path.skipped_words), "skipped": path.skipped_words}
     tokens = [
@@ -127,6 +130,7 @@ def _path_row(path: Path) -> Row:
             "proposed": token.proposed or None,
             "alternatives": token.alternatives and [word for word, _ in token.alternatives],
             "alternative_posteriors": token.alternatives and [posterior for _, posterior in token.alternatives],
+            **token.annotations,
         }
         for position, token in enumerate(path.tokens, start=1)
     ]
@@ -142,7 +146,8 @@ def _path_from(row: Row) -> Path:
         for phrase in row["phrases"]
     )
     numbers = path["rank"], path["score"], path["acoustic"], path["lm"]
-    return Path(row["lattice"], *numbers, tokens, path["exact"], phrases if "skips" in path else None)
+    where = {name: row[name] for name in ("recording", "channel")}
+    return Path(row["lattice"], *numbers, tokens, path["exact"], phrases if "skips" in path else None, **where)
 
 
 def _token_from(token: Row) -> Token:
@@ -159,4 +164,9 @@ def _token_from(token: Row) -> Token:
         tag=token.get("tag"),
         proposed=token.get("proposed", False),
         alternatives=tuple(alternatives) if "alternatives" in token else None,
+        annotations={
+            name: tuple(it) if isinstance(it, list) else it
+            for name in WORD_ANNOTATIONS
+            if (it := token.get(name)) is not None
+        },
     )

@@ -6,6 +6,7 @@ import unicodedata
 # What Unicode lower-cases to "i" and a combining dot. In every language that has this letter, its small form is "i".
 _DOTTED_I = "\u0130"
 _APOSTROPHES = re.compile("[\u2019\u2018\u02bc\uff07]")
+_SIGNED_NUMBER = re.compile(r"(-|(?<![.])[.])\d")
 _TYPED_SPACES = re.compile("[\r\n\u3000]")  # U+3000 is what the space bar types in Chinese and Japanese
 
 
@@ -36,3 +37,24 @@ def plain_spaces(text: str) -> str:
 def is_punctuation(token: str) -> bool:
     """Whether it has no letter, digit or combining mark. Marks spell the vowels of Indic scripts, among others."""
     return not any(unicodedata.category(it)[0] in "LNM" and not "\ufe00" <= it <= "\ufe0f" for it in token)
+
+
+def plain_form(written: str) -> str:
+    """A word of a transcript as models, search and scoring take it: in lower case, without the punctuation around it.
+
+    "Card," gives "card". What is part of the word stays: "don't", "50%", "-5", "th-", "[music]".
+    """
+    text = written if written.isascii() else plain_apostrophes(written)
+    if not (text.isalnum() or (text[:1] == "[" and text[-1:] == "]")):
+        start, end = 0, len(text)
+        while start < end and _is_trimmed(text[start]) and not _SIGNED_NUMBER.match(text, start):
+            start += 1
+        is_fragment = text[-1:] == "-" and text[-2:-1].isalpha()
+        while start < end and _is_trimmed(text[end - 1]) and not is_fragment:
+            end -= 1
+        text = text[start:end] or text
+    return text.lower() if text.isascii() else in_case(text, "lower")
+
+
+def _is_trimmed(character: str) -> bool:
+    return unicodedata.category(character)[0] in "PZ" and character not in "%&#@"

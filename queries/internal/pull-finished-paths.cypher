@@ -5,7 +5,7 @@ WITH given, lattice
 WHERE $run IN [(lattice)<-[:DECODED {digest: given.digest}]-(run) | elementId(run)]
 MATCH (lattice)<-[:FOR]-(path:Path)
 WHERE $run IN [(path)<-[:PRODUCED]-(run) | elementId(run)]
-RETURN lattice.id AS lattice, properties(path) AS path,
+RETURN lattice.id AS lattice, lattice.recording AS recording, lattice.channel AS channel, properties(path) AS path,
        COLLECT { MATCH (path)-[:HAS_TOKEN]->(token) RETURN properties(token) ORDER BY token.position } AS tokens,
        COLLECT { MATCH (path)-[:HAS_PHRASE]->(phrase) RETURN properties(phrase) ORDER BY phrase.position } AS phrases
 ORDER BY lattice, path.rank

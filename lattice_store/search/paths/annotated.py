@@ -94,6 +94,7 @@ def annotated_graph(expansion: Expansion, max_edges: int = 0) -> AnnotatedGraph:
         scales=expansion.scoring.scales,
         origin=lattice.origin,
         scores=lattice.scores_at(arc),
+        annotations=lattice.annotations_at(arc),
     )
     kept = graph.state_number
     histories = expansion.node_history[nodes[kept[:-1]]].tolist()

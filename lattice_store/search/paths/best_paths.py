@@ -54,6 +54,7 @@ def _with_only(lattice: Lattice, arcs: Longs) -> Lattice:
         acoustic=lattice.acoustic[arcs],
         lm=lattice.lm[arcs],
         scores=lattice.scores_at(arcs),
+        annotations=lattice.annotations_at(arcs),
         time_seconds=lattice.time_seconds[states],
         state_number=lattice.state_number[states],
     )

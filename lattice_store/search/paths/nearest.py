@@ -54,6 +54,7 @@ def nearest_paths(lattice: Lattice, words: Sequence[str], max_memory_mb: int = M
         scales=lattice.scales,
         origin=lattice.origin,
         scores=lattice.scores_at(arcs),
+        annotations=lattice.annotations_at(arcs),
     )
     return Nearest(int(errors[0, 0]), paths)
 

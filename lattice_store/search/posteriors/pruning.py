@@ -64,6 +64,7 @@ def keep_arcs(lattice: Lattice, keep: Flags) -> Lattice:
         state_number=lattice.state_number,
         scales=lattice.scales,
         scores=lattice.scores_at(keep),
+        annotations=lattice.annotations_at(keep),
     )
     return replace(kept, origin=lattice.origin)
 

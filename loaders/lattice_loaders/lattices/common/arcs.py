@@ -11,6 +11,7 @@ import numpy as np
 
 from lattice_loaders.lattices.common.labels import word_of
 from lattice_loaders.opening.limits import MAX_ARCS
+from lattice_store.model.annotations import annotation_columns
 from lattice_store.model.lattice import Lattice
 from lattice_store.model.lattice_builder import build_lattice
 from lattice_store.options.reading import Reading
@@ -74,6 +75,7 @@ class Arcs:
         self._integers, self._scores = array("i"), array("d")  # source, target and label; acoustic and LM
         self.time_seconds: list[float] = []  # of each state
         self._named: dict[Hashable, int] = {}
+        self._annotations: dict[int, Mapping[str, Any]] = {}  # by arc
 
     def new_state(self, seconds: float = math.nan) -> int:
         self.time_seconds.append(seconds)
@@ -86,9 +88,19 @@ class Arcs:
             state = self._named[name] = self.new_state()
         return state
 
-    def add(self, source: int, target: int, label: str | None, acoustic: float, lm: float = 0.0) -> None:
+    def add(
+        self,
+        source: int,
+        target: int,
+        label: str | None,
+        acoustic: float,
+        lm: float = 0.0,
+        annotations: Mapping[str, Any] | None = None,
+    ) -> None:
         if len(self._scores) >= 2 * MAX_ARCS:
             raise InputError(f"a lattice has over {MAX_ARCS:,} arcs, which is the limit; prune or split it")
+        if annotations:
+            self._annotations[len(self._scores) // 2] = annotations
         self._integers.extend((source, target, self.labels.setdefault(label, len(self.labels))))
         self._scores.extend((acoustic, lm))
 
@@ -115,6 +127,8 @@ class Arcs:
         """`spell` turns a label into its text. The options go to `build_lattice`."""
         source, target, word = np.reshape(self._integers, (-1, 3)).T
         acoustic, lm = np.reshape(self._scores, (-1, 2)).T
+        if self._annotations:
+            options["annotations"] = annotation_columns(list(map(self._annotations.get, range(len(word)))))
         return build_lattice(
             lattice_id,
             source=source,
