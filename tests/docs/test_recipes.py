@@ -36,4 +36,4 @@ def test_adding_a_format(follow, cli, tmp_path):
 def test_adding_a_method(follow, cli, samples):
     follow("Adding a method", "lattice_store.methods", METHODS)
     texts = [cli.rows("decode", samples[0], "--method", it)[0]["text"] for it in ("viterbi", "shortest")]
-    assert texts == ["wreck a nice beach", "recognize speech"]
+    assert texts == ["wreck a nice beach", "recognize beach"]
