@@ -18,7 +18,6 @@ import pygraphviz
 
 from lattice_store.pictures.sketch import Sketch
 
-FORMATS = ("svg", "png", "dot")
 _BEST, _REFERENCE, _OTHER, _FAINT = "#0b62b5", "#e07b00", "#7d858c", "#a9afb5"  # told apart without red and green
 _FONT = "Helvetica"
 _LONGEST_LABEL = 60
