@@ -67,7 +67,7 @@ class Destination(ExitStack):
     def write(self, export: Export) -> Path | Failure:
         """The file that has the lattice, or why this one lattice cannot be written."""
         lattice, writer = export.lattice, self._writer
-        key = re.sub(r"[\x00-\x20]", "_", lattice.id) if writer.has_bare_ids else lattice.id
+        key = re.sub(r"[\x00-\x20\x7f]", "_", lattice.id) if writer.has_bare_ids else lattice.id
         if self._keys and not self._is_folder and not writer.holds_many:
             raise InputError(f"{self._to} holds one lattice a file; give -o a folder, or choose one with --lattice")
         path = self._path
@@ -82,6 +82,8 @@ class Destination(ExitStack):
             return Failure(lattice.id, str(error))
         if key != lattice.id:
             log.warning("%s ids cannot hold white space, so %r is written as %s.", self._to, lattice.id, key)
+        if len(self._keys) == 1 and not self._is_folder and writer.readers_of_one:
+            log.warning("%s only one lattice from a file; for them, give -o a folder.", writer.readers_of_one)
         self._keys.add(key)
         with ExitStack() as own_file:
             if not self._is_folder and self._shared is None:

@@ -34,5 +34,6 @@ FORMATS = {
     "openfst-acceptor": _OPENFST,
     "openfst-transducer": _OPENFST,
     "k2": _OPENFST,
+    "clp": _OPENFST,
 }
 WRITTEN_FORMATS = {name: it.writer for name, it in FORMATS.items() if it.writer}

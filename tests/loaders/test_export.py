@@ -19,7 +19,8 @@ from lattice_loaders.models.language_models import read_language_model
 from lattice_loaders.opening.output_file import whole_file
 from lattice_store.jobs.export import export
 from lattice_store.model.language_model_builder import model_from_ngrams
-from lattice_store.options.searching import Pruning, ScoringOptions, Source
+from lattice_store.options.reading import Source
+from lattice_store.options.scoring import Pruning, ScoringOptions
 from lattice_store.running.workspace import Workspace
 from lattice_store.support.errors import Failure
 from loaders import samples

@@ -15,6 +15,7 @@ from lattice_store.support.errors import Failure, InputError
 _TEXT = r"""(?:'(?:\\.|[^'\\])*+'|"(?:\\.|[^"\\])*+")"""
 _ARC = re.compile(rf"[\s,]*+\(\s*+u?({_TEXT})\s*+,((?:{_TEXT}|[^()'\"])*+)\)")
 _FEATURE_NAME = re.compile(rf"{_TEXT}\s*:|[{{}}]")
+_SPARSE_FEATURE = re.compile(r"(?<![^\s,])[^\s,]+=([^\s,=]+)")  # Moses: name=value, a log even among probabilities
 _OPEN, _CLOSE = re.compile(r"[\s,]*+\("), re.compile(r"[\s,]*+\)")
 _START = re.compile(r"""\(\s*\(\s*\(\s*u?['"]""")
 _LATTICE_LINE = re.compile(r"\s*\(\s*[()]")
@@ -44,8 +45,8 @@ def _lattice(file: InputFile, line: int, text: str, lattice_id: str, is_plain: b
     while opened := _OPEN.match(text, at):
         at = opened.end()
         while arc := _ARC.match(text, at):
-            scores, distance = _numbers(file, line, arc[2])
-            acoustic = sum(log_of_score(file.name, line, score) if is_plain else score for score in scores)
+            scores, sparse, distance = _numbers(file, line, arc[2])
+            acoustic = sparse + sum(log_of_score(file.name, line, score) if is_plain else score for score in scores)
             arcs.add(arcs.state(node), arcs.state(node + distance), re.sub(r"\\(.)", r"\1", arc[1][1:-1]), acoustic)
             at, farthest = arc.end(), max(farthest, node + distance)
         if not (closed := _CLOSE.match(text, at)):
@@ -58,12 +59,14 @@ def _lattice(file: InputFile, line: int, text: str, lattice_id: str, is_plain: b
     return arcs.build(lattice_id, reading, arcs.state(node))
 
 
-def _numbers(file: InputFile, line: int, text: str) -> tuple[list[float], int]:
-    """The scores and the distance of an arc, from what follows its word."""
-    *scores, distance = _FEATURE_NAME.sub("", text).replace(",", " ").split() or [""]
+def _numbers(file: InputFile, line: int, text: str) -> tuple[list[float], float, int]:
+    """An arc's scores, the sum of its sparse features, and its distance, from what follows its word."""
+    text = _FEATURE_NAME.sub("", text)
+    sparse = sum(file.number(line, value, "a feature's value") for value in _SPARSE_FEATURE.findall(text))
+    *scores, distance = _SPARSE_FEATURE.sub("", text).replace(",", " ").split() or [""]
     if not file.count(line, distance, "an arc's distance"):
         raise file.error(line, "an arc has the distance 0, which makes a cycle; give 1 or more")
-    return [file.number(line, score, "a score") for score in scores], int(distance)
+    return [file.number(line, score, "a score") for score in scores], sparse, int(distance)
 
 
 def _unexpected(file: InputFile, line: int, text: str, at: int) -> InputError:

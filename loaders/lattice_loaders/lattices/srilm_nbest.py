@@ -1,4 +1,4 @@
-"""SRILM n-best lists: its own form with no header, NBestList1.0 and NBestList2.0. A file is one lattice."""
+"""SRILM n-best lists: its own form, and Decipher's two, with or without their header. A file is one lattice."""
 
 from __future__ import annotations
 
@@ -15,6 +15,8 @@ from lattice_store.options.reading import Reading
 from lattice_store.support.errors import Failure
 
 _HEADERS = "NBestList1.0", "NBestList2.0"
+_COMMENT = "##"
+_BRACKETED = re.compile(r"\([-+]?\d[\d.eE+-]*\)")
 _NATS_PER_BYTELOG = 1024 * math.log(1.0001)
 _UNIT_MARKS = ["(", "st:", "et:", "g:", "a:", ")"]
 _UNIT_FIELDS = 11  # word ( st: 0.1 et: 0.3 g: -20 a: -300 )
@@ -22,12 +24,17 @@ _HMM_STATE = re.compile(r"-\d$")
 
 
 def matches(file: InputFile) -> bool:
-    fields = split_fields(file.sample_lines[0]) if file.sample_lines else [""]
-    if len(fields) < 3:
-        return fields[0] in _HEADERS
-    are_scores = all(to_number(text) is not None for text in fields[:2])
-    are_states = all(to_count(text) is not None for text in fields[:2])
-    return are_scores and not are_states and to_count(fields[2]) is not None
+    rows = [split_fields(line) for line in file.sample_lines[:40] if not line.startswith(_COMMENT)] or [[""]]
+    first = rows[0]
+    if first[0] in _HEADERS or _BRACKETED.fullmatch(first[0]):
+        return True
+    if len(first) < 3 or any(to_number(text) is None for text in first[:2]) or to_count(first[2]) is None:
+        return False
+    if any(to_count(text) is None for text in first[:2]):
+        return True
+    # Whole scores from 0 up look like the states of an FST, but no FST counts its labels on every line.
+    has_words = any(to_number(text) is None for row in rows for text in row[3:])
+    return has_words and all(row[2:3] == [str(len(row) - 3)] for row in rows)
 
 
 def read(file: InputFile, reading: Reading) -> Iterator[Lattice | Failure]:
@@ -38,11 +45,11 @@ def _lattice(file: InputFile, reading: Reading) -> Lattice:
     header = None
     alternatives: list[Alternative] = []
     for line, text in file.lines():
-        if not (fields := split_fields(text)):
+        if not (fields := split_fields(text)) or fields[0].startswith(_COMMENT):
             continue
         if fields[0] in _HEADERS and header is None and not alternatives:
             header = fields[0]
-        elif header is None:
+        elif header is None and not fields[0].startswith("("):
             acoustic, lm, count = [*fields, "", ""][:3]
             scores = file.number(line, acoustic, "the acoustic score"), file.number(line, lm, "the LM score")
             if file.count(line, count, "the word count") > len(fields) - 3 + 2:  # it may count the sentence marks
@@ -51,7 +58,8 @@ def _lattice(file: InputFile, reading: Reading) -> Lattice:
         else:
             total = file.number(line, fields[0].removeprefix("(").removesuffix(")"), "the score") * _NATS_PER_BYTELOG
             plain = Alternative(fields[1:], total)
-            alternatives.append(plain if header == _HEADERS[0] else _timed(file, line, plain, frame_shift_of(reading)))
+            has_units = header == _HEADERS[1] if header else fields[2:4] == _UNIT_MARKS[:2]
+            alternatives.append(_timed(file, line, plain, frame_shift_of(reading)) if has_units else plain)
     if not alternatives:
         raise file.error(None, "lists no hypotheses; check that the file is whole")
     return merged(file.stem, alternatives, reading)

@@ -20,6 +20,8 @@ _START = re.compile(
     r'[\s\[]*\{.*?"(alternatives|result|partial|spk)"\s*:|[\s\[]*\{\s*"text"\s*:\s*"[^"]*"\s*\}', re.DOTALL
 )
 _BETWEEN = re.compile(r"[\s\[\],]*")
+# Under a locale with a decimal comma, Vosk prints numbers with one. Strings are matched so as to be left alone.
+_DECIMAL_COMMA = re.compile(r'"(?:\\.|[^"\\\n])*+"|(:[ \t]*-?\d+),(?=\d)|(?<![\d.])(\d++),(?=\d{6}(?![\d.]))')
 _LEAST_CONFIDENCE = 1e-6  # Vosk prints six decimals
 
 
@@ -37,7 +39,7 @@ def read(file: InputFile, reading: Reading) -> Iterator[Lattice | Failure]:
 def _objects(file: InputFile) -> Iterator[tuple[int, Any]]:
     """The top-level values, with the line on which each starts."""
     decoder, text, line, enough = json.JSONDecoder(parse_int=float), "", 1, 0
-    blocks = (block.decode() for _, block in file.blocks())
+    blocks = (_with_decimal_points(block.decode()) for _, block in file.blocks())
     while True:
         block = next(blocks, "")
         text += block
@@ -64,10 +66,18 @@ def _objects(file: InputFile) -> Iterator[tuple[int, Any]]:
         enough = 2 * len(text)
 
 
+def _with_decimal_points(text: str) -> str:
+    if not re.search(r"\d,\d", text):
+        return text
+    return _DECIMAL_COMMA.sub(lambda match: match[0] if match.lastindex is None else f"{match[0][:-1]}.", text)
+
+
 def _lattice(lattice_id: str, result: Any, reading: Reading) -> Lattice:
     if isinstance(result, dict) and "alternatives" in result:
         listed = _field(result, "alternatives", list)
         alternatives = [_alternative(it, _field(it, "confidence", float)) for it in listed]
+    elif isinstance(result, dict) and "spk" in result and result.keys().isdisjoint(("text", "result")):
+        alternatives = []  # a noise, for which a speaker model gave a vector
     else:
         words = _field(result, "result", list, [])
         score = sum(log_of(max(_field(word, "conf", float, 1.0), _LEAST_CONFIDENCE)) for word in words)

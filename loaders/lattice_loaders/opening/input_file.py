@@ -12,7 +12,7 @@ from os import PathLike
 from pathlib import Path
 
 from lattice_loaders.formats import FORMATS
-from lattice_loaders.opening.code_pages import checked_encoding, evident_encoding, guess_code_page
+from lattice_loaders.opening.code_pages import checked_encoding, evident_encoding, guess_code_pages
 from lattice_loaders.opening.limits import MAX_LINE_BYTES
 from lattice_loaders.opening.unpacking import STANDARD_INPUT, read_chunks
 from lattice_store.support.errors import InputError, file_error
@@ -190,8 +190,11 @@ class InputFile:
         if self._encoding:
             with suppress(InputError):
                 return self._decoded(line, block)
-        self._encoding = guess_code_page(block)
-        log.warning("%s is not UTF-8; read as %s. If that is wrong, use %s.", self.name, self._encoding, option)
+        guesses = guess_code_pages(block)
+        self._encoding = guesses[0].encoding
+        best, *rivals = (f"{it.encoding} ({it.example!r})" if it.example else it.encoding for it in guesses)
+        doubt = f", but the bytes are ambiguous, and also fit {' and '.join(rivals)}" if rivals else ""
+        log.warning("%s is not UTF-8; read as %s%s. If that is wrong, use %s.", self.name, best, doubt, option)
         return self._decoded(line, block)
 
 

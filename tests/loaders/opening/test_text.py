@@ -97,13 +97,31 @@ def test_only_ascii_blanks_and_line_ends_split(inside, save):
         ("今天天气很好 我们去公园散步 这里的中文字", "gb18030"),
         ("表 ソフト", "cp932"),
         ("the café's crème brûlée", "cp1252"),
+        ("perché è già così", "cp1252"),
+        ("résumé über Søren", "cp1252"),
+        ("你好", "gb18030"),
+        ("绿色 水壶", "gb18030"),
+        ("초록 주전자", "cp949"),
+        ("綠色的 茶壺", "big5hkscs"),
+        ("łąka lata", "cp1250"),
+        ("zelená konvička už vře", "cp1250"),
+        ("yeşil çaydanl\u0131k", "cp1254"),
+        ("πράσινος βραστήρας", "cp1253"),
     ],
-    ids=range(4),
+    ids=range(14),
 )
 def test_a_code_page_is_guessed_aloud_and_can_be_named(text, encoding, save, log):
     assert list(read_lines(save(text.encode(encoding)))) == [(1, text)]
     assert f"read as {encoding}" in log.text and "--encoding" in log.text
     assert list(read_lines(save("łódź".encode("cp1250")), "cp1250")) == [(1, "łódź")]
+
+
+def test_ambiguous_bytes_are_shown_in_each_reading(save, log):
+    assert list(read_lines(save("J=0 W=čas a=-1".encode("cp1250")))) == [(1, "J=0 W=èas a=-1")]
+    assert "cp1252 ('èas'), but the bytes are ambiguous, and also fit cp1250 ('čas')" in log.text
+    log.clear()
+    list(read_lines(save("café".encode("cp1252"))))
+    assert "also fit" not in log.text
 
 
 @pytest.mark.parametrize(

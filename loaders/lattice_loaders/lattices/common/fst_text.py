@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from lattice_loaders.lattices.common.arcs import numbered_id
 from lattice_loaders.opening.input_file import InputFile, split_fields, to_count
 from lattice_loaders.opening.limits import MAX_ARCS
+
+RAGGED_LABELS = re.compile(r"[ \t]\[([-\d \t]*)\](?![^ \t])")  # k2's list of none or several, such as [ 2 3 ]
 
 
 @dataclass
@@ -64,7 +67,7 @@ def _settled(record: Record, file: InputFile) -> Record:
 
 def looks_like_fst(file: InputFile) -> bool:
     """Whether most of the first lines, keys aside, are arcs and final states."""
-    rows = [split_fields(line) for line in file.sample_lines[:40]]
+    rows = [split_fields(RAGGED_LABELS.sub("", line)) for line in file.sample_lines[:40]]
     shaped = [
         row for row in rows if len(row) <= 5 and all(to_count(it) is not None for it in row[: 1 + (len(row) > 2)])
     ]

@@ -16,7 +16,7 @@ from lattice_store.support.errors import Failure, InputError
 Rows = list[tuple[int, tuple[str, ...]]]
 
 _HEADER = "name", "numaligns", "posterior"
-_IGNORED = {"reference", "hyps", "time", "refinfo", "score"}
+_IGNORED = {"reference", "hyps", "time", "refinfo", "score", "transposterior"}
 _KEY_LINE = re.compile(r"(numaligns|align)[ \t]+\d+\b")
 
 
@@ -68,6 +68,8 @@ def _lattice(file: InputFile, lattice_id: str, rows: Rows, reading: Reading) -> 
         elif kind == "info" and len(values) >= 4:
             start, duration = (file.number(line, text, "a time") for text in values[2:4])
             spans[file.count(line, values[0], "a position"), values[1]] = start, round(start + duration, 9)
+        elif kind == "posterior" and len(values) == 2:  # of one position, whose words need not sum to the total
+            continue
         elif kind != "name" and kind not in _IGNORED:
             found = quoted(" ".join([kind, *values]))
             raise file.error(line, f"expected a row such as `align 0 word 0.5`, found {found}; is the file whole?")

@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from lattice_loaders.lattices.common.writer import Writer, check_bare_words
+from lattice_loaders.lattices.common.writer import Writer, check_bare_words, too_long
+
+_MAX_SRILM_BYTES = 99  # of a word or a name
 
 # The words of a position with their posteriors, likeliest first (None is no word), then a start and an end in seconds.
 Position = tuple[Sequence[tuple[str | None, float]], float | None, float | None, Any]
@@ -25,6 +27,8 @@ WRITER = Writer(
     ".mesh",
     lambda it, key, symbols: mesh_lines(key, it.slots),
     check_bare_words,
+    lambda lattice: too_long(lattice, _MAX_SRILM_BYTES, "SRILM"),
     is_confusion_network=True,
+    readers_of_one="SRILM reads",
     has_bare_ids=True,
 )

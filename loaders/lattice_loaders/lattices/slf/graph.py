@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
 
 import numpy as np
 
-from lattice_loaders.lattices.common.arcs import KALDI_LM_SCALE, SPHINX_LM_SCALE, log_of
 from lattice_loaders.lattices.common.labels import SENTENCE_ENDS, without_pronunciation, word_of
 from lattice_loaders.lattices.slf import scanner as column
 from lattice_loaders.lattices.slf.scanner import Rows, unescape
+from lattice_loaders.lattices.slf.section import Section, scores_of
 from lattice_loaders.lattices.slf.sublattices import Links, Part, flatten
 from lattice_loaders.opening.field_kernels import Spellings
-from lattice_loaders.opening.input_file import InputFile, quoted
-from lattice_loaders.opening.limits import MAX_ARCS
+from lattice_loaders.opening.input_file import quoted
 from lattice_store.model.lattice import PAUSE, Lattice, Origin
 from lattice_store.model.lattice_builder import build_lattice
 from lattice_store.model.scales import Scales
@@ -23,65 +20,8 @@ from lattice_store.options.reading import Reading
 from lattice_store.support.compiled import Floats, Ints, Longs
 from lattice_store.support.errors import InputError
 
-_HABITUAL_LM_SCALE = {"pocketsphinx": SPHINX_LM_SCALE, "kaldi": KALDI_LM_SCALE}
-_SPHINX4_HEADER = {"U": "test", "base": "1.0001", "start": "0", "end": "1"}
-
-
-@dataclass
-class Section:
-    """The lines of one lattice or sub-lattice."""
-
-    file: InputFile
-    line: int = 0  # where it starts
-    producer: str | None = None
-    header: dict[str, str] = field(default_factory=dict)
-    header_line: dict[str, int] = field(default_factory=dict)
-    runs: list[Rows] = field(default_factory=list)
-    row_count: int = 0
-    error: InputError | None = None  # the first that its lines gave
-
-    def add_header(self, line: int, fields: Mapping[str, str]) -> None:
-        self.line = self.line or (line if fields else 0)
-        self.header.update(fields)
-        self.header_line.update(dict.fromkeys(fields, line))
-        if self.header.items() >= _SPHINX4_HEADER.items():
-            self.producer = "sphinx4"
-
-    def add_rows(self, rows: Rows) -> None:
-        self.line = self.line or int(rows.line[0])
-        self.runs.append(rows)
-        self.row_count += len(rows.line)
-        if self.producer is None and b"\tv=0.000000" in rows.last_text.replace(b" ", b"\t"):
-            self.producer = "kaldi"  # convert_slf.pl alone writes the variant as a decimal
-
-    def line_cut_short(self) -> int | None:
-        """The last line, if it lacks a score that every other link has."""
-        numbers = np.hstack([np.empty((column.WORD, 0)), *(run.numbers for run in self.runs[-2:])])
-        has_score = ~np.isnan(numbers[column.ACOUSTIC : column.NGRAM, np.isnan(numbers[column.NODE])])
-        is_cut = has_score.shape[1] > 1 and (has_score[:, :-1].all(axis=1) & ~has_score[:, -1]).any()
-        return int(self.runs[-1].line[-1]) if is_cut else None
-
-    def number(self, name: str, default: float) -> float:
-        if name not in self.header:
-            return default
-        return self.file.number(self.header_line[name], self.header[name], f"{name}=")
-
-    def count(self, name: str) -> int | None:
-        if name not in self.header:
-            return None
-        value = self.file.count(self.header_line[name], self.header[name], f"{name}=")
-        if value > MAX_ARCS and name in "NL":
-            problem = f"{name}={value} is over the limit of {MAX_ARCS:,}; prune or split the lattice"
-            raise self.file.error(self.header_line[name], problem)
-        return value
-
-    @property
-    def nats_per_unit(self) -> float | None:
-        """None if the scores are plain probabilities."""
-        base = self.number("base", 1.0)
-        if not 0 <= base < math.inf:
-            raise self.file.error(self.header_line["base"], f"base={base:g} is no base of logarithms; mend the line")
-        return None if base == 0 else 1.0 if base == 1 else math.log(base)
+_LEAST_POSTERIOR = 1e-12  # a 0 may be rounded, and must not cut every path
+_NO_ROWS = Rows(np.empty((column.WORD, 0)), np.empty((2, 0), np.int32), np.empty(0, np.int64), b"", {})
 
 
 def lattice_of(
@@ -120,7 +60,7 @@ def lattice_of(
 def _part_of(section: Section, text_of: Callable[[int], str]) -> tuple[Part, Scales]:
     if section.error:
         raise section.error
-    runs = section.runs or [Rows(np.empty((column.WORD, 0)), np.empty((2, 0), np.int32), np.empty(0, np.int64), b"")]
+    runs = section.runs or [_NO_ROWS]
     numbers, names = np.hstack([run.numbers for run in runs]), np.hstack([run.names for run in runs])
     lines = np.concatenate([run.line for run in runs])
     is_link = np.isnan(numbers[column.NODE])
@@ -133,12 +73,15 @@ def _part_of(section: Section, text_of: Callable[[int], str]) -> tuple[Part, Sca
         return spread  # type: ignore[return-value]
 
     times = of_states(numbers[column.TIME], np.nan) * section.number("tscale", 1.0)
-    acoustic, lm, scales = _scores(section, numbers)
+    acoustic, lm, scales = scores_of(section, numbers)
     node_word, node_acoustic = of_states(names[0], PAUSE), of_states(acoustic, 0.0)
     is_backward = section.producer == "pocketsphinx" or section.header.get("dir", "").startswith("b")
     owner = source if is_backward else target  # the node whose word a link scores
     word = np.where(names[0, links] == PAUSE, node_word[owner], names[0, links])
     arcs = Links(source, target, word, acoustic[links] + node_acoustic[owner], lm[links])
+    if not (acoustic.any() or lm.any()) and (posterior := section.rare("p")) is not None:
+        of_links = np.where(np.isnan(posterior[links]), of_states(posterior, np.nan)[owner], posterior[links])
+        arcs, scales = arcs._replace(acoustic=_scores_of_posteriors(source, of_links)), Scales()
     start, finals = _ends(section, ids, arcs, times, text_of)
     if section.producer == "sphinx4":  # its times are starts, so a word ends where its successors start
         ends = np.full(len(ids), np.nan)
@@ -146,6 +89,9 @@ def _part_of(section: Section, text_of: Callable[[int], str]) -> tuple[Part, Sca
         times = np.where(np.isnan(ends), times, ends)
 
     part = Part(arcs, times, start, finals[0], of_states(names[1], -1).astype(np.int32))
+    if (first := section.first_join) is not None and len(finals) == 1 and (node_word == PAUSE).all():
+        is_wordless = all(it == PAUSE or text_of(it) == "!NULL" for it in np.unique(word[first:]).tolist())
+        return part.without_joins(first) if is_wordless else part, scales
     spare = finals if is_backward else [start]  # no link scores the word of these nodes
     spoken = [state for state in spare if node_word[state] >= 0 and word_of(text_of(int(node_word[state])), Reading())]
     if spoken and not is_backward:
@@ -153,6 +99,14 @@ def _part_of(section: Section, text_of: Callable[[int], str]) -> tuple[Part, Sca
     if len(finals) > 1 or (spoken and is_backward):
         part = part.with_new_final(finals, node_word[finals] if is_backward else [PAUSE] * len(finals))
     return part, scales
+
+
+def _scores_of_posteriors(source: Longs, posterior: Floats) -> Floats:
+    """Each link's share of the posterior that leaves its node. Paths that are scored so give the posteriors back."""
+    if (posterior < 0).any():
+        raise InputError("the only scores are p=, and one is below 0; give posteriors there, or logarithms as a=")
+    mass = np.maximum(np.nan_to_num(posterior, nan=1.0), _LEAST_POSTERIOR)
+    return np.log(mass / np.bincount(source, mass)[source])
 
 
 def _number_states(
@@ -185,28 +139,6 @@ def _number_states(
             problem = f"a link uses node {given[unlisted][0]:.0f}, which is not among the {node_count} nodes; mend it"
             raise file.error(int(line_of[unlisted][0]), problem)
     return ids, node, *np.split(states[len(nodes) :], 2)  # type: ignore[return-value]
-
-
-def _scores(section: Section, numbers: Floats) -> tuple[Floats, Floats, Scales]:
-    """The acoustic and LM score of each row in natural logs, and the scales that weigh them as the header does."""
-    unit = section.nats_per_unit
-    given = numbers[column.ACOUSTIC : column.PRONUNCIATION + 1]
-    is_absent = np.isnan(given)
-    acoustic, lm, ngram, pronunciation = np.where(is_absent, 0.0, np.log(given) if unit is None else given * unit)
-    acoustic_scale = section.number("acscale", 1.0)
-    lm_scale = section.number("lmscale", _HABITUAL_LM_SCALE.get(section.producer or "", 1.0))
-    if is_absent[1].all() and not is_absent[2].all():
-        lm, lm_scale = ngram, section.number("ngscale", lm_scale)
-    elif ngram_scale := section.number("ngscale", 0.0):
-        lm, lm_scale = (lm + ngram * (ngram_scale / lm_scale), lm_scale) if lm_scale else (ngram, ngram_scale)
-    if acoustic_scale and (pronunciation_scale := section.number("prscale", 1.0)):
-        acoustic = acoustic + pronunciation * (pronunciation_scale / acoustic_scale)
-    penalty = section.number("wdpenalty", 0.0)
-    if section.producer == "sphinx3" or unit is None:  # the penalty is a probability
-        penalty = log_of(penalty) if penalty > 0 else penalty
-    else:
-        penalty *= unit
-    return acoustic, lm, Scales(acoustic_scale, lm_scale, penalty)
 
 
 def _ends(

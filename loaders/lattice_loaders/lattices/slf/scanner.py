@@ -14,9 +14,10 @@ from lattice_loaders.opening.input_file import InputFile, quoted
 from lattice_store.support.compiled import Bytes, Floats, Ints, Longs, kernel
 from lattice_store.support.errors import InputError
 
-# Columns: those that hold numbers, then those that hold names.
-NODE, SOURCE, TARGET, TIME, ACOUSTIC, LM, NGRAM, PRONUNCIATION, WORD, SUBLATTICE = range(10)
-_FIELD_NAMES = "I", "S START", "E END", "t time", "a acoustic", "l language", "n ngram", "r", "W WORD", "L"
+# Columns: those that hold numbers, those that hold names, and then numbers that few files have or need.
+NODE, SOURCE, TARGET, TIME, ACOUSTIC, LM, NGRAM, PRONUNCIATION, WORD, SUBLATTICE, _POSTERIOR = range(11)
+_RARE = "p", "ds", *(f"x{number}" for number in range(1, 10))
+_FIELD_NAMES = "I", "S START", "E END", "t time", "a acoustic", "l language", "n ngram", "r", "W WORD", "L", *_RARE
 _CODES = np.array([int.from_bytes(name.encode()) for names in _FIELD_NAMES for name in names.split()])
 _COLUMNS = np.array([column for column, names in enumerate(_FIELD_NAMES) for _ in names.split()])
 _HASH, _EQUALS, _BACKSLASH, _QUOTE, _APOSTROPHE, _LINK = b"#=\\\"'J"
@@ -33,6 +34,7 @@ class Rows(NamedTuple):
     names: Ints  # [column - WORD, row]: numbers in `Spellings`; -1 where absent
     line: Longs
     last_text: bytes
+    rare: dict[str, Floats]  # by field, those that occur; `p` only in rows with no `a`, `l` or `n`
 
 
 def scan(file: InputFile, spellings: Spellings) -> Iterator[Rows | tuple[int, str] | InputError]:
@@ -44,8 +46,13 @@ def scan(file: InputFile, spellings: Spellings) -> Iterator[Rows | tuple[int, st
         count = _find_fields(as_array(block), start, end, kind, line, offset)
         start, end, lines = start[:, :count], end[:, :count], line[:count].astype(np.int64) + first_line
         numbers = read_numbers(block, start[:WORD].ravel(), end[:WORD].ravel()).reshape(WORD, count)
-        names = spellings.number(block, start[WORD:].ravel(), end[WORD:].ravel()).reshape(2, count)
-        not_numbers = np.isnan(numbers) & (start[:WORD] > 0)
+        names = spellings.number(block, start[WORD:_POSTERIOR].ravel(), end[WORD:_POSTERIOR].ravel()).reshape(2, count)
+        is_scored = start[ACOUSTIC:PRONUNCIATION].any(axis=0)
+        start[_POSTERIOR, is_scored] = end[_POSTERIOR, is_scored] = 0
+        present = [column for column in range(_POSTERIOR, len(start)) if start[column].any()]
+        rare = {_FIELD_NAMES[column]: read_numbers(block, start[column], end[column]) for column in present}
+        numeric = [*range(WORD), *present]
+        not_numbers = np.vstack([np.isnan(it) for it in (numbers, *rare.values())]) & (start[numeric] > 0)
         is_bad = not_numbers.any(axis=0) | (kind[:count] == _MALFORMED)
 
         low = 0
@@ -54,11 +61,13 @@ def scan(file: InputFile, spellings: Spellings) -> Iterator[Rows | tuple[int, st
                 if is_bad[row := low + int(is_bad[low:high].argmax())]:
                     text = _line_at(block, offset[row]).decode()
                     problem = f"expected fields such as S=0 E=1 W=word, found {quoted(text)}"
-                    if not_numbers[column := int(not_numbers[:, row].argmax()), row]:
+                    if not_numbers[:, row].any():
+                        column = numeric[not_numbers[:, row].argmax()]
                         value = block[start[column, row] : end[column, row]].decode()
-                        problem = f"expected a number after {_FIELD_NAMES[column][0]}=, found {quoted(value)}"
+                        problem = f"expected a number after {_FIELD_NAMES[column].split()[0]}=, found {quoted(value)}"
                     yield file.error(int(lines[row]), f"{problem}; mend the line, and check that the file is whole")
-                yield Rows(numbers[:, low:high], names[:, low:high], lines[low:high], _line_at(block, offset[high - 1]))
+                last_text, own = _line_at(block, offset[high - 1]), {name: it[low:high] for name, it in rare.items()}
+                yield Rows(numbers[:, low:high], names[:, low:high], lines[low:high], last_text, own)
             if high < count:
                 yield int(lines[high]), _line_at(block, offset[high]).decode().strip(" \t")
             low = high + 1

@@ -1,4 +1,4 @@
-"""Insert SLF sub-lattices at the nodes that name them."""
+"""The links of an SLF lattice, and changes to them: new ends, joins undone, sub-lattices inserted."""
 
 from __future__ import annotations
 
@@ -12,6 +12,8 @@ from lattice_loaders.opening.limits import MAX_NESTING, MAX_SUBLATTICE_ARCS
 from lattice_store.model.lattice import PAUSE
 from lattice_store.support.compiled import Floats, Ints
 from lattice_store.support.errors import InputError
+
+JOINS_COMMENT = "# Links from {} on only join nodes that were split for HTK."
 
 
 class Links(NamedTuple):
@@ -42,6 +44,25 @@ class Part(NamedTuple):
         links = _joined([self.links, _links(finals, [state] * len(finals), words)])
         time = np.fmax.reduce(self.time_seconds[finals])
         return self._replace(links=links, time_seconds=np.append(self.time_seconds, time), final=state)
+
+    def without_joins(self, first: int) -> Part:
+        """Merge the two nodes of each wordless link from `first` on, unless an edit made that change the paths."""
+        links, count = self.links, len(self.time_seconds)
+        joins = Links(*(column[first:] for column in links))
+        is_as_written = (
+            not (joins.acoustic.any() or joins.lm.any() or (self.inserts >= 0).any())
+            and (np.bincount(links.source, minlength=count)[joins.source] == 1).all()
+            and not np.isin([*joins.target, self.final], joins.source).any()
+            and np.array_equal(self.time_seconds[joins.source], self.time_seconds[joins.target], equal_nan=True)
+        )
+        if not is_as_written:
+            return self
+        is_kept = ~np.isin(np.arange(count), joins.source)
+        state = np.cumsum(is_kept) - 1
+        state[joins.source] = state[joins.target]
+        kept = Links(state[links.source[:first]], state[links.target[:first]], *(it[:first] for it in links[2:]))
+        ends = int(state[self.start]), int(state[self.final])
+        return Part(kept, self.time_seconds[is_kept], *ends, self.inserts[is_kept])
 
 
 def flatten(main: Part, sublattice: Callable[[int], Part]) -> Part:

@@ -6,19 +6,24 @@ from dataclasses import replace
 from os import PathLike
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from lattice_loaders.opening.output_file import whole_file
-from lattice_store.model.language_model import LanguageModel, NGramTable, score_word
-from lattice_store.model.language_model_builder import build_language_model
+from lattice_store.model.language_model import BEGIN, END, LanguageModel, NGramTable, score_word
+from lattice_store.model.language_model_builder import ZERO_LOG10_PROB, build_language_model
+from lattice_store.support.compiled import Ints
+from lattice_store.support.reporting import log
 
 _ROWS_AT_ONCE = 100_000
+_KENLM_MAX_ORDER = 6  # unless it was built for more
 
 
 def write_arpa(model: LanguageModel, path: str | PathLike[str]) -> None:
     """The file is whole or absent, and compressed if its suffix says so. Numbers read back exactly."""
-    model = _with_every_context(_with_bigram_section(model))
+    model = _with_every_context(_with_bigram_section(_with_sentence_marks(model, path)))
     for length in range(model.order, 2, -1):
         model = _with_enough_suffixes(model, length)
+    _warn_of_kenlm_limits(model, path)
     spellings = np.array(model.words, dtype=object)
     with whole_file(path) as out:
         out.write("\\data\\\n")
@@ -37,6 +42,39 @@ def write_arpa(model: LanguageModel, path: str | PathLike[str]) -> None:
                 endings = [f"\t{weight!r}\n" if weight else "\n" for weight in log10_backoffs.tolist()]
                 out.write("".join(map("{!r}\t{}{}".format, log10_probs.tolist(), ngrams, endings)))
         out.write("\n\\end\\\n")
+
+
+def _warn_of_kenlm_limits(model: LanguageModel, path: str | PathLike[str]) -> None:
+    if model.order > _KENLM_MAX_ORDER:
+        log.warning("%s has order %d; KenLM reads it only if built with a KENLM_MAX_ORDER as high.", path, model.order)
+    if (model.trie.log10_prob[: model.trie.first_of_length[model.order + 1]] > 0).any():
+        log.warning("back-off weights give %s a probability above 1, which KenLM refuses; renormalize it.", path)
+
+
+def _with_sentence_marks(model: LanguageModel, path: str | PathLike[str]) -> LanguageModel:
+    """KenLM and Kaldi refuse a model without them. They are added so that they change no score: <s> is no context,
+    and </s> has probability 1, also after each history that has a back-off weight."""
+    if not (lacking := [mark for mark in (BEGIN, END) if mark not in model.vocabulary]):
+        return model
+    log.info("Added %s to %s, since other tools need both marks. No score changes.", " and ".join(lacking), path)
+    words = [*model.words, *lacking]
+    listed = [model.table(length) for length in range(1, model.order + 1)]
+    tables = list(listed)
+    if BEGIN in lacking:
+        tables[0] = _extended(tables[0], np.array([[words.index(BEGIN)]], np.int32), ZERO_LOG10_PROB)
+    if END in lacking:
+        histories = [np.empty((1, 0), np.int32), *(it.words[it.log10_backoff != 0] for it in listed[:-1])]
+        for length, rows in enumerate(histories):
+            tables[length] = _extended(tables[length], np.insert(rows, length, words.index(END), axis=1), 0.0)
+    return build_language_model(words, tables)
+
+
+def _extended(table: NGramTable, ngrams: Ints, log10_prob: ArrayLike) -> NGramTable:
+    return NGramTable(
+        np.concatenate([table.words, ngrams]),
+        np.append(table.log10_prob, np.broadcast_to(log10_prob, len(ngrams))),
+        np.append(table.log10_backoff, np.zeros(len(ngrams))),
+    )
 
 
 def _with_bigram_section(model: LanguageModel) -> LanguageModel:
@@ -71,10 +109,5 @@ def _with_enough_suffixes(model: LanguageModel, length: int) -> LanguageModel:
     contexts = trie.suffix[np.searchsorted(trie.first_child, first[length] + lacking[rows], side="right") - 1]
     pairs = zip(contexts.tolist(), suffixes[:, -1].tolist(), strict=True)
     log10_probs = [score_word(trie, model.order, context, word)[0] for context, word in pairs]
-    listed = tables[length - 2]
-    tables[length - 2] = NGramTable(
-        np.concatenate([listed.words, suffixes]),
-        np.append(listed.log10_prob, log10_probs),
-        np.append(listed.log10_backoff, np.zeros(len(rows))),
-    )
+    tables[length - 2] = _extended(tables[length - 2], suffixes, log10_probs)
     return _with_every_context(build_language_model(model.words, tables))
