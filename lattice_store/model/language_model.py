@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import repeat
@@ -22,6 +22,8 @@ UNKNOWN_SPELLINGS = ("<unk>", "<UNK>")
 MISSING_LOG10_PROB = -100.0
 # The same under an unknown penalty, which is then taken off for each letter.
 SPELLED_LOG10_PROB = -6.0
+# What a word that was added to a model scores, before back-off weights: about what its rarest words do.
+ADDED_LOG10_PROB = -7.0
 ROOT = 0
 
 _PUNCTUATION = '!"#()*,-./:;?[]_{}¡«»¿\u2013\u2014\u2018“”„…、。'
@@ -123,6 +125,7 @@ class LanguageModel:
     # For lattices whose words are spelled freely: the nats that each letter of an unknown word costs. With one, a word
     # that is not listed is first sought in another letter case, and without the punctuation around it.
     unknown_penalty: float | None = None
+    added_words: Container[str] = ()  # real words, though it may not list them
 
     @cached_property
     def vocabulary(self) -> dict[str, int]:
@@ -168,9 +171,17 @@ class LanguageModel:
                     return form
         return None
 
+    def knows(self, word: str) -> bool:
+        return self.listed_form(word) is not None or word in self.added_words
+
     def spelling_log10_prob(self, word: str) -> float:
-        """What the unknown penalty adds to the score that the trie gives this word, whatever its history."""
-        if self.unknown_penalty is None or self.listed_form(word):
+        """What is added to the score that the trie gives a word which it lacks, whatever its history."""
+        if self.listed_form(word):
+            return 0.0
+        if word in self.added_words:
+            unknown = MISSING_LOG10_PROB if self.unknown_id < 0 else self.trie.log10_prob.item(1 + self.unknown_id)
+            return max(0.0, ADDED_LOG10_PROB - unknown)
+        if self.unknown_penalty is None:
             return 0.0
         base = SPELLED_LOG10_PROB - MISSING_LOG10_PROB if self.unknown_id < 0 else 0.0
         return base - self.unknown_penalty * len(word) / LN_10

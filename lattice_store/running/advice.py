@@ -35,7 +35,7 @@ class Advice:
                 "give the first-pass model as --old-lm to keep those"
             )
         vocabulary = scoring.model.vocabulary
-        unknown = [word for word in lattice.words if word not in vocabulary]
+        unknown = [word for word in lattice.words if not scoring.model.knows(word)]
         self.words.update(
             all=len(lattice.words),
             unknown=len(unknown),

@@ -9,6 +9,7 @@ import numpy as np
 
 from lattice_store.model.language_model import LanguageModel
 from lattice_store.model.lattice import PAUSE, Lattice
+from lattice_store.model.mixture import Mixture
 from lattice_store.model.scales import TICKS_PER_NAT, Scales, to_ticks
 from lattice_store.support.compiled import Floats
 from lattice_store.support.defaults import MAX_MEMORY_MB
@@ -17,7 +18,7 @@ from lattice_store.support.defaults import MAX_MEMORY_MB
 @dataclass(frozen=True)
 class Scoring:
     scales: Scales = field(default_factory=Scales)
-    model: LanguageModel | None = None  # replaces the lattice's own LM scores
+    model: LanguageModel | Mixture | None = None  # replaces the lattice's own LM scores
     add_to_lattice_lm: bool = False  # the model's scores are added to the lattice's instead
     posterior_scale: float | None = None  # None means the LM scale
     full_history: bool = False  # keep the last N-1 words even where fewer decide every later score

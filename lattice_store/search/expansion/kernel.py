@@ -35,7 +35,7 @@ class Tables(NamedTuple):
 
 
 @inner
-def _reach(tables: Tables, latest_node: Ints, first: int, nodes: int, history: int, ticks: float) -> int:
+def reach(tables: Tables, latest_node: Ints, first: int, nodes: int, history: int, ticks: float) -> int:
     """The node from `first` on that has this history, or else the new node `nodes`. It has no branch to mispredict."""
     forward, node = tables.forward_ticks, np.int64(latest_node[np.uint32(history)])
     forward[np.uint32(nodes)], tables.node_history[np.uint32(nodes)] = -np.inf, history
@@ -74,7 +74,7 @@ def annotate(arcs: Arcs, histories: Histories, tables: Tables, lm_scale: float, 
                 edge = np.uint32(first_edge[feeder] + edge_offset[arc])
                 if edge >= first_edge[np.uint32(feeder + 1)]:  # outside the beam
                     continue
-                node = _reach(tables, latest_node, first_vertex, nodes, node_history[feeder], forward[feeder] + ticks)
+                node = reach(tables, latest_node, first_vertex, nodes, node_history[feeder], forward[feeder] + ticks)
                 nodes += node == nodes
                 edge_target[edge], edge_label[edge] = node, arc
         vertices, vertex_count = range(np.uint32(first_vertex), np.uint32(nodes)), nodes - first_vertex
@@ -119,7 +119,7 @@ def annotate(arcs: Arcs, histories: Histories, tables: Tables, lm_scale: float, 
                     return HISTORIES
                 lm, following = step(histories, node_history[vertex], word)
                 ticks = np.rint(lm * lm_scale * TICKS_PER_NAT)
-                node = _reach(tables, latest_node, first_junction, nodes, following, forward[vertex] + ticks)
+                node = reach(tables, latest_node, first_junction, nodes, following, forward[vertex] + ticks)
                 nodes += node == nodes
                 edge, label = np.uint32(first_edge[vertex] + offset), np.uint32(labels)
                 edge_target[edge], edge_label[edge], label_lm[label], label_ticks[label] = node, label, lm, ticks

@@ -17,8 +17,10 @@ import numpy as np
 
 from lattice_store.model.language_model import BEGIN, ROOT
 from lattice_store.model.lattice import Lattice
+from lattice_store.model.mixture import Mixture
 from lattice_store.search.expansion.history_kernel import NO_WORD
 from lattice_store.search.expansion.kernel import HISTORIES
+from lattice_store.search.expansion.mixing import fill_mixed_tables
 from lattice_store.search.expansion.tables import fill_tables
 from lattice_store.search.scoring import Scoring
 from lattice_store.support.compiled import Floats, Ints, kernel
@@ -43,7 +45,7 @@ class Expansion:
     first_node: Ints  # state `s` has the vertices `first_node[s]:first_junction[s]`, and then its junctions
     first_junction: Ints
     node_history: Ints
-    histories: Ints  # the trie node of each; for full histories, a row of words, latest first
+    histories: Ints  # the trie node of each, or a row of a mixture's; for full histories, a row of words, latest first
     forward_ticks: Floats  # the best score from the start to each node
 
     @lazy
@@ -90,7 +92,11 @@ def expand(lattice: Lattice, scoring: Scoring) -> Expansion:
     """Annotate a lattice with the histories of `scoring.model`. Raises `InputError` past `scoring.max_memory_mb`."""
     if scoring.model is None:
         return _without_histories(lattice, scoring)
-    histories, tables = fill_tables(lattice, scoring, scoring.model)
+    if isinstance(scoring.model, Mixture):
+        rows, tables = fill_mixed_tables(lattice, scoring, scoring.model)
+    else:
+        histories, tables = fill_tables(lattice, scoring, scoring.model)
+        rows = histories.full_words if scoring.full_history else histories.contexts["node"]
     nodes, edges, labels = tables.used[:HISTORIES]
     return Expansion(
         lattice=lattice,
@@ -105,7 +111,7 @@ def expand(lattice: Lattice, scoring: Scoring) -> Expansion:
         first_node=tables.first_node,
         first_junction=tables.first_junction,
         node_history=tables.node_history[:nodes],
-        histories=histories.full_words if scoring.full_history else histories.contexts["node"],
+        histories=rows,
         forward_ticks=tables.forward_ticks[:nodes],
     )
 

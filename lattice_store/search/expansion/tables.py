@@ -73,7 +73,7 @@ def fill_tables(lattice: Lattice, scoring: Scoring, model: LanguageModel) -> tup
     room = Room(lattice, scoring, model, row_bytes=(24, 8, 16, history_bytes), rows_per_arc=(16, 48, 12, 0.5))
     while True:
         histories = empty_histories(lattice, model, scoring.full_history, room.rows[HISTORIES])
-        tables = _empty_tables(lattice, scoring, room.rows)
+        tables = empty_tables(lattice, scoring, room.rows)
         full = annotate(arcs, histories, tables, scoring.scales.lm_scale, beam_ticks)
         if full == DONE:
             return histories, tables
@@ -87,7 +87,7 @@ def empty_histories(lattice: Lattice, model: LanguageModel, are_full: bool, rows
     in_lattice = np.zeros(len(model.words) + 1, dtype=np.bool_)  # the last is for the words that the model lacks
     in_lattice[model_word] = True
     spelling_log10_prob = np.zeros(len(model_word))
-    if model.unknown_penalty is not None:
+    if model.unknown_penalty is not None or model.added_words:
         spelling_log10_prob[:-2] = list(map(model.spelling_log10_prob, lattice.words))
     full_rows = rows if are_full else 1
     return Histories(
@@ -111,7 +111,7 @@ def _empty_slots(rows: int) -> Ints:
     return np.full(1 << (rows * 3 // 2).bit_length(), -1, dtype=np.int32)
 
 
-def _empty_tables(lattice: Lattice, scoring: Scoring, rows: list[int]) -> Tables:
+def empty_tables(lattice: Lattice, scoring: Scoring, rows: list[int]) -> Tables:
     tables = Tables(
         first_node=np.empty(lattice.state_count + 1, dtype=np.int32),
         first_junction=np.empty(lattice.state_count, dtype=np.int32),

@@ -8,6 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from lattice_store.model.language_model import LanguageModel
 from lattice_store.model.lattice import PAUSE, Lattice
 from lattice_store.model.path import Path, Token
 from lattice_store.model.scales import TICKS_PER_NAT
@@ -21,7 +22,7 @@ from lattice_store.support.compiled import Floats, Ints, Longs
 
 def best_paths(lattice: Lattice, scoring: Scoring, count: int = 1) -> list[Path]:
     """Up to `count` distinct word sequences, best first; equal scores come in dictionary order."""
-    if count > 1 or scoring.model is None or scoring.beam_nats is not None:
+    if count > 1 or not isinstance(scoring.model, LanguageModel) or scoring.beam_nats is not None:
         return paths_of(expand(lattice, scoring), count)
     best = best_arcs(lattice, scoring, scoring.model)
     if (lattice.target[best.arcs[:-1]] == lattice.source[best.arcs[1:]]).all():
