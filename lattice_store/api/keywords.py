@@ -165,7 +165,7 @@ class _Reading(TypedDict, total=False):
     words: File | None
     """Symbol table for numeric labels."""
     frame_shift: float | None
-    """Default 0.01; 0.03 for Kaldi chain models."""
+    """Default 0.01, and 0.02 for CTC matrices; 0.03 for Kaldi chain models."""
     encoding: str | None
     """Such as cp1251. Default: found from the content."""
     log_scores: bool | None
@@ -176,6 +176,20 @@ class _Reading(TypedDict, total=False):
     """A label that is a pause, such as sil. May be repeated."""
     join_pieces: bool | None
     """Join subword pieces, such as ket@@ tle, into words."""
+    recognizer: File | None
+    """A Hugging Face CTC model, or its folder. Default: facebook/wav2vec2-base-960h."""
+    tokens: File | Sequence[str] | Mapping[str, int] | None
+    """Names a matrix's columns. Default: the vocab.json or tokens.txt beside it."""
+    lexicon: File | None
+    """Words that guide the search: a list, a model, or none. Default: those of --lm."""
+    lattice_beam: float | None
+    """Keep the arcs on a path within X of the best; inf keeps all. Default: 12."""
+    blank: str | int | None
+    """The blank: a token, a column number, first or last. Default: found."""
+    separator: str | None
+    """What ends a word: a token, none, or each (token is a word). Default: found."""
+    values: Literal['logits', 'probabilities', 'log-probabilities'] | None
+    """logits, probabilities or log-probabilities. Default: found."""
 
 
 class _ScoreOptions(TypedDict, total=False):
@@ -195,7 +209,7 @@ class _ScoreOptions(TypedDict, total=False):
 
 class _ScoringOptions(TypedDict, total=False):
     lm: File | None
-    """A file or a stored name. Replaces the lattice's LM scores."""
+    """A file, a stored name or builtin:en-us. Replaces the lattice's LM scores."""
     lm_order: int | None
     """Ignore longer n-grams."""
     old_lm: File | None
@@ -206,6 +220,8 @@ class _ScoringOptions(TypedDict, total=False):
     """Default: the lattice's or its producer's, else 1."""
     word_penalty: float | None
     """Added for each word. Default: the lattice's, else 0."""
+    unknown_penalty: float | None
+    """What each letter of an unknown word costs. Default: the lattice's; else the word scores as <unk>."""
     posterior_scale: float | None
     """Posteriors use score / X. Default: the LM scale."""
     full_history: bool | None
@@ -226,7 +242,7 @@ class _Source(TypedDict, total=False):
     words: File | None
     """Symbol table for numeric labels."""
     frame_shift: float | None
-    """Default 0.01; 0.03 for Kaldi chain models."""
+    """Default 0.01, and 0.02 for CTC matrices; 0.03 for Kaldi chain models."""
     encoding: str | None
     """Such as cp1251. Default: found from the content."""
     log_scores: bool | None
@@ -237,6 +253,20 @@ class _Source(TypedDict, total=False):
     """A label that is a pause, such as sil. May be repeated."""
     join_pieces: bool | None
     """Join subword pieces, such as ket@@ tle, into words."""
+    recognizer: File | None
+    """A Hugging Face CTC model, or its folder. Default: facebook/wav2vec2-base-960h."""
+    tokens: File | Sequence[str] | Mapping[str, int] | None
+    """Names a matrix's columns. Default: the vocab.json or tokens.txt beside it."""
+    lexicon: File | None
+    """Words that guide the search: a list, a model, or none. Default: those of --lm."""
+    lattice_beam: float | None
+    """Keep the arcs on a path within X of the best; inf keeps all. Default: 12."""
+    blank: str | int | None
+    """The blank: a token, a column number, first or last. Default: found."""
+    separator: str | None
+    """What ends a word: a token, none, or each (token is a word). Default: found."""
+    values: Literal['logits', 'probabilities', 'log-probabilities'] | None
+    """logits, probabilities or log-probabilities. Default: found."""
 
 
 class _SssSettings(TypedDict, total=False):

@@ -32,7 +32,7 @@ def decode(workspace: Workspace, source: Source, scoring: ScoringOptions, option
     decoder = make_decoder(workspace, scorer, options)
     facts: Row = {}
     if source.corpus is None:
-        results = map_lattices(workspace, items_of(workspace, source), scorer, decoder.decode, "Decoding")
+        results = map_lattices(workspace, items_of(workspace, source, scorer), scorer, decoder.decode, "Decoding")
     else:
         from lattice_store.running.runs import decode_into_run
 

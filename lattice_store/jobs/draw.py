@@ -36,7 +36,8 @@ def draw(workspace: Workspace, source: Source, output: Path, scoring: ScoringOpt
         raise InputError("an expansion is stored with its own LM scores; give --expansion with --corpus, and no --lm")
     if options.histories and scoring.lm is None and options.expansion is None:
         raise InputError("--histories needs a language model; give --lm too")
-    scorer, item = make_scorer(workspace, scoring), only_item(workspace, source)
+    scorer = make_scorer(workspace, scoring)
+    item = only_item(workspace, source, scorer)
     [result] = map_lattices(workspace, [item], scorer, partial(_sketch, options), "Drawing")
     if isinstance(result, Failure):
         raise InputError(result.message)

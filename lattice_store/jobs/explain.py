@@ -29,7 +29,7 @@ def explain(workspace: Workspace, text: str, source: Source, scoring: ScoringOpt
     if not text.strip():
         raise InputError("the text is empty; give the words that you expected, in quotes")
     scorer, work = make_scorer(workspace, scoring), partial(_explain, spoken_words(text))
-    return Table(COLUMNS, map_lattices(workspace, items_of(workspace, source), scorer, work, "Explaining"))
+    return Table(COLUMNS, map_lattices(workspace, items_of(workspace, source, scorer), scorer, work, "Explaining"))
 
 
 def _explain(words: Words, task: Task) -> Row:

@@ -54,7 +54,7 @@ def export(
     symbols = read_symbols(words, source.reading.encoding) if words else None
     destination = Destination(str(output), to, Inputs(paths), symbols)
     scorer = make_scorer(workspace, scoring)
-    items = items_of(workspace, source)
+    items = items_of(workspace, source, scorer)
 
     def rows() -> Iterator[Row | Failure]:
         written = []
@@ -76,7 +76,7 @@ def _with_files_listed(source: Source) -> Source:
     inputs: list[object] = []
     for given in source.inputs:
         try:
-            inputs += find_files([given]) if isinstance(given, str | PathLike) else [given]
+            inputs += find_files([given], source.reading.format) if isinstance(given, str | PathLike) else [given]
         except InputError as error:
             inputs.append(Failure(str(given), str(error)))
     return replace(source, inputs=tuple(inputs))

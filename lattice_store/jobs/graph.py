@@ -21,7 +21,8 @@ from lattice_store.support.errors import Failure, InputError
 def graph(workspace: Workspace, source: Source, scoring: ScoringOptions, options: GraphOptions) -> WordGraph:
     if options.expansion is not None and scoring.lm is not None:
         raise InputError("an expansion holds its own histories and LM scores; give either an expansion or an lm")
-    scorer, item = make_scorer(workspace, scoring), only_item(workspace, source)
+    scorer = make_scorer(workspace, scoring)
+    item = only_item(workspace, source, scorer)
     [result] = map_lattices(workspace, [item], scorer, partial(_graph, options.expansion), "Pulling")
     if isinstance(result, Failure):
         raise InputError(result.message)

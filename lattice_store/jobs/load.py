@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from lattice_store.model.lattice import Lattice
 from lattice_store.model.lattice_builder import MAX_NAME_CHARACTERS
@@ -23,6 +23,7 @@ from lattice_store.support.errors import Failure, InputError
 from lattice_store.support.reporting import log
 
 COLUMNS = ("lattice", "status", "states", "arcs")
+_ONLY_TO_PRUNE = "`load` uses scoring options only to prune; give --prune-beam or --prune-posterior too"
 
 
 def load(
@@ -34,18 +35,26 @@ def load(
     scoring: ScoringOptions,
     options: LoadOptions,
 ) -> Table:
-    """`scoring` decides only what is pruned. The arcs that stay keep their own scores."""
+    """`scoring` decides only what is pruned, and its model's words guide the search of CTC matrices.
+
+    The arcs that stay keep their own scores."""
     source = Source(tuple(inputs), reading)
     check_name("corpus", corpus)
-    if scoring != ScoringOptions(max_memory_mb=scoring.max_memory_mb) and not pruning:
-        raise InputError("`load` uses scoring options only to prune; give --prune-beam or --prune-posterior too")
+    if replace(scoring, lm=None) != ScoringOptions(max_memory_mb=scoring.max_memory_mb) and not pruning:
+        raise InputError(_ONLY_TO_PRUNE)
     scorer = make_scorer(workspace, scoring)
+
+    def items() -> Iterator[Lattice | Failure]:
+        for item in read_inputs(workspace, source, scorer):
+            if scorer.lm and not pruning and isinstance(item, Lattice) and item.origin.lattice_beam is None:
+                raise InputError(_ONLY_TO_PRUNE)
+            yield item
 
     def rows() -> Iterator[Row | Failure]:
         totals = Counter[str]()
         with drafting(workspace.database) as owner:
             work = _Work(owner, corpus, options.replace, pruning)
-            for row in map_chunks(workspace, _storable(read_inputs(source)), scorer, work, "Loading"):
+            for row in map_chunks(workspace, _storable(items()), scorer, work, "Loading"):
                 totals["failed" if isinstance(row, Failure) else row["status"]] += 1
                 workspace.cache.clear()  # Neo4j reuses the element ids of what was replaced
                 yield row
@@ -88,6 +97,8 @@ class _Work:
         return [it if isinstance(it, Failure) else self._row(it, next(outcomes)) for it in prepared]
 
     def _prepare(self, task: Task) -> Lattice:
+        if task.lattice.origin.lattice_beam is not None and task.lattice.origin.lexicon is None:
+            task.advice.note("no lexicon guided the search; with --lm or --lexicon, lattices hold more right words")
         if task.lattice.origin.trimmed_states:
             task.advice.note("states on no path from start to end were dropped; `trimmed_states` counts them")
         return task.pruned(self.pruning)

@@ -28,6 +28,13 @@ class Origin:
     trimmed_states: int = 0  # states that lay on no path from start to final
     recording: str | None = None  # its name; several lattices may lie in one, and their times are its times
     channel: str | None = None
+    unknown_penalty: float | None = None  # nats a letter; it applies when the user gives none
+    lattice_beam: float | None = None  # of a lattice built from a CTC matrix, as are the next two
+    lexicon: str | None = None
+    matrix: str | None = None  # JSON: what it takes to read the matrix again
+    audio: str | None = None  # of a lattice made from audio: the file's absolute path, its SHA-256, and the model
+    audio_digest: str | None = None
+    recognizer: str | None = None
     image: str | None = None  # the page on which the boxes of the words lie
     image_width: float | None = None  # of that page, in the unit of the boxes
     image_height: float | None = None

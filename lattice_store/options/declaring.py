@@ -24,8 +24,8 @@ class Kind(NamedTuple):
 
 
 def listed(given: Any) -> tuple[Any, ...]:
-    """One value, or several. A DataFrame and a graph are iterable, and yet one value."""
-    is_one = isinstance(given, str | os.PathLike) or hasattr(given, "columns") or hasattr(given, "edges")
+    """One value, or several. A DataFrame, an array, a mapping and a graph are iterable, and yet one value."""
+    is_one = isinstance(given, str | os.PathLike | Mapping) or hasattr(given, "shape") or hasattr(given, "edges")
     return tuple(given) if isinstance(given, Iterable) and not is_one else (given,)
 
 

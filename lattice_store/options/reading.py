@@ -1,13 +1,17 @@
 """Where lattices come from, and how their files are read."""
 
-from collections.abc import Mapping
+import os
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from lattice_store.options.declaring import FILE, Options, listed, option
+from lattice_store.options.declaring import FILE, MODEL, Kind, Options, listed, option
 from lattice_store.options.shared import encoding_option, lattices_option, silence_option
+from lattice_store.support import defaults
 from lattice_store.support.errors import InputError
+
+RECORDINGS = "Recordings and CTC matrices"
 
 
 @dataclass(frozen=True)
@@ -17,13 +21,63 @@ class Reading(Options):
     format: str | None = option(None, "FORMAT", "Default: found from the content.", flags=("--from",))
     words: Path | None = option(None, "SYMBOLS", "Symbol table for numeric labels.", kind=FILE)
     frame_shift_seconds: float | None = option(
-        None, "SECONDS", "Default 0.01; 0.03 for Kaldi chain models.", keyword="frame_shift"
+        None, "SECONDS", "Default 0.01, and 0.02 for CTC matrices; 0.03 for Kaldi chain models.", keyword="frame_shift"
     )
     encoding: str | None = encoding_option()
     log_scores: bool = option(False, None, "A table's scores are natural logs.")
     case: Literal["lower", "upper"] | None = option(None, "CASE", "Fold the words to lower or upper.")
     silence: tuple[str, ...] = silence_option()
     join_pieces: bool = option(False, None, "Join subword pieces, such as ket@@ tle, into words.")
+    recognizer: str | None = option(
+        None,
+        "MODEL",
+        f"A Hugging Face CTC model, or its folder. Default: {defaults.RECOGNIZER}.",
+        topic=RECORDINGS,
+        kind=MODEL,
+    )
+    tokens: Any = option(
+        None,
+        "FILE",
+        "Names a matrix's columns. Default: the vocab.json or tokens.txt beside it.",
+        topic=RECORDINGS,
+        kind=Kind(
+            Path,
+            "File | Sequence[str] | Mapping[str, int]",
+            lambda given: Path(given) if isinstance(given, str | os.PathLike) else given,
+        ),
+    )
+    lexicon: str | None = option(
+        None,
+        "FILE",
+        "Words that guide the search: a list, a model, or none. Default: those of --lm.",
+        topic=RECORDINGS,
+        kind=MODEL,
+    )
+    lattice_beam: float | None = option(
+        None,
+        "X",
+        f"Keep the arcs on a path within X of the best; inf keeps all. Default: {defaults.LATTICE_BEAM:g}.",
+        topic=RECORDINGS,
+    )
+    blank: str | None = option(
+        None,
+        "TOKEN",
+        "The blank: a token, a column number, first or last. Default: found.",
+        topic=RECORDINGS,
+        kind=Kind(str, "str | int"),
+    )
+    separator: str | None = option(
+        None, "TOKEN", "What ends a word: a token, none, or each (token is a word). Default: found.", topic=RECORDINGS
+    )
+    values: Literal["logits", "probabilities", "log-probabilities"] | None = option(
+        None, "KIND", "logits, probabilities or log-probabilities. Default: found.", topic=RECORDINGS
+    )
+    # Gives the `Lexicon` for a matrix, from the name of the model whose words serve by default. Jobs fill it in.
+    guide: Callable[[str | None], Any] | None = field(default=None, compare=False, repr=False)
+
+    def check(self) -> None:
+        if self.lattice_beam is not None and not self.lattice_beam >= 0:
+            raise InputError(f"--lattice-beam is {self.lattice_beam}; give a number of at least 0, or inf")
 
 
 @dataclass(frozen=True)

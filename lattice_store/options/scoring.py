@@ -16,12 +16,20 @@ class ScoringOptions(Options):
 
     TOPIC = "Scoring"
 
-    lm: str | None = option(None, "MODEL", "A file or a stored name. Replaces the lattice's LM scores.", kind=MODEL)
+    lm: str | None = option(
+        None, "MODEL", "A file, a stored name or builtin:en-us. Replaces the lattice's LM scores.", kind=MODEL
+    )
     lm_order: int | None = option(None, "N", "Ignore longer n-grams.", within=(1, math.inf))
     old_lm: str | None = option(None, "MODEL", "Take this first-pass model out, and keep the rest.", kind=MODEL)
     acoustic_scale: float | None = option(None, "X", "Default: the lattice's, else 1.")
     lm_scale: float | None = option(None, "X", "Default: the lattice's or its producer's, else 1.")
     word_penalty: float | None = option(None, "X", "Added for each word. Default: the lattice's, else 0.")
+    unknown_penalty: float | None = option(
+        None,
+        "X",
+        "What each letter of an unknown word costs. Default: the lattice's; else the word scores as <unk>.",
+        within=(-1000, 1000),
+    )
     posterior_scale: float | None = option(
         None, "X", "Posteriors use score / X. Default: the LM scale.", within=(1e-9, math.inf)
     )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import islice
 from os import PathLike
 from pathlib import Path
@@ -11,6 +12,8 @@ from typing import TYPE_CHECKING, TypeAlias, TypeVar
 from lattice_loaders.finding import find_files, read_lattices
 from lattice_store.model.lattice import Lattice
 from lattice_store.options.reading import Source
+from lattice_store.running.lexicons import guided
+from lattice_store.running.scorer import Scorer
 from lattice_store.running.workspace import Workspace
 from lattice_store.support.errors import Failure, InputError
 
@@ -24,17 +27,19 @@ _CHUNK_ARCS = 15_000
 _CHUNK_LATTICES = 250
 
 
-def items_of(workspace: Workspace, source: Source) -> Iterable[Item]:
+def items_of(workspace: Workspace, source: Source, scorer: Scorer | None = None) -> Iterable[Item]:
     """Stored lattices are named, to be pulled by whoever works on them. Files are read as the items are."""
     if source.corpus is None:
-        return read_inputs(source)
+        return read_inputs(workspace, source, scorer)
     from lattice_store.store.lattices import lattice_refs
 
     workspace.revalidate_cache()
     return lattice_refs(workspace.database, source.corpus, source.lattice_ids)
 
 
-def read_inputs(source: Source) -> Iterator[Lattice | Failure]:
+def read_inputs(workspace: Workspace, source: Source, scorer: Scorer | None = None) -> Iterator[Lattice | Failure]:
+    """The scorer's words guide the search of CTC matrices."""
+    source = replace(source, reading=guided(workspace, source.reading, scorer))
     unseen = dict.fromkeys(source.lattice_ids)
     for item in _read_all(source):
         if isinstance(item, Failure) or not source.lattice_ids or item.id in source.lattice_ids:
@@ -45,17 +50,18 @@ def read_inputs(source: Source) -> Iterator[Lattice | Failure]:
 
 
 def _read_all(source: Source) -> Iterator[Lattice | Failure]:
-    for given in source.inputs:
+    for place, given in enumerate(source.inputs, start=1):
         try:
             if isinstance(given, Lattice | Failure):
                 yield given
             elif isinstance(given, str | PathLike):
-                for path in find_files([Path(given)]):
+                for path in find_files([Path(given)], source.reading.format):
                     yield from read_lattices(path, source.reading)
             else:
                 from lattice_loaders.python_objects import lattices_from_object
 
-                yield from lattices_from_object(given, source.reading)
+                name = f"matrix-{place}" if len(source.inputs) > 1 else "matrix"
+                yield from lattices_from_object(given, source.reading, matrix_id=name)
         except InputError as error:
             yield Failure(str(given) if isinstance(given, str | PathLike) else type(given).__name__, str(error))
 
@@ -70,12 +76,15 @@ def chunks_of(items: Iterable[Chunked]) -> Iterator[list[Chunked]]:
             chunk, arcs = [], 0
         chunk.append(item)
         arcs += size
+        if isinstance(item, Lattice) and item.origin.recognizer:  # the next may be minutes in coming
+            yield chunk
+            chunk, arcs = [], 0
     if chunk:
         yield chunk
 
 
-def only_item(workspace: Workspace, source: Source) -> Item:
-    items = list(islice(items_of(workspace, source), 2))
+def only_item(workspace: Workspace, source: Source, scorer: Scorer | None = None) -> Item:
+    items = list(islice(items_of(workspace, source, scorer), 2))
     if len(items) != 1:
         raise InputError(f"the source has {'several lattices' if items else 'no lattice'}; choose one with --lattice")
     return items[0]

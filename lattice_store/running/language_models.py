@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from dataclasses import dataclass
+from importlib.util import find_spec
 from pathlib import Path
 
 from lattice_loaders.models.language_models import read_language_model
@@ -11,14 +12,18 @@ from lattice_loaders.models.listed_ngrams import warn_of_missing_marks
 from lattice_store.model.language_model import LanguageModel
 from lattice_store.running.workspace import Workspace
 from lattice_store.store.model_cache import cached_model, keep_model, model_of_file
+from lattice_store.support.defaults import ENGLISH_MODEL
 from lattice_store.support.errors import InputError
 
 _FILE_SUFFIXES = (".arpa", ".lm", ".gz", ".bz2", ".xz", ".csv", ".tsv", ".json")
+_BUILTIN = "builtin:"
 
 
 def names_a_file(model: str) -> bool:
     """An existing file wins over a stored name. A missing one is an error here, so that no server starts for it."""
     if os.path.exists(model) and not os.path.isdir(model):  # noqa: PTH110, PTH112 - these never raise
+        return True
+    if model.startswith(_BUILTIN):
         return True
     if looks_like_a_file(model):
         raise InputError(f"{model}: no such file; give a model file, or a name that `lattice-store list` shows")
@@ -26,14 +31,25 @@ def names_a_file(model: str) -> bool:
 
 
 def looks_like_a_file(name: str) -> bool:
-    return "/" in name or os.sep in name or name.lower().endswith(_FILE_SUFFIXES)
+    return "/" in name or os.sep in name or name.lower().endswith(_FILE_SUFFIXES) or name.startswith(_BUILTIN)
+
+
+def _file_of(path: Path) -> Path:
+    """The built-in model is a file in the package pocketsphinx, which need not be imported."""
+    if not str(path).startswith(_BUILTIN):
+        return path
+    if str(path) != ENGLISH_MODEL:
+        raise InputError(f"there is no model {path}; the one built in is {ENGLISH_MODEL}")
+    if not (package := find_spec("pocketsphinx")) or not package.origin:
+        raise InputError(f'{path} needs the package pocketsphinx; in the checkout, run: pip install ".[audio]"')
+    return Path(package.origin).parent / "model" / "en-us" / "en-us.lm.bin"
 
 
 @dataclass(frozen=True)
 class ModelRef:
     """Small enough to send with every task."""
 
-    name: str  # the stored name, or the file's absolute path
+    name: str  # the stored name, the file's absolute path, or builtin:en-us
     digest: str
     encoding: str | None = None  # of a file that is not UTF-8
 
@@ -47,7 +63,7 @@ class ModelRef:
 
             model = pull_language_model(workspace.database, find_model(workspace.database, "lm", self.name).properties)
             keep_model(model)
-        elif Path(self.name).is_file():
+        elif _file_of(Path(self.name)).is_file():
             model = _read(Path(self.name), None, self.encoding)
         else:
             raise InputError(f"{self.name}: no such file where the work runs; store the model with `load-lm`")
@@ -63,6 +79,8 @@ def read_model_file(path: Path, encoding: str | None = None, fallback: str | Non
 
 
 def _read(path: Path, encoding: str | None, fallback: str | None) -> LanguageModel:
+    if (file := _file_of(path)) != path:
+        path, encoding, fallback = file, None, None
     if encoding or fallback:
         return read_language_model(path, encoding, fallback)
     return model_of_file(path, lambda: read_language_model(path))
@@ -73,7 +91,7 @@ def find_language_model(workspace: Workspace, model: str, encoding: str | None =
     if names_a_file(model):
         read = read_model_file(Path(model), fallback=encoding)
         workspace.model(("lm", read.digest), lambda: read)
-        return ModelRef(str(Path(model).absolute()), read.digest, encoding)
+        return ModelRef(model if model.startswith(_BUILTIN) else str(Path(model).absolute()), read.digest, encoding)
     from lattice_store.store.models import find_model
 
     return ModelRef(model, find_model(workspace.database, "lm", model).properties["digest"])

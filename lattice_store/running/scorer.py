@@ -6,11 +6,13 @@ from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
 from lattice_loaders.models.listed_ngrams import warn_of_missing_marks
+from lattice_store.model.language_model import LanguageModel
 from lattice_store.model.lattice import Lattice
 from lattice_store.model.scales import Scales
 from lattice_store.options.scoring import ScoringOptions
 from lattice_store.running.language_models import ModelRef, find_language_model, looks_like_a_file
 from lattice_store.running.workspace import Workspace
+from lattice_store.search.expansion.history_bounds import bounds_of, remember_bounds
 from lattice_store.search.paths.annotated import subtract_model
 from lattice_store.search.scoring import Scoring
 
@@ -35,6 +37,11 @@ class Scorer:
         given = {it.name: value for it in fields(Scales) if (value := getattr(self.options, it.name)) is not None}
         return replace(own, **given)
 
+    def unknown_penalty(self, lattice: Lattice) -> float | None:
+        """It is a cost whichever sign it was given with, since --word-penalty has taught people both."""
+        given = self.options.unknown_penalty
+        return lattice.origin.unknown_penalty if given is None else abs(given)
+
     def without_model(self, own: Scales) -> Scoring:
         return Scoring(
             scales=self.scales(own),
@@ -52,9 +59,19 @@ class Scorer:
         if self.lm and model and (order := options.lm_order):
             whole = model
             model = workspace.model(("lm", self.lm.digest, order), lambda: whole.limited_to(order))
+        if self.lm and model and (penalty := self.unknown_penalty(lattice)) is not None:
+            plain = model
+            model = workspace.model(("lm", self.lm.digest, model.order, penalty), lambda: _priced(plain, penalty))
         if self.old_lm:
             lattice = subtract_model(lattice, self.old_lm.get(workspace), options.max_memory_mb)
         return lattice, replace(self.without_model(lattice.scales), model=model)
+
+
+def _priced(model: LanguageModel, unknown_penalty: float) -> LanguageModel:
+    priced = model.with_unknown_penalty(unknown_penalty)
+    if isinstance(model, LanguageModel):  # and not a mixture
+        remember_bounds(priced, bounds_of(model))
+    return priced
 
 
 def make_scorer(workspace: Workspace, options: ScoringOptions) -> Scorer:

@@ -5,3 +5,8 @@ MAX_EDGES = 10_000  # stored for the expansion of one lattice
 MAX_NBEST = 100_000
 MAX_JOBS = 256
 CACHE_MB = 256
+
+RECOGNIZER = "facebook/wav2vec2-base-960h"
+ENGLISH_MODEL = "builtin:en-us"
+LATTICE_BEAM = 12.0  # nats, of a lattice built from a CTC matrix
+UNKNOWN_PENALTY = 2.0  # nats a letter, in such a lattice

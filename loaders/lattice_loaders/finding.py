@@ -11,16 +11,19 @@ from os import PathLike
 from pathlib import Path
 from typing import Protocol, cast
 
-from lattice_loaders.formats import FORMATS
+from lattice_loaders.formats import FORMATS, KINDS
 from lattice_loaders.lattices import candidates
 from lattice_loaders.opening.input_file import InputFile, quoted
+from lattice_loaders.opening.unpacking import PICKLE_SUFFIXES
 from lattice_store.model.lattice import Lattice
 from lattice_store.options.reading import Reading
 from lattice_store.support.errors import Failure, InputError, file_error
 from lattice_store.support.reporting import log
 
-_OWN_SUFFIXES = "|".join(re.escape(suffix) for it in FORMATS.values() for suffix in it.own_suffixes)
-_LATTICE_NAME = re.compile(rf"(\.({_OWN_SUFFIXES})|^lat\.\d+)(\.(gz|bz2|xz))?$", re.IGNORECASE)
+_KIND_OF_SUFFIX = {suffix: it.kind for it in FORMATS.values() for suffix in it.own_suffixes}
+_OWN_SUFFIXES = "|".join(map(re.escape, _KIND_OF_SUFFIX))
+_OWN_NAME = re.compile(rf"(\.({_OWN_SUFFIXES})|^lat\.\d+)(\.(gz|bz2|xz))?$", re.IGNORECASE)
+_PASSED_OVER = (".zip", ".xlsx", ".xls", ".docx", ".doc", ".ods", *PICKLE_SUFFIXES)
 
 
 class Reader(Protocol):
@@ -28,11 +31,15 @@ class Reader(Protocol):
     def read(self, file: InputFile, reading: Reading) -> Iterator[Lattice | Failure]: ...
 
 
-def find_files(paths: Iterable[str | PathLike[str]]) -> list[Path]:
-    """The given files, and the lattice files in and below the given folders, in name order and each once."""
+def find_files(paths: Iterable[str | PathLike[str]], format: str | None = None) -> list[Path]:
+    """The given files, and the lattice files in and below the given folders, in name order and each once.
+
+    A folder gives files of one kind: that of `format` if it has any, else the first of `KINDS` that it has.
+    """
+    preferred = [FORMATS[name].kind for name in [str(format).lower()] if name in FORMATS]
     found: dict[str, Path] = {}
     for path in map(Path, paths):
-        for file in _lattice_files_in(path) if os.path.isdir(path) else [path]:  # noqa: PTH112 (never raises)
+        for file in _lattice_files_in(path, [*preferred, *KINDS]) if os.path.isdir(path) else [path]:  # noqa: PTH112 (never raises)
             found.setdefault(os.path.realpath(file), file)
     return list(found.values())
 
@@ -82,7 +89,7 @@ def _format_name(file: InputFile, reading: Reading) -> str:
     raise file.error(None, f"starts with {first}, which is no known lattice format; name one with --from ({names})")
 
 
-def _lattice_files_in(folder: Path) -> list[Path]:
+def _lattice_files_in(folder: Path, kinds: list[str]) -> list[Path]:
     def refuse(error: OSError) -> None:
         raise file_error(error.filename, None, f"cannot be listed: {error.strerror}")
 
@@ -90,22 +97,25 @@ def _lattice_files_in(folder: Path) -> list[Path]:
     for parent, folders, names in os.walk(folder, onerror=refuse):
         folders[:] = [name for name in folders if not name.startswith(".") and name != "__MACOSX"]
         files += (Path(parent, name) for name in names if not name.startswith("."))
-    wanted = {file: _may_hold_lattices(file) for file in sorted(files)}
+    found = {file: _kind_of(file) for file in sorted(files)}
+    chosen = min(filter(None, found.values()), key=kinds.index, default="")
+    wanted = {file: kind == chosen for file, kind in found.items()}
     if not any(wanted.values()):
         raise file_error(folder, None, "holds no lattice files; check the path, or name the files and give --from")
     if skipped := [file.name for file, is_wanted in wanted.items() if not is_wanted]:
         more = f" and {len(skipped) - 5} more" if len(skipped) > 5 else ""
-        log.info("Skipped in %s, as not lattices: %s%s.", folder, ", ".join(skipped[:5]), more)
+        log.info("Skipped in %s, as not %s: %s%s.", folder, chosen, ", ".join(skipped[:5]), more)
     return [file for file, is_wanted in wanted.items() if is_wanted]
 
 
-def _may_hold_lattices(path: Path) -> bool:
+def _kind_of(path: Path) -> str | None:
     if path.exists() and not path.is_file():  # opening a named pipe would wait for ever
-        return False
-    if _LATTICE_NAME.search(path.name):
-        return True
+        return None
+    if named := _OWN_NAME.search(path.name):
+        return _KIND_OF_SUFFIX.get((named[2] or "").lower(), KINDS[0])
     try:
         with InputFile(path) as file:
-            return _detect(file) is not None
+            name = _detect(file)
+            return FORMATS[name].kind if name else None
     except InputError:
-        return path.suffix.lower() not in {".zip", ".xlsx", ".xls", ".docx", ".doc", ".ods", ".npz", ".pt"}
+        return None if path.suffix.lower() in _PASSED_OVER else KINDS[0]

@@ -12,12 +12,20 @@ class Format(NamedTuple):
     writer: str | None = None
     own_suffixes: tuple[str, ...] = ()  # in a folder, such a file fails aloud if it is damaged past recognition
     other_suffixes: tuple[str, ...] = ()  # like those, they are no part of a lattice's id
+    kind: str = "lattices"
 
 
+# Of a folder that holds several kinds, the first is read: a lattice is often kept beside what it was made from.
+KINDS = ("lattices", "CTC matrices", "recordings")
+
+_SOUNDS = ("wav", "flac", "mp3", "m4a", "ogg", "opus", "aac", "aif", "aiff", "wma", "amr", "sph")
+_OTHER_MEDIA = ("mp4", "m4v", "m4b", "mov", "mkv", "mka", "webm", "avi", "flv", "wmv", "mpg", "3gp", "oga", "au", "caf")
 _OPENFST = Format("lattices.openfst.reader")
 
 # By the name that --from and --to take. Readers are tried in this order, the most distinctive first.
 FORMATS = {
+    "audio": Format("recordings.audio", None, _SOUNDS, _OTHER_MEDIA, "recordings"),
+    "ctc": Format("recordings.ctc", None, ("npy", "npz"), ("safetensors", "csv", "tsv", "json"), "CTC matrices"),
     "kaldi": Format("lattices.kaldi.reader", "lattices.kaldi.writer", ("lat", "lats"), ("ark",)),
     "sausage": Format("lattices.sausage", None, ("sau",)),
     "slf": Format("lattices.slf.reader", "lattices.slf.writer", ("slf", "htk")),

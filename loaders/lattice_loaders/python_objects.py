@@ -1,9 +1,9 @@
-"""Lattices from Python objects: a pandas DataFrame or a networkx graph."""
+"""Lattices from Python objects: a pandas DataFrame, a networkx graph, or CTC matrices as arrays or tensors."""
 
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -21,7 +21,9 @@ if TYPE_CHECKING:
 _TABLE_FORMATS = {"candidates": candidates, "nbest": nbest_table}
 
 
-def lattices_from_object(obj: object, reading: Reading, lattice_id: str | None = None) -> Iterator[Lattice | Failure]:
+def lattices_from_object(
+    obj: object, reading: Reading, lattice_id: str | None = None, matrix_id: str = "matrix"
+) -> Iterator[Lattice | Failure]:
     """A DataFrame holds a candidate table or an n-best table; `lattice_id` names it if it has no `lattice` column."""
     pandas, networkx = sys.modules.get("pandas"), sys.modules.get("networkx")  # whoever made one has imported these
     try:
@@ -30,8 +32,13 @@ def lattices_from_object(obj: object, reading: Reading, lattice_id: str | None =
         elif networkx and isinstance(obj, networkx.Graph):
             name = str(lattice_id or obj.graph.get("id") or "graph")
             yield attempt("networkx graph", None, name, lattice_of_graph, obj, reading, name)
+        elif hasattr(obj, "shape") or isinstance(obj, Mapping):
+            from lattice_loaders.recordings.lattices import lattices_of_arrays
+
+            yield from lattices_of_arrays(obj, reading, lattice_id or matrix_id)
         else:
-            raise InputError(f"a {type(obj).__name__} is not a lattice; give a path, a DataFrame or a networkx graph")
+            wanted = "a path, a DataFrame, a networkx graph or a CTC matrix as an array"
+            raise InputError(f"a {type(obj).__name__} is not a lattice; give {wanted}")
     except InputError as error:
         yield Failure(lattice_id or type(obj).__name__, str(error))
 

@@ -3,26 +3,27 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from lattice_store.model.language_model import ROOT
 from lattice_store.model.lattice import PAUSE, Lattice, Origin
 from lattice_store.model.lattice_builder import build_lattice, index_words
-from lattice_store.model.scales import Scales
+from lattice_store.model.scales import LN_10, Scales
 from lattice_store.recognizers.ctc.alphabet import BLANK, INITIAL, INNER, SEPARATOR, Alphabet
 from lattice_store.recognizers.ctc.arcs_kernel import regrets, spell, sum_endings
 from lattice_store.recognizers.ctc.lexicon import NO_LEXICON, Lexicon
 from lattice_store.recognizers.ctc.matrix import Matrix
 from lattice_store.recognizers.ctc.search_kernel import ENDING, HYPOTHESIS, STATE, Columns, Tables, find_endings
 from lattice_store.support.compiled import Floats, Longs
+from lattice_store.support.defaults import LATTICE_BEAM, UNKNOWN_PENALTY
 from lattice_store.support.errors import InputError
 
-LATTICE_BEAM = 12.0
-SCALES = Scales(lm_scale=0.7, word_penalty=0.0)
+SCALES = Scales(lm_scale=0.7)
 
 _MOST_HYPOTHESES = 200  # at a frame, at the default beam
 _MOST_TOKENS = 32  # tried at a frame
@@ -50,11 +51,13 @@ def lattice_of_matrix(
     lexicon: Lexicon = NO_LEXICON,
     beam_nats: float | None = None,
     origin: Origin | None = None,
+    respell: Callable[[str], str | None] | None = None,
 ) -> Lattice:
     """Words on arcs, with times. `acoustic` is the CTC log probability, summed over the word's alignments.
 
     An arc is kept if the best path through it is within `beam_nats` of the best of all, the lexicon's scores included.
     With an infinite beam nothing is pruned, and the paths of a word sequence add up to its CTC probability.
+    `respell` gives each word's final form, or None to make it a pause.
     """
     beam_nats = LATTICE_BEAM if beam_nats is None else beam_nats
     pieces, states = [], 0
@@ -75,34 +78,44 @@ def lattice_of_matrix(
     source, target, acoustic, begin, end, state_frame = (
         np.concatenate([getattr(piece, name) for piece in pieces]) for name in _Arcs._fields if name != "words"
     )
-    spellings, word = index_words([text or None for piece in pieces for text in piece.words])
-    if lexicon.prices_unknown and not matrix.alphabet.has_both_cases:
-        spellings = list(map(lexicon.written, spellings))
+    found, word = index_words([text or None for piece in pieces for text in piece.words])
+    spellings: list[str | None] = [*(found if matrix.alphabet.has_both_cases else map(lexicon.written, found))]
+    if respell:
+        spellings = [text and respell(text) for text in spellings]
+    lm = np.zeros(len(found) + 1)  # PAUSE indexes the last entry
+    if lexicon.unknown_penalty is not None:
+        lm[:-1] = [lexicon.flat_model.score(ROOT, text).log10_prob * LN_10 if text else 0.0 for text in spellings]
 
     # A state lies somewhere in the gap between words. Where a word is far from it, a pause arc leads there.
     step, span = max(1, round(_PAUSE_SECONDS / matrix.frame_seconds)), matrix.frame_count + 1
     state_frame, is_word = np.append(state_frame, matrix.frame_count), np.array(word) != PAUSE
     lead, lag = (begin - state_frame[source]) // step * is_word, (state_frame[target] - end) // step * is_word
-    before, after = _split_off(source, lead, span, states + 1), None
-    after = _split_off(target, lag, span, states + 1 + len(before[0]))
-    frames = np.concatenate(
-        [state_frame, state_frame[before[0]] + before[1] * step, state_frame[after[0]] - after[1] * step]
-    )
-    added = np.arange(states + 1, len(frames))
+    before, leads = _split_off(source, lead, span, len(state_frame))
+    after, lags = _split_off(target, lag, span, len(state_frame) + len(before))
+    frames = np.concatenate([state_frame, state_frame[before] + leads * step, state_frame[after] - lags * step])
+    added = np.arange(len(state_frame), len(frames))
+    labels = np.append(word, np.full(len(added), PAUSE))
     lattice = build_lattice(
         lattice_id,
-        source=np.concatenate([source, before[0], added[len(before[0]) :]]),
-        target=np.concatenate([target, added[: len(before[0])], after[0]]),
+        source=np.concatenate([source, before, added[len(before) :]]),
+        target=np.concatenate([target, added[: len(before)], after]),
         words=spellings,
-        word=np.append(word, np.full(len(added), PAUSE)),
+        word=labels,
         acoustic=np.append(acoustic, np.zeros(len(added))),
-        lm=np.zeros(len(word) + len(added)),
+        lm=lm[labels],
         time_seconds=np.round(matrix.start_seconds + frames * matrix.frame_seconds, 6),
         start=0,
         finals={states: (0.0, 0.0)},
         scales=SCALES,
     )
-    return replace(lattice, origin=replace(origin or Origin(), frame_shift_seconds=matrix.frame_seconds))
+    origin = replace(  # not through `build_lattice`, which would count the pruned states as trimmed
+        origin or Origin(),
+        frame_shift_seconds=matrix.frame_seconds,
+        unknown_penalty=UNKNOWN_PENALTY,
+        lattice_beam=float(beam_nats),
+        lexicon=lexicon.name,
+    )
+    return replace(lattice, origin=origin)
 
 
 def _split_off(states: Longs, distance: Longs, span: int, first_new: int) -> tuple[Longs, Longs]:

@@ -1,15 +1,16 @@
-"""The words that guide the search of a matrix. They decide what is pruned, and change no score."""
+"""The words that guide the search of a matrix. They decide what is pruned, and change no acoustic score."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from lattice_store.model.language_model import BEGIN, END, UNKNOWN_SPELLINGS, LanguageModel
+from lattice_store.model.language_model_builder import model_from_ngrams
 from lattice_store.model.scales import LN_10
 from lattice_store.model.topology import group_by
 from lattice_store.recognizers.ctc.alphabet import code_points
@@ -43,14 +44,21 @@ class Lexicon:
 
     nats: Mapping[str, float]
     prices_unknown: bool = True
+    name: str | None = None  # of its file or model
+    unknown_penalty: float | None = None  # with one, a lattice's `lm` is 0 for these words and a price for others
 
     def with_words(self, words: Iterable[str], bonus_nats: float = 0.0) -> Lexicon:
         """These words too, each kept as readily as the commonest words are, and by `bonus_nats` more."""
         added = {self.written(word): bonus_nats for phrase in words for word in phrase.split()}
-        return Lexicon({**self.nats, **added}, self.prices_unknown)
+        return replace(self, nats={**self.nats, **added})
+
+    @cached_property
+    def flat_model(self) -> LanguageModel:
+        """Every listed word has probability 1."""
+        return model_from_ngrams({(word,): (0.0, 0.0) for word in self.nats}).with_unknown_penalty(self.unknown_penalty)
 
     def written(self, spelling: str) -> str:
-        """A spelling whose case means nothing, in the lexicon's case."""
+        """A spelling whose case means nothing, in the lexicon's case; in lower case if it has no words."""
         is_upper, exceptions = self._case
         return exceptions.get(lower := spelling.lower()) or (spelling.upper() if is_upper else lower)
 
@@ -79,11 +87,21 @@ def lexicon_of_words(words: Iterable[str]) -> Lexicon:
     return Lexicon(dict.fromkeys(words, LISTED_NATS))
 
 
+def lexicon_of_models(models: Iterable[LanguageModel], name: str | None = None) -> Lexicon:
+    """A word that several models list has its best score."""
+    best: dict[str, float] = {}
+    for model in models:
+        log10_prob = np.nan_to_num(model.trie.log10_prob[1 : 1 + len(model.words)], nan=-np.inf)
+        nats = np.clip(UNIGRAM_SHARE * LN_10 * log10_prob + WORD_BONUS_NATS, UNKNOWN_NATS, 0.0)
+        own = dict(zip(model.words, nats.tolist(), strict=True))
+        best = own | {word: max(score, own.get(word, score)) for word, score in best.items()}
+    for mark in BEGIN, END, *UNKNOWN_SPELLINGS:
+        best.pop(mark, None)
+    return Lexicon(best, name=name)
+
+
 def lexicon_of_model(model: LanguageModel) -> Lexicon:
-    log10_prob = np.nan_to_num(model.trie.log10_prob[1 : 1 + len(model.words)], nan=-np.inf)
-    nats = np.clip(UNIGRAM_SHARE * LN_10 * log10_prob + WORD_BONUS_NATS, UNKNOWN_NATS, 0.0)
-    marks = (BEGIN, END, *UNKNOWN_SPELLINGS)
-    return Lexicon({word: score for word, score in zip(model.words, nats.tolist(), strict=True) if word not in marks})
+    return lexicon_of_models([model])
 
 
 @kernel

@@ -115,6 +115,14 @@ class InputFile:
         """The lines of `sample` that are not blank, stripped."""
         return [text for line in self.sample.split("\n") if (text := line.strip(" \t"))]
 
+    @lazy
+    def is_on_disk(self) -> bool:
+        """Whether `path` holds these very bytes: it is no pipe, and not compressed."""
+        if str(self.path) == STANDARD_INPUT or not self.path.is_file():
+            return False
+        with self.path.open("rb") as file:
+            return file.read(64) == self.head[:64]
+
     def chunks(self) -> Iterator[bytes]:
         """The unpacked bytes."""
         return chain([self.head], self._rest)

@@ -19,6 +19,7 @@ from lattice_store.support.errors import file_error
 
 STANDARD_INPUT = "-"
 CHUNK_BYTES = 2**20
+PICKLE_SUFFIXES = (".pt", ".pth", ".pkl", ".pickle")
 
 _BZIP2 = re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)")
 _NOT_READ = {
@@ -97,6 +98,11 @@ def _unpacker(packed: Any, name: str) -> Any:
         return bz2.BZ2File(packed)
     if packed.first.startswith(b"\xfd7zXZ\x00"):
         return lzma.LZMAFile(packed)
+    suffix = Path(name).suffix.lower()
+    if suffix in PICKLE_SUFFIXES and packed.first.startswith((b"\x80", b"PK")):
+        raise file_error(name, None, "is a pickle, which is never read; save the matrix with numpy.save or safetensors")
+    if suffix == ".npz":
+        return packed
     for magic, problem in _NOT_READ.items():
         if packed.first.startswith(magic):
             raise file_error(name, None, problem)

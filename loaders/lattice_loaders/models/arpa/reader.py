@@ -23,7 +23,6 @@ _LOOK_ALIKES = {
     "qARPA": "is IRSTLM's quantized qARPA; give the ARPA file that it was made from",
     "blmt": "is an IRSTLM binary model; convert it with `compile-lm --text=yes`",
     "mmap lm": "is a KenLM binary model; give the ARPA file that it was built from",
-    "Trie Language Model": "is a Sphinx binary model; convert it with `sphinx_lm_convert -ofmt arpa`",
     "SRILM_BINARY": "is an SRILM binary model; convert it with `ngram -write-lm`",
 }
 

@@ -1,0 +1,166 @@
+"""The sound of a file as mono samples, decoded by the FFmpeg libraries inside PyAV."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import chain
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lattice_store.recognizers.networks import require
+from lattice_store.support.errors import InputError, file_error
+
+Samples = NDArray[np.float32]
+
+SAMPLE_RATE = 16_000
+# Containers that hold their own sound. A playlist, which names other files and addresses, is never opened.
+_CONTAINERS = "wav,w64,flac,mp3,mov,ogg,matroska,aac,aiff,au,caf,amr,asf,avi,flv,mpeg,mpegts,nistsphere,wv,ac3,eac3"
+_SEEK_MARGIN_SECONDS = 1.0  # decoders and resamplers settle in less
+
+
+class Recording:
+    """`blocks` reads it in constant memory. Afterwards `damage` says what was wrong with it, if it could be read."""
+
+    def __init__(self, path: str | PathLike[str], rate: int = SAMPLE_RATE, name: str | None = None) -> None:
+        self.path, self.rate, self.name = Path(path), rate, name or str(path)
+        self.damage: str | None = None
+
+    @property
+    def declared_seconds(self) -> float | None:
+        """The length that the header states, or that its bit rate suggests."""
+        with self._open() as (container, stream):
+            return _duration(stream) or (container.duration / 1e6 if container.duration else None)
+
+    def blocks(self, start_seconds: float = 0.0, end_seconds: float | None = None) -> Iterator[Samples]:
+        """About a second each. Times count from the start of the file, which for a video may be before its sound."""
+        first, last = (
+            round(start_seconds * self.rate),
+            np.inf if end_seconds is None else round(end_seconds * self.rate),
+        )
+        with self._open() as (container, stream):
+            position = 0
+            for position, block in self._placed(container, stream, start_seconds):
+                if len(wanted := block[max(first - position, 0) : int(min(max(last - position, 0), len(block)))]):
+                    yield wanted
+                position += len(block)
+                if position >= last:
+                    return
+            if not start_seconds and self._is_cut_short(container, stream, position / self.rate):
+                self.damage = f"is cut short after {position / self.rate:.1f} s"
+            if not start_seconds and not position and self.damage:
+                raise self._error("holds no sound that can be decoded")
+
+    def _placed(self, container: Any, stream: Any, start_seconds: float) -> Iterator[tuple[int, Samples]]:
+        """Blocks with no gap between them, each with the number of its first sample."""
+        zero = (container.start_time or 0) / 1e6
+        if is_sought := start_seconds > _SEEK_MARGIN_SECONDS:
+            try:
+                container.seek(int((zero + start_seconds - _SEEK_MARGIN_SECONDS) / stream.time_base), stream=stream)
+            except require("av").FFmpegError:
+                is_sought = False
+        position = None if is_sought else 0
+        for seconds, block in self._decoded(container, stream):
+            due = None if seconds is None else round((seconds - zero) * self.rate)
+            position = (due or 0) if position is None else position
+            while due is not None and self.rate // 10 < due - position < 3600 * self.rate:  # a late start, or a dropout
+                silence = np.zeros(min(due - position, 60 * self.rate), np.float32)
+                yield position, silence
+                position += len(silence)
+            yield position, block
+            position += len(block)
+
+    def _decoded(self, container: Any, stream: Any) -> Iterator[tuple[float | None, Samples]]:
+        """Runs of frames that follow on in time and form, each with its time."""
+        resampler, form, due, seconds, run, size = None, None, None, None, [], 0
+        for frame in chain(self._frames(container, stream), [None]):
+            now = frame and (frame.format.name, frame.layout.name, frame.sample_rate)
+            is_break = now != form or (None not in (due, frame.time) and abs(frame.time - due) > 0.1)
+            if is_break and resampler:
+                run += resampler.resample(None)
+            if run and (is_break or size >= self.rate):
+                yield seconds, _mono(run)
+                seconds, run, size = None, [], 0
+            if frame is None:
+                return
+            if is_break:
+                resampler, form, seconds = require("av").AudioResampler("flt", rate=self.rate), now, frame.time
+            due = None if frame.time is None else frame.time + frame.samples / frame.sample_rate
+            frame.pts = None
+            run += (more := resampler.resample(frame) if resampler else [])
+            size += sum(it.samples for it in more)
+
+    def _frames(self, container: Any, stream: Any) -> Iterator[Any]:
+        """A packet that cannot be decoded is passed over. That is no damage at either end, where tags are kept."""
+        error, seconds, is_broken = require("av").FFmpegError, None, False
+        try:
+            for packet in container.demux(stream):
+                try:
+                    frames = packet.decode()
+                except error:
+                    is_broken = True
+                    if seconds is None:
+                        self.damage = "is damaged"
+                    continue
+                if frames and is_broken:
+                    self.damage = None if seconds is None else self.damage or f"is damaged at {seconds:.1f} s"
+                for frame in frames:
+                    seconds, is_broken = frame.time or 0.0, False
+                    yield frame
+        except (error, IndexError):
+            self.damage = f"is damaged after {seconds or 0:.1f} s"
+
+    def _is_cut_short(self, container: Any, stream: Any, seconds: float) -> bool:
+        with self.path.open("rb") as file:
+            head, size = file.read(1 << 16), os.fstat(file.fileno()).st_size
+        if head.startswith(b"RIFF"):  # a program that writes to a pipe states the largest size instead
+            return size + 4096 < int.from_bytes(head[4:8], "little") < 0x7FFF0000
+        name, declared = container.format.name, _duration(stream) or 0.0
+        is_stated = name == "flac" or name.startswith("mov") or (name == "mp3" and (b"Xing" in head or b"Info" in head))
+        return is_stated and seconds < min(0.98 * declared, declared - 0.5)
+
+    @contextmanager
+    def _open(self) -> Iterator[tuple[Any, Any]]:
+        av = require("av")
+        options = {"format_whitelist": _CONTAINERS, "protocol_whitelist": "file"}
+        try:
+            with av.open(f"file:{self.path}", container_options=options, metadata_errors="ignore") as container:
+                stream = container.streams.best("audio")
+                if stream is None or stream.codec_context is None:
+                    raise file_error(self.name, None, "has no sound track that can be decoded; check the file")
+                yield container, stream
+        except FileNotFoundError:
+            raise file_error(self.name, None, "no such file; check the path") from None
+        except (av.FFmpegError, OSError, ValueError) as error:
+            raise self._error(f"cannot be read as audio ({getattr(error, 'strerror', None) or error})") from None
+
+    def _error(self, problem: str) -> InputError:
+        return file_error(self.name, None, f"{problem}; it is damaged or is not a recording, so copy it again")
+
+
+def read_samples(
+    path: str | PathLike[str], start_seconds: float = 0.0, end_seconds: float | None = None, rate: int = SAMPLE_RATE
+) -> Samples:
+    """A stretch of a recording, from -1 to 1. It is shorter than asked for where the recording ends."""
+    return np.concatenate([np.empty(0, np.float32), *Recording(path, rate).blocks(start_seconds, end_seconds)])
+
+
+def _duration(stream: Any) -> float | None:
+    return float(stream.duration * stream.time_base) if stream.duration else None
+
+
+def _mono(frames: list[Any]) -> Samples:
+    """The mean of the channels; but the loudest alone where they cancel, as when one is wired the wrong way round."""
+    count = frames[0].layout.nb_channels
+    channels = np.concatenate([np.frombuffer(it.planes[0], np.float32, it.samples * count) for it in frames])
+    channels = np.nan_to_num(channels, posinf=0.0, neginf=0.0).reshape(-1, count)
+    if count == 1:
+        return channels[:, 0]
+    mean: Samples = channels.mean(axis=1)
+    power = np.square(channels).mean(axis=0)
+    return mean if np.square(mean).mean() * count * 10 >= power.mean() else channels[:, power.argmax()].copy()
