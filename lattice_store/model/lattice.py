@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import astuple, dataclass, field
 
 import numpy as np
@@ -15,6 +15,8 @@ from lattice_store.support.compiled import Flags, Floats, Ints, Longs
 from lattice_store.support.lazy import lazy
 
 PAUSE = -1
+# Annotations that hOCR and Vosk lattices may have been stored without. The same file must keep its digest.
+_UNDIGESTED = {"box", "recognizer_confidence"}
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,7 @@ class Origin:
     frame_shift_seconds: float | None = None
     lm_is_graph_cost: bool = False  # as in Kaldi, where `lm` also holds pronunciation and transition scores
     trimmed_states: int = 0  # states that lay on no path from start to final
+    silence: Sequence[str] | None = None  # the labels that the user named as pauses; references lose them too
     recording: str | None = None  # its name; several lattices may lie in one, and their times are its times
     channel: str | None = None
     unknown_penalty: float | None = None  # nats a letter; it applies when the user gives none
@@ -81,7 +84,7 @@ class Lattice:
 
     @lazy
     def digest(self) -> str:
-        """SHA-256 of the graph, its scores, times, scales and annotations; not of its id or its file."""
+        """SHA-256 of the graph, its scores, times, scales and most annotations; not of its id or its file."""
         digest = hashlib.sha256(json.dumps([self.words, astuple(self.scales), self.arc_count]).encode())
         for column in self.source, self.target, self.word:
             digest.update(column.astype("<i4").tobytes())
@@ -90,7 +93,8 @@ class Lattice:
         for name, values in sorted(self.scores.items()):
             digest.update(name.encode() + (values + 0.0).astype("<f8").tobytes())
         for name, notes in sorted(self.annotations.items()):
-            digest.update(json.dumps([name, notes.tolist()], default=str).encode())
+            if name not in _UNDIGESTED:
+                digest.update(json.dumps([name, notes.tolist()], default=str).encode())
         return digest.hexdigest()
 
     def annotations_at(self, arcs: Ints | Longs | Flags) -> dict[str, NDArray[np.object_]]:

@@ -9,6 +9,7 @@ from lattice_store.model.language_model import MISSING_LOG10_PROB
 from lattice_store.model.lattice import Lattice
 from lattice_store.search.scoring import Scoring
 from lattice_store.support.reporting import log
+from lattice_store.support.spelling import in_case
 
 _WORDS_SHOWN = 10
 _WORDS_KEPT = 10_000
@@ -26,7 +27,10 @@ class Advice:
 
     def look_at(self, lattice: Lattice, scoring: Scoring) -> None:
         if scoring.model is None:
-            if lattice.words and not lattice.has_lm_scores:
+            has_choice = lattice.arc_count >= lattice.state_count
+            if has_choice and not (lattice.has_lm_scores or lattice.acoustic.any() or lattice.scores):
+                self.note("no scores at all, so spelling decides among the paths; check the file, or give --lm")
+            elif lattice.words and not lattice.has_lm_scores:
                 self.note("no LM scores, so the recognizer's own scores decide alone; give --lm to add a model")
             return
         if lattice.origin.lm_is_graph_cost and not scoring.add_to_lattice_lm:
@@ -39,7 +43,7 @@ class Advice:
         self.words.update(
             all=len(lattice.words),
             unknown=len(unknown),
-            lower=sum(word.lower() in vocabulary for word in unknown),
+            lower=sum(in_case(word, "lower") in vocabulary for word in unknown),
             upper=sum(word.upper() in vocabulary for word in unknown),
             numbers=sum(word.isdigit() for word in unknown),
         )

@@ -10,12 +10,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
 from lattice_loaders.finding import find_files, read_lattices
+from lattice_loaders.lattices.common.arcs import attempt
+from lattice_loaders.lattices.common.pieces import piece_mark, with_pieces_joined
 from lattice_store.model.lattice import Lattice
-from lattice_store.options.reading import Source
+from lattice_store.options.reading import Reading, Source
 from lattice_store.running.lexicons import guided
 from lattice_store.running.scorer import Scorer
 from lattice_store.running.workspace import Workspace
 from lattice_store.support.errors import Failure, InputError
+from lattice_store.support.reporting import log
 
 if TYPE_CHECKING:
     from lattice_store.store.lattices import LatticeRef
@@ -41,7 +44,7 @@ def read_inputs(workspace: Workspace, source: Source, scorer: Scorer | None = No
     """The scorer's words guide the search of CTC matrices."""
     source = replace(source, reading=guided(workspace, source.reading, scorer))
     unseen = dict.fromkeys(source.lattice_ids)
-    for item in _read_all(source):
+    for item in _as_words(_read_all(source), source.reading):
         if isinstance(item, Failure) or not source.lattice_ids or item.id in source.lattice_ids:
             unseen.pop(item.item if isinstance(item, Failure) else item.id, None)
             yield item
@@ -64,6 +67,24 @@ def _read_all(source: Source) -> Iterator[Lattice | Failure]:
                 yield from lattices_from_object(given, source.reading, matrix_id=name)
         except InputError as error:
             yield Failure(str(given) if isinstance(given, str | PathLike) else type(given).__name__, str(error))
+
+
+def _as_words(items: Iterable[Lattice | Failure], reading: Reading) -> Iterator[Lattice | Failure]:
+    """What the options ask of a lattice in any format, once it is read."""
+    has_warned = False
+    for item in items:
+        if isinstance(item, Lattice) and reading.silence:
+            item = replace(item, origin=replace(item.origin, silence=reading.silence))
+        if isinstance(item, Lattice) and reading.join_pieces:
+            item = attempt(item.origin.file or item.id, None, item.id, with_pieces_joined, item, reading)
+        elif isinstance(item, Lattice) and not has_warned and (mark := piece_mark(item, if_evident=True)):
+            has_warned = True
+            log.warning(
+                "lattice %s has subword pieces, marked by %s; to decode, score and find whole words, read it with "
+                "--join-pieces",
+                *(item.id, mark),
+            )
+        yield item
 
 
 def chunks_of(items: Iterable[Chunked]) -> Iterator[list[Chunked]]:

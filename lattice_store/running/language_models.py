@@ -81,9 +81,7 @@ def read_model_file(path: Path, encoding: str | None = None, fallback: str | Non
 def _read(path: Path, encoding: str | None, fallback: str | None) -> LanguageModel:
     if (file := _file_of(path)) != path:
         path, encoding, fallback = file, None, None
-    if encoding or fallback:
-        return read_language_model(path, encoding, fallback)
-    return model_of_file(path, lambda: read_language_model(path))
+    return model_of_file(path, lambda: read_language_model(path, encoding, fallback), encoding, fallback)
 
 
 def find_language_model(workspace: Workspace, model: str, encoding: str | None = None) -> ModelRef:

@@ -80,12 +80,12 @@ def keep_model(model: LanguageModel) -> None:
         _drop_least_used()
 
 
-def model_of_file(path: Path, read: Callable[[], LanguageModel]) -> LanguageModel:
-    """The cached form of a model file, for as long as its size and change times stay the same."""
+def model_of_file(path: Path, read: Callable[[], LanguageModel], *settings: str | None) -> LanguageModel:
+    """The cached form of a model file, for as long as its size, its change times and the settings of `read` stay the same."""
     if not path.is_file() or (status := path.stat()).st_size < _SMALLEST_FILE_BYTES:
         return read()
     identity = os.fsencode(path.resolve()), status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino
-    link = f"{hashlib.sha256(repr(identity).encode()).hexdigest()}.link"
+    link = f"{hashlib.sha256(repr((identity, settings)).encode()).hexdigest()}.link"
     with suppress(OSError, ValueError):
         if model := cached_model((_folder() / link).read_text(encoding="ascii")):
             return model

@@ -3,21 +3,29 @@
 from __future__ import annotations
 
 import json
+import math
 import re
 import unicodedata
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from lattice_loaders.lattices.common.arcs import attempt, log_of, numbered_id
 from lattice_loaders.lattices.common.nbest_tree import Alternative, merged
-from lattice_loaders.opening.input_file import InputFile, quoted, split_fields
+from lattice_loaders.opening.input_file import InputFile, quoted, words_of
 from lattice_loaders.opening.limits import MAX_DOCUMENT_BYTES
-from lattice_store.model.lattice import Lattice
+from lattice_store.model.lattice import PAUSE, Lattice
 from lattice_store.options.reading import Reading
 from lattice_store.support.errors import Failure, InputError
 
+# Other recognizers use these keys too, so what follows each must be as Vosk has it.
 _START = re.compile(
-    r'[\s\[]*\{.*?"(alternatives|result|partial|spk)"\s*:|[\s\[]*\{\s*"text"\s*:\s*"[^"]*"\s*\}', re.DOTALL
+    r"""[\s\[]*\{(\s*"text"\s*:\s*"[^"]*"\s*\}|.*?(
+        "result"\s*:\s*\[\s*(\]|\{[^{}]*"(word|conf)")
+        |"alternatives"\s*:\s*\[\s*(\]|\{\s*("confidence"\s*:[^"]*)?"(result|text)")
+        |"partial"\s*:\s*"
+        |"spk"\s*:\s*\[))""",
+    re.DOTALL | re.VERBOSE,
 )
 _BETWEEN = re.compile(r"[\s\[\],]*")
 # Under a locale with a decimal comma, Vosk prints numbers with one. Strings are matched so as to be left alone.
@@ -31,9 +39,16 @@ def matches(file: InputFile) -> bool:
 
 def read(file: InputFile, reading: Reading) -> Iterator[Lattice | Failure]:
     results = ((line, it) for line, it in _objects(file) if not (isinstance(it, dict) and "partial" in it))
+    recording, last_start = file.stem, -math.inf
     for place, (line, result) in enumerate(results, start=1):
         lattice_id = numbered_id(file.stem, place)
-        yield attempt(file.name, line, lattice_id, _lattice, lattice_id, result, reading)
+        item = attempt(file.name, line, lattice_id, _lattice, lattice_id, result, reading)
+        if isinstance(item, Lattice) and item.words and item.time_at(0) is not None:
+            starts = item.time_seconds[item.source[item.word != PAUSE]]
+            if starts.min() <= last_start:  # time has begun anew, so this is another recording
+                recording = lattice_id
+            last_start = starts.max()
+        yield replace(item, origin=replace(item.origin, recording=recording)) if isinstance(item, Lattice) else item
 
 
 def _objects(file: InputFile) -> Iterator[tuple[int, Any]]:
@@ -81,7 +96,7 @@ def _lattice(lattice_id: str, result: Any, reading: Reading) -> Lattice:
     else:
         words = _field(result, "result", list, [])
         score = sum(log_of(max(_field(word, "conf", float, 1.0), _LEAST_CONFIDENCE)) for word in words)
-        alternatives = [_alternative(result, score)]
+        alternatives = [_alternative(result, score)._replace(confidences=[word.get("conf") for word in words])]
     return merged(lattice_id, alternatives or [Alternative([], 0.0)], reading)
 
 
@@ -89,7 +104,7 @@ def _alternative(result: Any, score: float) -> Alternative:
     if timed := _field(result, "result", list, []):
         spans = [(_field(word, "start", float), _field(word, "end", float)) for word in timed]
         return Alternative([_text(word, "word") for word in timed], score, 0.0, spans)
-    return Alternative(split_fields(_text(result, "text")), score)
+    return Alternative(words_of(_text(result, "text")), score)
 
 
 def _text(holder: Any, name: str) -> str:

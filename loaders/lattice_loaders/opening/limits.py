@@ -6,6 +6,8 @@ MAX_NGRAMS = 2_000_000_000
 MAX_LM_ORDER = 100
 MAX_DOCUMENT_BYTES = 256 * 2**20  # of one JSON result or GraphML graph
 MAX_OCR_STEPS = 5_000  # character slots or time steps in one word
+MAX_MARKUP_DEPTH = 100  # of hOCR elements
+MAX_JOINED_ARCS = 2_000_000  # that joining subword pieces may make
 MAX_NESTING = 20  # of SLF sub-lattices
 MAX_SUBLATTICE_ARCS = 5_000_000  # that inserting sub-lattices may make
 

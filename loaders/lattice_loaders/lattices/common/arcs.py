@@ -104,14 +104,19 @@ class Arcs:
         self._integers.extend((source, target, self.labels.setdefault(label, len(self.labels))))
         self._scores.extend((acoustic, lm))
 
-    def add_slot(self, source: int, choices: Iterable[tuple[Sequence[str], float, float]]) -> int:
+    def add_slot(
+        self,
+        source: int,
+        choices: Iterable[tuple[Sequence[str], float, float]],
+        annotations: Mapping[str, Any] | None = None,
+    ) -> int:
         """Let each (words, acoustic, lm) lead from `source` to one new state, which is returned."""
         target = self.new_state()
         for words, acoustic, lm in choices:
             state = source
             for word in words[:-1]:
-                self.add(state, state := self.new_state(), word, 0.0)
-            self.add(state, target, words[-1] if words else None, acoustic, lm)
+                self.add(state, state := self.new_state(), word, 0.0, 0.0, annotations)
+            self.add(state, target, words[-1] if words else None, acoustic, lm, annotations if words else None)
         return target
 
     def build(

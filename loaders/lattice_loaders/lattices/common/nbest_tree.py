@@ -16,6 +16,7 @@ class Alternative(NamedTuple):
     acoustic: float
     lm: float = 0.0
     spans_seconds: Sequence[tuple[float, float]] = ()  # of each word, if they are known
+    confidences: Sequence[float | None] = ()  # the recognizer's own, likewise
 
 
 def merged(lattice_id: str, alternatives: Sequence[Alternative], reading: Reading) -> Lattice:
@@ -26,10 +27,11 @@ def merged(lattice_id: str, alternatives: Sequence[Alternative], reading: Readin
     root, final = arcs.new_state(0.0 if has_times else math.nan), arcs.new_state()
     children: dict[tuple[int, str | None, float | None], int] = {}
 
-    def step(state: int, word: str | None, seconds: float | None) -> int:
+    def step(state: int, word: str | None, seconds: float | None, confidence: float | None = None) -> int:
         if (state, word, seconds) not in children:
             children[state, word, seconds] = arcs.new_state(math.nan if seconds is None else seconds)
-            arcs.add(state, children[state, word, seconds], word, 0.0)
+            notes = None if confidence is None else {"recognizer_confidence": confidence}
+            arcs.add(state, children[state, word, seconds], word, 0.0, annotations=notes)
         return children[state, word, seconds]
 
     for alternative in alternatives:
@@ -38,7 +40,7 @@ def merged(lattice_id: str, alternatives: Sequence[Alternative], reading: Readin
             start, end = alternative.spans_seconds[position] if has_times else (None, None)
             if start is not None and start > arcs.time_seconds[state]:
                 state = step(state, None, start)
-            state = step(state, word, end)
+            state = step(state, word, end, alternative.confidences[position] if alternative.confidences else None)
         arcs.add(state, final, None, alternative.acoustic, alternative.lm)
     if has_times:
         arcs.time_seconds[final] = max(0.0, *arcs.time_seconds[final + 1 :])

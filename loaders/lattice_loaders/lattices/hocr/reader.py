@@ -1,47 +1,24 @@
-"""Tesseract hOCR, with the choices of `lstm_choice_mode` 1 or 2. A line is a lattice of each word's best spellings."""
+"""hOCR, with its alternatives or Tesseract's `lstm_choice_mode`. A line is a lattice of each word's best spellings."""
 
 from __future__ import annotations
 
-import math
+import os
 import re
-import unicodedata
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from html.parser import HTMLParser
+from collections.abc import Iterator, Mapping
+from pathlib import PureWindowsPath
+from typing import Any
 
 from lattice_loaders.lattices.common.arcs import Arcs, attempt
-from lattice_loaders.lattices.hocr.spellings import best_of_slots, best_of_steps
-from lattice_loaders.opening.input_file import InputFile, split_fields
-from lattice_loaders.opening.limits import MAX_LINE_BYTES, MAX_OCR_STEPS
-from lattice_store.model.lattice import Lattice
+from lattice_loaders.lattices.hocr.markup import Element, text_lines
+from lattice_loaders.lattices.hocr.spellings import Choices, best_of_slots
+from lattice_loaders.lattices.hocr.words import WordReader, has_alternatives
+from lattice_loaders.opening.input_file import InputFile, to_count, words_of
+from lattice_store.model.lattice import Lattice, Origin
 from lattice_store.options.reading import Reading
 from lattice_store.support.errors import Failure
 from lattice_store.support.reporting import log
 
-_LINE_CLASSES = {"ocr_line", "ocrx_line", "ocr_header", "ocr_caption", "ocr_textfloat"}
-_CONFIDENCE = re.compile(r"x_(?:confs|wconf)\s+([^\s;]+)")
-_POINTS_PER_NAT = 5  # in mode 2, x_confs is 100 less a cost times this: Tesseract's lstm_rating_coefficient
-_LEAST_PERCENT = 0.5  # whole percentages are rounded down
-
-
-@dataclass
-class _Choice:
-    line: int
-    confidence: str
-    text: str = ""
-
-
-@dataclass
-class _Word(_Choice):
-    slots: list[list[_Choice]] = field(default_factory=list)  # mode 2
-    steps: list[list[_Choice]] = field(default_factory=list)  # mode 1
-
-
-@dataclass
-class _Line:
-    line: int
-    id: str | None
-    words: list[_Word] = field(default_factory=list)
+_MODE_2 = "run Tesseract with -c lstm_choice_mode=2"
 
 
 def matches(file: InputFile) -> bool:
@@ -50,101 +27,91 @@ def matches(file: InputFile) -> bool:
 
 def read(file: InputFile, reading: Reading) -> Iterator[Lattice | Failure]:
     seen: set[str] = set()
-    has_choices = False
-    for place, line in enumerate(_lines(file), start=1):
+    words = WordReader(file)
+    for place, (line, page) in enumerate(text_lines(file), start=1):
         name = line.id if line.id and line.id not in seen else f"{line.id or 'line'}-{place}"
         seen.add(name)
-        has_choices |= any(word.slots or word.steps for word in line.words)
         lattice_id = f"{file.stem}-{name}"
-        yield attempt(file.name, line.line, lattice_id, _lattice, file, lattice_id, line, reading)
-    if seen and not has_choices:
-        log.warning(
-            "%s has one reading of each word; for choices, run Tesseract with -c lstm_choice_mode=2.", file.name
-        )
+        yield attempt(file.name, line.line, lattice_id, _lattice, lattice_id, line, words, _origin(file, page), reading)
+    if words.has_false_steps:
+        log.warning("%s has time steps that do not spell their words, so those are set aside; %s.", file.name, _MODE_2)
+    elif seen and not words.has_choices:
+        log.warning("%s has one reading of each word; for choices, %s.", file.name, _MODE_2)
 
 
-def _lines(file: InputFile) -> Iterator[_Line]:
-    parser = _Parser()
-    for _, block in file.blocks():
-        try:
-            parser.feed(block.decode())
-        except (AssertionError, ValueError):  # how HTMLParser refuses a broken declaration or character reference
-            raise file.error(parser.getpos()[0], "the markup is broken here; write the file again") from None
-        if len(parser.rawdata) > MAX_LINE_BYTES:
-            raise file.error(parser.getpos()[0], "a tag or a comment opens here and never closes; mend it")
-        yield from parser.finished
-        parser.finished.clear()
-    if parser.open or parser.rawdata.strip():
-        raise file.error(parser.getpos()[0], "the file ends inside an element; it is cut short, so write it again")
+def _origin(file: InputFile, page: Element | None) -> Origin:
+    box = _box(page) if page else None
+    name = page.fact("image") if page else None
+    return Origin(image=name and _image_path(file, name), image_width=box and box[2], image_height=box and box[3])
 
 
-class _Parser(HTMLParser):
-    def __init__(self) -> None:
-        super().__init__()
-        self.finished: list[_Line] = []
-        self.open: list[tuple[_Line | None, _Word | None, list[_Choice] | None, _Choice | None]] = []
-
-    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
-        if tag not in {"span", "div"}:
-            return
-        given = dict(attrs)
-        classes, name, at = set((given.get("class") or "").split()), given.get("id") or "", self.getpos()[0]
-        confidence = match[1] if (match := _CONFIDENCE.search(given.get("title") or "")) else "100"
-        line, word, group, holder = self.open[-1] if self.open else (None, None, None, None)
-        if classes & _LINE_CLASSES:
-            line, word, group, holder = _Line(at, name), None, None, None
-        elif line and "ocrx_word" in classes:
-            line.words.append(holder := (word := _Word(at, confidence)))
-        elif word and name.startswith(("lstm_choices", "timestep")):
-            group, holder = [], None
-            (word.steps if name.startswith("timestep") else word.slots).append(group)
-        elif group is not None:
-            group.append(holder := _Choice(at, confidence))
-        self.open.append((line, word, group, holder))
-
-    def handle_endtag(self, tag: str) -> None:
-        if tag in {"span", "div"} and self.open:
-            line = self.open.pop()[0]
-            if line and not (self.open and self.open[-1][0] is line):
-                self.finished.append(line)
-
-    def handle_data(self, data: str) -> None:
-        if self.open and (holder := self.open[-1][3]):
-            holder.text += data.strip(" \t\n") if isinstance(holder, _Word) else data.replace("\n", " ")
+def _image_path(file: InputFile, name: str) -> str:
+    """The name is as the engine was given it, in whichever folder it ran."""
+    folder = file.path.parent
+    for path in folder / name, folder / PureWindowsPath(name).name, file.path.cwd() / name:
+        if os.path.isfile(path):  # noqa: PTH113 (never raises)
+            return str(path.absolute())
+    return str((folder / name).absolute())
 
 
-def _lattice(file: InputFile, lattice_id: str, line: _Line, reading: Reading) -> Lattice:
-    arcs = Arcs()
-    state = arcs.new_state()
-    for word in line.words:
-        spellings = _spellings(file, word).items()
-        choices = [(split_fields(unicodedata.normalize("NFC", text)), score, 0.0) for text, score in spellings]
-        state = arcs.add_slot(state, choices)
-    return arcs.build(lattice_id, reading, state)
+def _box(element: Element) -> tuple[int, ...] | None:
+    numbers = [to_count(it) for it in (element.fact("bbox") or "").split()]
+    return tuple(it for it in numbers if it is not None) if len(numbers) == 4 and None not in numbers else None
 
 
-def _spellings(file: InputFile, word: _Word) -> dict[str, float]:
-    def percent(choice: _Choice) -> float:
-        return min(max(file.number(choice.line, choice.confidence, "a confidence"), 0.0), 100.0)
-
-    def probability(choice: _Choice) -> float:
-        return max(percent(choice), _LEAST_PERCENT) / 100
-
-    if len(word.slots) + len(word.steps) > MAX_OCR_STEPS:
-        raise file.error(word.line, f"a word has over {MAX_OCR_STEPS:,} slots or time steps, the limit; check the file")
-    if any(word.slots):
-        slots = word.slots[1:] if _starts_with_space(word) else word.slots
-        best = best_of_slots([[(it.text, (percent(it) - 100) / _POINTS_PER_NAT) for it in slot] for slot in slots])
-    elif any(word.steps):
-        best = best_of_steps([[(it.text, probability(it)) for it in step] for step in word.steps])
-    else:
-        return {word.text: math.log(probability(word))}
-    if word.text:  # Tesseract's own reading, which its dictionary may have chosen, is always on offer
-        best.setdefault(word.text, max(best.values()))
-    return best
+def _lattice(lattice_id: str, line: Element, words: WordReader, origin: Origin, reading: Reading) -> Lattice:
+    builder = _Builder(words, _box(line))
+    builder.add_children(line)
+    builder.end_word()
+    return builder.arcs.build(lattice_id, reading, builder.state, origin=origin)
 
 
-def _starts_with_space(word: _Word) -> bool:
-    """Whether the first slot is the space before the word."""
-    top = word.slots[0][0].text.strip() if word.slots[0] else ""
-    return not top or (len(word.slots) == len(word.text) + 1 and not word.text.startswith(top))
+class _Builder:
+    """Text that is in no `ocrx_word` is parted at white space, and has the box of its line."""
+
+    def __init__(self, words: WordReader, line_box: tuple[int, ...] | None) -> None:
+        self.arcs = Arcs()
+        self.state = self.arcs.new_state()
+        self._words, self._line_box = words, line_box
+        self._pieces: list[Choices] = []  # of such a word, so far
+
+    def add_children(self, element: Element) -> None:
+        for it in element.children:
+            if isinstance(it, str):
+                self._add_text(it)
+            elif it.is_word:
+                self.end_word()
+                spellings, confidence = self._words.read(it)
+                self._add_slot(spellings, {"box": _box(it), "recognizer_confidence": confidence})
+            elif not has_alternatives(it):
+                self.add_children(it)
+            elif it.has_words():
+                self._add_branches(it)
+            else:
+                self._pieces.append(self._words.readings(it))
+
+    def end_word(self) -> None:
+        if self._pieces:
+            self._add_slot(best_of_slots(self._pieces), {"box": self._line_box})
+            self._pieces = []
+
+    def _add_text(self, text: str) -> None:
+        for place, piece in enumerate(re.split(r"[ \t\n]+", text)):
+            if place:
+                self.end_word()
+            if piece:
+                self._pieces.append([(piece, 0.0)])
+
+    def _add_branches(self, holder: Element) -> None:
+        self.end_word()
+        source, target = self.state, self.arcs.new_state()
+        for alternative, score in self._words.alternatives(holder):
+            self.state = source
+            self.add_children(alternative)
+            self.end_word()
+            self.arcs.add(self.state, target, None, score)
+        self.state = target
+
+    def _add_slot(self, spellings: Mapping[str, float], notes: dict[str, Any]) -> None:
+        choices = [(words_of(text), score, 0.0) for text, score in spellings.items()]
+        self.state = self.arcs.add_slot(self.state, choices, {name: it for name, it in notes.items() if it is not None})
