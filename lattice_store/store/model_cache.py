@@ -81,7 +81,7 @@ def keep_model(model: LanguageModel) -> None:
 
 
 def model_of_file(path: Path, read: Callable[[], LanguageModel], *settings: str | None) -> LanguageModel:
-    """The cached form of a model file, for as long as its size, its change times and the settings of `read` stay the same."""
+    """The cached form of a model file, while its size, its change times and the settings of `read` stay the same."""
     if not path.is_file() or (status := path.stat()).st_size < _SMALLEST_FILE_BYTES:
         return read()
     identity = os.fsencode(path.resolve()), status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino

@@ -26,6 +26,18 @@ class Posteriors:
     arc_posterior: Floats  # of each arc of the lattice, its trust included
     arc_trust: Floats | None = None  # if calibrated: the probability that an arc's word is not one that nobody proposed
 
+    @property
+    def word_trust(self) -> Floats:
+        """For each arc, the probability of its word given a path through it. Uncalibrated, that is 1, but for an arc
+        whose posterior is above its recognizer's own confidence: a word is not certain because no rival was listed."""
+        if self.arc_trust is not None:
+            return self.arc_trust
+        trust = np.ones(len(self.arc_posterior))
+        for arc, own in enumerate(self.expansion.lattice.annotations.get("recognizer_confidence", ())):
+            if isinstance(own, int | float) and 0 <= own < self.arc_posterior[arc]:
+                trust[arc] = own / self.arc_posterior[arc]
+        return trust
+
     def expected_word_counts(self) -> dict[str, float]:
         lattice = self.expansion.lattice
         counts = np.bincount(lattice.word + 1, self.arc_posterior, minlength=len(lattice.words) + 1)

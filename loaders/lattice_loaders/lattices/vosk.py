@@ -21,7 +21,7 @@ from lattice_store.support.errors import Failure, InputError
 # Other recognizers use these keys too, so what follows each must be as Vosk has it.
 _START = re.compile(
     r"""[\s\[]*\{(\s*"text"\s*:\s*"[^"]*"\s*\}|.*?(
-        "result"\s*:\s*\[\s*(\]|\{[^{}]*"(word|conf)")
+        "result"\s*:\s*\[\s*([\]\[]|\{[^{}]*"(word|conf)")
         |"alternatives"\s*:\s*\[\s*(\]|\{\s*("confidence"\s*:[^"]*)?"(result|text)")
         |"partial"\s*:\s*"
         |"spk"\s*:\s*\[))""",

@@ -16,7 +16,7 @@ from lattice_loaders.opening.limits import MAX_OCR_STEPS
 
 _POINTS_PER_NAT = 5  # in mode 2, x_confs is 100 less a cost times this: Tesseract's lstm_rating_coefficient
 _LEAST_PERCENT = 0.5  # whole percentages are rounded down
-_OWN_LEAD_NATS = 1e-6  # enough to win a tie, and too little to outweigh a model
+_OWN_LEAD_NATS = 1e-7  # enough to win a tie, and too little to outweigh a model
 _UNSCORED_STEP_NATS = math.log(2)  # from one alternative to the next, where the file gives no cost
 _LEAST_LIKENESS = 0.5
 _LAYOUT = re.compile(r"^[ \t]*\n[ \t\n]*|[ \t]*\n[ \t\n]*\Z")
