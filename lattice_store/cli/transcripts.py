@@ -13,6 +13,7 @@ from lattice_store.cli.messages import printable
 from lattice_store.cli.output import print_lines, print_rows, print_table
 from lattice_store.running.table import Row, Table
 from lattice_store.support.errors import Failure
+from lattice_store.support.reporting import log
 
 PathFormat = Annotated[
     Literal["table", "jsonl", "csv", "text", "trn", "ctm", "srt", "vtt"],
@@ -66,16 +67,19 @@ def _text(row: Row) -> Iterator[str]:
 
 def _trn(row: Row) -> Iterator[str]:
     if row["rank"] == 1:
-        yield " ".join(
-            [*(_field(word["word"]) for word in row["words"]), f"({re.sub('[()]', '_', _field(row['lattice']))})"]
-        )
+        words = [_field(word["word"]) for word in row["words"]]
+        if any("{" in word or word == "@" for word in words):
+            log.warning("sclite reads `{` and a lone `@` in trn as notation, and drops words; for it, use --format ctm")
+        line = " ".join([*words, f"({re.sub('[()]', '_', _field(row['lattice']))})"])
+        yield f" {line}" if line.startswith((";;", "**")) else line  # or it is a comment
 
 
 def _ctm(row: Row) -> Iterator[str]:
+    place = f"{_field(row.get('recording') or row['lattice'])} {_field(row.get('channel') or '1')}"
     for word in row["words"] if row["rank"] == 1 else ():
         confidence = f" {word['confidence']:.4f}" if "confidence" in word else ""
         duration = max(0.0, word["end"] - word["start"])
-        yield f"{_field(row['lattice'])} 1 {word['start']:.3f} {duration:.3f} {_field(word['word'])}{confidence}"
+        yield f"{place} {word['start']:.3f} {duration:.3f} {_field(word['word'])}{confidence}"
 
 
 def _print_sorted_ctm(rows: Iterator[Row]) -> None:
