@@ -19,6 +19,7 @@ from lattice_store.support.spelling import plain_form
 WORD_ANNOTATIONS = (
     "written",  # the word with its capitals and punctuation, where that differs
     "joined",  # true if no space is written before it
+    "formatted",  # ("$20", "twenty dollars"): what running text has for these words, if they follow from here
     "speaker",
     "recognizer_confidence",  # as the file gave it
     "segment_confidence",  # of the stretch that it lies in, where the word has none

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -64,9 +64,9 @@ class Path:
     @property
     def text(self) -> str:
         """As it is written, where the lattice has written forms."""
-        return "".join(
-            it.written if it.annotations.get("joined") else f" {it.written}" for it in self.tokens
-        ).removeprefix(" ")
+        if not any(token.annotations for token in self.tokens):
+            return " ".join(self.words)
+        return written_text([(token.word, token.annotations) for token in self.tokens])
 
     @property
     def skipped_words(self) -> tuple[str, ...]:
@@ -82,3 +82,18 @@ class Hypothesis(NamedTuple):
     start_seconds: float | None
     end_seconds: float | None
     posterior: float
+
+
+def written_text(words: Sequence[tuple[str, Mapping[str, Any]]]) -> str:
+    """Running text, from each word and its annotations."""
+    parts, place = [], 0
+    while place < len(words):
+        word, notes = words[place]
+        written, count = notes.get("written", word), 1
+        if isinstance(formatted := notes.get("formatted"), tuple) and len(formatted) == 2:
+            spoken = str(formatted[1]).split(" ")
+            if [word for word, _ in words[place : place + len(spoken)]] == spoken:
+                written, count = formatted[0], len(spoken)
+        parts.append(f"{written}" if notes.get("joined") or not parts else f" {written}")
+        place += count
+    return "".join(parts)

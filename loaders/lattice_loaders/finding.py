@@ -11,9 +11,9 @@ from os import PathLike
 from pathlib import Path
 from typing import Protocol, cast
 
-from lattice_loaders.formats import FORMATS, KINDS
+from lattice_loaders.formats import FORMATS, KINDS, TRANSCRIPT_FORMATS, TRANSCRIPT_KINDS
 from lattice_loaders.lattices import candidates
-from lattice_loaders.opening.input_file import InputFile, quoted
+from lattice_loaders.opening.input_file import InputFile, quoted, stem_of
 from lattice_loaders.opening.unpacking import PICKLE_SUFFIXES
 from lattice_store.model.lattice import Lattice
 from lattice_store.options.reading import Reading
@@ -62,6 +62,10 @@ def read_lattices(path: str | PathLike[str], reading: Reading) -> Iterator[Latti
 
 
 def _reader(name: str) -> Reader:
+    if name in TRANSCRIPT_FORMATS:
+        from lattice_loaders.transcripts.reading import AsLattices, reader_of
+
+        return AsLattices(reader_of(name))
     return cast(Reader, import_module(f"lattice_loaders.{FORMATS[name].reader}"))
 
 
@@ -81,6 +85,8 @@ def _format_name(file: InputFile, reading: Reading) -> str:
         raise file.error(None, "is empty; check the step that wrote it")
     if re.search(r"^\\data\\[ \t]*$", file.sample, re.MULTILINE):
         raise file.error(None, "is a language model, not a lattice; give it to --lm or load-lm")
+    if file.json_keys:
+        raise file.error(None, "is JSON of no known recognizer; name one with --from, or convert it to an n-best table")
     if re.fullmatch(r"\S+[ \t]+\S+:\d+", file.sample_lines[0]):
         raise file.error(None, "is a Kaldi script file (.scp), not an archive; give the archives that it names")
     if lacking := next(filter(None, map(candidates.COLUMNS.lacking, file.sample_lines[:3])), None):
@@ -98,8 +104,12 @@ def _lattice_files_in(folder: Path, kinds: list[str]) -> list[Path]:
         folders[:] = [name for name in folders if not name.startswith(".") and name != "__MACOSX"]
         files += (Path(parent, name) for name in names if not name.startswith("."))
     found = {file: _kind_of(file) for file in sorted(files)}
-    chosen = min(filter(None, found.values()), key=kinds.index, default="")
+    chosen = min((kind for kind in found.values() if kind and kind in kinds), key=kinds.index, default="")
     wanted = {file: kind == chosen for file, kind in found.items()}
+    if chosen in TRANSCRIPT_KINDS and kinds == list(KINDS):  # engines write one transcript in several formats
+        transcripts = [file for kind in kinds if kind in TRANSCRIPT_KINDS for file in found if found[file] == kind]
+        first_of_name = {(file.parent, stem_of(file.name)): file for file in reversed(transcripts)}
+        wanted |= dict.fromkeys(found, False) | dict.fromkeys(first_of_name.values(), True)
     if not any(wanted.values()):
         raise file_error(folder, None, "holds no lattice files; check the path, or name the files and give --from")
     if skipped := [file.name for file, is_wanted in wanted.items() if not is_wanted]:

@@ -1,7 +1,9 @@
 """Every format of lattices, a line each. Imports nothing, so that the command line can list them.
 
 A reader is a module with `matches(file: InputFile) -> bool` and
-`read(file: InputFile, reading: Reading) -> Iterator[Lattice | Failure]`. A writer is a module with a `WRITER`.
+`read(file: InputFile, reading: Reading) -> Iterator[Lattice | Failure]`. A reader of transcripts has
+`transcripts(file: InputFile, as_reference: bool) -> Iterable[Transcript]` in the place of `read`.
+A writer is a module with a `WRITER`.
 """
 
 from typing import NamedTuple
@@ -16,11 +18,19 @@ class Format(NamedTuple):
 
 
 # Of a folder that holds several kinds, the first is read: a lattice is often kept beside what it was made from.
-KINDS = ("lattices", "CTC matrices", "recordings")
+KINDS = ("lattices", "CTC matrices", "transcripts", "recordings", "timed texts")
+# No folder gives "texts", which are too often references.
+TRANSCRIPT_KINDS = ("transcripts", "timed texts", "texts")
 
 _SOUNDS = ("wav", "flac", "mp3", "m4a", "ogg", "opus", "aac", "aif", "aiff", "wma", "amr", "sph")
 _OTHER_MEDIA = ("mp4", "m4v", "m4b", "mov", "mkv", "mka", "webm", "avi", "flv", "wmv", "mpg", "3gp", "oga", "au", "caf")
 _OPENFST = Format("lattices.openfst.reader")
+_SUBTITLES = Format("transcripts.subtitles", None, ("srt", "vtt"), ("webvtt",), "timed texts")
+
+
+def _json(module: str, kind: str = "transcripts") -> Format:
+    return Format(f"transcripts.engines.{module}", None, (), ("json", "jsonl"), kind)
+
 
 # By the name that --from and --to take. Readers are tried in this order, the most distinctive first.
 FORMATS = {
@@ -30,9 +40,28 @@ FORMATS = {
     "sausage": Format("lattices.sausage", None, ("sau",)),
     "slf": Format("lattices.slf.reader", "lattices.slf.writer", ("slf", "htk")),
     "sphinx": Format("lattices.sphinx", None, ("lat",)),
+    "alto": Format("transcripts.pages.alto", None, (), ("xml", "alto", "alto.xml"), "transcripts"),
+    "page": Format("transcripts.pages.page", None, (), ("xml", "page.xml"), "transcripts"),
     "hocr": Format("lattices.hocr.reader", None, ("hocr",), ("html", "xml")),
     "graphml": Format("lattices.graphml.reader", "lattices.graphml.writer", ("graphml",), ("xml",)),
+    "nemo": _json("nemo", "timed texts"),
+    "lhotse": _json("lhotse", "timed texts"),
+    "azure": _json("azure"),
+    "revai": _json("revai"),
+    "deepgram": _json("deepgram"),
+    "aws": _json("aws"),
+    "watson": _json("watson"),
+    "speechmatics": _json("speechmatics"),
+    "google": _json("google"),
+    "assemblyai": _json("assemblyai"),
+    "whisper-cpp": _json("whisper_cpp"),
+    "whisper": _json("whisper"),
+    "pocketsphinx": _json("pocketsphinx"),
     "vosk": Format("lattices.vosk", None, (), ("json", "jsonl")),
+    "subtitles": _SUBTITLES,
+    "srt": _SUBTITLES,
+    "vtt": _SUBTITLES,
+    "textgrid": Format("transcripts.textgrid", None, ("textgrid",), (), "timed texts"),
     "plf": Format("lattices.plf", None, ("plf",)),
     "mesh": Format("lattices.mesh.reader", "lattices.mesh.writer", ("mesh",), ("cn",)),
     "candidates": Format("lattices.candidates", None, (), ("csv", "tsv")),
@@ -43,5 +72,10 @@ FORMATS = {
     "openfst-transducer": _OPENFST,
     "k2": _OPENFST,
     "clp": _OPENFST,
+    "ctm": Format("transcripts.ctm", None, ("ctm",), (), "timed texts"),
+    "trn": Format("transcripts.trn", None, (), ("trn",), "texts"),
+    "text": Format("transcripts.plain_text", kind="texts"),
+    "prose": Format("transcripts.prose", kind="texts"),
 }
+TRANSCRIPT_FORMATS = tuple(name for name, it in FORMATS.items() if it.kind in TRANSCRIPT_KINDS)
 WRITTEN_FORMATS = {name: it.writer for name, it in FORMATS.items() if it.writer}

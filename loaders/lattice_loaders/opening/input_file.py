@@ -21,6 +21,8 @@ from lattice_store.support.reporting import log
 from lattice_store.support.spelling import plain_spaces
 
 _SAMPLE_BYTES = 2**16
+_JSON_START = re.compile(r"[\s\[]*\{")
+_JSON_KEY = re.compile(r'"(\w+)"\s*:')
 _FORMAT_SUFFIXES = "|".join(
     re.escape(it) for entry in FORMATS.values() for it in entry.own_suffixes + entry.other_suffixes
 )
@@ -31,6 +33,11 @@ def read_lines(path: str | PathLike[str], encoding: str | None = None) -> Iterat
     """Each line's number, from 1, and its text in composed form (NFC) without the line end. "-" is standard input."""
     with InputFile(path, encoding) as file:
         yield from file.lines()
+
+
+def stem_of(name: str) -> str:
+    """A file's name without format and compression suffixes."""
+    return _SUFFIXES.sub("", name, count=1) or name
 
 
 def split_fields(line: str) -> list[str]:
@@ -69,7 +76,7 @@ class InputFile:
         is_pipe = str(path) == STANDARD_INPUT
         self.name = "standard input" if is_pipe else str(path).encode(errors="replace").decode()
         base = "stdin" if is_pipe else unicodedata.normalize("NFC", Path(self.name).name)
-        self.stem = _SUFFIXES.sub("", base, count=1) or base  # without format and compression suffixes
+        self.stem = stem_of(base)
         self.was_recomposed = False  # some text that was read had decomposed accents
         self.ends_mid_line = False  # known once the last line is read
         self.encoding_option = "--encoding"  # as messages name it
@@ -79,6 +86,7 @@ class InputFile:
         self._encoding = evident_encoding(self.head) or given
         self._fallback = fallback and checked_encoding(fallback)
         self._has_shown_utf8 = False
+        self.may_split_characters = False  # if set, broken UTF-8 is read as U+FFFD
 
     def __enter__(self) -> InputFile:
         return self
@@ -123,6 +131,13 @@ class InputFile:
         with self.path.open("rb") as file:
             return file.read(64) == self.head[:64]
 
+    @lazy
+    def json_keys(self) -> frozenset[str]:
+        """The keys in `head`, at any depth, if the file starts as JSON objects do."""
+        if not _JSON_START.match(self.sample):
+            return frozenset()
+        return frozenset(_JSON_KEY.findall(self.head.decode(self._encoding or "utf-8", errors="replace")))
+
     def chunks(self) -> Iterator[bytes]:
         """The unpacked bytes."""
         return chain([self.head], self._rest)
@@ -131,7 +146,7 @@ class InputFile:
         for first_line, block in self.blocks():
             yield from enumerate(block[:-1].decode().split("\n"), first_line)
 
-    def blocks(self) -> Iterator[tuple[int, bytes]]:
+    def blocks(self, max_line_bytes: int = MAX_LINE_BYTES) -> Iterator[tuple[int, bytes]]:
         """Runs of whole lines as composed UTF-8, each line ended by LF, with the number of the first."""
         is_wide = (self._encoding or "").startswith(("utf-16", "utf-32"))
         chunks = self._narrowed() if is_wide else self.chunks()
@@ -143,9 +158,9 @@ class InputFile:
             if line_end == b"\r":
                 chunk = chunk.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
             cut = chunk.rfind(b"\n") + 1
-            if len(rest) + (chunk.find(b"\n") if cut else len(chunk)) > MAX_LINE_BYTES:
+            if len(rest) + (chunk.find(b"\n") if cut else len(chunk)) > max_line_bytes:
                 raise self.error(
-                    line, f"the line is over the limit of {MAX_LINE_BYTES >> 20} MiB; is this a text file?"
+                    line, f"the line is over the limit of {max_line_bytes >> 20} MiB; is this a text file?"
                 )
             if not cut:
                 rest += chunk
@@ -183,6 +198,8 @@ class InputFile:
         try:
             text = block.decode(self._encoding or "utf-8")
         except UnicodeDecodeError as error:
+            if self.may_split_characters and not self._encoding and _is_mostly_utf8(block):
+                return block.decode(errors="replace")
             line += block.count(b"\n", 0, error.start)
             if self._encoding or self._has_shown_utf8 or _is_mostly_utf8(block):
                 problem = f"the byte 0x{block[error.start]:02X} is not {self._encoding or 'utf-8'} text"

@@ -1,1 +1,4 @@
-"""Running text: references, and sentences to train on. Imports `lattices` and `opening`."""
+"""Transcripts of every format, read into one model and built into lattices; references; sentences to train on.
+
+Imports `lattices` and `opening`.
+"""

@@ -1,0 +1,87 @@
+"""Google Cloud Speech-to-Text, versions 1 and 2, with keys in camel case or with underscores."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from lattice_loaders.opening.input_file import InputFile
+from lattice_loaders.transcripts.engines.documents import (
+    Json,
+    field,
+    has_keys,
+    label,
+    number,
+    recording_in,
+    text,
+    word,
+)
+from lattice_loaders.transcripts.model import (
+    Alternative,
+    Segment,
+    Transcript,
+    Word,
+    segment_of,
+)
+from lattice_loaders.transcripts.timing import speaker_by_time
+from lattice_loaders.transcripts.writing import spelled_as
+
+
+def matches(file: InputFile) -> bool:
+    return has_keys(file, "results", "alternatives", "transcript")
+
+
+def transcripts(file: InputFile, as_reference: bool) -> list[Transcript]:
+    return recording_in(file, "Google", _segments)
+
+
+def _segments(response: Json) -> list[Segment]:
+    results = response.get("response", response)["results"]
+    if isinstance(results, dict):  # a batch, by the address of each recording
+        [batched] = results.values()
+        results = (field(batched, "inlineResult", "inline_result") or batched)["transcript"]["results"]
+    results = [it for it in results if it.get("alternatives") and field(it, "isFinal", "is_final") is not False]
+    segments = list(map(_segment, results))
+    earlier = [word for segment in segments[:-1] for word in segment.words if word.start_seconds is not None]
+    last = list(map(_word, results[-1]["alternatives"][0].get("words", ()))) if results else []
+    if (
+        len(segments) < 2
+        or not (last and last[0].speaker)
+        or (earlier and (last[0].start_seconds or 0) > (earlier[0].start_seconds or 0))
+    ):
+        return segments
+    if not earlier and results[-1]["alternatives"][0].get("transcript"):
+        return segments
+    # With speakers, version 1 repeats every word in its last result, and only there names who spoke.
+    speaker_at = speaker_by_time((it.start_seconds or 0.0, it.speaker) for it in last)
+    done_seconds = max((it.end_seconds or 0.0 for it in earlier), default=-1.0)
+    rest = [it for it in last if (it.start_seconds or 0.0) >= done_seconds and (it.end_seconds or 0.0) > done_seconds]
+    kept = [_segment(it, speaker_at) for it in results[:-1]] if earlier else []
+    return [*kept, Segment(rest, channel=segments[0].channel)]
+
+
+def _segment(result: Json, speaker_at: Callable[[float | None], str | None] = lambda _: None) -> Segment:
+    alternatives = []
+    for alternative in result["alternatives"]:
+        words = [
+            it._replace(speaker=it.speaker or speaker_at(it.start_seconds))
+            for it in map(_word, alternative.get("words", ()))
+        ]
+        confidence = number(alternative.get("confidence")) or None  # 0 stands for none
+        alternatives.append(Alternative(spelled_as(text(alternative.get("transcript")), words), confidence))
+    return segment_of(alternatives, channel=label(field(result, "channelTag", "channel_tag") or None))
+
+
+def _word(it: Json) -> Word:
+    start = _seconds(field(it, "startTime", "startOffset", "start_time", "start_offset"))
+    end = _seconds(field(it, "endTime", "endOffset", "end_time", "end_offset"))
+    speaker = field(it, "speakerLabel", "speaker_label") or field(it, "speakerTag", "speaker_tag") or None
+    return word(
+        it["word"], 0.0 if start is None and end is not None else start, end, it.get("confidence") or None, speaker
+    )
+
+
+def _seconds(value: Json) -> float | None:
+    """Zeros are left out."""
+    if isinstance(value, dict):
+        return round((number(value.get("seconds")) or 0.0) + (number(value.get("nanos"), 1e9) or 0.0), 9)
+    return number(value.removesuffix("s") if isinstance(value, str) else value)

@@ -1,0 +1,62 @@
+"""The JSON transcripts of Speechmatics. A segment is a sentence."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from lattice_loaders.opening.input_file import InputFile
+from lattice_loaders.transcripts.engines.documents import (
+    Json,
+    has_keys,
+    label,
+    recording_in,
+    word,
+)
+from lattice_loaders.transcripts.model import (
+    Alternative,
+    Item,
+    Segment,
+    Transcript,
+    Word,
+    best_words,
+    one_of,
+)
+from lattice_loaders.transcripts.writing import is_mark, unspaced, with_marks
+
+_UNKNOWN_SPEAKER = "UU"
+
+
+def matches(file: InputFile) -> bool:
+    return has_keys(file, "results", "alternatives", "content", "start_time") or has_keys(
+        file, "format", "job", "results"
+    )
+
+
+def transcripts(file: InputFile, as_reference: bool) -> list[Transcript]:
+    return recording_in(file, "Speechmatics", _segments)
+
+
+def _segments(transcript: Json) -> Iterator[Segment]:
+    sentences: dict[str | None, list[Item]] = {}  # under way, by channel
+    for result in transcript["results"]:
+        if not result.get("alternatives"):  # a change of speaker
+            continue
+        channel = label(result.get("channel"))
+        words = [_word(result, it) for it in result["alternatives"]]
+        alternatives = [Alternative([it], it.confidence) for it in words]
+        sentences.setdefault(channel, []).extend(one_of(alternatives[: 1 if is_mark(words[0].written) else None]))
+        if result.get("is_eos"):
+            yield _sentence(sentences.pop(channel), channel)
+    yield from (_sentence(items, channel) for channel, items in sentences.items())
+
+
+def _word(result: Json, alternative: Json) -> Word:
+    speaker = None if alternative.get("speaker") == _UNKNOWN_SPEAKER else alternative.get("speaker")
+    return word(
+        alternative["content"], result["start_time"], result["end_time"], alternative.get("confidence"), speaker
+    )
+
+
+def _sentence(items: list[Item], channel: str | None) -> Segment:
+    items = with_marks(items)
+    return Segment(unspaced(best_words(items)) if all(isinstance(it, Word) for it in items) else items, channel=channel)

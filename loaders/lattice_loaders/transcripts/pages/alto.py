@@ -1,0 +1,66 @@
+"""ALTO, of any version."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from xml.etree.ElementTree import Element
+
+from lattice_loaders.opening.input_file import InputFile
+from lattice_loaders.opening.xml_tree import composed, has_root, number_in, read_tree
+from lattice_loaders.transcripts.model import Box, Item, Segment, Transcript
+from lattice_loaders.transcripts.pages.lines import LineIds, Text, word_readings
+
+
+def matches(file: InputFile) -> bool:
+    return has_root(file, "alto")
+
+
+def transcripts(file: InputFile, as_reference: bool) -> Iterator[Transcript]:
+    root, ids = read_tree(file), LineIds(file.stem)
+    image = composed(root.findtext("Description/sourceImageInformation/fileName")) or None
+    is_whole = False  # the word before was hyphenated, and was given whole
+    for page in root.iter("Page"):
+        size = number_in(file, page, "WIDTH"), number_in(file, page, "HEIGHT")
+        for line in page.iter("TextLine"):
+            items: list[Item] = []
+            for string in line.iterfind("String"):
+                if not (is_whole and string.get("SUBS_TYPE") == "HypPart2"):
+                    hyphen = line.find("HYP") if string is line.findall("String")[-1] else None
+                    items += _readings(file, string, "" if hyphen is None else "-")
+                is_whole = bool(_whole(string))
+            yield Transcript(ids.next(line.get("ID")), [Segment(items)], image=image, image_size=size)
+
+
+def _whole(string: Element) -> str:
+    return composed(string.get("SUBS_CONTENT")) if string.get("SUBS_TYPE") == "HypPart1" else ""
+
+
+def _readings(file: InputFile, string: Element, hyphen: str) -> Sequence[Item]:
+    confidence, box = _confidence(file, string), _box(file, string)
+    if whole := _whole(string):
+        return word_readings([(whole, confidence)], [], box)
+    content = composed(string.get("CONTENT"))
+    texts: list[Text] = [(content + hyphen * (not content.endswith("-")), confidence)]
+    texts += [(composed(it.text), None) for it in string.iterfind("ALTERNATIVE")]
+    glyphs = [
+        [
+            (composed(it.get("CONTENT")), number_in(file, it, "GC" if it is glyph else "VC"))
+            for it in (glyph, *glyph.iterfind("Variant"))
+        ]
+        for glyph in string.iterfind("Glyph")
+    ]
+    return word_readings(texts, glyphs, box)
+
+
+def _confidence(file: InputFile, string: Element) -> float | None:
+    """`CC` has a digit for each character, from 0 for sure to 9 for unsure."""
+    digits = [int(it) for it in string.get("CC", "") if it in "0123456789"]
+    own = number_in(file, string, "WC")
+    return round(1 - sum(digits) / len(digits) / 9, 6) if own is None and digits else own
+
+
+def _box(file: InputFile, string: Element) -> Box | None:
+    left, top, width, height = (number_in(file, string, name) for name in ("HPOS", "VPOS", "WIDTH", "HEIGHT"))
+    if left is None or top is None or width is None or height is None:
+        return None
+    return left, top, left + width, top + height
