@@ -1,4 +1,4 @@
-"""Make the demo's lattices and language model. Needs espeak-ng, sox and `pip install pocketsphinx`.
+"""Make the demo's recordings, lattices and language model. Needs espeak-ng, sox and `pip install pocketsphinx`.
 
 espeak-ng speaks each line of the demo's references.txt. PocketSphinx recognizes it with a first-pass model in which
 every word of demo_sentences.txt is equally likely. The trigram model is trained on that file, which holds none of
@@ -33,6 +33,13 @@ def speak(text: str) -> bytes:
     return subprocess.check_output(convert.split(), input=wave)
 
 
+def save_recording(samples: bytes, path: Path) -> None:
+    """As WAV, which needs no extra to be read, and at half the rate, to keep the package small."""
+    path.parent.mkdir(exist_ok=True)
+    convert = "sox -V1 -R -t raw -r 16000 -b 16 -c 1 -e signed - -r 8000"
+    subprocess.run([*convert.split(), path], input=samples, check=True)
+
+
 def compress(source: Path, folder: Path) -> None:
     (folder / f"{source.name}.gz").write_bytes(gzip.compress(source.read_bytes(), mtime=0))
 
@@ -45,7 +52,8 @@ def main() -> None:
             lattice_id, text = line.split(maxsplit=1)
             decoder = Decoder(lm=str(scratch / "first-pass.arpa"), loglevel="ERROR")
             decoder.start_utt()
-            decoder.process_raw(speak(text), full_utt=True)
+            decoder.process_raw(samples := speak(text), full_utt=True)
+            save_recording(samples, DATA / "recordings" / f"{lattice_id}.wav")
             decoder.end_utt()
             print(f"{lattice_id}: {decoder.hyp().hypstr}")
             decoder.get_lattice().write_htk(str(scratch / f"{lattice_id}.slf"))

@@ -13,11 +13,11 @@ from lattice_store.options.reading import Reading, Source
 from lattice_store.options.scoring import ScoringOptions
 from lattice_store.options.searching import FindOptions
 from lattice_store.running.chunks import Item, items_of
-from lattice_store.running.scorer import make_scorer
+from lattice_store.running.scorer import Scorer, make_scorer
 from lattice_store.running.table import Row, Table
 from lattice_store.running.tasks import Task, map_lattices
 from lattice_store.running.workspace import Workspace
-from lattice_store.search.posteriors.phrase_search import Hit, PhraseSearch
+from lattice_store.search.posteriors.phrase_search import Hit, PhraseMatch, PhraseSearch
 from lattice_store.support.errors import Failure, InputError
 from lattice_store.support.lazy import lazy
 from lattice_store.support.reporting import log
@@ -34,13 +34,14 @@ def find(
     options: FindOptions,
 ) -> Table:
     """With several phrases, each row names its `phrase`, and rows come in the order of the phrases."""
-    phrases = _phrases(phrase, options, source.reading, scoring.encoding)
+    phrases = phrases_of(phrase, options, source.reading, scoring.encoding)
     is_list, scorer = not isinstance(phrase, str), make_scorer(workspace, scoring)
-    search = _Search(phrases, options.ignore_case, options.min_probability)
+    search = Search(phrases, options.ignore_case, options.min_probability)
 
     def rows() -> Iterator[Row | Failure]:
         found: dict[int, list[Row]] = defaultdict(list)
-        for result in map_lattices(workspace, _candidates(workspace, source, search), scorer, search, "Searching"):
+        items = candidates(workspace, source, search, scorer)
+        for result in map_lattices(workspace, items, scorer, search, "Searching"):
             if isinstance(result, Failure):
                 yield result
             else:
@@ -59,7 +60,7 @@ def find(
     return Table(("phrase", *COLUMNS) if is_list else COLUMNS, rows())
 
 
-def _phrases(
+def phrases_of(
     phrase: str | Iterable[str] | None, options: FindOptions, reading: Reading, encoding: str | None
 ) -> list[tuple[str, ...]]:
     """Each once, and without the words that are read as pauses."""
@@ -77,7 +78,7 @@ def _phrases(
 
 
 @dataclass(eq=False)
-class _Search:
+class Search:
     phrases: list[tuple[str, ...]]
     ignore_case: bool
     min_probability: float
@@ -94,6 +95,12 @@ class _Search:
         return dict(places)
 
     def __call__(self, task: Task) -> list[tuple[int, Row]]:
+        return [
+            (place, {"lattice": task.lattice.id, **vars(match), "hits": list(map(_hit_row, match.hits))})
+            for place, match in self.matches(task)
+        ]
+
+    def matches(self, task: Task) -> list[tuple[int, PhraseMatch]]:
         held = set(map(self.key, task.lattice.words))
         places = [place for word in held for place in self.by_longest_word.get(word, ())]
         places = [place for place in places if held.issuperset(map(self.key, self.phrases[place]))]
@@ -101,16 +108,16 @@ class _Search:
             return []
         search = PhraseSearch(task.posteriors, self.key)
         return [
-            (place, {"lattice": task.lattice.id, **vars(match), "hits": list(map(_hit_row, match.hits))})
+            (place, match)
             for place in places
             if (match := search.find(self.phrases[place])) and match.probability >= self.min_probability
         ]
 
 
-def _candidates(workspace: Workspace, source: Source, search: _Search) -> Iterable[Item]:
+def candidates(workspace: Workspace, source: Source, search: Search, scorer: Scorer) -> Iterable[Item]:
     """Of a corpus, only the lattices that the index of words does not rule out."""
     if source.corpus is None or source.lattice_ids:
-        return items_of(workspace, source)
+        return items_of(workspace, source, scorer)
     from lattice_store.store.word_index import lattices_with_any_word, lattices_with_words, words_with_prefixes
 
     workspace.revalidate_cache()
@@ -125,4 +132,4 @@ def _candidates(workspace: Workspace, source: Source, search: _Search) -> Iterab
 
 
 def _hit_row(hit: Hit) -> Row:
-    return {name.removesuffix("_seconds"): value for name, value in vars(hit).items()}
+    return {name.removesuffix("_seconds"): value for name, value in vars(hit).items() if name != "positions"}

@@ -40,6 +40,7 @@ class Hit:
     before: str  # the best path's words before it,
     best_words: str  # in its place,
     after: str  # and after it
+    positions: range  # of `best_words` in the best path
 
 
 @dataclass(frozen=True)
@@ -142,7 +143,9 @@ class PhraseSearch:
                 low, high = places[0], places[0] + length
             context = words[max(0, low - _CONTEXT_WORDS) : low], words[low:high], words[high : high + _CONTEXT_WORDS]
             times = lattice.time_at(source), lattice.time_at(target)
-            hits.append(Hit(*times, min(1.0, _tidy(mass[group].sum())), bool(places), *map(" ".join, context)))
+            before, best_words, after = map(" ".join, context)
+            posterior = min(1.0, _tidy(mass[group].sum()))
+            hits.append(Hit(*times, posterior, bool(places), before, best_words, after, range(low, high)))
         return tuple(hits)
 
 

@@ -1,0 +1,196 @@
+// The page for a transcript: which place is selected, and what can be done to it.
+
+import { askForWords, cancelTyping, showChoices, showStatus } from "./chooser.js";
+import { byId, counted, reveal, showProgress } from "./dom.js";
+import { Edits } from "./edits.js";
+import { errorsLeft, isWrong } from "./errors.js";
+import { choicesOf, isChanged, isDoubtful, textOf } from "./places.js";
+import { Player } from "./player.js";
+import { Strip } from "./strip.js";
+import { isShown, markPlayed, paint, placeAt, showText } from "./text.js";
+
+export class Checking {
+  constructor(page) {
+    this.sections = page.sections;
+    this.places = page.sections.flatMap((section) => section.places);
+    this.byDoubt = this.places
+      .filter((place) => place.word || place.confidence < 1)
+      .sort((first, second) => first.confidence - second.confidence);
+    this.visited = [];
+    this.judged = page.sections.filter((it) => it.has_reference).flatMap((it) => it.paragraphs);
+    this.showsReference = this.judged.length > 0;
+    this.refreshButtons = () => {};
+    this.edits = new Edits(
+      page,
+      (section) => section.places,
+      (places) => this.changed(places),
+    );
+    for (const paragraph of this.judged) paragraph.errors = errorsLeft(paragraph);
+    this.player = new Player((section, seconds) => this.heard(section, seconds));
+    this.strip = new Strip(
+      (place, text) => (place === this.selected && text !== undefined ? this.set(text) : this.visit(place)),
+      (place) => place === this.selected,
+    );
+    document.body.classList.toggle("with-reference", this.showsReference);
+    showText(page.sections);
+    byId("text").onclick = ({ target }) => placeAt(target) && getSelection().isCollapsed && this.visit(placeAt(target));
+    byId("text").ondblclick = ({ target }) => placeAt(target) && this.type(placeAt(target));
+    this.showCounts();
+    this.select(this.edits.last ?? this.places.find((place) => place.word) ?? this.places[0]);
+  }
+
+  select(place) {
+    cancelTyping();
+    const old = this.selected;
+    this.selected = place;
+    if (old) paint(old);
+    this.showSelected();
+    reveal(place.node);
+  }
+
+  showSelected() {
+    const place = this.selected;
+    paint(place, true);
+    this.strip.show(place);
+    showChoices(
+      place,
+      (text) => this.set(text),
+      () => this.type(),
+    );
+    showStatus(place, this.showsReference);
+  }
+
+  visit(place = this.selected) {
+    this.select(place);
+    this.player.playAround(place.section, place);
+  }
+
+  changed(places) {
+    for (const paragraph of new Set(places.map((place) => place.paragraph))) {
+      if (paragraph.errors !== undefined) paragraph.errors = errorsLeft(paragraph);
+      for (const place of paragraph.places.filter((it) => it.node || isShown(it))) paint(place);
+    }
+    this.showSelected();
+    this.showCounts();
+    this.refreshButtons();
+  }
+
+  showCounts() {
+    const doubtful = this.places.filter(isDoubtful);
+    const checked = doubtful.filter((place) => place.edit !== undefined).length;
+    const changed = this.places.filter(isChanged).length;
+    const parts = [
+      doubtful.length ? `${checked} of ${counted(doubtful.length, "doubtful place")} checked` : "No word is doubtful",
+      changed > 0 && `${changed} changed`,
+    ];
+    if (this.showsReference) {
+      const total = (places) => places.reduce((sum, place) => sum + (place.errors ?? 0), 0);
+      const [errors, absent] = [this.places, this.places.filter((place) => place.found === "absent")].map(total);
+      const left = this.judged.reduce((sum, paragraph) => sum + paragraph.errors, 0);
+      parts.push(`${counted(errors, "error")}${absent ? `, ${absent} beyond the lattice` : ""}`);
+      if (changed) parts.push(`${left} left`);
+    }
+    showProgress(checked, doubtful.length, ...parts);
+  }
+
+  heard(section, seconds) {
+    const word = markPlayed(section, seconds);
+    const { isPlayingOn } = this.player;
+    if (isPlayingOn && word && word !== this.lastHeard) {
+      this.lastHeard = word;
+      reveal(word.node);
+    }
+    this.strip.showTime(section, seconds, word, isPlayingOn);
+    if (seconds === undefined) this.refreshButtons();
+  }
+
+  /** Plays on from the selected place, through the recordings that follow. A pause selects the word that was heard. */
+  playOrPause() {
+    if (this.player.isPlayingOn) {
+      this.player.stop();
+      this.select(this.lastHeard ?? this.selected);
+      return;
+    }
+    const playFrom = (section, start) => {
+      const next = this.sections.slice(this.sections.indexOf(section) + 1).find((it) => it.sound);
+      this.player.playOn(section, start, () => next && playFrom(next, 0));
+      this.refreshButtons();
+    };
+    this.lastHeard = undefined;
+    playFrom(this.selected.section, this.selected.start);
+  }
+
+  /** The most doubtful place that has been neither checked nor visited; after them all, those that were passed over. */
+  nextDoubtful() {
+    const open = this.byDoubt.filter((place) => place.edit === undefined);
+    const seen = new Set(this.visited);
+    const next = open.find((place) => !seen.has(place));
+    if (!next) this.visited = [];
+    const place = next ?? open[0];
+    if (!place) return;
+    this.visited.push(place);
+    this.visit(place);
+  }
+
+  previousDoubtful() {
+    if (this.visited.at(-1) === this.selected && this.visited.length > 1) this.visited.pop();
+    if (this.visited.length) this.visit(this.visited.at(-1));
+  }
+
+  /** The nearest place in this direction that passes the test, if there is one. */
+  neighbour(step, test = isShown) {
+    let at = this.places.indexOf(this.selected) + step;
+    while (this.places[at] && !test(this.places[at])) at += step;
+    return this.places[at];
+  }
+
+  stepAcross(key) {
+    const isBackwards = getComputedStyle(this.selected.paragraph.node).direction === "rtl";
+    this.select(this.neighbour((key === "ArrowRight") === isBackwards ? -1 : 1) ?? this.selected);
+  }
+
+  stepDown(step) {
+    const { paragraph } = this.neighbour(step, (place) => place.paragraph !== this.selected.paragraph) ?? this.selected;
+    this.select(paragraph.places.find(isShown) ?? paragraph.places[0]);
+  }
+
+  nextError() {
+    const place = this.neighbour(1, isWrong) ?? this.places.find(isWrong);
+    if (place) this.visit(place);
+  }
+
+  toggleReference() {
+    this.showsReference = document.body.classList.toggle("with-reference");
+    this.showCounts();
+    this.showSelected();
+  }
+
+  set(text) {
+    this.edits.set(this.selected, text);
+  }
+
+  pick(number) {
+    const choice = choicesOf(this.selected)[number - 1];
+    if (choice) this.set(choice.text);
+  }
+
+  confirm() {
+    this.set(textOf(this.selected));
+    this.nextDoubtful();
+  }
+
+  type(place = this.selected) {
+    const from = this.selected;
+    this.select(place);
+    askForWords(textOf(place), (words) => {
+      if (words !== undefined) this.set(words);
+      else if (!isShown(place)) this.select(from);
+    });
+  }
+
+  /** Types in the gap after (1) or before (-1) the selected word. */
+  insert(step) {
+    const { word, section, index } = this.selected;
+    this.type(word ? section.places[index + step] : this.selected);
+  }
+}

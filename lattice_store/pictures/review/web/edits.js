@@ -1,0 +1,92 @@
+// What the checker decided, kept in the browser's local storage, with undo and redo.
+//
+// An item is a place or a hit. Its `edit` is stored under its section's key, which is a digest of the section's words:
+// a page that is written again finds the edits of every recording that did not change, and no others.
+
+import { notify } from "./dom.js";
+
+const PREFIX = "lattice-store-review:";
+const MOST_UNDO_STEPS = 500;
+
+function stored(key) {
+  try {
+    return JSON.parse(localStorage.getItem(PREFIX + key)) ?? {};
+  } catch {
+    return {};
+  }
+}
+
+export class Edits {
+  /** `itemsOf` gives a section's items by index. `onChange` is called with the items that changed. */
+  constructor(page, itemsOf, onChange) {
+    this.pageKey = page.key;
+    this.sections = new Map(page.sections.map((section) => [section.key, section]));
+    Object.assign(this, { itemsOf, onChange });
+    const { done, undone, last } = stored(page.key);
+    Object.assign(this, { done: done ?? [], undone: undone ?? [], last: last && this.itemOf(last) });
+    for (const key of this.sections.keys()) this.load(key);
+    addEventListener("storage", ({ key }) => {
+      const own = key?.slice(PREFIX.length);
+      if (this.sections.has(own)) onChange(this.load(own)); // edited in another tab
+    });
+    addEventListener("beforeunload", (event) => this.isUnsaved && event.preventDefault());
+  }
+
+  itemOf({ key, index }) {
+    return this.sections.has(key) ? this.itemsOf(this.sections.get(key))[index] : undefined;
+  }
+
+  load(key) {
+    const edits = stored(key);
+    const changed = this.itemsOf(this.sections.get(key)).filter((item) => item.edit !== edits[item.index]);
+    for (const item of changed) item.edit = edits[item.index];
+    return changed;
+  }
+
+  set(item, edit) {
+    if (item.edit === edit) return;
+    this.done.push({ key: item.section.key, index: item.index, from: item.edit, to: edit });
+    this.done.splice(0, this.done.length - MOST_UNDO_STEPS);
+    this.undone = [];
+    this.apply(item, edit);
+  }
+
+  /** Gives the item that changed, if any. */
+  undo() {
+    return this.move(this.done, this.undone, "from");
+  }
+
+  redo() {
+    return this.move(this.undone, this.done, "to");
+  }
+
+  move(source, target, side) {
+    const step = source.pop();
+    if (!step) return undefined;
+    target.push(step);
+    return this.apply(this.itemOf(step), step[side]);
+  }
+
+  apply(item, edit) {
+    item.edit = edit;
+    const { section, index } = item;
+    const edited = this.itemsOf(section).filter((it) => it.edit !== undefined);
+    this.save(section.key, Object.fromEntries(edited.map((it) => [it.index, it.edit])));
+    this.save(this.pageKey, { done: this.done, undone: this.undone, last: { key: section.key, index } });
+    this.onChange([item]);
+    return item;
+  }
+
+  downloaded() {
+    this.isUnsaved = false;
+  }
+
+  save(key, value) {
+    try {
+      localStorage.setItem(PREFIX + key, JSON.stringify(value));
+    } catch {
+      this.isUnsaved = true;
+      notify("This browser will not keep the edits. Download them before you leave the page.");
+    }
+  }
+}

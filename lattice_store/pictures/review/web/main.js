@@ -1,0 +1,25 @@
+// Where the page begins. `page.py` joins the modules into one script, so their top-level names must differ.
+
+import { byId, element } from "./dom.js";
+import { startHits } from "./hits.js";
+import { addPlaces } from "./places.js";
+import { startTranscript } from "./transcript.js";
+
+function start(page) {
+  for (const section of page.sections) {
+    section.sound = page.sounds[section.sound];
+    section.image = page.images[section.image];
+    addPlaces(section);
+  }
+  if (!page.sections.length) {
+    byId("text").replaceChildren(element("p", { class: "sheet" }, "No lattice holds this phrase."));
+    document.querySelector("footer").hidden = true;
+  } else if (page.phrase === undefined) {
+    startTranscript(page);
+  } else {
+    startHits(page);
+  }
+  if (window === window.top) byId("text").focus({ preventScroll: true });
+}
+
+start(JSON.parse(byId("data").textContent));
