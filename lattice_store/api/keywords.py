@@ -12,11 +12,21 @@ from lattice_store.search.paths.graph_search import Method
 # fmt: off
 
 
-class _CompareOptions(TypedDict, total=False):
-    lattice: Names | None
-    """Only this lattice. May be repeated."""
+class _Comparing(TypedDict, total=False):
+    references: File | Mapping[str, str] | None
+    """What was really said: text, trn, STM or any transcript. Default: the corpus's."""
     ignore_case: bool | None
     """Words that differ in letter case only are equal."""
+    normalize: Literal['none', 'basic', 'english'] | None
+    """basic drops case and punctuation; english also unifies numbers and spellings; or none."""
+    unit: Literal['word', 'char'] | None
+    """word, or char for the character error rate. Default: word."""
+    sclite: bool | None
+    """Align and count as sclite does. It ignores case."""
+    optional_words: bool | None
+    """A word in brackets, as (uh), may be left out: sclite's -D."""
+    fragments: bool | None
+    """A fragment, as th-, matches a word that it begins or ends: sclite's -F."""
 
 
 class _DecodeOptions(TypedDict, total=False):
@@ -137,6 +147,8 @@ class _LoadOptions(TypedDict, total=False):
 
 
 class _LoadReferencesOptions(TypedDict, total=False):
+    silence: Names | None
+    """A label that is a pause, such as sil. May be repeated."""
     encoding: str | None
     """Such as cp1251. Default: found from the content."""
 
@@ -193,23 +205,37 @@ class _Reading(TypedDict, total=False):
 
 
 class _ScoreOptions(TypedDict, total=False):
-    lattice: Names | None
-    """Only this lattice. May be repeated."""
     alignments: bool | None
     """Show each lattice's words and errors."""
     confusions: int | None
     """Show the N commonest errors."""
+    by_speaker: bool | None
+    """Show each speaker's totals."""
     oracle: bool | None
-    """With False: do not pull the lattices; faster."""
+    """With False: do not search the lattices for the fewest errors; faster."""
+    plot: File | None
+    """Draw a plot: .png, .svg or .pdf."""
+    references: File | Mapping[str, str] | None
+    """What was really said: text, trn, STM or any transcript. Default: the corpus's."""
     ignore_case: bool | None
     """Words that differ in letter case only are equal."""
-    max_memory_mb: int | None
-    """Refuse a lattice whose search needs more. Default: 1000."""
+    normalize: Literal['none', 'basic', 'english'] | None
+    """basic drops case and punctuation; english also unifies numbers and spellings; or none."""
+    unit: Literal['word', 'char'] | None
+    """word, or char for the character error rate. Default: word."""
+    sclite: bool | None
+    """Align and count as sclite does. It ignores case."""
+    optional_words: bool | None
+    """A word in brackets, as (uh), may be left out: sclite's -D."""
+    fragments: bool | None
+    """A fragment, as th-, matches a word that it begins or ends: sclite's -F."""
 
 
 class _ScoringOptions(TypedDict, total=False):
-    lm: File | None
-    """A file, a stored name or builtin:en-us. Replaces the lattice's LM scores."""
+    lm: Files | None
+    """A file, a stored name or builtin:en-us. Replaces the lattice's LM scores. Several are interpolated."""
+    lm_weights: str | Sequence[float] | None
+    """The share of each --lm. Default: equal."""
     lm_order: int | None
     """Ignore longer n-grams."""
     old_lm: File | None
@@ -222,6 +248,10 @@ class _ScoringOptions(TypedDict, total=False):
     """Added for each word. Default: the lattice's, else 0."""
     unknown_penalty: float | None
     """What each letter of an unknown word costs. Default: the lattice's; else the word scores as <unk>."""
+    hotwords: File | Names | None
+    """Favour these words and phrases, one a line."""
+    hotword_weight: float | None
+    """Added for each letter of a hotword. Default: 1.5 times the LM scale."""
     posterior_scale: float | None
     """Posteriors use score / X. Default: the LM scale."""
     full_history: bool | None
@@ -334,6 +364,21 @@ class _TrainSssOptions(TypedDict, total=False):
     """Lines of `ID WORDS`. Default: those of the corpus."""
 
 
+class _TranscribeOptions(TypedDict, total=False):
+    quality: Literal['fast'] | None
+    """fast: the recognizer and the n-gram model. Default: fast."""
+    nbest: int | None
+    """How many distinct word sequences for each lattice. Default: 1."""
+    confidence: bool | None
+    """With False: do not rate each word; faster."""
+    corpus: str | None
+    """Store the lattices here, with a run."""
+    run: str | None
+    """The run to write. Default: named for its content."""
+    replace: bool | None
+    """Replace other content of the same name, and drop what was made from it."""
+
+
 class _TuneOptions(TypedDict, total=False):
     lattice: Names | None
     """Only this lattice. May be repeated."""
@@ -347,7 +392,7 @@ class _TuneOptions(TypedDict, total=False):
     """Words that differ in letter case only are equal."""
 
 
-class CompareKeywords(_CompareOptions):
+class CompareKeywords(_Source, _Comparing):
     pass
 
 
@@ -399,7 +444,7 @@ class LoadReferencesKeywords(_LoadReferencesOptions):
     pass
 
 
-class ScoreKeywords(_ScoreOptions):
+class ScoreKeywords(_Source, _ScoringOptions, _ScoreOptions):
     pass
 
 
@@ -416,6 +461,10 @@ class TrainSssKeywords(_Source, _Target, _SssSettings, _TrainSssOptions):
 
 
 class TrainTaggerKeywords(_Target, _TextReading, _TaggerOptions):
+    pass
+
+
+class TranscribeKeywords(_Reading, _ScoringOptions, _TranscribeOptions):
     pass
 
 

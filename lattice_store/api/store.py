@@ -8,7 +8,6 @@ from typing import Any, Self, Unpack
 
 import pandas as pd
 
-from lattice_loaders.opening.input_file import words_of
 from lattice_store.api import keywords
 from lattice_store.api.arguments import File, Files, Given, Inputs, frame_of, paths_of
 from lattice_store.jobs import catalog
@@ -36,7 +35,7 @@ from lattice_store.model.graphs import WordGraph
 from lattice_store.options.declaring import listed, model_name
 from lattice_store.options.decoding import DecodeOptions, HmmOptions
 from lattice_store.options.drawing import DrawOptions
-from lattice_store.options.evaluating import CompareOptions, EntropyOptions, ScoreOptions
+from lattice_store.options.evaluating import Comparing, EntropyOptions, ScoreOptions
 from lattice_store.options.handwriting import SssSettings, TrainSssOptions
 from lattice_store.options.loading import LoadLmOptions, LoadOptions, LoadReferencesOptions
 from lattice_store.options.ngrams import NGramSettings, TrainLmOptions
@@ -123,11 +122,7 @@ class Store:
     ) -> pd.DataFrame:
         """Store what was really said, from a file or from {lattice id: text}."""
         given = Given(options, keywords.LoadReferencesKeywords)
-        texts = (
-            {str(key): " ".join(words_of(text)) for key, text in references.items()}
-            if isinstance(references, Mapping)
-            else Path(references)
-        )
+        texts = references if isinstance(references, Mapping) else Path(references)
         return frame_of(load_references(self._workspace, texts, corpus, given(LoadReferencesOptions)))
 
     def expand(self, corpus: str, name: str, **options: Unpack[keywords.ExpandKeywords]) -> pd.DataFrame:
@@ -155,17 +150,41 @@ class Store:
         given = Given(options, keywords.HmmKeywords)
         return frame_of(hmm(self._workspace, Path(file), Path(observations), given(ScoringOptions), given(HmmOptions)))
 
-    def score(self, corpus: str, run: str, **options: Unpack[keywords.ScoreKeywords]) -> pd.DataFrame:
-        """A run's error rates in one row; with `alignments`, a row a lattice; or the commonest `confusions`."""
-        given = Given(options, keywords.ScoreKeywords)
-        return frame_of(score(self._workspace, corpus, run, given(ScoreOptions)))
-
-    def compare(
-        self, corpus: str, first_run: str, second_run: str, **options: Unpack[keywords.CompareKeywords]
+    def score(  # type: ignore[misc]
+        self,
+        corpus: Inputs | None = None,
+        run: str | None = None,
+        *,
+        inputs: Inputs | None = None,
+        **options: Unpack[keywords.ScoreKeywords],
     ) -> pd.DataFrame:
-        """One row: the lattices that changed, and the change in word error rate with its interval and p-value."""
-        given = Given(options, keywords.CompareKeywords)
-        return frame_of(compare(self._workspace, corpus, (first_run, second_run), given(CompareOptions)))
+        """The error rates of `score(corpus, run)`, or of `score(files, references=...)`, in one row.
+
+        Or a row for each lattice with `alignments`, for each speaker with `by_speaker`, or the commonest `confusions`.
+        """
+        if run is None and inputs is None and options.get("references") is not None:
+            corpus, inputs = None, corpus
+        given = Given({**options, "corpus": corpus}, keywords.ScoreKeywords, inputs)
+        return frame_of(score(self._workspace, given(Source), run, given(ScoringOptions), given(ScoreOptions)))
+
+    def compare(  # type: ignore[misc]
+        self,
+        corpus: Inputs | None = None,
+        first_run: File | None = None,
+        second_run: str | None = None,
+        *,
+        inputs: Inputs | None = None,
+        **options: Unpack[keywords.CompareKeywords],
+    ) -> pd.DataFrame:
+        """`compare(corpus, first_run, second_run)`, or `compare(first_file, second_file, references=...)`.
+
+        One row: the lattices that changed, and the change in word error rate with its interval and p-value.
+        """
+        runs = [] if second_run is None else [str(first_run), second_run]
+        if not runs and inputs is None:
+            corpus, inputs = None, [it for side in (corpus, first_run) if side is not None for it in listed(side)]
+        given = Given({**options, "corpus": corpus}, keywords.CompareKeywords, inputs)
+        return frame_of(compare(self._workspace, given(Source), runs, given(Comparing)))
 
     def tune(self, corpus: str, **options: Unpack[keywords.TuneKeywords]) -> pd.DataFrame:
         """The word errors at each LM scale and word penalty, fewest first."""

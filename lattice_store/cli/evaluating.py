@@ -1,12 +1,21 @@
 """What the commands that evaluate share."""
 
 from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 from lattice_store.cli.messages import printable
 from lattice_store.cli.output import print_rows, print_table
 from lattice_store.running.table import Row, Table
 
 Report = Callable[[list[Row]], Iterator[str | Sequence[Row]]]
+
+
+class Unit(NamedTuple):
+    noun: str
+    rate: str
+
+
+UNITS = {"word": Unit("word", "WER"), "char": Unit("character", "CER")}
 
 
 def print_report(table: Table, output_format: str, report: Report) -> None:

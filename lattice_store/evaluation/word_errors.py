@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from itertools import zip_longest
+from itertools import count, zip_longest
 from typing import Literal, NamedTuple
 
 from rapidfuzz.distance import Levenshtein
@@ -15,9 +15,12 @@ Kind = Literal["correct", "substitution", "deletion", "insertion"]
 class Pair(NamedTuple):
     reference: str | None  # None for an insertion
     hypothesis: str | None  # None for a deletion
+    is_forgiven: bool = False  # an optional word that is left out, or a fragment that fits
 
     @property
     def kind(self) -> Kind:
+        if self.is_forgiven:
+            return "correct"
         if self.reference is None:
             return "insertion"
         if self.hypothesis is None:
@@ -33,25 +36,57 @@ class ErrorCounts(NamedTuple):
     deletions: int
     insertions: int
 
+    @classmethod
+    def of(cls, words: int = 0, substitutions: int = 0, deletions: int = 0, insertions: int = 0) -> ErrorCounts:
+        errors = substitutions + deletions + insertions
+        return cls(words, errors, rate(errors, words), substitutions, deletions, insertions)
+
+
+class Step(NamedTuple):
+    """A pair by its positions."""
+
+    reference: int | None
+    hypothesis: int | None
+    is_right: bool
+
 
 def edit_distance(reference: Sequence[str], hypothesis: Sequence[str]) -> int:
     return Levenshtein.distance(*_numbered(reference, hypothesis))
 
 
+def steps(reference: Sequence[str], hypothesis: Sequence[str]) -> list[Step]:
+    return [
+        Step(said, heard, block.tag == "equal")
+        for block in Levenshtein.opcodes(*_numbered(reference, hypothesis))
+        for said, heard in zip_longest(range(block.src_start, block.src_end), range(block.dest_start, block.dest_end))
+    ]
+
+
 def align(reference: Sequence[str], hypothesis: Sequence[str]) -> list[Pair]:
     return [
-        Pair(*words)
-        for block in Levenshtein.opcodes(*_numbered(reference, hypothesis))
-        for words in zip_longest(
-            reference[block.src_start : block.src_end], hypothesis[block.dest_start : block.dest_end]
-        )
+        Pair(None if said is None else reference[said], None if heard is None else hypothesis[heard])
+        for said, heard, _ in steps(reference, hypothesis)
     ]
+
+
+def count_edits(reference: Sequence[str], hypothesis: Sequence[str]) -> ErrorCounts:
+    """`count_errors` of `align`, without making the pairs."""
+    if reference == hypothesis:
+        return ErrorCounts.of(len(reference))
+    edits = [edit[0] for edit in Levenshtein.editops(*_numbered(reference, hypothesis)).as_list()]
+    return ErrorCounts.of(len(reference), edits.count("replace"), edits.count("delete"), edits.count("insert"))
 
 
 def count_errors(pairs: Iterable[Pair]) -> ErrorCounts:
     kinds = Counter(pair.kind for pair in pairs)
-    words, errors = kinds.total() - kinds["insertion"], kinds.total() - kinds["correct"]
-    return ErrorCounts(words, errors, rate(errors, words), kinds["substitution"], kinds["deletion"], kinds["insertion"])
+    return ErrorCounts.of(
+        kinds.total() - kinds["insertion"], kinds["substitution"], kinds["deletion"], kinds["insertion"]
+    )
+
+
+def total(counts: Iterable[ErrorCounts]) -> ErrorCounts:
+    parts = ((it.words, it.substitutions, it.deletions, it.insertions) for it in counts)
+    return ErrorCounts.of(*map(sum, zip(*parts, strict=True)))
 
 
 def confusions(pairs: Iterable[Pair]) -> list[tuple[Pair, int]]:
@@ -60,11 +95,12 @@ def confusions(pairs: Iterable[Pair]) -> list[tuple[Pair, int]]:
     return sorted(counts.items(), key=lambda item: (-item[1], item[0].reference or "", item[0].hypothesis or ""))
 
 
-def rate(count: int | None, total: int) -> float | None:
-    return None if count is None or not total else count / total
+def rate(part: int | None, whole: int) -> float | None:
+    return None if part is None or not whole else part / whole
 
 
 def _numbered(reference: Sequence[str], hypothesis: Sequence[str]) -> tuple[list[int], list[int]]:
     """RapidFuzz compares hashes, and those of small numbers cannot collide."""
-    number = {word: position for position, word in enumerate([*reference, *hypothesis])}
-    return [number[word] for word in reference], [number[word] for word in hypothesis]
+    number: dict[str, int] = {}
+    fresh = count()
+    return list(map(number.setdefault, reference, fresh)), list(map(number.setdefault, hypothesis, fresh))

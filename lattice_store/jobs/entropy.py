@@ -8,14 +8,17 @@ from pathlib import Path
 from lattice_loaders.transcripts.sentences import read_sentences
 from lattice_store.evaluation.entropy import Entropy, cross_entropy
 from lattice_store.evaluation.word_boundaries import NONE, Text, evident_mark, text_of, word_numbers
-from lattice_store.evaluation.word_errors import edit_distance, rate
+from lattice_store.evaluation.word_errors import total
 from lattice_store.model.language_model import MISSING_LOG10_PROB
-from lattice_store.options.evaluating import EntropyOptions
+from lattice_store.options.evaluating import Comparing, EntropyOptions
+from lattice_store.options.reading import Source
 from lattice_store.options.text import TextReading
+from lattice_store.running.hypotheses import run_hypotheses
 from lattice_store.running.language_models import ModelRef, find_language_model, looks_like_a_file
 from lattice_store.running.picture_files import picture_format, write_picture
 from lattice_store.running.references import References
 from lattice_store.running.table import Row, Table
+from lattice_store.running.trials import pair_up
 from lattice_store.running.workspace import Workspace
 from lattice_store.store.runs import find_run
 from lattice_store.support.compiled import Longs
@@ -69,7 +72,7 @@ def _read(path: Path, reading: TextReading, mark: str | None) -> tuple[Text, Lon
 
 def _error_rates(workspace: Workspace, corpus: str, runs: Sequence[str], refs: list[ModelRef]) -> dict[str, Row]:
     """By the digest of each run's model."""
-    references = References.read(workspace, corpus, (), ignore_case=False)
+    references = References.of(workspace, Source(corpus=corpus), Comparing())
     references.require_some()
     rates: dict[str, Row] = {}
     for run in dict.fromkeys(runs):
@@ -79,9 +82,11 @@ def _error_rates(workspace: Workspace, corpus: str, runs: Sequence[str], refs: l
             raise InputError(f"run '{run}' was not made with the whole of any of these models; give its model as --lm")
         if ref.digest in rates:
             raise InputError(f"runs '{rates[ref.digest]['run']}' and '{run}' have the same model; give one of them")
-        transcripts, _ = references.transcripts(workspace, run)
-        errors = sum(edit_distance(words, transcripts[key]) for key, words in references.words.items())
-        rates[ref.digest] = {"run": run, "wer": rate(errors, sum(map(len, references.words.values())))}
+        trials = pair_up(references, run_hypotheses(workspace, references, run)).by_id.values()
+        rates[ref.digest] = {
+            "run": run,
+            "wer": total(it for one in trials for it in one.reference.counts(one.heard)).wer,
+        }
     return rates
 
 

@@ -2,38 +2,69 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import math
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from lattice_loaders.transcripts.references import read_references
+from lattice_loaders.transcripts.references import given_references
+from lattice_store.model.reference_text import ReferenceSegment, ReferenceText
 from lattice_store.options.loading import LoadReferencesOptions
+from lattice_store.running.reference_index import ReferenceIndex
+from lattice_store.running.references import some
 from lattice_store.running.table import Table
 from lattice_store.running.workspace import Workspace
-from lattice_store.store.lattices import lattice_refs, write_references
+from lattice_store.store.lattices import LatticeRef, lattice_refs
+from lattice_store.store.transcripts import end_times, stored_lattices, write_references
 from lattice_store.support.errors import Failure, InputError
 from lattice_store.support.reporting import log
-
-_IDS_SHOWN = 10
 
 
 def load_references(
     workspace: Workspace, references: Path | Mapping[str, str], corpus: str, options: LoadReferencesOptions
 ) -> Table:
-    texts = read_references(references, options.encoding) if isinstance(references, Path) else references
     refs = {ref.id: ref for ref in lattice_refs(workspace.database, corpus) if not isinstance(ref, Failure)}
-    unmatched = [lattice_id for lattice_id in texts if lattice_id not in refs]
-    matched = {refs[lattice_id]: text for lattice_id, text in texts.items() if lattice_id in refs}
-    if not matched:
+    texts = given_references(references, options.encoding, refs.keys())
+    index = ReferenceIndex(_without(text, options.silence) for text in texts)
+    owners: dict[str, list[LatticeRef]] = defaultdict(list)
+    used = {}
+    for ref, name, _ in stored_lattices(workspace.database, list(refs.values())):
+        if text := index.find(name):
+            used[text.id] = text
+            owners[text.id].append(ref)
+    unmatched = [text.id for text in index.unused(used.values())]
+    if not used:
         raise InputError(
-            f"no reference id ({_some(unmatched) or 'there is none'}) is the id of a lattice in corpus '{corpus}' "
-            f"({_some(list(refs))}); begin each line with its lattice's id"
+            f"no reference id ({some(unmatched) or 'there is none'}) is the id of a lattice in corpus '{corpus}' "
+            f"({some(list(refs))}); begin each line with its lattice's id"
         )
+    matched = dict(share for key, text in used.items() for share in _shares(workspace, text, owners[key]))
     write_references(workspace.database, matched)
     if unmatched:
-        log.warning("%d reference ids match no lattice of corpus '%s': %s", len(unmatched), corpus, _some(unmatched))
+        log.warning("%d reference ids match no lattice of corpus '%s': %s", len(unmatched), corpus, some(unmatched))
     row = {"corpus": corpus, "references": len(matched), "lattices": len(refs), "unmatched": unmatched}
     return Table(tuple(row), [row])
 
 
-def _some(ids: list[str]) -> str:
-    return ", ".join(ids[:_IDS_SHOWN]) + (", ..." if len(ids) > _IDS_SHOWN else "")
+def _without(text: ReferenceText, silence: tuple[str, ...]) -> ReferenceText:
+    if not silence:
+        return text
+    kept = (it._replace(text=" ".join(w for w in it.text.split(" ") if w not in silence)) for it in text.segments)
+    return text._replace(segments=tuple(kept))
+
+
+def _shares(
+    workspace: Workspace, text: ReferenceText, refs: list[LatticeRef]
+) -> Iterator[tuple[LatticeRef, ReferenceText]]:
+    """Of the lattices of one recording, a segment goes to the first that ends after its middle, or to the last."""
+    if len(refs) == 1:
+        yield refs[0], text
+        return
+    times = end_times(workspace.database, refs)
+    refs = sorted(refs, key=lambda ref: times.get(ref.node) or -math.inf)
+    ends = [times.get(ref.node) or -math.inf for ref in refs[:-1]]
+    held: list[list[ReferenceSegment]] = [[] for _ in refs]
+    for it in text.segments:
+        held[bisect_left(ends, ((it.start_seconds or 0) + (it.end_seconds or 0)) / 2)].append(it)
+    yield from ((ref, text._replace(segments=tuple(it))) for ref, it in zip(refs, held, strict=True))

@@ -1,79 +1,179 @@
-"""Error rates of a run's best paths, beside the fewest errors that any path makes."""
+"""Error rates of a run or of files, beside the fewest errors that any path makes."""
 
 from __future__ import annotations
 
+import re
+from collections import defaultdict
 from collections.abc import Iterator
-from functools import partial
+from dataclasses import replace
 from itertools import chain
 
 from lattice_store.evaluation import word_errors
-from lattice_store.evaluation.word_errors import ErrorCounts, Pair, align, count_errors, rate
+from lattice_store.evaluation.notation import as_written
+from lattice_store.evaluation.reference import Reference
+from lattice_store.evaluation.tally import Tally
+from lattice_store.evaluation.word_errors import ErrorCounts, Pair, count_errors, rate
+from lattice_store.methods.registry import make_decoder
+from lattice_store.options.decoding import DecodeOptions
 from lattice_store.options.evaluating import ScoreOptions
+from lattice_store.options.reading import Source
 from lattice_store.options.scoring import ScoringOptions
-from lattice_store.running.references import References, Words, without_case
-from lattice_store.running.scorer import Scorer
+from lattice_store.running.hypotheses import file_hypotheses, oracle_of, run_hypotheses
+from lattice_store.running.picture_files import picture_format, write_picture
+from lattice_store.running.references import References
+from lattice_store.running.scorer import Scorer, make_scorer
 from lattice_store.running.table import Row, Table
 from lattice_store.running.tasks import Task
+from lattice_store.running.trials import Trial, Trials, pair_up
 from lattice_store.running.workspace import Workspace
-from lattice_store.search.paths.nearest import fewest_errors
-from lattice_store.support.errors import Failure
+from lattice_store.support.errors import Failure, InputError
+from lattice_store.support.reporting import log
 
 COLUMNS = (
     *("run", "lattices", *ErrorCounts._fields, "sentence_errors", "ser"),
-    *("oracle_errors", "oracle_wer", "no_reference", "no_path"),
+    *("oracle_errors", "oracle_wer", "no_reference", "no_path", "segments", "correct", "nce", "ece"),
 )
+SPEAKER_COLUMNS = ("speaker", *ErrorCounts._fields, "sentence_errors", "ser", "segments", "correct", "nce", "ece")
 ALIGNMENT_COLUMNS = ("lattice", *ErrorCounts._fields, "oracle_errors", "reference", "text", "alignment")
-CONFUSION_COLUMNS = ("count", "kind", *Pair._fields)
+CONFUSION_COLUMNS = ("count", "kind", "reference", "hypothesis")
 
 
-def score(workspace: Workspace, corpus: str, run: str, options: ScoreOptions) -> Table:
-    """One row of totals; or, with `alignments`, a row a lattice; or the commonest `confusions`."""
-    alignments, confusions, ignore_case = options.alignments, options.confusions, options.ignore_case
-    scorer = Scorer(ScoringOptions(max_memory_mb=options.max_memory_mb))
-    references = References.read(workspace, corpus, options.lattice_ids, ignore_case)
+def score(
+    workspace: Workspace, source: Source, run: str | None, scoring: ScoringOptions, options: ScoreOptions
+) -> Table:
+    """One row of totals; or a row for each of the `speakers`, the `alignments`, or the commonest `confusions`."""
+    if (run is None) != (source.corpus is None):
+        raise InputError("--corpus and --run go together; give both, or files and --references")
+    if run is not None and replace(scoring, max_memory_mb=1) != ScoringOptions(max_memory_mb=1):
+        raise InputError("a run is scored as it was decoded; give the scoring options to `decode`")
+    image_format = picture_format(options.plot) if options.plot else ""
+    references = References.of(workspace, source, options.comparing, scoring.max_memory_mb)
     references.require_some()
-    transcripts, no_path = references.transcripts(workspace, run)
-    aligned = {key: align(words, transcripts[key]) for key, words in references.words.items()}
-    if confusions:
-        commonest = word_errors.confusions(chain.from_iterable(aligned.values()))[:confusions]
-        return Table(CONFUSION_COLUMNS, [{"count": count, **_pair_row(pair)} for pair, count in commonest])
+    scorer = make_scorer(workspace, scoring)
+    with_oracle = options.oracle and not options.confusions and not options.speakers
+    if run is None:
+        hypotheses = file_hypotheses(
+            workspace,
+            references,
+            source.inputs,
+            scorer,
+            lambda: make_decoder(workspace, scorer, DecodeOptions()),
+            with_oracle,
+        )
+        trials = pair_up(references, hypotheses, source.inputs)
+    else:
+        trials = pair_up(references, run_hypotheses(workspace, references, run))
 
     def rows() -> Iterator[Row | Failure]:
-        fewest: dict[str, int] = {}
-        work = partial(_oracle_errors, ignore_case)
-        for key, result in references.map(workspace, scorer, work, "Finding the oracle") if options.oracle else ():
-            if isinstance(result, Failure):
-                yield result
-            else:
-                fewest[key] = result
-        if alignments:
-            for key, pairs in aligned.items():
-                texts = {"reference": " ".join(references.words[key]), "text": " ".join(transcripts[key])}
-                counts = {**count_errors(pairs)._asdict(), "oracle_errors": fewest.get(key)}
-                yield {"lattice": key, **counts, **texts, "alignment": list(map(_pair_row, pairs))}
-            return
-        total = count_errors(chain.from_iterable(aligned.values()))
-        wrong = sum(words != transcripts[key] for key, words in references.words.items())
-        oracle_errors = sum(fewest.values()) if len(fewest) == len(aligned) else None
-        yield {
-            "run": run,
-            "lattices": len(aligned),
-            **total._asdict(),
-            "sentence_errors": wrong,
-            "ser": rate(wrong, len(aligned)),
-            "oracle_errors": oracle_errors,
-            "oracle_wer": rate(oracle_errors, total.words),
-            "no_reference": references.lacking,
-            "no_path": no_path,
-        }
+        yield from trials.failures
+        fewest = {it.name.id: it.oracle_errors for trial in trials.by_id.values() for it in trial.parts}
+        if with_oracle and run is not None:
+            yield from _find_oracles(workspace, references, scorer, fewest)
+        if options.confusions:
+            yield from _confusion_rows(trials, options.confusions)
+        elif options.alignments:
+            yield from (_alignment_row(it, fewest if with_oracle else None) for it in trials.by_id.values())
+        elif options.speakers:
+            yield from _speaker_rows(trials)
+        else:
+            yield {"run": run} | _total_row(trials, fewest if with_oracle else None)
+        if options.plot:
+            write_picture(options.plot, _reliability_plot(trials, image_format))
 
-    return Table(ALIGNMENT_COLUMNS if alignments else COLUMNS, rows())
+    tables = (options.confusions, CONFUSION_COLUMNS), (options.alignments, ALIGNMENT_COLUMNS)
+    columns = next((it for given, it in tables if given), SPEAKER_COLUMNS if options.speakers else COLUMNS)
+    return Table(columns, rows())
 
 
-def _oracle_errors(ignore_case: bool, reference: Words, task: Task) -> int:
-    lattice = without_case(task.lattice) if ignore_case else task.lattice
-    return fewest_errors(lattice, reference, task.scorer.options.max_memory_mb)
+def _find_oracles(
+    workspace: Workspace, references: References, scorer: Scorer, fewest: dict[str, int | None]
+) -> Iterator[Failure]:
+    for key, _, result in references.map(workspace, scorer, _oracle_errors, "Finding the oracle"):
+        if isinstance(result, Failure):
+            yield result
+        else:
+            fewest[key] = result
+
+
+def _oracle_errors(reference: Reference, task: Task) -> int:
+    return oracle_of(reference, task.lattice)
+
+
+def _oracle(trial: Trial, errors: int, fewest: dict[str, int | None] | None) -> int | None:
+    """None if it was not found, or if the reference is spread over several lattices."""
+    if fewest is None:
+        return None
+    if not any(it.has_rivals for it in trial.parts):
+        return errors
+    found = fewest[trial.parts[0].name.id] if len(trial.parts) == 1 else None
+    # A word that is normalized alone can differ from the same word in its sentence.
+    return min(found, errors) if found is not None and trial.reference.matcher.form in ("basic", "english") else found
+
+
+def _total_row(trials: Trials, fewest: dict[str, int | None] | None) -> Row:
+    tally = Tally()
+    oracles = [_oracle(it, tally.add(it.reference, it.heard), fewest) for it in trials.by_id.values()]
+    oracle_errors = None if None in oracles else sum(filter(None, oracles))
+    row = _tally_row(tally)
+    row |= {"oracle_errors": oracle_errors, "oracle_wer": rate(oracle_errors, row["words"])}
+    row |= {"lattices": sum(len(it.parts) or 1 for it in trials.by_id.values())}
+    row |= {"no_reference": list(trials.unpaired), "no_path": trials.no_path}
+    return {column: row[column] for column in COLUMNS[1:]}
+
+
+def _tally_row(tally: Tally) -> Row:
+    total, wrong = word_errors.total(tally.counts), sum(it.errors > 0 for it in tally.counts)
+    if not tally.has_probabilities:
+        log.warning("some confidences lie outside 0 to 1, so there is no NCE and no calibration error")
+    return {
+        **total._asdict(),
+        "sentence_errors": wrong,
+        "ser": rate(wrong, len(tally.counts)),
+        "segments": len(tally.counts),
+        "correct": total.words - total.substitutions - total.deletions,
+        "nce": tally.nce,
+        "ece": tally.ece,
+    }
+
+
+def _speaker_rows(trials: Trials) -> list[Row]:
+    """Where the reference names no speaker, the start of its id does, as in sclite and Kaldi."""
+    tallies: dict[str, Tally] = defaultdict(Tally)
+    for trial in trials.by_id.values():
+        unnamed = re.split("-" if "-" in trial.id else "_", trial.id)[0]
+        for speaker, utterance in trial.reference.judge_by_speaker(trial.heard):
+            tallies[speaker or unnamed].add_judged(utterance, trial.heard)
+    return [{"speaker": speaker, **_tally_row(tallies[speaker])} for speaker in sorted(tallies)]
+
+
+def _alignment_row(trial: Trial, fewest: dict[str, int | None] | None) -> Row:
+    pairs, matcher = trial.reference.align(trial.heard), replace(trial.reference.matcher, unit="word")
+    counts = count_errors(pairs)
+    return {
+        "lattice": trial.id,
+        **counts._asdict(),
+        "oracle_errors": _oracle(trial, counts.errors, fewest),
+        "reference": as_written(matcher.prepare(trial.reference.scored_tokens)),
+        "text": as_written(matcher.prepare(trial.heard.tokens)),
+        "alignment": list(map(_pair_row, pairs)),
+    }
+
+
+def _confusion_rows(trials: Trials, most: int) -> list[Row]:
+    pairs = chain.from_iterable(it.reference.align(it.heard) for it in trials.by_id.values())
+    return [{"count": count, **_pair_row(pair)} for pair, count in word_errors.confusions(pairs)[:most]]
 
 
 def _pair_row(pair: Pair) -> Row:
-    return {"kind": pair.kind, **pair._asdict()}
+    return {"kind": pair.kind, "reference": pair.reference, "hypothesis": pair.hypothesis}
+
+
+def _reliability_plot(trials: Trials, image_format: str) -> bytes:
+    from lattice_store.pictures.plots import reliability_plot
+
+    tally = Tally()
+    for trial in trials.by_id.values():
+        tally.add(trial.reference, trial.heard)
+    if tally.ece is None:
+        raise InputError("the words have no confidences from 0 to 1, so there is nothing to plot; leave out --plot")
+    return reliability_plot(tally.confidences, tally.are_right, image_format)

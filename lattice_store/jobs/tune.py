@@ -8,16 +8,19 @@ from functools import cache, partial
 import numpy as np
 
 from lattice_loaders.opening.input_file import to_number
+from lattice_store.evaluation.reference import Reference
 from lattice_store.evaluation.sweep import Grid, best_words, ranked_cells
-from lattice_store.evaluation.word_errors import edit_distance
 from lattice_store.model.scales import MAX_MAGNITUDE
+from lattice_store.options.evaluating import Comparing
+from lattice_store.options.reading import Source
 from lattice_store.options.scoring import ScoringOptions
 from lattice_store.options.tuning import Axis, TuneOptions
 from lattice_store.running.picture_files import picture_format, write_picture
-from lattice_store.running.references import References, Words, spoken_words
+from lattice_store.running.references import References
 from lattice_store.running.scorer import make_scorer
 from lattice_store.running.table import Row, Table
 from lattice_store.running.tasks import Task
+from lattice_store.running.trials import check_case
 from lattice_store.running.workspace import Workspace
 from lattice_store.support.compiled import Longs
 from lattice_store.support.errors import Failure, InputError
@@ -40,25 +43,29 @@ def tune(workspace: Workspace, corpus: str, scoring: ScoringOptions, options: Tu
     _check_size(grid.shape[0] * grid.shape[1])
     image_format = picture_format(plot) if plot else ""
     scorer = make_scorer(workspace, scoring)
-    references = References.read(workspace, corpus, options.lattice_ids, ignore_case)
+    references = References.of(
+        workspace, Source(corpus=corpus, lattice_ids=options.lattice_ids), Comparing(ignore_case=ignore_case)
+    )
     references.require_some()
-    words = sum(map(len, references.words.values()))
+    said = [word for it in references.stored.values() if (one := references.named(it.name)) for word in one.words]
+    words = len(said)
     if not words:
         raise InputError(f"the references of corpus '{corpus}' hold no words; run `load-references` again")
 
     def rows() -> Iterator[Row | Failure]:
         errors = np.zeros(grid.shape, dtype=np.int64)
         recognized: set[str] = set()
-        for key, result in references.map(workspace, scorer, partial(_sweep, grid, ignore_case), "Tuning"):
+        for key, reference, result in references.map(workspace, scorer, partial(_sweep, grid), "Tuning"):
             if isinstance(result, Failure):
-                errors += len(references.words[key])
+                errors += reference.errors([]) if reference else 0
                 yield Failure(key, f"{result.message}; its reference words count as deleted")
             else:
                 errors += result[0]
                 recognized |= result[1]
         if not recognized:
             raise InputError("no lattice gave any words, so there is nothing to tune")
-        references.check_case(recognized)
+        if not ignore_case:
+            check_case(said, recognized)
         cells = ranked_cells(errors)
         _warn_of_edges(grid, errors, cells[0])
         if plot:
@@ -73,15 +80,14 @@ def tune(workspace: Workspace, corpus: str, scoring: ScoringOptions, options: Tu
     return Table(COLUMNS, rows())
 
 
-def _sweep(grid: Grid, ignore_case: bool, reference: Words, task: Task) -> tuple[Longs, set[str]]:
+def _sweep(grid: Grid, reference: Reference, task: Task) -> tuple[Longs, set[str]]:
     """The errors at each setting, and the words of the best paths."""
     recognized: set[str] = set()
 
     @cache
     def errors_of(path: tuple[str, ...]) -> int:
-        words = spoken_words(" ".join(path), ignore_case)
-        recognized.update(words)
-        return edit_distance(reference, words)
+        recognized.update(path)
+        return reference.errors(path)
 
     return np.array(list(map(errors_of, best_words(*task.scored, grid)))).reshape(grid.shape), recognized
 

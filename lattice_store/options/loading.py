@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from lattice_store.options.declaring import Options
-from lattice_store.options.shared import encoding_option, replace_option
+from lattice_store.options.shared import encoding_option, replace_option, silence_option
 
 
 @dataclass(frozen=True)
@@ -19,4 +19,5 @@ class LoadLmOptions(Options):
 
 @dataclass(frozen=True)
 class LoadReferencesOptions(Options):
+    silence: tuple[str, ...] = silence_option()
     encoding: str | None = encoding_option()

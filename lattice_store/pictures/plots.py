@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import EngFormatter, LogLocator
 
+from lattice_store.evaluation.confidences import BINS, expected_calibration_error, normalized_cross_entropy, reliability
 from lattice_store.evaluation.sweep import Grid
 from lattice_store.support.compiled import Floats
 
@@ -57,6 +58,26 @@ def size_plot(points: Sequence[SizePoint], image_format: str) -> bytes:
     for axes, (title, values) in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels.items(), strict=True):
         _size_panel(axes, sorted(values, key=lambda pair: pair[0].ngrams), texts)
         axes.set(xlabel="n-grams", ylabel=title)
+    return _image(figure, image_format)
+
+
+def reliability_plot(confidences: Sequence[float], are_right: Sequence[bool], image_format: str) -> bytes:
+    """The share of words that are right against their confidence, and below it how many words each point stands for."""
+    words, sure, right = zip(*reliability(confidences, are_right), strict=True)
+    figure = Figure(figsize=(5, 5.8), layout="constrained")
+    upper, lower = figure.subplots(2, sharex=True, height_ratios=(4, 1))
+    upper.plot([0, 1], [0, 1], color="gray", linestyle="--", label="calibrated")
+    upper.plot(sure, right, marker="o", clip_on=False, label="measured")
+    figures = {
+        "NCE": normalized_cross_entropy(confidences, are_right),
+        "ECE": expected_calibration_error(confidences, are_right),
+    }
+    title = ", ".join(f"{name} {value:.3f}" for name, value in figures.items() if value is not None)
+    upper.set(ylabel="share of words that are right", xlim=(0, 1), ylim=(0, 1), title=title)
+    upper.legend(loc="best")
+    upper.grid(alpha=0.3)
+    lower.bar([min(int(it * BINS), BINS - 1) / BINS for it in sure], words, 1 / BINS, align="edge", edgecolor="white")
+    lower.set(xlabel="confidence", ylabel="words")
     return _image(figure, image_format)
 
 

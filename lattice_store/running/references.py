@@ -1,24 +1,30 @@
-"""A corpus's references, and a run's transcripts, as words to compare."""
+"""The references of a source: from --references, or else those stored with its corpus."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
+from pathlib import Path
 
-import numpy as np
-
-from lattice_loaders.lattices.common.labels import word_of
+from lattice_loaders.lattices.common.labels import without_pronunciation, word_of
 from lattice_loaders.opening.input_file import words_of
-from lattice_store.model.lattice import PAUSE, Lattice
-from lattice_store.model.lattice_builder import index_words
-from lattice_store.options.reading import Reading
+from lattice_loaders.transcripts.references import given_references, stem_of, style_of
+from lattice_store.evaluation.matching import Matcher
+from lattice_store.evaluation.notation import first_reading, with_marks
+from lattice_store.evaluation.reference import Reference
+from lattice_store.model.lattice import Lattice
+from lattice_store.model.reference_text import Name, ReferenceText
+from lattice_store.options.evaluating import Comparing
+from lattice_store.options.reading import Reading, Source
+from lattice_store.running.chunks import Item, items_of
+from lattice_store.running.reference_index import ReferenceIndex, joined
 from lattice_store.running.scorer import Scorer
 from lattice_store.running.tasks import Result, Task, map_chunks
 from lattice_store.running.workspace import Workspace
-from lattice_store.store.lattices import LatticeRef, lattice_refs
-from lattice_store.store.runs import find_run
-from lattice_store.store.transcripts import best_texts, references_of
+from lattice_store.store.transcripts import StoredLattice, stored_lattices
+from lattice_store.support.defaults import MAX_MEMORY_MB
 from lattice_store.support.errors import Failure, InputError
 from lattice_store.support.reporting import log
 
@@ -28,85 +34,172 @@ _AS_WRITTEN = Reading()
 Words = list[str]
 
 
-def spoken_words(text: str, ignore_case: bool = False) -> Words:
-    """Without the pauses, fillers and sentence marks, which no path holds."""
-    return [word.casefold() if ignore_case else word for word in words_of(text) if word_of(word, _AS_WRITTEN)]
+def spoken_words(text: str) -> Words:
+    """Without the pauses, fillers and sentence marks, which no path holds; of a choice, its first alternative."""
+    return [word for word in first_reading(with_marks(words_of(text))) if word_of(word, _AS_WRITTEN)]
 
 
-def without_case(lattice: Lattice) -> Lattice:
-    """For counting errors only: the arcs are no longer sorted by word."""
-    words, index = index_words([word.casefold() for word in lattice.words])
-    return replace(lattice, words=tuple(words), word=np.append(index, PAUSE).astype(np.int32)[lattice.word])
+class Spoken(dict[str, str]):
+    """The word that is scored for each label, or "" for none. Equal words become one object, which saves memory."""
+
+    def __init__(self, reading: Reading) -> None:
+        self._reading = reading
+
+    def __missing__(self, label: str) -> str:
+        word = self[label] = word_of(without_pronunciation(label), self._reading) or ""
+        return word
+
+    def tokens(self, text: str) -> list[str]:
+        return with_marks(list(filter(None, map(self.__getitem__, words_of(text)))))
 
 
 @dataclass(frozen=True)
 class References:
-    """Make one with `read`."""
+    """Make one with `of`. It is false if there are none."""
 
-    corpus: str
-    ignore_case: bool
-    lattices: list[LatticeRef]  # all that were asked for
-    words: dict[str, Words]  # by id, for those that have a reference
+    source: Source
+    comparing: Comparing
+    index: ReferenceIndex
+    stored: Mapping[str, StoredLattice]  # of a corpus, all that were asked for, by id
+    max_memory_mb: int = MAX_MEMORY_MB
+    _spoken: dict[tuple[str, ...], Spoken] = field(default_factory=dict)
+    _matchers: dict[tuple[str, bool], Matcher] = field(default_factory=dict)
 
     @classmethod
-    def read(cls, workspace: Workspace, corpus: str, lattice_ids: Sequence[str], ignore_case: bool) -> References:
-        workspace.revalidate_cache()
+    def of(
+        cls, workspace: Workspace, source: Source, comparing: Comparing, max_memory_mb: int = MAX_MEMORY_MB
+    ) -> References:
         refs = []
-        for ref in lattice_refs(workspace.database, corpus, lattice_ids):
+        for ref in items_of(workspace, source) if source.corpus is not None else ():
             if isinstance(ref, Failure):
                 raise InputError(ref.message)
+            assert not isinstance(ref, Lattice)
             refs.append(ref)
-        texts = zip(refs, references_of(workspace.database, refs), strict=True)
-        words = {ref.id: spoken_words(text, ignore_case) for ref, text in texts if text is not None}
-        return cls(corpus, ignore_case, refs, words)
+        stored = {it.ref.id: it for it in stored_lattices(workspace.database, refs)} if refs else {}
+        texts = []
+        if comparing.references is not None:
+            texts = given_references(comparing.references, source.reading.encoding, stored.keys())
+        index = ReferenceIndex(texts)
+        match texts, source.inputs, comparing.references:  # one recording on each side: the files' names do not matter
+            case [text], [str() | os.PathLike() as given], Path() as file if text.id == stem_of(file):
+                index.aliases[stem_of(given)] = text
+        return cls(source, replace(comparing, references=None), index, stored, max_memory_mb)
+
+    def __bool__(self) -> bool:
+        return bool(self.index.by_id) or any(it.reference for it in self.stored.values())
+
+    def get(self, lattice: Lattice) -> Reference | None:
+        """For the words of its paths, which are in plain form if it has written ones."""
+        return self.named(self._name_of(lattice))
+
+    def named(self, name: Name) -> Reference | None:
+        text = self.text_for(name)
+        return text and self.laid_out(text, name)
+
+    def text_for(self, name: Name) -> ReferenceText | None:
+        """Of a stored lattice that is one part of a recording, that part's share."""
+        if self.index.by_id:
+            return self.index.find(name)
+        return self.stored[name.id].reference if name.id in self.stored else None
+
+    def whole(self, texts: list[ReferenceText]) -> ReferenceText:
+        """From what `text_for` gave for the parts of a recording."""
+        return texts[0] if self.index.by_id or len(texts) == 1 else joined(texts)
+
+    def laid_out(self, text: ReferenceText, name: Name) -> Reference:
+        spoken = self.spoken(name)
+        tokens = [spoken.tokens(segment.text) for segment in text.segments]
+        return Reference(text, tokens, self.matcher(text.style, name))
+
+    def spoken(self, name: Name) -> Spoken:
+        if name.silence not in self._spoken:
+            self._spoken[name.silence] = Spoken(Reading(silence=(*self.source.reading.silence, *name.silence)))
+        return self._spoken[name.silence]
+
+    def matcher(self, style: str, name: Name) -> Matcher:
+        key = style, name.is_plain or style_of(name.format) == "written"
+        if key not in self._matchers:
+            it = self.comparing
+            form = it.normalize or ("plain" if key[1] or style == "written" else "none")
+            ignore_case = it.ignore_case or it.sclite or (style in ("stm", "ctm") and it.normalize is None)
+            rules = it.unit, it.sclite, it.optional_words, it.fragments, self.max_memory_mb
+            self._matchers[key] = Matcher(form, ignore_case, *rules)
+        return self._matchers[key]
 
     @property
     def lacking(self) -> list[str]:
-        return [ref.id for ref in self.lattices if ref.id not in self.words]
+        """The stored lattices that have no reference."""
+        return [key for key, it in self.stored.items() if self.text_for(it.name) is None]
 
     def require_some(self) -> None:
-        """And name the lattices that have none."""
-        if not self.words:
-            raise InputError(f"no chosen lattice of corpus '{self.corpus}' has a reference; run `load-references`")
+        """And name the stored lattices that have none."""
+        if self.source.corpus is None and not self:
+            raise InputError("files hold no references; give --references FILE")
+        if self.source.corpus is not None and len(self.lacking) == len(self.stored):
+            advice = "check the ids in --references" if self.index.by_id else "run `load-references`"
+            raise InputError(f"no chosen lattice of corpus '{self.source.corpus}' has a reference; {advice}")
         warn_of(self.lacking, "no reference, so left out of the counts")
 
-    def transcripts(self, workspace: Workspace, run: str) -> tuple[dict[str, Words], list[str]]:
-        """The run's best words for every lattice, and the ids of those for which it has no path, and so no words."""
-        texts = best_texts(workspace.database, find_run(workspace.database, self.corpus, run))
-        no_path = [ref.id for ref in self.lattices if ref.id not in texts]
-        warn_of(no_path, f"no path in run '{run}', so every reference word counts as deleted")
-        words = {ref.id: spoken_words(texts.get(ref.id, ""), self.ignore_case) for ref in self.lattices}
-        self.check_case({word for text in words.values() for word in text})
-        return words, no_path
-
-    def check_case(self, recognized: set[str]) -> None:
-        folded = {word.casefold() for word in recognized}
-        said = [word for text in self.words.values() for word in text]
-        differing = sum(word not in recognized and word.casefold() in folded for word in said)
-        if 20 * differing > len(said):
-            log.warning("many reference words differ from the recognizer's in letter case only; see --ignore-case")
-
     def map(
-        self, workspace: Workspace, scorer: Scorer, work: Callable[[Words, Task], Result], description: str
-    ) -> Iterator[tuple[str, Result | Failure]]:
-        """The id of each lattice that has a reference, with the result of `work` on that reference and lattice."""
-        refs = [ref for ref in self.lattices if ref.id in self.words]
-        results = map_chunks(workspace, refs, scorer, partial(_with_references, self.ignore_case, work), description)
-        return zip((ref.id for ref in refs), results, strict=True)
+        self, workspace: Workspace, scorer: Scorer, work: Callable[[Reference, Task], Result], description: str
+    ) -> Iterator[tuple[str, Reference | None, Result | Failure]]:
+        """For each lattice that has a reference: its id, that reference, and the result of `work`.
+
+        A file that cannot be read gives a failure with no reference.
+        """
+        lacking: list[str] = []
+        items: Iterable[Item]
+        if self.source.corpus is None:
+            items = self._with_reference(items_of(workspace, self.source), lacking)
+        else:
+            items = [it.ref for it in self.stored.values() if self.text_for(it.name)]
+        for done in map_chunks(
+            workspace, items, scorer, partial(_with_references, self.for_workers, work), description
+        ):
+            if isinstance(done, Failure):
+                stored = self.stored.get(done.item)
+                yield done.item, stored and self.named(stored.name), done
+            else:
+                yield done[0].id, self.named(done[0]), done[1]
+        warn_of(lacking, "no reference, so left out of the counts")
+
+    @property
+    def for_workers(self) -> References:
+        """Without what is large and of no use to them."""
+        return replace(self, source=replace(self.source, inputs=self.source.inputs and ("",)), stored={})
+
+    def _with_reference(self, items: Iterable[Item], lacking: list[str]) -> Iterator[Item]:
+        for item in items:
+            if isinstance(item, Lattice) and self.text_for(Name.of(item)) is None:
+                lacking.append(item.id)
+            else:
+                yield item
+
+    def _name_of(self, lattice: Lattice) -> Name:
+        return Name.of(lattice)._replace(is_plain="written" in lattice.annotations)
 
 
 def _with_references(
-    ignore_case: bool, work: Callable[[Words, Task], Result], tasks: list[Task]
-) -> list[Result | Failure]:
-    """A chunk reads its own references, so that the whole corpus's do not travel to a worker with each."""
-    texts = references_of(tasks[0].workspace.database, [task.stored for task in tasks])
-    return [
-        task.attempt(partial(work, spoken_words(text or "", ignore_case)))
-        for task, text in zip(tasks, texts, strict=True)
-    ]
+    references: References, work: Callable[[Reference, Task], Result], tasks: list[Task]
+) -> list[tuple[Name, Result | Failure]]:
+    """A chunk reads its own stored references, so that the whole corpus's do not travel to a worker with each."""
+    if not references.index.by_id:
+        stored = stored_lattices(tasks[0].workspace.database, [task.stored for task in tasks])
+        references = replace(references, stored={it.ref.id: it for it in stored})
+
+    def attempt(task: Task) -> Result:
+        if (reference := references.get(task.lattice)) is None:
+            raise InputError(f"the reference of lattice {task.lattice.id} was deleted meanwhile; run the command again")
+        return work(reference, task)
+
+    return [(references._name_of(task.lattice), task.attempt(attempt)) for task in tasks]
 
 
-def warn_of(ids: Sequence[str], problem: str) -> None:
+def warn_of(ids: Sequence[str], problem: str, noun: str = "lattice") -> None:
     if ids:
-        count = "1 lattice has" if len(ids) == 1 else f"{len(ids):,} lattices have"
-        log.warning("%s %s: %s", count, problem, ", ".join(ids[:_IDS_SHOWN]) + ", ..." * (len(ids) > _IDS_SHOWN))
+        count = f"1 {noun} has" if len(ids) == 1 else f"{len(ids):,} {noun}s have"
+        log.warning("%s %s: %s", count, problem, some(ids))
+
+
+def some(ids: Sequence[str]) -> str:
+    return ", ".join(ids[:_IDS_SHOWN]) + ", ..." * (len(ids) > _IDS_SHOWN)

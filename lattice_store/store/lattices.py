@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Literal, NamedTuple
 
@@ -129,7 +129,3 @@ def read_references(database: Database, corpus: str) -> dict[str, str | None]:
     """Every lattice's reference, by id; None where it has none."""
     require_corpus(database, corpus)
     return dict(database.read("references", corpus=corpus)[0]["references"])
-
-
-def write_references(database: Database, references: Mapping[LatticeRef, str]) -> None:
-    database.write("set-references", rows=[{"node": ref.node, "reference": text} for ref, text in references.items()])

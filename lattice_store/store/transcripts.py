@@ -2,18 +2,61 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import NamedTuple
 
+from lattice_store.model.reference_text import Name, ReferenceText, ScoredWord
 from lattice_store.store.database import Database
 from lattice_store.store.lattices import LatticeRef
 from lattice_store.store.runs import StoredRun
 
 
-def best_texts(database: Database, run: StoredRun) -> dict[str, str]:
-    """The text of each first-ranked path, by lattice id."""
-    return dict(database.read("best-texts", run=run.node)[0]["texts"])
+class StoredLattice(NamedTuple):
+    ref: LatticeRef
+    name: Name
+    reference: ReferenceText | None
+
+
+def best_words(database: Database, run: StoredRun) -> dict[str, tuple[str, list[ScoredWord]]]:
+    """The text and the tokens of each first-ranked path, by lattice id."""
+    return {
+        row["lattice"]: (row["text"], [ScoredWord.of(*it) for it in row["words"]])
+        for row in database.read("best-words", run=run.node)
+    }
+
+
+def stored_lattices(database: Database, refs: Sequence[LatticeRef]) -> list[StoredLattice]:
+    rows = database.read("references-of", nodes=[ref.node for ref in refs])[0]["references"]
+    found = {node: values for node, *values in rows}
+    lattices = []
+    for ref in refs:
+        text, details, recording, channel, format_name, silence = found.get(ref.node, [None] * 6)
+        name = Name(ref.id, recording, channel, format_name, tuple(silence or ()))
+        lattices.append(StoredLattice(ref, name, None if text is None else _reference(ref.id, text, details)))
+    return lattices
 
 
 def references_of(database: Database, refs: Sequence[LatticeRef]) -> list[str | None]:
-    found = dict(database.read("references-of", nodes=[ref.node for ref in refs])[0]["references"])
-    return [found.get(ref.node) for ref in refs]
+    return [it.reference and it.reference.text for it in stored_lattices(database, refs)]
+
+
+def end_times(database: Database, refs: Sequence[LatticeRef]) -> dict[str, float | None]:
+    """When each lattice ends, in seconds, by its node."""
+    return dict(database.read("end-times", nodes=[ref.node for ref in refs])[0]["times"])
+
+
+def write_references(database: Database, references: Mapping[LatticeRef, ReferenceText]) -> None:
+    rows = [
+        {"node": ref.node, "reference": it.text, "details": None if it.style == "text" else it.to_json()}
+        for ref, it in references.items()
+    ]
+    database.write("set-references", rows=rows)
+
+
+def _reference(key: str, text: str, details: str | None) -> ReferenceText:
+    """The details count only while they spell the text, which someone may have edited."""
+    with suppress(ValueError, TypeError, KeyError, AttributeError):
+        if details is not None and (whole := ReferenceText.from_json(details)).text == text:
+            return whole
+    return ReferenceText.of_text(key, text)

@@ -5,7 +5,7 @@ WITH corpus
 UNWIND $drafts AS draft
 MATCH (lattice:LatticeStoreDraft) WHERE elementId(lattice) = draft.node
 OPTIONAL MATCH (replaced) WHERE elementId(replaced) = draft.replaces
-SET lattice.reference = replaced.reference
+SET lattice.reference = replaced.reference, lattice.reference_details = replaced.reference_details
 REMOVE lattice:LatticeStoreDraft, lattice.owner
 SET lattice:Lattice
 CREATE (corpus)-[:HAS_LATTICE]->(lattice)

@@ -64,7 +64,9 @@ def load_lm(
 
 def load_references(
     *,
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="Lines of `ID WORDS`, or NIST trn.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="Lines of `ID WORDS`, trn, STM or any transcript; or a folder.")
+    ],
     corpus: Annotated[str, option("Saving", "--corpus", "NAME", "The corpus.")],
     options: LoadReferencesOptions,
     workspace: PlainWorkspace,

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from os import PathLike
+from pathlib import Path
 
-from lattice_loaders.opening.input_file import InputFile, quoted, split_fields
+from lattice_loaders.opening.input_file import InputFile, quoted, split_fields, words_of
 from lattice_loaders.opening.tables import LATTICE_COLUMN, Columns, has_header, read_table
+from lattice_store.model.reference_text import ReferenceText
 
 _COLUMNS = Columns([LATTICE_COLUMN, ["text", "reference", "transcript"]], required=2)
 _TRN = re.compile(r"(.*)\(([^()]+)\)[ \t]*")
@@ -25,6 +27,19 @@ def read_references(path: str | PathLike[str], encoding: str | None = None) -> d
         if not references:
             raise file.error(None, "holds no references; write a line of `id words` for each lattice")
     return references
+
+
+def given_references(given, encoding=None, ids=()):
+    texts = given if isinstance(given, Mapping) else read_references(given, encoding)
+    return [ReferenceText.of_text(str(key), " ".join(words_of(text))) for key, text in texts.items()]
+
+
+def stem_of(path):
+    return Path(path).stem
+
+
+def style_of(name):
+    return "text"
 
 
 def _entries(file: InputFile) -> Iterator[tuple[int, str, str]]:

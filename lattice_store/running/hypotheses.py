@@ -1,0 +1,120 @@
+"""The words to score: a run's best paths, transcripts as they are written, or the best paths of lattice files."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+from lattice_loaders.finding import find_files
+from lattice_loaders.opening.input_file import words_of
+from lattice_loaders.transcripts.hypotheses import Entry, read_entries
+from lattice_store.evaluation.notation import with_marks
+from lattice_store.evaluation.reference import Heard, Reference
+from lattice_store.model.lattice import Lattice
+from lattice_store.model.path import Path
+from lattice_store.model.reference_text import Name, ScoredWord
+from lattice_store.running.chunks import read_inputs
+from lattice_store.running.references import References, Spoken, warn_of
+from lattice_store.running.scorer import Scorer
+from lattice_store.running.tasks import Task, map_lattices
+from lattice_store.running.workspace import Workspace
+from lattice_store.store.runs import find_run
+from lattice_store.store.transcripts import best_words
+from lattice_store.support.errors import Failure, InputError
+
+
+class Hypothesis(NamedTuple):
+    name: Name
+    heard: Heard | None  # None if there is no path
+    has_rivals: bool = True  # so that the oracle may do better
+    oracle_errors: int | None = None
+
+
+def run_hypotheses(workspace: Workspace, references: References, run: str) -> list[Hypothesis]:
+    """One for each chosen lattice of the corpus."""
+    paths = best_words(workspace.database, find_run(workspace.database, str(references.source.corpus), run))
+    no_path = [key for key in references.stored if key not in paths]
+    warn_of(no_path, f"no path in run '{run}', so every reference word counts as deleted")
+    hypotheses = []
+    for key, (_, name, _) in references.stored.items():
+        heard = None
+        if key in paths:
+            text, words = paths[key]
+            is_edited = "".join(it.written for it in words).replace(" ", "") != text.replace(" ", "")
+            heard = _heard(text if is_edited else words, references.spoken(name))
+        hypotheses.append(Hypothesis(name, heard))
+    return hypotheses
+
+
+def file_hypotheses(
+    workspace: Workspace,
+    references: References,
+    inputs: Iterable[Any],
+    scorer: Scorer,
+    decode: Callable[[], Callable[[Task], list[Path]]],
+    with_oracle: bool = False,
+) -> Iterator[Hypothesis | Failure]:
+    """`decode` makes the search for files that hold lattices. A transcript is scored with no search."""
+    source = references.source
+    lattice_inputs = []
+    for given in inputs:
+        try:
+            for file in find_files([given]) if isinstance(given, str | os.PathLike) else [given]:
+                entries = read_entries(file, source.reading) if isinstance(file, os.PathLike) else None
+                if entries is None:
+                    lattice_inputs.append(file)
+                    continue
+                for entry in entries:
+                    yield entry if isinstance(entry, Failure) else _of_entry(references, entry, with_oracle)
+        except InputError as error:
+            yield Failure(str(given), str(error))
+    if lattice_inputs:
+        items = read_inputs(replace(source, inputs=tuple(lattice_inputs), lattice_ids=()))
+        chosen = (it for it in items if not isinstance(it, Lattice) or it.id in (source.lattice_ids or [it.id]))
+        work = partial(_decoded, references.for_workers, decode(), with_oracle)
+        yield from map_lattices(workspace, chosen, scorer, work, "Decoding")
+
+
+def oracle_of(reference: Reference, lattice: Lattice) -> int:
+    from lattice_store.evaluation.oracle import oracle_errors
+
+    return oracle_errors(lattice, reference.scored_tokens, reference.matcher, reference.ignored)
+
+
+def _of_entry(references: References, entry: Entry, with_oracle: bool) -> Hypothesis:
+    fewest = None
+    if with_oracle and entry.lattice is not None and (reference := references.get(lattice := entry.lattice())):
+        fewest = oracle_of(reference, lattice)
+    return Hypothesis(entry.name, _heard(entry.words, references.spoken(entry.name)), entry.lattice is not None, fewest)
+
+
+def _decoded(references: References, decode: Callable[[Task], list[Path]], with_oracle: bool, task: Task) -> Hypothesis:
+    name, paths = Name.of(task.lattice), decode(task)
+    words = [
+        ScoredWord.of(it.written, it.confidence, it.start_seconds, it.end_seconds, "estimated_times" in it.annotations)
+        for it in (paths[0].tokens if paths else ())
+    ]
+    reference = references.get(task.lattice) if with_oracle else None
+    return Hypothesis(
+        name, _heard(words, references.spoken(name)), True, reference and oracle_of(reference, task.lattice)
+    )
+
+
+def _heard(words: str | list[ScoredWord], spoken: Spoken) -> Heard:
+    if isinstance(words, str):
+        return Heard(spoken.tokens(words))
+    kept = [(word, it) for it in words for label in words_of(it.written) if (word := spoken[label])]
+    if not kept:
+        return Heard([])
+    tokens, held = zip(*kept, strict=True)
+    _, confidences, middles, are_exact = zip(*held, strict=True)
+    has_confidences, has_times = (column.count(None) < len(column) for column in (confidences, middles))
+    return Heard(
+        with_marks(list(tokens)),
+        confidences if has_confidences else None,
+        middles if has_times else None,
+        2 * sum(are_exact) > len(are_exact),
+    )

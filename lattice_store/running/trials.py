@@ -1,0 +1,156 @@
+"""Hypotheses laid beside their references."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Sequence
+from itertools import chain
+from typing import NamedTuple
+
+from lattice_loaders.transcripts.references import stem_of
+from lattice_store.evaluation.reference import Heard, Reference
+from lattice_store.model.reference_text import Name, ReferenceText
+from lattice_store.running.hypotheses import Hypothesis
+from lattice_store.running.references import References, some, warn_of
+from lattice_store.support.errors import Failure, InputError
+from lattice_store.support.reporting import log
+from lattice_store.support.spelling import fold_case, plain_apostrophes
+
+_SAMPLED_TRIALS = 2000  # for the hints
+
+
+class Trial(NamedTuple):
+    """One reference, and all that was recognized in its place."""
+
+    id: str
+    reference: Reference
+    heard: Heard
+    parts: Sequence[Hypothesis]  # several for a recording in several lattices
+
+
+class Trials(NamedTuple):
+    by_id: dict[str, Trial]  # that of the reference
+    unpaired: dict[str, Hypothesis]  # those with no reference
+    no_path: list[str]
+    failures: list[Failure]
+
+
+def pair_up(
+    references: References, hypotheses: Iterable[Hypothesis | Failure], inputs: Sequence[object] = ()
+) -> Trials:
+    """A reference that the `inputs` should cover, but do not, has all its words deleted."""
+    chosen, failures = _chosen(hypotheses, references.source.lattice_ids)
+    groups: dict[str, tuple[list[ReferenceText], list[Hypothesis]]] = {}
+    unpaired = {}
+    for key, hypothesis in chosen.items():
+        if (text := references.text_for(hypothesis.name)) is None:
+            unpaired[key] = hypothesis
+        else:
+            texts, parts = groups.setdefault(text.id, ([], []))
+            texts.append(text)
+            parts.append(hypothesis)
+    by_id = {
+        key: Trial(
+            parts[0].name.id if len(parts) == 1 else key,
+            references.laid_out(references.whole(texts), parts[0].name),
+            _joined([it.heard for it in parts if it.heard is not None]),
+            parts,
+        )
+        for key, (texts, parts) in groups.items()
+    }
+    no_path = [key for key, it in chosen.items() if it.heard is None]
+    if inputs and references:
+        _check_ids(references, by_id, list(unpaired), failures)
+        for text in _uncovered(references, by_id, chosen, inputs):
+            by_id[text.id] = deleted(references, text)
+            no_path.append(text.id)
+        warn_of(no_path, "no hypothesis, so every word counts as deleted", "reference")
+    _hint(list(by_id.values())[:: 1 + len(by_id) // _SAMPLED_TRIALS])
+    return Trials(by_id, unpaired, no_path, failures)
+
+
+def deleted(references: References, text: ReferenceText) -> Trial:
+    return Trial(text.id, references.laid_out(text, Name(text.id)), Heard([]), ())
+
+
+def _chosen(
+    hypotheses: Iterable[Hypothesis | Failure], ids: Sequence[str]
+) -> tuple[dict[str, Hypothesis], list[Failure]]:
+    chosen: dict[str, Hypothesis] = {}
+    failures, wanted = [], set(ids)
+    for it in hypotheses:
+        if isinstance(it, Failure):
+            failures.append(it)
+        elif it.name.id in chosen:
+            problem = f"the files hold '{it.name.id}' twice, and only the first is scored"
+            failures.append(Failure(it.name.id, f"{problem}; score one system at a time, or use `compare`"))
+        elif not wanted or it.name.id in wanted:
+            chosen[it.name.id] = it
+    lacking = (key for key in ids if key not in chosen)
+    return chosen, failures + [Failure(key, f"the files hold no lattice '{key}'; check --lattice") for key in lacking]
+
+
+def _check_ids(references: References, by_id: dict[str, Trial], unpaired: list[str], failures: list[Failure]) -> None:
+    if not by_id and failures:
+        raise InputError(failures[0].message)
+    if not by_id:
+        raise InputError(
+            f"no id of the files ({some(unpaired)}) is the id of a reference ({some(list(references.index.by_id))}); "
+            "give each recording the same name on both sides"
+        )
+    warn_of(unpaired, "no reference, so left out of the counts")
+
+
+def _uncovered(
+    references: References, by_id: dict[str, Trial], chosen: dict[str, Hypothesis], inputs: Sequence[object]
+) -> list[ReferenceText]:
+    """A folder, or a file of many, answers for every reference. Recordings that are named one by one do not."""
+    unused = references.index.unused(it.reference.text for it in by_id.values())
+    if not unused or references.source.lattice_ids:
+        return []
+    named = {stem_of(it) for it in inputs if isinstance(it, str | os.PathLike) and not os.path.isdir(it)}  # noqa: PTH112
+    are_named = all((it.name.recording or it.name.id) in named for it in chosen.values())
+    if are_named or (references.comparing.sclite and unused[0].style == "text"):
+        warn_of([it.id for it in unused], "no hypothesis, so left out of the counts", "reference")
+        return []
+    return unused
+
+
+def _joined(parts: list[Heard]) -> Heard:
+    if len(parts) == 1:
+        return parts[0]
+    parts = [it for it in parts if it.tokens]
+    is_timed = all(it.middles for it in parts)
+    if is_timed:
+        parts.sort(key=lambda it: next(time for time in it.middles or () if time is not None))
+    return Heard(
+        [token for it in parts for token in it.tokens],
+        [value for it in parts for value in it.confidences or [None] * len(it.tokens)],
+        [time for it in parts for time in it.middles or ()] if is_timed else None,
+        all(it.has_exact_times for it in parts),
+    )
+
+
+def _hint(trials: list[Trial]) -> None:
+    """At errors that an option would remove."""
+    if not trials:
+        return
+    matcher = trials[0].reference.matcher
+    said = [word for it in trials for word in it.reference.scored_tokens]
+    heard = set(chain.from_iterable(it.heard.tokens for it in trials))
+    if matcher.form == "none" and not matcher.ignore_case:
+        check_case(said, heard)
+    if matcher.form in ("none", "english"):
+        plain = {plain_apostrophes(word) for word in heard}
+        if word := next((it for it in said if it not in heard and plain_apostrophes(it) in plain), None):
+            problem = "differs from the recognizer's word in its apostrophe only (U+2019 or the like, against U+0027)"
+            log.warning("the reference word %s %s; see --normalize basic", word, problem)
+    if matcher.form == "none" and not matcher.optional_words and not matcher.sclite:
+        if word := next((it for it in said if len(it) > 2 and it[0] + it[-1] == "()" and it not in heard), None):
+            log.warning("reference words in brackets, such as %s, count as they are; see --optional-words", word)
+
+
+def check_case(said: Sequence[str], heard: set[str]) -> None:
+    folded = set(map(fold_case, heard))
+    if 20 * sum(word not in heard and fold_case(word) in folded for word in said) > len(said):
+        log.warning("many reference words differ from the recognizer's in letter case only; see --ignore-case")

@@ -1,0 +1,5 @@
+Entry = tuple
+
+
+def read_entries(path, reading):
+    return None
