@@ -80,7 +80,7 @@ class PhraseSearch:
         self._numbers: dict[str, list[int]] = defaultdict(list)
         for number, word in enumerate(lattice.words):
             self._numbers[key(word)].append(number)
-        self._trust = np.ones(lattice.arc_count) if posteriors.arc_trust is None else posteriors.arc_trust
+        self._trust = posteriors.word_trust
         self._first_state = np.full(len(lattice.words) + 1, lattice.state_count, dtype=np.int32)  # that a word leaves
         self._last_state = np.zeros(len(lattice.words) + 1, dtype=np.int32)
         np.minimum.at(self._first_state, lattice.word, lattice.source)
