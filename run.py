@@ -1,22 +1,35 @@
 #!/usr/bin/env python3
 """Run lattice-store from a checkout, with nothing but Python 3.11 or later. It installs itself into .venv.
 
-python3 run.py demo             any lattice-store command
+python3 run.py demo             any lattice-store command; one that is given audio installs the audio extra
 python3 run.py test [ARGS]      the tests; ARGS go to pytest, which then runs as one process
 python3 run.py install EXTRAS   only install, such as: install lint,peers
 """
 
 import hashlib
 import os
+import re
 import subprocess
 import sys
 import venv
+from itertools import chain, islice
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = str(ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
 TWO_AT_A_TIME = ["--numprocesses=2", "--dist=loadfile", "--no-loadscope-reorder"]  # each with a Neo4j of its own
+AUDIO_ARGUMENT = re.compile(r"transcribe$|(--[\w-]+=)?builtin:|--(recognizer|rescorer|audio)\b")
+AUDIO_FILE = re.compile(r"\.(wav|flac|mp3|m4[abv]|og[ga]|opus|aac|aiff?|wm[av]|amr|sph|mp4|mov|mk[av]|webm|avi)$", re.I)
+
+
+def needs_audio(arguments: list[str]) -> bool:
+    """That extra holds torch, which is too big to install for those who have only lattices."""
+    if "--help" in arguments:
+        return False
+    folders = [Path(it) for it in arguments[1:] if os.path.isdir(it)]  # noqa: PTH112 (never raises)
+    files = chain(arguments, (file.name for folder in folders for file in islice(folder.rglob("*"), 1000)))
+    return any(map(AUDIO_ARGUMENT.match, arguments)) or any(map(AUDIO_FILE.search, files))
 
 
 def install(extras: str) -> None:
@@ -25,7 +38,8 @@ def install(extras: str) -> None:
     stamp = ENVIRONMENT / f"installed-{digest[:16]}"
     if stamp.exists():
         return
-    print(f"Installing into {ENVIRONMENT}", file=sys.stderr)
+    size = "; with torch, that can be several gigabytes" if re.search("audio|test", extras) else ""
+    print(f"Installing into {ENVIRONMENT}{size}", file=sys.stderr)
     try:
         if not (ENVIRONMENT / "pyvenv.cfg").exists() or not any(ENVIRONMENT.glob("*/pip*")):
             venv.create(ENVIRONMENT, with_pip=True)
@@ -46,7 +60,7 @@ def main(arguments: list[str]) -> int:
     if arguments[:1] == ["test"]:
         install("test")
         return subprocess.call([PYTHON, "-m", "pytest", *(arguments[1:] or TWO_AT_A_TIME)], cwd=ROOT)
-    install("")
+    install("audio" if needs_audio(arguments) else "")
     return subprocess.call([PYTHON, "-m", "lattice_store", *arguments])
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, Protocol, TypeAlias, TypeVar
 
 import networkx as nx
 import pandas as pd
@@ -14,10 +14,18 @@ from lattice_store.options.declaring import Options, listed
 from lattice_store.running.table import Table
 from lattice_store.support.errors import BatchError, Failure
 
+
+class Shaped(Protocol):
+    """A NumPy array, or a tensor."""
+
+    @property
+    def shape(self) -> Any: ...
+
+
 File: TypeAlias = str | os.PathLike[str]
 Files: TypeAlias = File | Iterable[File]
 Names: TypeAlias = str | Iterable[str]
-Input: TypeAlias = "File | pd.DataFrame | nx.DiGraph[Any]"
+Input: TypeAlias = "File | pd.DataFrame | nx.DiGraph[Any] | Shaped | Mapping[str, Shaped]"
 Inputs: TypeAlias = "Input | Iterable[Input]"
 Made = TypeVar("Made", bound=Options)
 

@@ -34,19 +34,22 @@ def load(
     pruning: Pruning,
     scoring: ScoringOptions,
     options: LoadOptions,
+    is_decoded_next: bool = False,
 ) -> Table:
     """`scoring` decides only what is pruned, and its model's words guide the search of CTC matrices.
 
-    The arcs that stay keep their own scores."""
+    The arcs that stay keep their own scores. With `is_decoded_next`, the scoring has another use, so none is refused.
+    """
     source = Source(tuple(inputs), reading)
     check_name("corpus", corpus)
-    if replace(scoring, lm=None) != ScoringOptions(max_memory_mb=scoring.max_memory_mb) and not pruning:
+    is_unused = not (pruning or is_decoded_next)
+    if is_unused and replace(scoring, lm=None) != ScoringOptions(max_memory_mb=scoring.max_memory_mb):
         raise InputError(_ONLY_TO_PRUNE)
     scorer = make_scorer(workspace, scoring)
 
     def items() -> Iterator[Lattice | Failure]:
         for item in read_inputs(workspace, source, scorer):
-            if scorer.lm and not pruning and isinstance(item, Lattice) and item.origin.lattice_beam is None:
+            if is_unused and scorer.lm and isinstance(item, Lattice) and item.origin.lattice_beam is None:
                 raise InputError(_ONLY_TO_PRUNE)
             yield item
 

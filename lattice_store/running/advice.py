@@ -7,18 +7,22 @@ from dataclasses import dataclass, field
 
 from lattice_store.model.language_model import MISSING_LOG10_PROB
 from lattice_store.model.lattice import Lattice
+from lattice_store.model.mixture import Mixture
+from lattice_store.search.expansion.network import expand
+from lattice_store.search.posteriors.forward_backward import forward_backward
 from lattice_store.search.scoring import Scoring
 from lattice_store.support.reporting import log
 from lattice_store.support.spelling import in_case
 
 _WORDS_SHOWN = 10
 _WORDS_KEPT = 10_000
+_PARTS = 1000
 
 
 @dataclass
 class Advice:
     lattices: Counter[str] = field(default_factory=Counter)  # by a warning that reads on from "N lattices: "
-    words: Counter[str] = field(default_factory=Counter)  # distinct words of each lattice, by what the model knows
+    words: Counter[str] = field(default_factory=Counter)  # thousandths of expected words, by what the model knows
     unknown: set[str] = field(default_factory=set)
     scored_as_unknown: bool = False
 
@@ -40,14 +44,22 @@ class Advice:
             )
         vocabulary = scoring.model.vocabulary
         unknown = [word for word in lattice.words if not scoring.model.knows(word)]
+        if not unknown:  # a rough count of its words will do, and saves a search
+            self.words["all"] += _PARTS * min(len(lattice.words), lattice.state_count // 2 + 1)
+            return
+        # By the recognizer's own scores, since the model would make its unknown words improbable.
+        counts = forward_backward(expand(lattice, Scoring(lattice.scales))).expected_word_counts()
+        weights = {word: round(_PARTS * counts[word]) for word in unknown}
         self.words.update(
-            all=len(lattice.words),
-            unknown=len(unknown),
-            lower=sum(in_case(word, "lower") in vocabulary for word in unknown),
-            upper=sum(word.upper() in vocabulary for word in unknown),
-            numbers=sum(word.isdigit() for word in unknown),
+            all=round(_PARTS * sum(counts.values())),
+            unknown=sum(weights.values()),
+            lower=sum(weight for word, weight in weights.items() if weight and in_case(word, "lower") in vocabulary),
+            upper=sum(weight for word, weight in weights.items() if weight and word.upper() in vocabulary),
+            numbers=sum(weight for word, weight in weights.items() if weight and word.isdigit()),
         )
-        self.unknown.update(unknown)
+        model = scoring.model.parts[0] if isinstance(scoring.model, Mixture) else scoring.model
+        if model.unknown_penalty is None:  # with one, unknown spellings are expected, and have a fair price
+            self.unknown.update(unknown)
         self.scored_as_unknown = scoring.model.unknown_id >= 0
 
     def add(self, other: Advice) -> None:
@@ -60,12 +72,8 @@ class Advice:
     def tell(self) -> None:
         for warning, number in self.lattices.items():
             log.warning("%s: %s", "1 lattice" if number == 1 else f"{number:,} lattices", warning)
-        if not self.unknown:
-            return
-        count = f"{len(self.unknown):,}" + (" or more" if len(self.unknown) >= _WORDS_KEPT else "")
-        shown = " ".join(sorted(self.unknown)[:_WORDS_SHOWN]) + (" ..." if len(self.unknown) > _WORDS_SHOWN else "")
-        score = "as <unk>" if self.scored_as_unknown else f"log10 {MISSING_LOG10_PROB:g}, since it has no <unk>"
-        log.warning("the language model lacks %s of the lattices' words, and scores each %s: %s", count, score, shown)
+        if self.unknown:
+            self._list_unknown()
         words, case = self.words, max("lower", "upper", key=self.words.__getitem__)
         if 2 * words[case] > words["unknown"]:
             log.warning("the lattices and the model differ in letter case; read the lattices with --case %s", case)
@@ -73,3 +81,9 @@ class Advice:
             log.warning("most words are numbers that the model lacks; read the lattices with --words SYMBOLS")
         elif 2 * words["unknown"] > words["all"]:
             log.warning("most words are unknown to the model; check --lm, and the lattices' --words and --encoding")
+
+    def _list_unknown(self) -> None:
+        count = f"{len(self.unknown):,}" + (" or more" if len(self.unknown) >= _WORDS_KEPT else "")
+        shown = " ".join(sorted(self.unknown)[:_WORDS_SHOWN]) + (" ..." if len(self.unknown) > _WORDS_SHOWN else "")
+        score = "as <unk>" if self.scored_as_unknown else f"log10 {MISSING_LOG10_PROB:g}, since it has no <unk>"
+        log.warning("the language model lacks %s of the lattices' words, and scores each %s: %s", count, score, shown)

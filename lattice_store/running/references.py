@@ -150,7 +150,7 @@ class References:
         lacking: list[str] = []
         items: Iterable[Item]
         if self.source.corpus is None:
-            items = self._with_reference(items_of(workspace, self.source), lacking)
+            items = self._with_reference(items_of(workspace, self.source, scorer), lacking)
         else:
             items = [it.ref for it in self.stored.values() if self.text_for(it.name)]
         for done in map_chunks(

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from rich.console import Console
+    from rich.progress import Progress
 
 log = logging.getLogger("lattice_store")
 
 _console: Console | None = None
+_bars: Progress | None = None  # while any is shown
 
 
 def show_progress_on(console: Console | None) -> None:
@@ -23,13 +25,25 @@ def show_progress_on(console: Console | None) -> None:
 
 @contextmanager
 def progress(description: str, total: int | None = None) -> Iterator[Callable[[int], None]]:
-    """Show a bar for the length of the block; call the yielded function with each amount done."""
+    """Show a bar for the length of the block; call the yielded function with each amount done.
+
+    One that is begun inside another is shown below it.
+    """
+    global _bars
     if _console is None or not _console.is_terminal:
         yield lambda amount: None
         return
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
     columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
-    with Progress(*columns, console=_console, transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task(description, total=total)
-        yield lambda amount: bar.advance(task, amount)
+    with ExitStack() as stack:
+        outer = _bars
+        bars = _bars = outer or stack.enter_context(
+            Progress(*columns, console=_console, transient=True, redirect_stdout=False)
+        )
+        task = bars.add_task(description, total=total)
+        try:
+            yield lambda amount: bars.advance(task, amount)
+        finally:
+            bars.remove_task(task)
+            _bars = outer if outer and outer.live.is_started else None

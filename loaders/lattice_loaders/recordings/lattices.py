@@ -44,8 +44,7 @@ def lattices_of_recording(file: InputFile, reading: Reading) -> Iterator[Lattice
     """A recording that is damaged in part gives a failure, and a lattice of the rest."""
     from lattice_store.recognizers.matrix_cache import digest_of, hear
 
-    recognizer = reading.recognizer or defaults.RECOGNIZER
-    recognizer = str(Path(recognizer).resolve()) if os.path.isdir(recognizer) else recognizer  # noqa: PTH112
+    recognizer = recognizer_of(reading)
     if reading.guide:
         reading.guide(_usual_lexicon(recognizer))  # a mistake in it shows before the network's minutes are spent
     if file.is_on_disk:
@@ -63,6 +62,12 @@ def lattices_of_recording(file: InputFile, reading: Reading) -> Iterator[Lattice
     yield attempt(
         file.name, None, file.stem, _lattice, file.stem, lambda: heard.matrix(reading.separator), reading, origin
     )
+
+
+def recognizer_of(reading: Reading) -> str:
+    """A name on the hub, or a folder's absolute path."""
+    name = reading.recognizer or defaults.RECOGNIZER
+    return str(Path(name).resolve()) if os.path.isdir(name) else name  # noqa: PTH112 (never raises)
 
 
 def _usual_lexicon(recognizer: str | None) -> str | None:
