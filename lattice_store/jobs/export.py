@@ -50,7 +50,11 @@ def export(
         raise InputError("give lattice files or --corpus")
     source = _with_files_listed(source)
     words = source.reading.words
-    paths = [it for it in (*source.inputs, words, scoring.lm, scoring.old_lm) if isinstance(it, str | PathLike)]
+    paths = [
+        it
+        for it in (*source.inputs, words, *scoring.lms, scoring.old_lm, scoring.hotwords)
+        if isinstance(it, str | PathLike)
+    ]
     symbols = read_symbols(words, source.reading.encoding) if words else None
     destination = Destination(str(output), to, Inputs(paths), symbols)
     scorer = make_scorer(workspace, scoring)
@@ -121,7 +125,9 @@ def _export_model(
 ) -> Table:
     if pruning or scoring != ScoringOptions(scoring.lm, scoring.lm_order, max_memory_mb=scoring.max_memory_mb):
         raise InputError("--to arpa writes a model as it is; of the scoring options it takes only --lm and --lm-order")
-    if source is None and scoring.lm is not None:
+    if len(scoring.lms) > 1:
+        raise InputError("no ARPA file scores as a mixture does; give one --lm")
+    if source is None and isinstance(scoring.lm, str):
         name = scoring.lm
         model = find_language_model(workspace, name).get(workspace)
     elif source and scoring.lm is None and len(source.inputs) == 1 and isinstance(source.inputs[0], str | PathLike):

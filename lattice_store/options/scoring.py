@@ -3,11 +3,33 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
 from typing import Any, Self
 
-from lattice_store.options.declaring import MODEL, Options, option
+from lattice_store.options.declaring import MODEL, Kind, Options, listed, model_name, option
 from lattice_store.options.shared import max_memory_option
 from lattice_store.support.errors import InputError
+
+MAX_MIXED_MODELS = 8
+
+
+def _models(given: Any) -> str | tuple[str, ...] | None:
+    if isinstance(given, Mapping):
+        raise InputError("lm is a mapping; give the models as a list, and their weights as lm_weights")
+    names = tuple(map(model_name, listed(given)))
+    return names[0] if len(names) == 1 else names or None
+
+
+def _numbers(given: Any) -> tuple[float, ...]:
+    try:
+        return tuple(map(float, given.split(",") if isinstance(given, str) else listed(given)))
+    except (TypeError, ValueError):
+        raise InputError(f"--lm-weights is {given!r}; give a number for each --lm, as in 0.8,0.2") from None
+
+
+def _file_or_lines(given: Any) -> Path | tuple[str, ...]:
+    return Path(given) if isinstance(given, str | PathLike) else tuple(given)
 
 
 @dataclass(frozen=True)
@@ -16,8 +38,14 @@ class ScoringOptions(Options):
 
     TOPIC = "Scoring"
 
-    lm: str | None = option(
-        None, "MODEL", "A file, a stored name or builtin:en-us. Replaces the lattice's LM scores.", kind=MODEL
+    lm: str | tuple[str, ...] | None = option(
+        None,
+        "MODEL",
+        "A file, a stored name or builtin:en-us. Replaces the lattice's LM scores. Several are interpolated.",
+        kind=Kind(list[str], "Files", _models),
+    )
+    lm_weights: tuple[float, ...] | None = option(
+        None, "X,X...", "The share of each --lm. Default: equal.", kind=Kind(str, "str | Sequence[float]", _numbers)
     )
     lm_order: int | None = option(None, "N", "Ignore longer n-grams.", within=(1, math.inf))
     old_lm: str | None = option(None, "MODEL", "Take this first-pass model out, and keep the rest.", kind=MODEL)
@@ -29,6 +57,12 @@ class ScoringOptions(Options):
         "X",
         "What each letter of an unknown word costs. Default: the lattice's; else the word scores as <unk>.",
         within=(-1000, 1000),
+    )
+    hotwords: Path | tuple[str, ...] | None = option(
+        None, "FILE", "Favour these words and phrases, one a line.", kind=Kind(Path, "File | Names", _file_or_lines)
+    )
+    hotword_weight: float | None = option(
+        None, "X", "Added for each letter of a hotword. Default: 1.5 times the LM scale.", within=(0, 10**6)
     )
     posterior_scale: float | None = option(
         None, "X", "Posteriors use score / X. Default: the LM scale.", within=(1e-9, math.inf)
@@ -44,10 +78,25 @@ class ScoringOptions(Options):
     def from_keywords(cls, given: Mapping[str, Any], **values: Any) -> Self:
         return super().from_keywords(given, encoding=given.get("encoding"), **values)
 
+    @property
+    def lms(self) -> tuple[str, ...]:
+        return () if self.lm is None else listed(self.lm)
+
     def check(self) -> None:
         for flag, value in ("--lm-order", self.lm_order), ("--old-lm", self.old_lm), ("--beam", self.beam):
             if value is not None and self.lm is None:
                 raise InputError(f"{flag} needs a language model; give --lm too")
+        if len(self.lms) > MAX_MIXED_MODELS:
+            raise InputError(f"--lm is given {len(self.lms)} times; at most {MAX_MIXED_MODELS} models are mixed")
+        if len(self.lms) > 1 and self.beam is not None:
+            raise InputError("several --lm are always searched exactly; leave out --beam")
+        if (weights := self.lm_weights) is not None:
+            if len(weights) != len(self.lms):
+                raise InputError(f"--lm-weights has {len(weights)} numbers for {len(self.lms)} --lm; give one for each")
+            if not (all(it >= 0 for it in weights) and 0 < sum(weights) < math.inf):
+                raise InputError(f"--lm-weights is {weights}; give finite numbers of 0 or more, and not only 0")
+        if self.hotword_weight is not None and self.hotwords is None:
+            raise InputError("--hotword-weight needs a list of words; give --hotwords too")
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Choose the words that guide the search of a CTC matrix: --lexicon, else those of --lm."""
+"""Choose the words that guide the search of a CTC matrix: --lexicon, else those of --lm; and --hotwords."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from lattice_loaders.models.language_models import holds_a_model
 from lattice_loaders.opening.input_file import InputFile
 from lattice_store.options.reading import Reading
 from lattice_store.running.language_models import ModelRef, find_language_model
+from lattice_store.running.mixtures import MixtureRef, parts_of
 from lattice_store.running.scorer import Scorer
 from lattice_store.running.workspace import Workspace
 from lattice_store.support import defaults
@@ -17,6 +18,8 @@ from lattice_store.support.errors import InputError, LatticeStoreError
 
 if TYPE_CHECKING:
     from lattice_store.recognizers.ctc.lexicon import Lexicon
+
+_HOTWORD_BONUS_NATS = 4.0
 
 
 def guided(workspace: Workspace, reading: Reading, scorer: Scorer | None) -> Reading:
@@ -35,10 +38,17 @@ class _Guide:
         """`usual` is the model whose words serve if the user named none."""
         if usual not in self.made:
             try:
-                self.made[usual] = self._choose(usual)
+                self.made[usual] = self._with_hotwords(self._choose(usual))
             except InputError as error:  # it would be the same for every matrix, so it ends the batch
                 raise LatticeStoreError(str(error)) from None
         return self.made[usual]
+
+    def _with_hotwords(self, lexicon: Lexicon) -> Lexicon:
+        """A lexicon that prices no spelling ranks none above another, so there they need a bonus to stand out."""
+        if not (self.scorer and self.scorer.hotwords):
+            return lexicon
+        words = sorted(self.scorer.hotwords.get(self.workspace).words)
+        return lexicon.with_words(words, 0.0 if lexicon.prices_unknown else _HOTWORD_BONUS_NATS)
 
     def _choose(self, usual: str | None) -> Lexicon:
         from lattice_store.recognizers.ctc.lexicon import NO_LEXICON
@@ -55,11 +65,10 @@ class _Guide:
                     return self._of_list(file, is_scored=lm is not None)
         return self._of_model(find_language_model(self.workspace, str(name), self.reading.encoding))
 
-    def _of_model(self, ref: ModelRef) -> Lexicon:
+    def _of_model(self, ref: ModelRef | MixtureRef) -> Lexicon:
         from lattice_store.recognizers.ctc.lexicon import lexicon_of_models
 
-        model = ref.get(self.workspace)
-        parts = getattr(model, "parts", [model])  # of a mixture
+        parts = [part.get(self.workspace) for part in parts_of(ref)]
         return self.workspace.model(("lexicon", ref.name, ref.digest), lambda: lexicon_of_models(parts, ref.name))
 
     def _of_list(self, file: InputFile, is_scored: bool) -> Lexicon:

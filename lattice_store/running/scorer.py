@@ -8,11 +8,16 @@ from typing import Any
 from lattice_loaders.models.listed_ngrams import warn_of_missing_marks
 from lattice_store.model.language_model import LanguageModel
 from lattice_store.model.lattice import Lattice
+from lattice_store.model.mixture import Mixture
 from lattice_store.model.scales import Scales
+from lattice_store.options.declaring import listed
 from lattice_store.options.scoring import ScoringOptions
+from lattice_store.running.hotword_lists import HotwordList, find_hotwords, recorded_hotwords
 from lattice_store.running.language_models import ModelRef, find_language_model, looks_like_a_file
+from lattice_store.running.mixtures import MixtureRef, mixed, parts_of
 from lattice_store.running.workspace import Workspace
 from lattice_store.search.expansion.history_bounds import bounds_of, remember_bounds
+from lattice_store.search.hotwords import HOTWORD_SCORE, WEIGHT_PER_LM_SCALE
 from lattice_store.search.paths.annotated import subtract_model
 from lattice_store.search.scoring import Scoring
 
@@ -20,8 +25,9 @@ from lattice_store.search.scoring import Scoring
 @dataclass(frozen=True)
 class Scorer:
     options: ScoringOptions
-    lm: ModelRef | None = None
+    lm: ModelRef | MixtureRef | None = None
     old_lm: ModelRef | None = None
+    hotwords: HotwordList | None = None
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -29,8 +35,9 @@ class Scorer:
         settings = asdict(self.options)
         settings["search_beam"] = settings.pop("beam")
         del settings["max_memory_mb"], settings["encoding"]  # one changes no result, and digests show the other
-        for name, ref in ("lm", self.lm), ("old_lm", self.old_lm):
+        for name, ref in ("lm", self.lm), ("old_lm", self.old_lm), ("hotwords", self.hotwords):
             settings |= {name: ref.name, f"{name}_digest": ref.digest} if ref else {}
+        settings |= self.lm.settings if isinstance(self.lm, MixtureRef) else {"lm_weights": None}
         return {name: value for name, value in settings.items() if value is not None}
 
     def scales(self, own: Scales) -> Scales:
@@ -42,9 +49,14 @@ class Scorer:
         given = self.options.unknown_penalty
         return lattice.origin.unknown_penalty if given is None else abs(given)
 
+    def hotword_weight(self, scales: Scales) -> float:
+        given = self.options.hotword_weight
+        return WEIGHT_PER_LM_SCALE * (scales.lm_scale if scales.lm_scale > 0 else 1.0) if given is None else given
+
     def without_model(self, own: Scales) -> Scoring:
         return Scoring(
             scales=self.scales(own),
+            weights={HOTWORD_SCORE: self.hotword_weight(self.scales(own))} if self.hotwords else {},
             add_to_lattice_lm=self.old_lm is not None,
             posterior_scale=self.options.posterior_scale,
             full_history=self.options.full_history,
@@ -53,34 +65,42 @@ class Scorer:
         )
 
     def apply(self, workspace: Workspace, lattice: Lattice) -> tuple[Lattice, Scoring]:
-        """The lattice to search, which is a new one if an old model was taken out, and how to score it."""
-        options = self.options
-        model = self.lm.get(workspace) if self.lm else None
-        if self.lm and model and (order := options.lm_order):
-            whole = model
-            model = workspace.model(("lm", self.lm.digest, order), lambda: whole.limited_to(order))
-        if self.lm and model and (penalty := self.unknown_penalty(lattice)) is not None:
-            plain = model
-            model = workspace.model(("lm", self.lm.digest, model.order, penalty), lambda: _priced(plain, penalty))
+        """The lattice to search, which is a new one with an old model taken out or hotwords, and how to score it."""
+        model, max_memory_mb = self.model(workspace, self.unknown_penalty(lattice)), self.options.max_memory_mb
         if self.old_lm:
-            lattice = subtract_model(lattice, self.old_lm.get(workspace), options.max_memory_mb)
+            lattice = subtract_model(lattice, self.old_lm.get(workspace), max_memory_mb)
+        if self.hotwords:
+            lattice = self.hotwords.get(workspace).marked(lattice, max_memory_mb)
         return lattice, replace(self.without_model(lattice.scales), model=model)
 
+    def model(self, workspace: Workspace, unknown_penalty: float | None) -> LanguageModel | Mixture | None:
+        """That of --lm, at its order, with the price of unknown words, and with the hotwords that it lacks."""
+        lm, order, hotwords = self.lm, self.options.lm_order, self.hotwords
+        if lm is None or (order, unknown_penalty, hotwords) == (None, None, None):
+            return lm.get(workspace) if lm else None
 
-def _priced(model: LanguageModel, unknown_penalty: float) -> LanguageModel:
-    priced = model.with_unknown_penalty(unknown_penalty)
-    if isinstance(model, LanguageModel):  # and not a mixture
-        remember_bounds(priced, bounds_of(model))
-    return priced
+        def adapt(whole: LanguageModel) -> LanguageModel:
+            added_words = hotwords.get(workspace) if hotwords else ()
+            model = replace(whole.limited_to(order or whole.order), added_words=added_words)
+            model = model.with_unknown_penalty(unknown_penalty)
+            remember_bounds(model, bounds_of(whole))
+            return model
+
+        def fetch() -> LanguageModel | Mixture:
+            whole = lm.get(workspace)
+            return whole.with_each(adapt) if isinstance(whole, Mixture) else adapt(whole)
+
+        return workspace.model(("lm", lm.digest, order, unknown_penalty, hotwords and hotwords.digest), fetch)
 
 
 def make_scorer(workspace: Workspace, options: ScoringOptions) -> Scorer:
     """Every mistake in the options shows here, before any lattice is read."""
-    names = options.lm, options.old_lm
-    lm, old_lm = (None if it is None else find_language_model(workspace, it, options.encoding) for it in names)
-    scorer = Scorer(options, lm, old_lm)
+    hotwords = None if options.hotwords is None else find_hotwords(options.hotwords, options.encoding)
+    lm = mixed([find_language_model(workspace, it, options.encoding) for it in options.lms], options.lm_weights)
+    old_lm = None if options.old_lm is None else find_language_model(workspace, options.old_lm, options.encoding)
+    scorer = Scorer(options, lm, old_lm, hotwords)
     scorer.scales(Scales())
-    for ref in (lm, old_lm) if workspace.scheduler is None else ():
+    for ref in (*parts_of(lm), old_lm) if workspace.scheduler is None else ():
         if ref and not looks_like_a_file(ref.name):  # a file's were told when it was read
             warn_of_missing_marks(ref.name, ref.get(workspace).vocabulary)
     return scorer
@@ -90,6 +110,9 @@ def recorded_scorer(given: dict[str, Any], recorded: dict[str, Any], max_memory_
     """The scorer whose `settings` an expansion recorded, but for those that are given now."""
     settings = recorded | given
     names = [it.name for it in fields(ScoringOptions) if it.name in settings and it.name != "beam"]
-    options = ScoringOptions(**{name: settings[name] for name in names}, max_memory_mb=max_memory_mb)
-    refs = (ModelRef(settings[it], settings[f"{it}_digest"]) if it in settings else None for it in ("lm", "old_lm"))
-    return Scorer(options, *refs)
+    values = {name: tuple(it) if isinstance(it := settings[name], list) else it for name in names}
+    options = ScoringOptions(**values, max_memory_mb=max_memory_mb)
+    lm = mixed(list(map(ModelRef, options.lms, listed(settings.get("lm_digest", ())))), options.lm_weights)
+    old_lm = ModelRef(settings["old_lm"], settings["old_lm_digest"]) if "old_lm" in settings else None
+    hotwords = recorded_hotwords(settings["hotwords"], settings["hotwords_digest"]) if "hotwords" in settings else None
+    return Scorer(options, lm, old_lm, hotwords)

@@ -20,9 +20,12 @@ from lattice_store.support.errors import Failure, InputError
 _MODEL_SETTINGS = (
     "lm",
     "lm_digest",
+    "lm_weights",
     "lm_order",
     "old_lm",
     "old_lm_digest",
+    "hotwords",
+    "hotwords_digest",
     "full_history",
     "grammar",
     "grammar_digest",
@@ -35,7 +38,7 @@ def expansion_settings(database: Database, corpus: str, name: str) -> Row:
     if not rows:
         raise missing(database, "expansion", name, corpus)
     shared = zip(_MODEL_SETTINGS, zip(*(row["values"] for row in rows), strict=True), strict=True)
-    return {"expansion": name} | {key: it[0] for key, it in shared if len(set(it)) == 1 and it[0] is not None}
+    return {"expansion": name} | {key: it[0] for key, it in shared if it.count(it[0]) == len(it) and it[0] is not None}
 
 
 def on_expansions(tasks: list[Task], name: str) -> list[Task | Failure]:

@@ -14,7 +14,7 @@ from lattice_store.model.scales import LN_10, TICKS_PER_NAT
 from lattice_store.model.topology import group_by
 from lattice_store.search.expansion.history_kernel import Histories, first_history, has_room, step
 from lattice_store.search.expansion.kernel import DONE, EDGES, HISTORIES, LABELS, NODES, STATES, Tables, reach
-from lattice_store.search.expansion.tables import Room, empty_tables, empty_histories, fill_tables
+from lattice_store.search.expansion.tables import Room, empty_histories, empty_tables, fill_tables
 from lattice_store.search.scoring import Scoring
 from lattice_store.support.compiled import Floats, Ints, kernel
 
