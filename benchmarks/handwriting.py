@@ -56,7 +56,7 @@ def train_tagger(treebank):
 
 @cache
 def train_lm(treebank, order):
-    sentences = read_sentences(treebank, TextReading(case="lower", drop_punctuation=True))
+    sentences = read_sentences(treebank, TextReading(case="lower", drop_punctuation=True, split_tokens=True))
     return model_from_sentences(sentences, NGramSettings(order))
 
 

@@ -204,6 +204,35 @@ class _Reading(TypedDict, total=False):
     """logits, probabilities or log-probabilities. Default: found."""
 
 
+class _ReviewOptions(TypedDict, total=False):
+    run: str | None
+    """Show this run's words, with the scoring that made it."""
+    find: str | None
+    """Show this phrase's hits, to accept or reject."""
+    min_probability: float | None
+    """With --find, leave out less likely hits. Default: 0.0."""
+    max_hits: int | None
+    """With --find, keep the N likeliest hits. Default: 500."""
+    images: File | None
+    """The page image, or a folder of them by name."""
+    embed: bool | None
+    """Put the recordings and images inside, so that the page can be sent."""
+    references: File | Mapping[str, str] | None
+    """What was really said: text, trn, STM or any transcript. Default: the corpus's."""
+    ignore_case: bool | None
+    """Words that differ in letter case only are equal."""
+    normalize: Literal['none', 'basic', 'english'] | None
+    """basic drops case and punctuation; english also unifies numbers and spellings; or none."""
+    unit: Literal['word', 'char'] | None
+    """word, or char for the character error rate. Default: word."""
+    sclite: bool | None
+    """Align and count as sclite does. It ignores case."""
+    optional_words: bool | None
+    """A word in brackets, as (uh), may be left out: sclite's -D."""
+    fragments: bool | None
+    """A fragment, as th-, matches a word that it begins or ends: sclite's -F."""
+
+
 class _ScoreOptions(TypedDict, total=False):
     alignments: bool | None
     """Show each lattice's words and errors."""
@@ -350,6 +379,8 @@ class _TextReading(TypedDict, total=False):
     """Fold the words to lower or upper."""
     drop_punctuation: bool | None
     """Leave out tokens with no letter or digit."""
+    split_tokens: bool | None
+    """Of CoNLL-U, take a multiword token's parts, as a tagger does."""
 
 
 class _TrainLmOptions(TypedDict, total=False):
@@ -441,6 +472,10 @@ class LoadLmKeywords(_LoadLmOptions):
 
 
 class LoadReferencesKeywords(_LoadReferencesOptions):
+    pass
+
+
+class ReviewKeywords(_Source, _ScoringOptions, _ReviewOptions):
     pass
 
 

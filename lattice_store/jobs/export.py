@@ -104,7 +104,7 @@ class _Work:
             return self._noted(task, replace(lattice, scales=task.scorer.scales(lattice.scales)))
         expansion = expand(*task.scorer.apply(task.workspace, lattice)) if self.pruning else task.expansion
         if is_network:
-            return Export(lattice, confusion_network(forward_backward(expansion)).slots)
+            return self._noted(task, lattice)._replace(slots=confusion_network(forward_backward(expansion)).slots)
         try:
             return self._noted(task, annotated_graph(expansion).graph)
         except InputError:

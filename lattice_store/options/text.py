@@ -17,6 +17,7 @@ class TextReading(Options):
     case: Literal["lower", "upper"] | None = option(None, "CASE", "Fold the words to lower or upper.")
     drop_punctuation: bool = option(False, None, "Leave out tokens with no letter or digit.")
     tags: TagSet = "penn"  # the column of CoNLL-U
+    split_tokens: bool = option(False, None, "Of CoNLL-U, take a multiword token's parts, as a tagger does.")
 
 
 @dataclass(frozen=True)

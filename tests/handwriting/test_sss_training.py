@@ -115,7 +115,9 @@ def test_combined_passes_its_target_on_the_handwriting(shared, treebank_tagger):
         lattices = read_lattices(shared / f"handwriting/{name}.tsv", Reading())
         return [Example(trellis_of(lattice), references[lattice.id].split()) for lattice in lattices]
 
-    text = read_sentences(shared / "tagged/ewt-train.conllu.gz", TextReading(case="lower", drop_punctuation=True))
+    text = read_sentences(
+        shared / "tagged/ewt-train.conllu.gz", TextReading(case="lower", drop_punctuation=True, split_tokens=True)
+    )
     model = train_sss(read("train")[:100], treebank_tagger, model_from_sentences(text, NGramSettings()), SssSettings())
     right = [
         found == truth

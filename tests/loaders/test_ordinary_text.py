@@ -63,7 +63,8 @@ def test_the_encoding_reaches_a_model_that_is_not_utf8(encoding, save, cli):
 def test_a_model_gets_the_written_tokens_and_a_tagger_their_parts(save):
     path = save(conllu("1-2|Zum", "1|Zu", "2|dem", "2.1|ist", "3|Hafen", "1-2|im", "1|in", "2|dem"), "text.conllu")
     assert list(read_sentences(path, TextReading())) == [["Zum", "Hafen"], ["im"]]
-    assert list(read_word_lines(path)) == [["Zu", "dem", "Hafen"], ["in", "dem"]]
+    parts = [["Zu", "dem", "Hafen"], ["in", "dem"]]
+    assert list(read_word_lines(path)) == list(read_sentences(path, TextReading(split_tokens=True))) == parts
     assert [len(it) for it in read_tagged(path, TextReading())] == [3, 2]
 
 

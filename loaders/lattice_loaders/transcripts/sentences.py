@@ -44,7 +44,7 @@ def read_word_lines(path: str | PathLike[str], encoding: str | None = None) -> I
 
 def read_sentences(path: str | PathLike[str], reading: TextReading) -> Iterator[list[str]]:
     """For an n-gram model: no sentence is empty, and a sentence mark in the text parts sentences as a line end does."""
-    for line in _word_lines(path, reading.encoding, _written_words):
+    for line in _word_lines(path, reading.encoding, lambda rows: _written_words(rows, reading.split_tokens)):
         for is_mark, words in groupby(map(with_standard_mark, line), (BEGIN, END).__contains__):
             if not is_mark and (kept := [spelt for word in words if (spelt := spelling(word, reading))]):
                 yield kept
@@ -64,10 +64,10 @@ def _syntactic(rows: _Rows) -> _Rows:
     return [(number, row) for number, row in rows if "-" not in row[0]]
 
 
-def _written_words(rows: _Rows) -> list[str]:
+def _written_words(rows: _Rows, split_tokens: bool) -> list[str]:
     """As a recognizer writes them: a multiword token such as Spanish `al`, in the place of its parts `a` and `el`."""
     words, last_covered = [], 0
-    for _, row in rows:
+    for _, row in _syntactic(rows) if split_tokens else rows:
         first, _, last = row[0].partition("-")
         if int(first) > last_covered:
             words += split_fields(plain_spaces(row[1]))
