@@ -123,7 +123,7 @@ class _Work:
 def _export_model(
     workspace: Workspace, source: Source | None, scoring: ScoringOptions, pruning: Pruning, output: Path
 ) -> Table:
-    if pruning or scoring != ScoringOptions(scoring.lm, scoring.lm_order, max_memory_mb=scoring.max_memory_mb):
+    if pruning or replace(scoring, lm=None, lm_order=None) != ScoringOptions(max_memory_mb=scoring.max_memory_mb):
         raise InputError("--to arpa writes a model as it is; of the scoring options it takes only --lm and --lm-order")
     if len(scoring.lms) > 1:
         raise InputError("no ARPA file scores as a mixture does; give one --lm")

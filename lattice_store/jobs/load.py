@@ -36,20 +36,21 @@ def load(
     options: LoadOptions,
     is_decoded_next: bool = False,
 ) -> Table:
-    """`scoring` decides only what is pruned, and its model's words guide the search of CTC matrices.
+    """`scoring` decides only what is pruned, and its model's words and hotwords guide the search of CTC matrices.
 
     The arcs that stay keep their own scores. With `is_decoded_next`, the scoring has another use, so none is refused.
     """
     source = Source(tuple(inputs), reading)
     check_name("corpus", corpus)
     is_unused = not (pruning or is_decoded_next)
-    if is_unused and replace(scoring, lm=None) != ScoringOptions(max_memory_mb=scoring.max_memory_mb):
+    guiding = ScoringOptions(lm=scoring.lm, lm_weights=scoring.lm_weights, hotwords=scoring.hotwords)
+    if is_unused and scoring != replace(guiding, max_memory_mb=scoring.max_memory_mb):
         raise InputError(_ONLY_TO_PRUNE)
     scorer = make_scorer(workspace, scoring)
 
     def items() -> Iterator[Lattice | Failure]:
         for item in read_inputs(workspace, source, scorer):
-            if is_unused and scorer.lm and isinstance(item, Lattice) and item.origin.lattice_beam is None:
+            if is_unused and (scorer.lm or scorer.hotwords) and isinstance(item, Lattice) and item.origin.lattice_beam is None:
                 raise InputError(_ONLY_TO_PRUNE)
             yield item
 
