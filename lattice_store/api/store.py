@@ -25,6 +25,7 @@ from lattice_store.jobs.load import load
 from lattice_store.jobs.load_lm import load_lm
 from lattice_store.jobs.load_references import load_references
 from lattice_store.jobs.query import query
+from lattice_store.jobs.review import review
 from lattice_store.jobs.score import score
 from lattice_store.jobs.tag import tag
 from lattice_store.jobs.train_lm import train_lm
@@ -40,14 +41,17 @@ from lattice_store.options.handwriting import SssSettings, TrainSssOptions
 from lattice_store.options.loading import LoadLmOptions, LoadOptions, LoadReferencesOptions
 from lattice_store.options.ngrams import NGramSettings, TrainLmOptions
 from lattice_store.options.reading import Reading, Source
+from lattice_store.options.reviewing import ReviewOptions
 from lattice_store.options.saving import Target
 from lattice_store.options.scoring import Pruning, ScoringOptions
 from lattice_store.options.searching import ExpandOptions, FindOptions, GraphOptions
 from lattice_store.options.text import TaggerOptions, TagOptions, TextReading
 from lattice_store.options.tuning import TuneOptions
+from lattice_store.pictures.review.page import ReviewPage
 from lattice_store.running.workspace import Workspace
 from lattice_store.server.connection import Connection
 from lattice_store.support import defaults
+from lattice_store.support.errors import BatchError
 from lattice_store.support.kinds import Kind
 
 
@@ -204,6 +208,16 @@ class Store:
         """Write a picture of one lattice, or of its expansion."""
         given = Given(options, keywords.DrawKeywords, inputs)
         return frame_of(draw(self._workspace, given(Source), Path(output), given(ScoringOptions), given(DrawOptions)))
+
+    def review(
+        self, inputs: Inputs | None = None, *, output: File | None = None, **options: Unpack[keywords.ReviewKeywords]
+    ) -> ReviewPage:
+        """The page on which to check a transcript. A notebook shows it; with `output` it is written to that file."""
+        given, path = Given(options, keywords.ReviewKeywords, inputs), None if output is None else Path(output)
+        page, failures = review(self._workspace, given(Source), path, given(ScoringOptions), given(ReviewOptions))
+        if failures:
+            raise BatchError(failures, page)
+        return page
 
     def entropy(self, texts: Files, lm: Files, **options: Unpack[keywords.EntropyKeywords]) -> pd.DataFrame:
         """Cross-entropy, perplexity and unknown words, a row a model. Give one text, or one for each model."""

@@ -7,7 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Self
 
-from lattice_store.options.declaring import MODEL, Kind, Options, listed, model_name, option
+from lattice_store.options.declaring import FILE, MODEL, Kind, Options, listed, model_name, option
 from lattice_store.options.shared import max_memory_option
 from lattice_store.support.errors import InputError
 
@@ -71,6 +71,7 @@ class ScoringOptions(Options):
     beam: float | None = option(
         None, "X", "Drop histories X below the best at their state: faster, but not exact.", within=(0, 10**9)
     )
+    audio: Path | None = option(None, "PATH", "The recording, or a folder of them named by id.", kind=FILE)
     max_memory_mb: int = max_memory_option()
     encoding: str | None = field(default=None, compare=False)  # --encoding, for those of its files that are not UTF-8
 

@@ -37,6 +37,11 @@ class Recording:
         with self._open() as (container, stream):
             return _duration(stream) or (container.duration / 1e6 if container.duration else None)
 
+    @property
+    def codec(self) -> str:
+        with self._open() as (_, stream):
+            return str(stream.codec_context.codec.canonical_name)
+
     def blocks(self, start_seconds: float = 0.0, end_seconds: float | None = None) -> Iterator[Samples]:
         """About a second each. Times count from the start of the file, which for a video may be before its sound."""
         first, last = (

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable
 from pathlib import Path, PureWindowsPath
 
@@ -40,6 +41,5 @@ def _names(stems: Iterable[str | None], suffixes: tuple[str, ...]) -> list[str]:
 
 
 def _first_file(folders: Iterable[Path], names: list[str]) -> Path | None:
-    from os.path import isfile  # unlike Path.is_file, it takes a name that is too long as absent
-
-    return next((folder / name for folder in folders for name in names if isfile(folder / name)), None)
+    paths = (folder / name for folder in folders for name in names)
+    return next(filter(os.path.isfile, paths), None)  # unlike Path.is_file, it never raises

@@ -35,6 +35,7 @@ class Scorer:
         settings = asdict(self.options)
         settings["search_beam"] = settings.pop("beam")
         del settings["max_memory_mb"], settings["encoding"]  # one changes no result, and digests show the other
+        del settings["audio"]  # only where the recordings are
         for name, ref in ("lm", self.lm), ("old_lm", self.old_lm), ("hotwords", self.hotwords):
             settings |= {name: ref.name, f"{name}_digest": ref.digest} if ref else {}
         settings |= self.lm.settings if isinstance(self.lm, MixtureRef) else {"lm_weights": None}

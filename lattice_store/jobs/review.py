@@ -1,0 +1,173 @@
+"""Write the page on which a person hears, checks and mends a transcript, or judges a phrase's hits."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path, PureWindowsPath
+from typing import NamedTuple
+
+from lattice_loaders.opening.output_file import STANDARD_OUTPUT
+from lattice_store.jobs.find import Search, candidates, phrases_of
+from lattice_store.methods.registry import make_decoder
+from lattice_store.model import path as paths
+from lattice_store.options.decoding import DecodeOptions
+from lattice_store.options.reading import Source
+from lattice_store.options.reviewing import ReviewOptions
+from lattice_store.options.scoring import ScoringOptions
+from lattice_store.options.searching import FindOptions
+from lattice_store.pictures.review.content import PageImage, Section, Sound
+from lattice_store.pictures.review.errors import mark_errors
+from lattice_store.pictures.review.page import ReviewPage
+from lattice_store.pictures.review.places import excerpt, paragraphs_of, places_of, spelling_of
+from lattice_store.running.chunks import Item, items_of
+from lattice_store.running.decoder import Decoder
+from lattice_store.running.media_files import image_of, recording_of
+from lattice_store.running.picture_files import write_picture
+from lattice_store.running.references import References, warn_of
+from lattice_store.running.scorer import Scorer, make_scorer, recorded_scorer
+from lattice_store.running.tasks import Task, map_lattices
+from lattice_store.running.workspace import Workspace
+from lattice_store.support.errors import Failure, InputError, file_error
+from lattice_store.support.reporting import log
+
+
+class Review(NamedTuple):
+    page: ReviewPage
+    failures: list[Failure]  # the lattices that it lacks
+
+
+def review(
+    workspace: Workspace, source: Source, output: Path | None, scoring: ScoringOptions, options: ReviewOptions
+) -> Review:
+    """With no `output`, no file is written."""
+    _check(source, output, scoring, options)
+    scorer, run = make_scorer(workspace, scoring), None
+    if options.run is not None:
+        scorer, run = _stored_run(workspace, str(source.corpus), options.run, scorer)
+    maker = _Maker(make_decoder(workspace, scorer, DecodeOptions()), scoring.audio, options.images)
+    if options.find is None:
+        references = References.of(workspace, source, options.comparing, scoring.max_memory_mb)
+        items, work = items_of(workspace, source, scorer), partial(maker.transcript, run, references)
+    else:
+        phrases = phrases_of(options.find, FindOptions(), source.reading, scoring.encoding)
+        search = Search(phrases, options.comparing.ignore_case, options.min_probability)
+        items, work = candidates(workspace, source, search, scorer), partial(maker.hits, search)
+    if run is not None and not source.lattice_ids:
+        items = _among(items, run)
+    results = list(map_lattices(workspace, items, scorer, work, "Reviewing"))
+    failures = [it for it in results if isinstance(it, Failure)]
+    sections = [section for it in results if not isinstance(it, Failure) for section in it]
+    if not sections and (failures or options.find is None):
+        raise InputError("\n".join(it.message for it in failures) or "the source has no lattice; check it")
+    sections = _with_own_recordings(sections, scoring.audio)
+    if options.find is not None:
+        sections = _likeliest(sections, options)
+    elif options.comparing.references is not None:
+        warn_of([it.id for it in sections if not it.has_reference], "no reference")
+    page = ReviewPage(_title(source, options, sections), sections, options.find)
+    if output is not None:
+        write_picture(output, page.html(None if options.embed else output.absolute().parent).encode())
+    return Review(page, failures)
+
+
+def _check(source: Source, output: Path | None, scoring: ScoringOptions, options: ReviewOptions) -> None:
+    if output is not None and str(output) != STANDARD_OUTPUT and output.suffix.lower() not in (".html", ".htm"):
+        raise file_error(output, None, "names no web page; end the name in .html")
+    if options.run is not None and source.corpus is None:
+        raise InputError("--run needs stored lattices; give --corpus")
+    for flag, path in ("--audio", scoring.audio), ("--images", options.images):
+        if path is not None and not path.exists():
+            raise file_error(path, None, f"no such file or folder; check {flag}")
+
+
+def _stored_run(workspace: Workspace, corpus: str, name: str, given: Scorer) -> tuple[Scorer, dict[str, paths.Path]]:
+    """The scoring that gives the rivals of the run's words, and its best paths by lattice."""
+    from lattice_store.store.runs import find_run, read_paths
+
+    run = find_run(workspace.database, corpus, name)
+    scorer = recorded_scorer(
+        given.settings | {"audio": given.options.audio}, run.properties, given.options.max_memory_mb
+    )
+    try:
+        for model in filter(None, (scorer.lm, scorer.old_lm)):
+            model.get(workspace)
+    except InputError as error:
+        raise InputError(f"run '{name}' was made with a model that is gone, so give it with --lm: {error}") from None
+    return scorer, {path.lattice: path for path in read_paths(workspace.database, run, max_rank=1)}
+
+
+def _among(items: Iterable[Item], run: Mapping[str, paths.Path]) -> list[Item]:
+    return [it for it in items if isinstance(it, Failure) or it.id in run]
+
+
+@dataclass(frozen=True)
+class _Maker:
+    decoder: Decoder
+    audio: Path | None
+    images: Path | None
+
+    def transcript(self, run: Mapping[str, paths.Path] | None, references: References, task: Task) -> list[Section]:
+        path = self.decoder.decode(task)[0] if run is None else run.get(task.lattice.id)
+        if path is None:
+            raise InputError(f"the run has no path for lattice {task.lattice.id}; decode it, or leave out --run")
+        places = places_of(path.tokens, task.posteriors)
+        if (reference := references.get(task.lattice)) is not None:
+            mark_errors(places, path.tokens, reference, task.lattice)
+        paragraphs = paragraphs_of(path.tokens, places)
+        return [replace(self._empty(task), paragraphs=paragraphs, has_reference=reference is not None)]
+
+    def hits(self, search: Search, task: Task) -> list[Section]:
+        hits = [
+            hit for _, match in search.matches(task) for hit in match.hits if hit.posterior >= search.min_probability
+        ]
+        if not hits:
+            return []
+        places, section = places_of(self.decoder.decode(task)[0].tokens, task.posteriors), self._empty(task)
+        return [excerpt(section, places, hit) for hit in hits]
+
+    def _empty(self, task: Task) -> Section:
+        lattice, origin, recording = task.lattice, task.lattice.origin, None
+        image = image_of(lattice, self.images)
+        if "box" in lattice.annotations and image is None:
+            task.advice.note("no page image was found, so words have no cut-outs; give --images")
+        try:
+            recording = None if "box" in lattice.annotations else recording_of(lattice, self.audio)
+        except InputError as error:
+            log.warning("%s. The page goes without it.", error)
+        if recording is None and (self.audio or origin.audio):
+            task.advice.note(
+                "no recording was found, so it cannot be heard; give --audio a folder with files named by id"
+            )
+        title = origin.recording or PureWindowsPath(origin.image or "").name or lattice.id
+        sound = recording and Sound(recording.absolute())
+        page = image and PageImage(image.absolute(), origin.image_width, origin.image_height)
+        return Section(lattice.id, title, lattice.digest, [], *spelling_of(lattice), sound=sound, image=page)
+
+
+def _with_own_recordings(sections: list[Section], audio: Path | None) -> list[Section]:
+    """One file is the recording of the only transcript, or among several, of that which has its name."""
+    if audio is None or audio.is_dir() or len({it.title for it in sections}) == 1:
+        return sections
+    own = [audio.stem in (it.id, it.title) for it in sections]
+    warn_of([it.id for it, has in zip(sections, own, strict=True) if not has], "no recording; give --audio a folder")
+    return [it if has else replace(it, sound=None) for it, has in zip(sections, own, strict=True)]
+
+
+def _likeliest(sections: Sequence[Section], options: ReviewOptions) -> list[Section]:
+    if not sections:
+        log.info("no lattice holds '%s'", options.find)
+    if len(sections) > options.max_hits:
+        log.info("the page has the %d likeliest of %d hits; see --max-hits", options.max_hits, len(sections))
+    return sorted(sections, key=lambda it: -it.hit.probability if it.hit else 0)[: options.max_hits]
+
+
+def _title(source: Source, options: ReviewOptions, sections: Sequence[Section]) -> str:
+    titles = list(dict.fromkeys(it.title for it in sections))
+    name = source.corpus or (titles[0] if len(titles) == 1 else "")
+    if not name:
+        files = [Path(it).absolute().name for it in source.inputs if isinstance(it, str | Path)]
+        name = files[0] if len(files) == 1 else f"{len(titles):,} transcripts"
+    name += "" if options.run is None else f" · {options.run}"
+    return name if options.find is None else f"“{options.find}” in {name}"
