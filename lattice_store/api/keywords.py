@@ -287,6 +287,8 @@ class _ScoringOptions(TypedDict, total=False):
     """Keep N-1 words of history even where fewer would do."""
     beam: float | None
     """Drop histories X below the best at their state: faster, but not exact."""
+    audio: File | None
+    """The recording, or a folder of them named by id."""
     max_memory_mb: int | None
     """Refuse a lattice whose search needs more. Default: 1000."""
 

@@ -31,6 +31,7 @@ from lattice_store.jobs.tag import tag
 from lattice_store.jobs.train_lm import train_lm
 from lattice_store.jobs.train_sss import train_sss
 from lattice_store.jobs.train_tagger import train_tagger
+from lattice_store.jobs.transcribe import transcribe
 from lattice_store.jobs.tune import tune
 from lattice_store.model.graphs import WordGraph
 from lattice_store.options.declaring import listed, model_name
@@ -46,6 +47,7 @@ from lattice_store.options.saving import Target
 from lattice_store.options.scoring import Pruning, ScoringOptions
 from lattice_store.options.searching import ExpandOptions, FindOptions, GraphOptions
 from lattice_store.options.text import TaggerOptions, TagOptions, TextReading
+from lattice_store.options.transcribing import TranscribeOptions
 from lattice_store.options.tuning import TuneOptions
 from lattice_store.pictures.review.page import ReviewPage
 from lattice_store.running.workspace import Workspace
@@ -63,7 +65,8 @@ class Store:
     ...     paths = store.decode(corpus="calls", lm="model.arpa", nbest=10, run="rescored")
 
     Methods take the options of their commands as keywords, and return the commands' JSON Lines fields as a DataFrame.
-    `inputs` is a file, a folder, a DataFrame, a networkx graph, or a list of those. If some items of a batch fail, the
+    `inputs` is a file, a folder, a DataFrame, a networkx graph, a CTC matrix as an array, or a list of those.
+    If some items of a batch fail, the
     rest are done, and `BatchError` is raised with `failures` and `results`.
 
     Parameters
@@ -138,6 +141,13 @@ class Store:
         """The best paths, a row each. With `corpus` they are written back, and `attrs["run"]` names the run."""
         given = Given(options, keywords.DecodeKeywords, inputs)
         return frame_of(decode(self._workspace, given(Source), given(ScoringOptions), given(DecodeOptions)))
+
+    def transcribe(self, inputs: Inputs, **options: Unpack[keywords.TranscribeKeywords]) -> pd.DataFrame:
+        """The text of recordings, as `decode` gives it. With `corpus`, store the lattices and the run `attrs["run"]`."""
+        given = Given(options, keywords.TranscribeKeywords)
+        return frame_of(
+            transcribe(self._workspace, listed(inputs), given(Reading), given(ScoringOptions), given(TranscribeOptions))
+        )
 
     def find(
         self,

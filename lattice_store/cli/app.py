@@ -153,5 +153,6 @@ def main() -> None:
         status = status or 1
     if status == _INTERRUPTED:
         _leave_interrupted()
-    gc.freeze()  # spares the exit its search for garbage
+    if "torch" not in sys.modules:  # its extensions would report what was frozen as leaked
+        gc.freeze()  # spares the exit its search for garbage
     sys.exit(status)

@@ -21,7 +21,7 @@ UNKNOWN_SPELLINGS = ("<unk>", "<UNK>")
 # What a word scores, before back-off weights, when the model lists neither it nor <unk>. KenLM uses the same value.
 MISSING_LOG10_PROB = -100.0
 # The same under an unknown penalty, which is then taken off for each letter.
-SPELLED_LOG10_PROB = -6.0
+SPELLED_LOG10_PROB = -5.0
 # What a word that was added to a model scores, before back-off weights: about what its rarest words do.
 ADDED_LOG10_PROB = -7.0
 ROOT = 0
