@@ -12,11 +12,9 @@ from lattice_store.evaluation.normalization import normalize, normalize_words
 from lattice_store.evaluation.notation import MARKS, NOTHING, OPEN, is_fragment, is_optional
 from lattice_store.evaluation.word_errors import ErrorCounts, Pair, Step
 from lattice_store.support.defaults import MAX_MEMORY_MB
-from lattice_store.support.spelling import fold_case, plain_form
+from lattice_store.support.spelling import fold_case, is_mark, plain_form
 
 Traced = tuple[str, range]  # a token, and the positions of the given tokens that it came from
-
-_plain_form = lru_cache(2**16)(plain_form)
 
 
 @dataclass(frozen=True)
@@ -113,6 +111,11 @@ class Matcher:
         if self.optional_words and is_optional(word):
             return [f"({letter})" for letter in self._letters(word[1:-1])]
         return word + " " * self.has_spaces
+
+
+@lru_cache(2**16)
+def _plain_form(word: str) -> str:
+    return "" if is_mark(word) else plain_form(word)
 
 
 def pair_at(step: Step, reference: Sequence[str], hypothesis: Sequence[str]) -> Pair:

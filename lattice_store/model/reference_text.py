@@ -6,7 +6,7 @@ import json
 from typing import Literal, NamedTuple
 
 from lattice_store.model.lattice import Lattice
-from lattice_store.support.spelling import plain_form
+from lattice_store.support.spelling import is_mark, plain_form
 
 IGNORED = "IGNORE_TIME_SEGMENT_IN_SCORING"
 
@@ -36,7 +36,9 @@ class ReferenceText(NamedTuple):
     def text(self) -> str:
         """All the words that are scored; of the style "written", in plain form."""
         text = " ".join(it.text for it in self.segments if it.text and not (self.style == "stm" and it.is_ignored))
-        return " ".join(map(plain_form, text.split(" "))) if self.style == "written" else text
+        return (
+            " ".join(plain_form(it) for it in text.split(" ") if not is_mark(it)) if self.style == "written" else text
+        )
 
     @classmethod
     def of_text(cls, key: str, text: str) -> ReferenceText:
@@ -58,13 +60,24 @@ class ScoredWord(NamedTuple):
     confidence: float | None = None
     middle_seconds: float | None = None
     has_exact_times: bool = True
+    is_joined: bool = False  # no space is written before it
 
     @classmethod
     def of(
-        cls, written: str, confidence: float | None, start: float | None, end: float | None, is_estimated: bool
+        cls,
+        written: str,
+        confidence: float | None,
+        start: float | None,
+        end: float | None,
+        is_estimated: bool,
+        is_joined: bool,
     ) -> ScoredWord:
         return cls(
-            written, confidence, None if start is None or end is None else start + (end - start) / 2, not is_estimated
+            written,
+            confidence,
+            None if start is None or end is None else start + (end - start) / 2,
+            not is_estimated,
+            is_joined,
         )
 
 
@@ -81,6 +94,4 @@ class Name(NamedTuple):
     @classmethod
     def of(cls, lattice: Lattice) -> Name:
         origin = lattice.origin
-        return cls(
-            lattice.id, origin.recording, origin.channel, origin.format, tuple(getattr(origin, "silence", 0) or ())
-        )
+        return cls(lattice.id, origin.recording, origin.channel, origin.format, tuple(origin.silence or ()))

@@ -17,7 +17,8 @@ from lattice_store.model.lattice import Lattice
 from lattice_store.model.path import Path
 from lattice_store.model.reference_text import Name, ScoredWord
 from lattice_store.running.chunks import read_inputs
-from lattice_store.running.references import References, Spoken, warn_of
+from lattice_store.running.decoder import Decoder
+from lattice_store.running.references import References, warn_of
 from lattice_store.running.scorer import Scorer
 from lattice_store.running.tasks import Task, map_lattices
 from lattice_store.running.workspace import Workspace
@@ -38,15 +39,10 @@ def run_hypotheses(workspace: Workspace, references: References, run: str) -> li
     paths = best_words(workspace.database, find_run(workspace.database, str(references.source.corpus), run))
     no_path = [key for key in references.stored if key not in paths]
     warn_of(no_path, f"no path in run '{run}', so every reference word counts as deleted")
-    hypotheses = []
-    for key, (_, name, _) in references.stored.items():
-        heard = None
-        if key in paths:
-            text, words = paths[key]
-            is_edited = "".join(it.written for it in words).replace(" ", "") != text.replace(" ", "")
-            heard = _heard(text if is_edited else words, references.spoken(name))
-        hypotheses.append(Hypothesis(name, heard))
-    return hypotheses
+    return [
+        Hypothesis(name, _heard(references, name, paths[key]) if key in paths else None)
+        for key, (_, name, _) in references.stored.items()
+    ]
 
 
 def file_hypotheses(
@@ -54,27 +50,26 @@ def file_hypotheses(
     references: References,
     inputs: Iterable[Any],
     scorer: Scorer,
-    decode: Callable[[], Callable[[Task], list[Path]]],
+    make_decoder: Callable[[], Decoder],
     with_oracle: bool = False,
 ) -> Iterator[Hypothesis | Failure]:
-    """`decode` makes the search for files that hold lattices. A transcript is scored with no search."""
+    """A decoder is made only if some file holds lattices. A transcript is scored with no search."""
     source = references.source
     lattice_inputs = []
     for given in inputs:
         try:
-            for file in find_files([given]) if isinstance(given, str | os.PathLike) else [given]:
+            for file in find_files([given], source.reading.format) if isinstance(given, str | os.PathLike) else [given]:
                 entries = read_entries(file, source.reading) if isinstance(file, os.PathLike) else None
                 if entries is None:
                     lattice_inputs.append(file)
                     continue
-                for entry in entries:
-                    yield entry if isinstance(entry, Failure) else _of_entry(references, entry, with_oracle)
+                yield from (_of_entry(references, entry, with_oracle) for entry in entries)
         except InputError as error:
             yield Failure(str(given), str(error))
     if lattice_inputs:
-        items = read_inputs(replace(source, inputs=tuple(lattice_inputs), lattice_ids=()))
+        items = read_inputs(workspace, replace(source, inputs=tuple(lattice_inputs), lattice_ids=()), scorer)
         chosen = (it for it in items if not isinstance(it, Lattice) or it.id in (source.lattice_ids or [it.id]))
-        work = partial(_decoded, references.for_workers, decode(), with_oracle)
+        work = partial(_decoded, references.for_workers, make_decoder().decode, with_oracle)
         yield from map_lattices(workspace, chosen, scorer, work, "Decoding")
 
 
@@ -88,29 +83,36 @@ def _of_entry(references: References, entry: Entry, with_oracle: bool) -> Hypoth
     fewest = None
     if with_oracle and entry.lattice is not None and (reference := references.get(lattice := entry.lattice())):
         fewest = oracle_of(reference, lattice)
-    return Hypothesis(entry.name, _heard(entry.words, references.spoken(entry.name)), entry.lattice is not None, fewest)
+    return Hypothesis(entry.name, _heard(references, entry.name, entry.words), entry.lattice is not None, fewest)
 
 
 def _decoded(references: References, decode: Callable[[Task], list[Path]], with_oracle: bool, task: Task) -> Hypothesis:
     name, paths = Name.of(task.lattice), decode(task)
     words = [
-        ScoredWord.of(it.written, it.confidence, it.start_seconds, it.end_seconds, "estimated_times" in it.annotations)
+        ScoredWord.of(
+            it.written,
+            it.confidence,
+            it.start_seconds,
+            it.end_seconds,
+            *map(it.annotations.__contains__, ("estimated_times", "joined")),
+        )
         for it in (paths[0].tokens if paths else ())
     ]
     reference = references.get(task.lattice) if with_oracle else None
-    return Hypothesis(
-        name, _heard(words, references.spoken(name)), True, reference and oracle_of(reference, task.lattice)
-    )
+    return Hypothesis(name, _heard(references, name, words), True, reference and oracle_of(reference, task.lattice))
 
 
-def _heard(words: str | list[ScoredWord], spoken: Spoken) -> Heard:
+def _heard(references: References, name: Name, words: str | list[ScoredWord]) -> Heard:
+    spoken = references.spoken(name)
     if isinstance(words, str):
         return Heard(spoken.tokens(words))
+    if references.comparing.unit == "char":
+        words = _as_spaced(words)
     kept = [(word, it) for it in words for label in words_of(it.written) if (word := spoken[label])]
     if not kept:
         return Heard([])
     tokens, held = zip(*kept, strict=True)
-    _, confidences, middles, are_exact = zip(*held, strict=True)
+    _, confidences, middles, are_exact, _ = zip(*held, strict=True)
     has_confidences, has_times = (column.count(None) < len(column) for column in (confidences, middles))
     return Heard(
         with_marks(list(tokens)),
@@ -118,3 +120,14 @@ def _heard(words: str | list[ScoredWord], spoken: Spoken) -> Heard:
         middles if has_times else None,
         2 * sum(are_exact) > len(are_exact),
     )
+
+
+def _as_spaced(words: list[ScoredWord]) -> list[ScoredWord]:
+    """Words that are written with no space between them, as in Chinese, have none among their characters."""
+    spaced: list[ScoredWord] = []
+    for word in words:
+        if word.is_joined and spaced:
+            spaced[-1] = spaced[-1]._replace(written=spaced[-1].written + word.written, confidence=None)
+        else:
+            spaced.append(word)
+    return spaced

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
 from lattice_loaders.lattices.common.labels import without_pronunciation, word_of
-from lattice_loaders.opening.input_file import words_of
-from lattice_loaders.transcripts.references import given_references, stem_of, style_of
+from lattice_loaders.opening.input_file import stem_of, words_of
+from lattice_loaders.transcripts.hypotheses import is_one_recording
+from lattice_loaders.transcripts.references import given_references, style_of
 from lattice_store.evaluation.matching import Matcher
 from lattice_store.evaluation.notation import first_reading, with_marks
 from lattice_store.evaluation.reference import Reference
@@ -76,13 +77,7 @@ class References:
             assert not isinstance(ref, Lattice)
             refs.append(ref)
         stored = {it.ref.id: it for it in stored_lattices(workspace.database, refs)} if refs else {}
-        texts = []
-        if comparing.references is not None:
-            texts = given_references(comparing.references, source.reading.encoding, stored.keys())
-        index = ReferenceIndex(texts)
-        match texts, source.inputs, comparing.references:  # one recording on each side: the files' names do not matter
-            case [text], [str() | os.PathLike() as given], Path() as file if text.id == stem_of(file):
-                index.aliases[stem_of(given)] = text
+        index = _given_index(source, comparing.references, stored.keys())
         return cls(source, replace(comparing, references=None), index, stored, max_memory_mb)
 
     def __bool__(self) -> bool:
@@ -113,7 +108,9 @@ class References:
 
     def spoken(self, name: Name) -> Spoken:
         if name.silence not in self._spoken:
-            self._spoken[name.silence] = Spoken(Reading(silence=(*self.source.reading.silence, *name.silence)))
+            self._spoken[name.silence] = Spoken(
+                replace(self.source.reading, silence=(*self.source.reading.silence, *name.silence))
+            )
         return self._spoken[name.silence]
 
     def matcher(self, style: str, name: Name) -> Matcher:
@@ -177,6 +174,20 @@ class References:
 
     def _name_of(self, lattice: Lattice) -> Name:
         return Name.of(lattice)._replace(is_plain="written" in lattice.annotations)
+
+
+def _given_index(source: Source, given: Path | Mapping[str, str] | None, ids: Collection[str]) -> ReferenceIndex:
+    """With one recording on each side, the names of the two files do not matter."""
+    if given is None:
+        return ReferenceIndex([])
+    files = [Path(it) for it in source.inputs if isinstance(it, str | os.PathLike)]
+    name = stem_of(given.name) if isinstance(given, Path) else ""
+    if 0 < len(files) <= 2 and (source.reading.format == "prose" or all(map(is_one_recording, files))):
+        ids = [name, *(stem_of(it.name) for it in files)]
+    index = ReferenceIndex(given_references(given, source.reading.encoding, ids))
+    if list(index.by_id) == [name] and len(files) <= 2:
+        index.aliases |= {stem_of(it.name): index.by_id[name] for it in files}
+    return index
 
 
 def _with_references(

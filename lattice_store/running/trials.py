@@ -5,9 +5,11 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Sequence
 from itertools import chain
+from pathlib import Path
 from typing import NamedTuple
 
-from lattice_loaders.transcripts.references import stem_of
+from lattice_loaders.opening.input_file import stem_of
+from lattice_store.evaluation.notation import is_optional
 from lattice_store.evaluation.reference import Heard, Reference
 from lattice_store.model.reference_text import Name, ReferenceText
 from lattice_store.running.hypotheses import Hypothesis
@@ -108,7 +110,7 @@ def _uncovered(
     unused = references.index.unused(it.reference.text for it in by_id.values())
     if not unused or references.source.lattice_ids:
         return []
-    named = {stem_of(it) for it in inputs if isinstance(it, str | os.PathLike) and not os.path.isdir(it)}  # noqa: PTH112
+    named = {stem_of(Path(it).name) for it in inputs if isinstance(it, str | os.PathLike) and not Path(it).is_dir()}
     are_named = all((it.name.recording or it.name.id) in named for it in chosen.values())
     if are_named or (references.comparing.sclite and unused[0].style == "text"):
         warn_of([it.id for it in unused], "no hypothesis, so left out of the counts", "reference")
@@ -145,9 +147,9 @@ def _hint(trials: list[Trial]) -> None:
         if word := next((it for it in said if it not in heard and plain_apostrophes(it) in plain), None):
             problem = "differs from the recognizer's word in its apostrophe only (U+2019 or the like, against U+0027)"
             log.warning("the reference word %s %s; see --normalize basic", word, problem)
-    if matcher.form == "none" and not matcher.optional_words and not matcher.sclite:
-        if word := next((it for it in said if len(it) > 2 and it[0] + it[-1] == "()" and it not in heard), None):
-            log.warning("reference words in brackets, such as %s, count as they are; see --optional-words", word)
+    bracketed = next((it for it in said if is_optional(it) and it not in heard), None)
+    if bracketed and matcher.form == "none" and not matcher.optional_words and not matcher.sclite:
+        log.warning("reference words in brackets, such as %s, count as they are; see --optional-words", bracketed)
 
 
 def check_case(said: Sequence[str], heard: set[str]) -> None:

@@ -18,12 +18,14 @@ class StoredLattice(NamedTuple):
     reference: ReferenceText | None
 
 
-def best_words(database: Database, run: StoredRun) -> dict[str, tuple[str, list[ScoredWord]]]:
-    """The text and the tokens of each first-ranked path, by lattice id."""
-    return {
-        row["lattice"]: (row["text"], [ScoredWord.of(*it) for it in row["words"]])
-        for row in database.read("best-words", run=run.node)
-    }
+def best_words(database: Database, run: StoredRun) -> dict[str, str | list[ScoredWord]]:
+    """The tokens of each first-ranked path, by lattice id; or its text, if someone has edited one and not the other."""
+    found: dict[str, str | list[ScoredWord]] = {}
+    for row in database.read("best-words", run=run.node):
+        words = [ScoredWord.of(*it) for it in row["words"]]
+        do_agree = "".join(it.written for it in words).replace(" ", "") == row["text"].replace(" ", "")
+        found[row["lattice"]] = words if do_agree or row["is_formatted"] else row["text"]
+    return found
 
 
 def stored_lattices(database: Database, refs: Sequence[LatticeRef]) -> list[StoredLattice]:

@@ -58,3 +58,8 @@ def plain_form(written: str) -> str:
 
 def _is_trimmed(character: str) -> bool:
     return unicodedata.category(character)[0] in "PZ" and character not in "%&#@"
+
+
+def is_mark(token: str) -> bool:
+    """Whether it is punctuation alone. Signs that are read out, such as % and &, are words."""
+    return not token.isalnum() and all(unicodedata.category(it)[0] == "P" and it not in "%&#@" for it in token)

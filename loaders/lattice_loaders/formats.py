@@ -72,6 +72,7 @@ FORMATS = {
     "openfst-transducer": _OPENFST,
     "k2": _OPENFST,
     "clp": _OPENFST,
+    "stm": Format("transcripts.stm", None, (), ("stm",), "texts"),
     "ctm": Format("transcripts.ctm", None, ("ctm",), (), "timed texts"),
     "trn": Format("transcripts.trn", None, (), ("trn",), "texts"),
     "text": Format("transcripts.plain_text", kind="texts"),

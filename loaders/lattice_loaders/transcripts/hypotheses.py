@@ -1,5 +1,85 @@
-Entry = tuple
+"""Transcripts as scoring takes them: as they are written, with no lattice made of them."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
+from typing import NamedTuple
+
+from lattice_loaders.finding import _detect as detected_format
+from lattice_loaders.finding import _format_name as format_name
+from lattice_loaders.formats import FORMATS, TRANSCRIPT_FORMATS
+from lattice_loaders.opening.input_file import InputFile
+from lattice_loaders.opening.tables import has_header
+from lattice_loaders.transcripts import plain_text, trn
+from lattice_loaders.transcripts.building import lattice_of
+from lattice_loaders.transcripts.model import Choice, Transcript
+from lattice_loaders.transcripts.nist import content_lines, flattened
+from lattice_loaders.transcripts.reading import reader_of
+from lattice_loaders.transcripts.references import COLUMNS, style_of, table_texts
+from lattice_loaders.transcripts.timing import with_times
+from lattice_store.model.lattice import Lattice
+from lattice_store.model.reference_text import Name, ScoredWord
+from lattice_store.options.reading import Reading
+from lattice_store.support.errors import InputError
+
+_NO_CONFIDENCE = -1  # as ROVER writes it
 
 
-def read_entries(path, reading):
-    return None
+class Entry(NamedTuple):
+    name: Name
+    words: str | list[ScoredWord]  # of an engine, its best reading; of NIST's formats, every alternative
+    lattice: Callable[[], Lattice] | None = None  # if an engine gave further readings
+
+
+def read_entries(path: os.PathLike[str], reading: Reading) -> list[Entry] | None:
+    """None for a file that holds lattices, or that they are made from. Raises `InputError`."""
+    given = reading.format and reading.format.lower()
+    if reading.join_pieces or (given and given not in TRANSCRIPT_FORMATS):
+        return None
+    with InputFile(path, reading.encoding) as file:
+        name = given or detected_format(file)
+        if name in (None, "text") and has_header(file, COLUMNS, separators="\t,;"):
+            texts = table_texts(file)
+        elif name in ("text", "trn") or (name is None and _may_be_text(file)):
+            texts = (trn if name == "trn" else plain_text).texts(file, content_lines(file))
+        elif name in TRANSCRIPT_FORMATS:
+            return [_entry(it, name, reading) for it in reader_of(name).transcripts(file, False)]
+        else:
+            name = format_name(file, reading)
+            if not os.path.isfile(path):  # noqa: PTH113 (never raises)
+                raise file.error(None, f"is a pipe, which can be read only once; give --from {name}")
+            return None
+        return [Entry(Name(key), text) for _, key, text in texts]
+
+
+def is_one_recording(path: os.PathLike[str]) -> bool:
+    """Whether a file is of a kind that is named after its recording."""
+    with suppress(InputError):
+        if os.path.isfile(path):  # noqa: PTH113 (never raises)
+            with InputFile(path) as file:
+                name = detected_format(file)
+            return name in ("subtitles", "textgrid") or FORMATS[name or "text"].kind in ("transcripts", "recordings")
+    return False
+
+
+def _may_be_text(file: InputFile) -> bool:
+    return bool(file.sample_lines) and file.sample_lines[0][0] not in '{[<\\"' and "\0" not in file.sample
+
+
+def _entry(transcript: Transcript, format_name: str, reading: Reading) -> Entry:
+    is_written = style_of(format_name) == "written"
+    has_rivals = is_written and any(isinstance(it, Choice) for segment in transcript.segments for it in segment.items)
+    name = Name(transcript.id, transcript.recording, transcript.channel, format_name)
+    return Entry(
+        name, list(_words(transcript, is_written)), partial(lattice_of, transcript, reading) if has_rivals else None
+    )
+
+
+def _words(transcript: Transcript, is_written: bool) -> Iterator[ScoredWord]:
+    for segment in map(with_times, transcript.segments):
+        for it in segment.words if is_written else flattened(segment.items):
+            confidence = None if it.confidence == _NO_CONFIDENCE else it.confidence
+            yield ScoredWord.of(it.written, confidence, it.start_seconds, it.end_seconds, it.estimated_times, it.joined)

@@ -1,63 +1,115 @@
-"""Reference transcripts: Kaldi `text` (`id words`), NIST trn (`words (id)`), or a table."""
+"""References: Kaldi `text` (`id words`), NIST trn (`words (id)`), a table, a transcript of any format, or a folder."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterator, Mapping
-from os import PathLike
+import os
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 
+from lattice_loaders.formats import TRANSCRIPT_FORMATS
 from lattice_loaders.opening.input_file import InputFile, quoted, split_fields, words_of
 from lattice_loaders.opening.tables import LATTICE_COLUMN, Columns, has_header, read_table
-from lattice_store.model.reference_text import ReferenceText
+from lattice_loaders.transcripts import plain_text, trn
+from lattice_loaders.transcripts.model import Segment, Transcript
+from lattice_loaders.transcripts.nist import content_lines, flattened
+from lattice_loaders.transcripts.reading import reader_of, transcript_format
+from lattice_store.model.reference_text import ReferenceSegment, ReferenceText, Style
+from lattice_store.support.errors import file_error
 
-_COLUMNS = Columns([LATTICE_COLUMN, ["text", "reference", "transcript"]], required=2)
-_TRN = re.compile(r"(.*)\(([^()]+)\)[ \t]*")
+COLUMNS = Columns([LATTICE_COLUMN, ["text", "reference", "transcript"]], required=2)
 _MARKS = {"<s>", "</s>"}
+_STYLES: dict[str, Style] = {"text": "text", "trn": "text", "prose": "text", "ctm": "ctm", "stm": "stm"}
 
 
-def read_references(path: str | PathLike[str], encoding: str | None = None) -> dict[str, str]:
+def style_of(format_name: str | None) -> Style:
+    return _STYLES.get(str(format_name), "written" if format_name in TRANSCRIPT_FORMATS else "text")
+
+
+def read_references(path: str | os.PathLike[str], encoding: str | None = None) -> dict[str, str]:
     """Each lattice id's words, joined by one space, without sentence marks. Raises `InputError`."""
-    references: dict[str, str] = {}
-    with InputFile(path, encoding) as file:
-        for line, lattice_id, words in _entries(file):
-            text = " ".join(word for word in split_fields(words) if word not in _MARKS)
-            if references.setdefault(lattice_id, text) != text:
-                raise file.error(line, f"{quoted(lattice_id)} has a second, different reference; keep one")
-        if not references:
-            raise file.error(None, "holds no references; write a line of `id words` for each lattice")
-    return references
+    return {it.id: it.text for it in given_references(Path(path), encoding)}
 
 
-def given_references(given, encoding=None, ids=()):
-    texts = given if isinstance(given, Mapping) else read_references(given, encoding)
-    return [ReferenceText.of_text(str(key), " ".join(words_of(text))) for key, text in texts.items()]
+def given_references(
+    given: Path | Mapping[str, str], encoding: str | None = None, ids: Collection[str] = ()
+) -> list[ReferenceText]:
+    """The `ids` of the lattices, as far as they are known, settle what a file of plain text is."""
+    if isinstance(given, Mapping):
+        return [ReferenceText.of_text(str(key), " ".join(words_of(text))) for key, text in given.items()]
+    is_folder = os.path.isdir(given)  # noqa: PTH112 (never raises)
+    found: dict[str, ReferenceText] = {}
+    for path in _files_in(given) if is_folder else [given]:
+        with InputFile(path, encoding) as file:
+            for line, text in _read(file, ids, is_folder):
+                if found.setdefault(text.id, text) != text:
+                    raise file.error(line, f"{quoted(text.id)} has a second, different reference; keep one")
+    if not found:
+        raise file_error(given, None, "holds no references; write a line of `id words` for each lattice")
+    return list(found.values())
 
 
-def stem_of(path):
-    return Path(path).stem
+def _files_in(folder: Path) -> list[Path]:
+    paths = (it for it in folder.rglob("*") if it.is_file())
+    return sorted(
+        it for it in paths if not any(part.startswith((".", "__MACOSX")) for part in it.relative_to(folder).parts)
+    )
 
 
-def style_of(name):
-    return "text"
-
-
-def _entries(file: InputFile) -> Iterator[tuple[int, str, str]]:
-    if has_header(file, _COLUMNS, separators="\t,;"):
-        for line, (lattice_id, words) in read_table(file, _COLUMNS).rows:
-            if not lattice_id:
-                raise file.error(line, "the row names no lattice; fill that cell in every row")
-            yield line, lattice_id, words or ""
+def _read(file: InputFile, ids: Collection[str], is_in_folder: bool) -> Iterator[tuple[int | None, ReferenceText]]:
+    is_table = has_header(file, COLUMNS, separators="\t,;")
+    name = None if is_table else transcript_format(file)
+    if name is not None and style_of(name) != "text":
+        yield from ((None, _of_transcript(it, style_of(name))) for it in reader_of(name).transcripts(file, True))
         return
-    lines = [(line, text) for line, text in file.lines() if text.strip(" \t") and not text.startswith(";;")]
-    ends = [_TRN.fullmatch(text) for _, text in lines]
-    # Kaldi text may end in a word in brackets too, but then the same one recurs, or most lines lack it.
-    is_trn = 2 * len({match[2] for match in ends if match}) > len(lines) or ".trn" in file.path.suffixes
-    for (line, text), match in zip(lines, ends, strict=True):
-        if not is_trn:
-            fields = split_fields(text)
-            yield line, fields[0], " ".join(fields[1:])
-        elif match:
-            yield line, match[2].strip(), match[1]
-        else:
-            raise file.error(line, f"expected `words (id)` as on the other lines, found {quoted(text)}; add the id")
+    if name is None and not is_table and (file.json_keys or file.sample.lstrip().startswith("<?xml")):
+        raise file.error(None, f"is no known transcript; the formats are {', '.join(TRANSCRIPT_FORMATS)}")
+    for line, key, text in table_texts(file) if is_table else _texts(file, ids, is_in_folder):
+        words = words_of(text)
+        yield (
+            line,
+            ReferenceText.of_text(key, " ".join([it for it in words if it not in _MARKS] if "s>" in text else words)),
+        )
+
+
+def table_texts(file: InputFile) -> Iterator[tuple[int, str, str]]:
+    for line, (lattice_id, words) in read_table(file, COLUMNS).rows:
+        if not lattice_id:
+            raise file.error(line, "the row names no lattice; fill that cell in every row")
+        yield line, lattice_id, words or ""
+
+
+def _texts(file: InputFile, ids: Collection[str], is_in_folder: bool) -> Iterable[tuple[int, str, str]]:
+    """Kaldi text may end in a word in brackets, as trn does, and running text has a first word too."""
+    lines = list(content_lines(file))
+    sample = [text for _, text in lines[:1000]]
+    firsts = [split_fields(text)[0] for text in sample]
+    lasts = {key for text in sample if (key := trn.id_of(text))}
+    known_firsts, known_lasts = (sum(it in ids for it in keys) for keys in (set(firsts), lasts))
+    if known_firsts != known_lasts:
+        is_trn = known_lasts > known_firsts
+    else:
+        are_ids = all(map(plain_text.looks_like_id, firsts))
+        is_trn = (
+            ".trn" in file.name.lower() or len(lasts) == len(sample) or (2 * len(lasts) > len(sample) and not are_ids)
+        )
+        if not is_trn and not known_firsts and (file.stem in ids or (is_in_folder and not are_ids)):
+            return [(1, file.stem, " ".join(text for _, text in lines))]
+    return (trn if is_trn else plain_text).texts(file, lines)
+
+
+def _of_transcript(transcript: Transcript, style: Style) -> ReferenceText:
+    segments = tuple(it for segment in transcript.segments for it in _turns(segment, style))
+    return ReferenceText(transcript.id, segments, style, transcript.recording, transcript.channel)
+
+
+def _turns(segment: Segment, style: Style) -> Iterator[ReferenceSegment]:
+    """A segment, cut where its speaker changes. Only in NIST's formats is any alternative right."""
+    speaker, texts = segment.speaker, []
+    for word in segment.words if style == "written" else flattened(segment.items):
+        if word.speaker not in (None, speaker):
+            if texts and "{" not in texts:
+                yield ReferenceSegment("".join(texts).strip(), segment.start_seconds, segment.end_seconds, speaker)
+                texts = []
+            speaker = word.speaker
+        texts += "" if word.joined else " ", word.written
+    yield ReferenceSegment("".join(texts).strip(), segment.start_seconds, segment.end_seconds, speaker)

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 from lattice_loaders.transcripts.model import Choice, Item, Word, words_in
+from lattice_store.support.spelling import is_mark
 
 # Thai, Lao, Tibetan, Burmese, Khmer, Chinese and Japanese
 _UNSPACED = re.compile("[\u0e00-\u109f\u1780-\u17ff\u3001-\u30ff\u3400-\u9fff\uff01-\uff9f\U00020000-\U0003ffff]")
@@ -68,11 +69,6 @@ def unspaced(words: Sequence[Word]) -> list[Word]:
         *words[:1],
         *(it._replace(joined=True) if _is_unspaced(last.written, it.written) else it for last, it in pairs),
     ]
-
-
-def is_mark(token: str) -> bool:
-    """Whether it is punctuation alone. Signs that are read out, such as % and &, are words."""
-    return not token.isalnum() and all(unicodedata.category(it)[0] == "P" and it not in "%&#@" for it in token)
 
 
 def with_marks(items: Iterable[Item], space: str = "") -> list[Item]:

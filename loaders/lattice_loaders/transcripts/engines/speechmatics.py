@@ -21,7 +21,8 @@ from lattice_loaders.transcripts.model import (
     best_words,
     one_of,
 )
-from lattice_loaders.transcripts.writing import is_mark, unspaced, with_marks
+from lattice_loaders.transcripts.writing import unspaced, with_marks
+from lattice_store.support.spelling import is_mark
 
 _UNKNOWN_SPEAKER = "UU"
 
