@@ -49,7 +49,8 @@ def _require_times(row: Row | Failure) -> Row | Failure:
 
 
 def _view(row: Row) -> Iterator[Row]:
-    text = " ".join(f"[{word['word']}]" if word.get("proposed") else word["word"] for word in row["words"])
+    marked = (f"[{word['word']}]" if word.get("proposed") else word["word"] for word in row["words"])
+    text = " ".join(marked) if any(word.get("proposed") for word in row["words"]) else row["text"]
     seen = {key: row[key] for key in ("lattice", "rank", "score", "acoustic", "lm", "exact")} | {"text": text}
     if "phrases" in row:
         phrases = (f"{it['category']}: {it['meaning'] or it['text']}" for it in row["phrases"])
@@ -61,13 +62,20 @@ def _field(text: str) -> str:
     return re.sub(r"[ \t\r\n]", "_", text)
 
 
+def _fields(row: Row) -> list[str]:
+    """Running text is cut at its spaces. A space inside a lattice's own word is not one."""
+    if any("plain" in word or "joined" in word or "formatted" in word for word in row["words"]):
+        return list(map(_field, row["text"].split(" ")))
+    return [_field(word["word"]) for word in row["words"]]
+
+
 def _text(row: Row) -> Iterator[str]:
-    yield " ".join([_field(row["lattice"]), *(_field(word["word"]) for word in row["words"])])
+    yield " ".join([_field(row["lattice"]), *_fields(row)])
 
 
 def _trn(row: Row) -> Iterator[str]:
     if row["rank"] == 1:
-        words = [_field(word["word"]) for word in row["words"]]
+        words = _fields(row)
         if any("{" in word or word == "@" for word in words):
             log.warning("sclite reads `{` and a lone `@` in trn as notation, and drops words; for it, use --format ctm")
         line = " ".join([*words, f"({re.sub('[()]', '_', _field(row['lattice']))})"])
@@ -79,7 +87,8 @@ def _ctm(row: Row) -> Iterator[str]:
     for word in row["words"] if row["rank"] == 1 else ():
         confidence = f" {word['confidence']:.4f}" if "confidence" in word else ""
         duration = max(0.0, word["end"] - word["start"])
-        yield f"{place} {word['start']:.3f} {duration:.3f} {_field(word['word'])}{confidence}"
+        written = word.get("plain", word["word"]) if " " in word["word"] else word["word"]
+        yield f"{place} {word['start']:.3f} {duration:.3f} {_field(written)}{confidence}"
 
 
 def _print_sorted_ctm(rows: Iterator[Row]) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 
+from lattice_loaders.formats import TRANSCRIPT_FORMATS
 from lattice_store.evaluation.explanation import break_even, nearest_path, terms_of
 from lattice_store.evaluation.word_errors import align, count_errors
 from lattice_store.options.reading import Source
@@ -16,6 +17,7 @@ from lattice_store.running.tasks import Task, map_lattices
 from lattice_store.running.workspace import Workspace
 from lattice_store.search.paths.best_paths import paths_of
 from lattice_store.support.errors import InputError
+from lattice_store.support.spelling import plain_form
 
 COLUMNS = (
     *("lattice", "in_lattice", "is_best", "score", "best_score", "best_text", "lm_scale"),
@@ -34,6 +36,8 @@ def explain(workspace: Workspace, text: str, source: Source, scoring: ScoringOpt
 
 def _explain(words: Words, task: Task) -> Row:
     lattice, scoring = task.scored
+    if task.lattice.origin.format in TRANSCRIPT_FORMATS:  # its words are plain
+        words = [word if word in lattice.words else plain_form(word) for word in words]
     [best], nearest = paths_of(task.expansion), nearest_path(lattice, scoring, words)
     pairs = align(words, nearest.words)
     errors, held = count_errors(pairs).errors, set(lattice.words)

@@ -5,10 +5,13 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
+from lattice_loaders.formats import TRANSCRIPT_FORMATS
 from lattice_loaders.lattices.common.labels import word_of
 from lattice_loaders.opening.input_file import words_of
 from lattice_loaders.transcripts.phrases import MAX_PHRASE_WORDS, name_of, read_phrases
+from lattice_loaders.transcripts.writing import is_mark
 from lattice_store.options.reading import Reading, Source
 from lattice_store.options.scoring import ScoringOptions
 from lattice_store.options.searching import FindOptions
@@ -21,7 +24,10 @@ from lattice_store.search.posteriors.phrase_search import Hit, PhraseMatch, Phra
 from lattice_store.support.errors import Failure, InputError
 from lattice_store.support.lazy import lazy
 from lattice_store.support.reporting import log
-from lattice_store.support.spelling import fold_case, plain_apostrophes
+from lattice_store.support.spelling import fold_case, plain_apostrophes, plain_form
+
+if TYPE_CHECKING:
+    from lattice_store.store.lattices import LatticeRef
 
 COLUMNS = ("lattice", "probability", "expected_count", "in_best_path", "hits")
 
@@ -94,6 +100,12 @@ class Search:
             places[self.key(max(phrase, key=len))].append(place)
         return dict(places)
 
+    @lazy
+    def plain(self) -> Search | None:
+        """For the plain words of transcripts; None if the phrases are typed so."""
+        phrases = [tuple(plain_form(word) for word in phrase if not is_mark(word)) or phrase for phrase in self.phrases]
+        return None if phrases == self.phrases else Search(phrases, self.ignore_case, self.min_probability)
+
     def __call__(self, task: Task) -> list[tuple[int, Row]]:
         return [
             (place, {"lattice": task.lattice.id, **vars(match), "hits": list(map(_hit_row, match.hits))})
@@ -101,6 +113,12 @@ class Search:
         ]
 
     def matches(self, task: Task) -> list[tuple[int, PhraseMatch]]:
+        found = self._as_typed(task)
+        if self.plain and task.lattice.origin.format in TRANSCRIPT_FORMATS:
+            return list(dict([*found, *self.plain._as_typed(task)]).items())
+        return found
+
+    def _as_typed(self, task: Task) -> list[tuple[int, PhraseMatch]]:
         held = set(map(self.key, task.lattice.words))
         places = [place for word in held for place in self.by_longest_word.get(word, ())]
         places = [place for place in places if held.issuperset(map(self.key, self.phrases[place]))]
@@ -118,17 +136,22 @@ def candidates(workspace: Workspace, source: Source, search: Search, scorer: Sco
     """Of a corpus, only the lattices that the index of words does not rule out."""
     if source.corpus is None or source.lattice_ids:
         return items_of(workspace, source, scorer)
+    workspace.revalidate_cache()
+    refs = {ref for it in (search, search.plain) if it for ref in _indexed(workspace, source.corpus, it)}
+    return sorted(refs, key=lambda ref: ref.id)
+
+
+def _indexed(workspace: Workspace, corpus: str, search: Search) -> list[LatticeRef]:
     from lattice_store.store.word_index import lattices_with_any_word, lattices_with_words, words_with_prefixes
 
-    workspace.revalidate_cache()
     database, wanted = workspace.database, search.by_longest_word
     if len(search.phrases) == 1 and not search.ignore_case:
         words = [word for word in search.phrases[0] if "'" not in search.key(word)]
         if words:
-            return lattices_with_words(database, source.corpus, words)
+            return lattices_with_words(database, corpus, words)
     prefixes = {""} if search.ignore_case else {word.partition("'")[0] for word in wanted if "'" in word}
     spellings = {word for word in words_with_prefixes(database, prefixes) if search.key(word) in wanted}
-    return lattices_with_any_word(database, source.corpus, spellings.union(wanted))
+    return lattices_with_any_word(database, corpus, spellings.union(wanted))
 
 
 def _hit_row(hit: Hit) -> Row:

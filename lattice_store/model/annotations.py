@@ -27,6 +27,7 @@ WORD_ANNOTATIONS = (
     "estimated_times",  # true if the file gave no times for the word itself
     "systems",  # those that proposed it
 )
+OWN_CONFIDENCES = ("segment_confidence", "recognizer_confidence")  # an arc has one at most
 # Outside a Lattice a word can be edited. This names the word that `written` spells, so that a stale form is seen.
 _WRITTEN_FOR = "written_for"
 
@@ -98,7 +99,7 @@ def annotated(paths: Sequence[Path], lattice: Lattice, *, is_calibrated: bool = 
         row = row_of.get((token.from_state, token.to_state, token.word))
         if not row:
             return token
-        own, confidence = row.get("recognizer_confidence"), token.confidence
+        own, confidence = next((row[name] for name in OWN_CONFIDENCES if name in row), None), token.confidence
         if isinstance(own, int | float) and 0 <= own <= 1 and not is_calibrated:
             confidence = float(own if confidence is None else min(own, confidence))
         return replace(token, annotations=row, confidence=confidence)

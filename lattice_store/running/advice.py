@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import dataclass, field
 
+from lattice_loaders.formats import TRANSCRIPT_FORMATS
 from lattice_store.model.language_model import MISSING_LOG10_PROB
 from lattice_store.model.lattice import Lattice
 from lattice_store.model.mixture import Mixture
@@ -34,7 +35,7 @@ class Advice:
             has_choice = lattice.arc_count >= lattice.state_count
             if has_choice and not (lattice.has_lm_scores or lattice.acoustic.any() or lattice.scores):
                 self.note("no scores at all, so spelling decides among the paths; check the file, or give --lm")
-            elif lattice.words and not lattice.has_lm_scores:
+            elif lattice.words and not lattice.has_lm_scores and lattice.origin.format not in TRANSCRIPT_FORMATS:
                 self.note("no LM scores, so the recognizer's own scores decide alone; give --lm to add a model")
             return
         if lattice.origin.lm_is_graph_cost and not scoring.add_to_lattice_lm:

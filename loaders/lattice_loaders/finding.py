@@ -74,9 +74,9 @@ def _detect(file: InputFile) -> str | None:
 
 
 def _format_name(file: InputFile, reading: Reading) -> str:
-    names = ", ".join(sorted(FORMATS))
     if reading.format is not None:
         if reading.format.lower() not in FORMATS:
+            names = ", ".join(sorted(FORMATS))
             raise file.error(None, f"--from {reading.format} is not a format; use one of {names}")
         return reading.format.lower()
     if name := _detect(file):
@@ -92,7 +92,8 @@ def _format_name(file: InputFile, reading: Reading) -> str:
     if lacking := next(filter(None, map(candidates.COLUMNS.lacking, file.sample_lines[:3])), None):
         raise file.error(None, f"a candidate table needs the columns {candidates.COLUMNS}, and it lacks {lacking}")
     first = quoted(file.sample_lines[0])
-    raise file.error(None, f"starts with {first}, which is no known lattice format; name one with --from ({names})")
+    advice = "name one with --from, such as slf, kaldi, text for lines of `id words`, or prose for words alone"
+    raise file.error(None, f"starts with {first}, which is no known lattice format; {advice}")
 
 
 def _lattice_files_in(folder: Path, kinds: list[str]) -> list[Path]:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lattice_store.model.annotations import OWN_CONFIDENCES
 from lattice_store.model.scales import TICKS_PER_NAT
 from lattice_store.search.expansion.network import Expansion, Network
 from lattice_store.support.compiled import Floats, kernel
@@ -33,9 +34,10 @@ class Posteriors:
         if self.arc_trust is not None:
             return self.arc_trust
         trust = np.ones(len(self.arc_posterior))
-        for arc, own in enumerate(self.expansion.lattice.annotations.get("recognizer_confidence", ())):
-            if isinstance(own, int | float) and 0 <= own < self.arc_posterior[arc]:
-                trust[arc] = own / self.arc_posterior[arc]
+        for name in OWN_CONFIDENCES:
+            for arc, own in enumerate(self.expansion.lattice.annotations.get(name, ())):
+                if isinstance(own, int | float) and 0 <= own < self.arc_posterior[arc]:
+                    trust[arc] = own / self.arc_posterior[arc]
         return trust
 
     def expected_word_counts(self) -> dict[str, float]:

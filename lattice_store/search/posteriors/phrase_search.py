@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lattice_store.model.annotations import annotated
 from lattice_store.model.lattice import PAUSE
 from lattice_store.search.expansion.network import Network
 from lattice_store.search.expansion.tables import too_big
@@ -60,7 +61,7 @@ class _Pattern(NamedTuple):
 
 
 class _BestPath(NamedTuple):
-    words: tuple[str, ...]
+    words: tuple[str, ...]  # as they are written
     keys: tuple[str, ...]
     start: Longs  # the moment of each word
     end: Longs
@@ -112,10 +113,10 @@ class PhraseSearch:
 
     @lazy
     def _best(self) -> _BestPath:
-        best = paths_of(self._posteriors.expansion)[0]
+        [best] = annotated(paths_of(self._posteriors.expansion), self._lattice)
         start = self._timeline.of_numbers([token.from_state for token in best.tokens])
         end = self._timeline.of_numbers([token.to_state for token in best.tokens])
-        return _BestPath(best.words, tuple(map(self._key, best.words)), start, end)
+        return _BestPath(tuple(it.written for it in best.tokens), tuple(map(self._key, best.words)), start, end)
 
     def _pattern(self, keys: Sequence[str]) -> _Pattern:
         distinct = list(dict.fromkeys(keys))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import math
 import re
 import unicodedata
@@ -13,7 +12,7 @@ from typing import Any
 from lattice_loaders.lattices.common.arcs import attempt, log_of, numbered_id
 from lattice_loaders.lattices.common.nbest_tree import Alternative, merged
 from lattice_loaders.opening.input_file import InputFile, quoted, words_of
-from lattice_loaders.opening.limits import MAX_DOCUMENT_BYTES
+from lattice_loaders.opening.json_values import json_values
 from lattice_store.model.lattice import PAUSE, Lattice
 from lattice_store.options.reading import Reading
 from lattice_store.support.errors import Failure, InputError
@@ -27,7 +26,6 @@ _START = re.compile(
         |"spk"\s*:\s*\[))""",
     re.DOTALL | re.VERBOSE,
 )
-_BETWEEN = re.compile(r"[\s\[\],]*")
 # Under a locale with a decimal comma, Vosk prints numbers with one. Strings are matched so as to be left alone.
 _DECIMAL_COMMA = re.compile(r'"(?:\\.|[^"\\\n])*+"|(:[ \t]*-?\d+),(?=\d)|(?<![\d.])(\d++),(?=\d{6}(?![\d.]))')
 _LEAST_CONFIDENCE = 1e-6  # Vosk prints six decimals
@@ -38,7 +36,8 @@ def matches(file: InputFile) -> bool:
 
 
 def read(file: InputFile, reading: Reading) -> Iterator[Lattice | Failure]:
-    results = ((line, it) for line, it in _objects(file) if not (isinstance(it, dict) and "partial" in it))
+    values = json_values(file, _with_decimal_points)
+    results = ((line, it) for line, it in values if not (isinstance(it, dict) and "partial" in it))
     recording, last_start = file.stem, -math.inf
     for place, (line, result) in enumerate(results, start=1):
         lattice_id = numbered_id(file.stem, place)
@@ -49,36 +48,6 @@ def read(file: InputFile, reading: Reading) -> Iterator[Lattice | Failure]:
                 recording = lattice_id
             last_start = starts.max()
         yield replace(item, origin=replace(item.origin, recording=recording)) if isinstance(item, Lattice) else item
-
-
-def _objects(file: InputFile) -> Iterator[tuple[int, Any]]:
-    """The top-level values, with the line on which each starts."""
-    decoder, text, line, enough = json.JSONDecoder(parse_int=float), "", 1, 0
-    blocks = (_with_decimal_points(block.decode()) for _, block in file.blocks())
-    while True:
-        block = next(blocks, "")
-        text += block
-        if len(text) > MAX_DOCUMENT_BYTES:
-            raise file.error(line, f"one result is over the limit of {MAX_DOCUMENT_BYTES >> 20} MiB; split it")
-        if block and len(text) < enough:  # parsing again after every block would take quadratic time
-            continue
-        done = 0
-        while (start := _BETWEEN.match(text, done).end()) < len(text):  # type: ignore[union-attr]
-            try:
-                value, end = decoder.raw_decode(text, start)
-            except RecursionError:
-                raise file.error(line, "the JSON nests too deeply to be a Vosk result; check the file") from None
-            except json.JSONDecodeError as error:
-                if block and not text[error.pos :].strip():
-                    break
-                line += text.count("\n", done, min(error.pos, len(text) - 1))
-                raise file.error(line, f"bad JSON: {error.msg}; check that the file is whole") from None
-            yield line + text.count("\n", done, start), value
-            line, done = line + text.count("\n", done, end), end
-        if not block:
-            return
-        text = text[done:]
-        enough = 2 * len(text)
 
 
 def _with_decimal_points(text: str) -> str:

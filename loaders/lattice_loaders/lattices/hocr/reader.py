@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import os
 import re
 from collections.abc import Iterator, Mapping
-from pathlib import PureWindowsPath
 from typing import Any
 
 from lattice_loaders.lattices.common.arcs import Arcs, attempt
+from lattice_loaders.lattices.common.images import image_path
 from lattice_loaders.lattices.hocr.markup import Element, text_lines
 from lattice_loaders.lattices.hocr.spellings import Choices, best_of_slots
 from lattice_loaders.lattices.hocr.words import WordReader, has_alternatives
@@ -42,16 +41,7 @@ def read(file: InputFile, reading: Reading) -> Iterator[Lattice | Failure]:
 def _origin(file: InputFile, page: Element | None) -> Origin:
     box = _box(page) if page else None
     name = page.fact("image") if page else None
-    return Origin(image=name and _image_path(file, name), image_width=box and box[2], image_height=box and box[3])
-
-
-def _image_path(file: InputFile, name: str) -> str:
-    """The name is as the engine was given it, in whichever folder it ran."""
-    folder = file.path.parent
-    for path in folder / name, folder / PureWindowsPath(name).name, file.path.cwd() / name:
-        if os.path.isfile(path):  # noqa: PTH113 (never raises)
-            return str(path.absolute())
-    return str((folder / name).absolute())
+    return Origin(image=name and image_path(file, name), image_width=box and box[2], image_height=box and box[3])
 
 
 def _box(element: Element) -> tuple[int, ...] | None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from xml.etree.ElementTree import Element
 
+from lattice_loaders.lattices.common.images import image_path
 from lattice_loaders.opening.input_file import InputFile
 from lattice_loaders.opening.xml_tree import composed, has_root, number_in, read_tree
 from lattice_loaders.transcripts.model import Box, Item, Segment, Transcript
@@ -17,16 +18,17 @@ def matches(file: InputFile) -> bool:
 
 def transcripts(file: InputFile, as_reference: bool) -> Iterator[Transcript]:
     root, ids = read_tree(file), LineIds(file.stem)
-    image = composed(root.findtext("Description/sourceImageInformation/fileName")) or None
+    name = composed(root.findtext("Description/sourceImageInformation/fileName"))
+    image = image_path(file, name) if name else None
     is_whole = False  # the word before was hyphenated, and was given whole
     for page in root.iter("Page"):
         size = number_in(file, page, "WIDTH"), number_in(file, page, "HEIGHT")
         for line in page.iter("TextLine"):
             items: list[Item] = []
-            for string in line.iterfind("String"):
+            strings = line.findall("String")
+            for string in strings:
                 if not (is_whole and string.get("SUBS_TYPE") == "HypPart2"):
-                    hyphen = line.find("HYP") if string is line.findall("String")[-1] else None
-                    items += _readings(file, string, "" if hyphen is None else "-")
+                    items += _readings(file, string, "-" * (string is strings[-1] and line.find("HYP") is not None))
                 is_whole = bool(_whole(string))
             yield Transcript(ids.next(line.get("ID")), [Segment(items)], image=image, image_size=size)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
+from lattice_loaders.lattices.common.images import image_path
 from lattice_loaders.opening.input_file import InputFile
 from lattice_loaders.opening.xml_tree import LINE, composed, has_root, number_in, read_tree
 from lattice_loaders.transcripts.model import Alternative, Box, Segment, Transcript, segment_of, words_in
@@ -18,7 +19,7 @@ def matches(file: InputFile) -> bool:
 def transcripts(file: InputFile, as_reference: bool) -> Iterator[Transcript]:
     ids = LineIds(file.stem)
     for page in read_tree(file).iter("Page"):
-        image = composed(page.get("imageFilename")) or None
+        image = image_path(file, name) if (name := composed(page.get("imageFilename"))) else None
         size = number_in(file, page, "imageWidth"), number_in(file, page, "imageHeight")
         for line in _lines(file, page):
             yield Transcript(ids.next(line.get("id")), [_segment(file, line)], image=image, image_size=size)
