@@ -49,7 +49,8 @@ def subtitle_lines(rows: Iterable[Row], output_format: str) -> Iterator[str]:
     for number, cue in enumerate(cues, 1):
         if output_format == "vtt":
             voice = "" if cue.speaker is None else f"<v {html.escape(_one_line(cue.speaker), quote=False)}>"
-            yield from (_times(cue, "."), *(voice + html.escape("\n".join(cue.lines), quote=False)).split("\n"), "")
+            text = html.escape("\n".join(cue.lines), quote=False).replace("{\\", "{" + _WORD_JOINER + "\\")
+            yield from (_times(cue, "."), *(voice + text).split("\n"), "")
         else:
             text = _SRT_MARKUP.sub(rf"\g<0>{_WORD_JOINER}", "\n".join(cue.lines))
             yield from (str(number), _times(cue, ","), *text.split("\n"), "")

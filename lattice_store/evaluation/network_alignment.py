@@ -1,8 +1,8 @@
 """Least-cost alignment of two texts that may hold choices, optional words and fragments.
 
-Costs and the order of ties are those of NIST's sclite, or else every error costs 1. As in sclite, it adds the
-costs in single precision, since their rounding decides some ties. The table is kept a block of rows at a time, and a
-block is filled again when the trace comes back to it, so memory grows with the square root of the reference's length.
+Either every error costs 1, or the costs are those of NIST's sclite. Ties break as in sclite, and so costs add up in
+single precision, whose rounding decides some of them. The table is kept a block of rows at a time, and a block is
+filled again when the trace comes back to it, so memory grows with the square root of the reference's length.
 """
 
 from __future__ import annotations
@@ -201,7 +201,10 @@ def _trace(
             paired, to_row, to_column = _cheapest(table, slot, above_rows, left_columns)
             paired += np.float32(np.inf if not word or not other else 0 if is_match else substitution)
             step = row, column, is_match
-            if paired != table[slot[row], column]:
+            if row and not word and not said.gap[row]:  # an `@` that is free takes no insertions
+                _, to_row, to_column = _cheapest(table, slot, above_rows, np.full(1, column, np.int32))
+                step = 0, 0, False
+            elif paired != table[slot[row], column]:
                 inserted, to_row, to_column = _cheapest(table, slot, np.full(1, row, np.int32), left_columns)
                 step = 0, column * (other != 0), False
                 if inserted + heard.gap[column] != table[slot[row], column]:

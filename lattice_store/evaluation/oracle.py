@@ -18,7 +18,20 @@ def oracle_errors(
     lattice: Lattice, reference: Sequence[str], matcher: Matcher, ignored: Sequence[tuple[float, float]] = ()
 ) -> int:
     """Every error costs 1, and each arc's word is normalized alone. Arcs in the `ignored` stretches count as pauses."""
-    said = Side(matcher.prepare(reference), UNIT_COSTS, matcher.optional_words)
+    tokens = matcher.prepare(reference)
+    fewest = _fewest_errors(lattice, tokens, matcher, ignored)
+    if not matcher.has_spaces:
+        return fewest
+    # Each word ends in a space, and the last is not counted. It costs nothing, unless one side has no words.
+    if not _fewest_errors(lattice, [], matcher, ignored):
+        return min(fewest, matcher.count(tokens, []).errors)
+    return fewest - (not tokens)
+
+
+def _fewest_errors(
+    lattice: Lattice, reference: Sequence[str], matcher: Matcher, ignored: Sequence[tuple[float, float]]
+) -> int:
+    said = Side(reference, UNIT_COSTS, matcher.optional_words)
     number = {NOTHING: 0}
     spellings = [[number.setdefault(it, len(number)) for it in matcher.prepare([word])] for word in lattice.words]
     fitting: list[list[int]] = [[] for _ in number]

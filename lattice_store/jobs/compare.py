@@ -114,12 +114,10 @@ def _totals(wholes: list[_Both]) -> Row:
     return {
         "lattices": len(wholes),
         "words": first.words,
-
-            "first_errors": first.errors,
-            "first_wer": first.wer,
-            "second_errors": second.errors,
-            "second_wer": second.wer
-        ,
+        "first_errors": first.errors,
+        "first_wer": first.wer,
+        "second_errors": second.errors,
+        "second_wer": second.wer,
         "wer_change": rate(sum(more), first.words),
         "better": sum(it < 0 for it in more),
         "worse": sum(it > 0 for it in more),

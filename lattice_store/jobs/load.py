@@ -50,7 +50,12 @@ def load(
 
     def items() -> Iterator[Lattice | Failure]:
         for item in read_inputs(workspace, source, scorer):
-            if is_unused and (scorer.lm or scorer.hotwords) and isinstance(item, Lattice) and item.origin.lattice_beam is None:
+            if (
+                is_unused
+                and (scorer.lm or scorer.hotwords)
+                and isinstance(item, Lattice)
+                and item.origin.lattice_beam is None
+            ):
                 raise InputError(_ONLY_TO_PRUNE)
             yield item
 

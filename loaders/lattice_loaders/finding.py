@@ -48,7 +48,7 @@ def read_lattices(path: str | PathLike[str], reading: Reading) -> Iterator[Latti
     """The lattices of a file, one at a time. Bad input gives a `Failure`, and reading goes on where it can."""
     try:
         with InputFile(path, reading.encoding) as file:
-            name = _format_name(file, reading)
+            name = format_name(file, reading)
             is_empty = True
             for item in _reader(name).read(file, reading):
                 is_empty = False
@@ -69,17 +69,17 @@ def _reader(name: str) -> Reader:
     return cast(Reader, import_module(f"lattice_loaders.{FORMATS[name].reader}"))
 
 
-def _detect(file: InputFile) -> str | None:
+def detected_format(file: InputFile) -> str | None:
     return next((name for name in FORMATS if _reader(name).matches(file)), None)
 
 
-def _format_name(file: InputFile, reading: Reading) -> str:
+def format_name(file: InputFile, reading: Reading) -> str:
     if reading.format is not None:
         if reading.format.lower() not in FORMATS:
             names = ", ".join(sorted(FORMATS))
             raise file.error(None, f"--from {reading.format} is not a format; use one of {names}")
         return reading.format.lower()
-    if name := _detect(file):
+    if name := detected_format(file):
         return name
     if not file.sample.strip():
         raise file.error(None, "is empty; check the step that wrote it")
@@ -126,7 +126,7 @@ def _kind_of(path: Path) -> str | None:
         return _KIND_OF_SUFFIX.get((named[2] or "").lower(), KINDS[0])
     try:
         with InputFile(path) as file:
-            name = _detect(file)
+            name = detected_format(file)
             return FORMATS[name].kind if name else None
     except InputError:
         return None if path.suffix.lower() in _PASSED_OVER else KINDS[0]

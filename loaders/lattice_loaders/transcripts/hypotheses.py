@@ -8,8 +8,7 @@ from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
-from lattice_loaders.finding import _detect as detected_format
-from lattice_loaders.finding import _format_name as format_name
+from lattice_loaders.finding import detected_format, format_name
 from lattice_loaders.formats import FORMATS, TRANSCRIPT_FORMATS
 from lattice_loaders.opening.input_file import InputFile
 from lattice_loaders.opening.tables import has_header
@@ -69,12 +68,13 @@ def _may_be_text(file: InputFile) -> bool:
     return bool(file.sample_lines) and file.sample_lines[0][0] not in '{[<\\"' and "\0" not in file.sample
 
 
-def _entry(transcript: Transcript, format_name: str, reading: Reading) -> Entry:
-    is_written = style_of(format_name) == "written"
+def _entry(transcript: Transcript, name: str, reading: Reading) -> Entry:
+    is_written = style_of(name) == "written"
     has_rivals = is_written and any(isinstance(it, Choice) for segment in transcript.segments for it in segment.items)
-    name = Name(transcript.id, transcript.recording, transcript.channel, format_name)
     return Entry(
-        name, list(_words(transcript, is_written)), partial(lattice_of, transcript, reading) if has_rivals else None
+        Name(transcript.id, transcript.recording, transcript.channel, name),
+        list(_words(transcript, is_written)),
+        partial(lattice_of, transcript, reading) if has_rivals else None,
     )
 
 

@@ -11,7 +11,7 @@ from lattice_loaders.transcripts.model import Alternative, Choice, Item, Word
 from lattice_store.evaluation.notation import CLOSE, NOTHING, OPEN, OR, with_marks
 
 _TAGS = re.compile(r"(?<=[^\\;]);+[^;].*")
-_BRACED = re.compile(r"(\{*)(.*?)(\}*)")
+_LONGEST_CHOICE = 100  # in words, of one whose marks have no spaces around them
 
 
 def content_lines(file: InputFile) -> Iterator[tuple[int, str]]:
@@ -26,23 +26,36 @@ def standard_text(text: str) -> str:
     """Without tags, and with spaces around the marks of each choice. An `@` on its own becomes a choice of nothing."""
     if "{" not in text and ";" not in text and "@" not in text:
         return text
-    tokens = with_marks(_spaced(words_of(text)))
+    tokens = with_marks(list(_spaced(words_of(text))))
     return " ".join("{ @ }" if it == "@" else without_tags(it).removeprefix("\0") for it in tokens)
 
 
-def _spaced(words: list[str]) -> list[str]:
-    """`{a/b}` is a choice too. But braces that do not pair up around a slash are letters, as in Buckwalter's Arabic."""
-    spaced: list[str] = []
+def _spaced(words: list[str]) -> Iterator[str]:
+    at = 0
+    while at < len(words):
+        count, parts = _choice(words[at : at + _LONGEST_CHOICE]) if words[at][0] == "{" else (0, [])
+        yield from parts or [words[at]]
+        at += count or 1
+
+
+def _choice(words: list[str]) -> tuple[int, list[str]]:
+    """How many words the choice at the start takes, and its parts, since `{a/b}` is a choice too.
+
+    Braces that do not pair up around a slash are letters, as in Buckwalter's Arabic.
+    """
+    parts: list[str] = []
     slashes: list[int] = []  # how many each open choice has
-    for word in words:
-        opening, inner, closing = _BRACED.fullmatch(word).groups()  # type: ignore[union-attr]
-        slashes += [0] * len(opening)
-        if slashes:
-            slashes[-1] += inner.count("/")
-        spaced += [*opening, *(words_of(inner.replace("/", " / ")) if slashes else [inner]), *closing]
-        if not all(slashes and slashes.pop() for _ in closing):
-            return words
-    return words if slashes else spaced
+    for count, word in enumerate(words, 1):
+        inner = word.lstrip("{").rstrip("}")
+        opened, closed = len(word) - len(word.lstrip("{")), len(word) - len(word.rstrip("}"))
+        slashes += [0] * opened
+        slashes[-1] += inner.count("/")
+        parts += [*"{" * opened, *words_of(inner.replace("/", " / ")), *"}" * closed]
+        if not all(slashes and slashes.pop() for _ in range(closed)):
+            break
+        if not slashes:
+            return count, parts
+    return 0, []
 
 
 def items_in(file: InputFile, line: int, text: str) -> list[Item]:

@@ -1,0 +1,80 @@
+import pytest
+
+from lattice_loaders.finding import read_lattices
+from lattice_loaders.transcripts.references import given_references, read_references
+from lattice_store.options.reading import Reading
+from lattice_store.support.errors import InputError
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(name, text):
+        (tmp_path / name).write_text(text, encoding="utf-8")
+        return tmp_path / name
+
+    return write
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("{a/b} { c / {d e/@}}", "{ a / b } { c / { d e / @ } }"),
+        ("{bn {a/b} $y} c/d", "{bn { a / b } $y} c/d"),
+        ("{bn { a / b }", "{bn { a / b }"),
+        ("a @ b", "a { @ } b"),
+        (r"a;tag b;;tag c\;d;tag ; e;", "a b c;d ; e;"),
+    ],
+)
+def test_the_notation_of_trn(text, expected, write):
+    assert read_references(write("r.trn", f"{text} (u1)\n")) == {"u1": expected}
+
+
+@pytest.mark.parametrize("name", ["ref.stm", "ref.txt"])
+def test_stm(name, write):
+    lines = "r b bo 0,5 1 no", "r A ann 3.0 4.0 <o,f> <unk> there", ";; note", "r a ann 1.0 2.0 hello", "q 1 cy 0 1"
+    found = given_references(write(name, "\n".join(lines)))
+    assert [(it.id, it.text) for it in found] == [("r-a", "hello <unk> there"), ("r-b", "no"), ("q", "")]
+    assert found[1].segments[0][1:] == (0.5, 1, "bo")
+
+
+def test_kaldi_text_with_numbers_is_no_stm(write):
+    assert read_references(write("text", "u1 count from 1 2 go\n")) == {"u1": "count from 1 2 go"}
+
+
+@pytest.mark.parametrize(
+    ("text", "ids", "expected"),
+    [
+        ("u1 a (laughs)\nu2 b (coughs)\nu3 c\n", [], ["u1", "u2", "u3"]),
+        ("fog a (laughs)\nwind b (coughs)\n", ["fog"], ["fog", "wind"]),
+        ("fog a (laughs)\nwind b (coughs)\n", [], ["laughs", "coughs"]),
+        ("The fog\nThe wind\n", ["page"], ["page"]),
+    ],
+)
+def test_the_ids_settle_what_plain_text_is(text, ids, expected, write):
+    assert [it.id for it in given_references(write("page.txt", text), ids=ids)] == expected
+
+
+def test_a_folder(write, tmp_path):
+    write("one.txt", "The fog\nlifts\n"), write("two.srt", "1\n00:00:00,000 --> 00:00:01,000\nWind, rain.\n")
+    write("more.txt", "u3 sun\n"), write(".hidden", "x y")
+    assert read_references(tmp_path) == {"one": "The fog lifts", "two": "wind rain", "u3": "sun"}
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("r.stm", "r 1 s 0 1 a\nr 1 s 2 b\n", ":2: expected `recording channel speaker start end words`"),
+        ("r.stm", "r 1 s 0 1 a\nr 1 s 3 2 b\n", ":2: .* not before the start"),
+        ("r.stm", "r 1 s 0 1 " + "{ a / " * 500 + "b" + " }" * 500, ":1: choices nest deeper"),
+        ("r.json", '{"words_of_some_kind": []}', "no known transcript"),
+    ],
+)
+def test_bad_references(name, text, message, write):
+    with pytest.raises(InputError, match=message):
+        read_references(write(name, text))
+
+
+def test_a_choice_of_trn_branches_its_lattice(write):
+    [lattice] = read_lattices(write("h.trn", "a { b / c } (u1)\n"), Reading())
+    assert lattice.words == ("a", "b", "c")
+    assert lattice.state_count == 3
