@@ -50,7 +50,9 @@ def frame_of(table: Table) -> pd.DataFrame:
     """Run a job to its end. Its facts go in `attrs`. Raises `BatchError`, which holds the frame, if any item failed."""
     rows = list(table.rows)
     failures = [row for row in rows if isinstance(row, Failure)]
-    frame = pd.DataFrame([row for row in rows if not isinstance(row, Failure)], columns=list(table.columns))
+    done = [row for row in rows if not isinstance(row, Failure)]
+    further = [name for name in table.optional_columns if any(name in row for row in done)]
+    frame = pd.DataFrame(done, columns=[*table.columns, *further])
     frame.attrs.update(table.facts.items())
     if failures:
         raise BatchError(failures, frame)

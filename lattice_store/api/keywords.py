@@ -188,6 +188,8 @@ class _Reading(TypedDict, total=False):
     """A label that is a pause, such as sil. May be repeated."""
     join_pieces: bool | None
     """Join subword pieces, such as ket@@ tle, into words."""
+    with_: Inputs | None
+    """Merge in another system's output for the same ids: a file or a folder. May be repeated."""
     recognizer: File | None
     """A Hugging Face CTC model, or its folder. Default: facebook/wav2vec2-base-960h."""
     tokens: File | Sequence[str] | Mapping[str, int] | None
@@ -281,6 +283,10 @@ class _ScoringOptions(TypedDict, total=False):
     """Favour these words and phrases, one a line."""
     hotword_weight: float | None
     """Added for each letter of a hotword. Default: 1.5 times the LM scale."""
+    rescorer: File | Callable[[list[str]], Any] | Iterable[File | Callable[[list[str]], Any]] | None
+    """A Hugging Face causal language model, or Whisper, to score candidates. May be repeated."""
+    weights: File | Mapping[str, Any] | None
+    """The weight of each score, and the calibration of confidences, from `tune -o`."""
     posterior_scale: float | None
     """Posteriors use score / X. Default: the LM scale."""
     full_history: bool | None
@@ -314,6 +320,8 @@ class _Source(TypedDict, total=False):
     """A label that is a pause, such as sil. May be repeated."""
     join_pieces: bool | None
     """Join subword pieces, such as ket@@ tle, into words."""
+    with_: Inputs | None
+    """Merge in another system's output for the same ids: a file or a folder. May be repeated."""
     recognizer: File | None
     """A Hugging Face CTC model, or its folder. Default: facebook/wav2vec2-base-960h."""
     tokens: File | Sequence[str] | Mapping[str, int] | None
@@ -413,16 +421,30 @@ class _TranscribeOptions(TypedDict, total=False):
 
 
 class _TuneOptions(TypedDict, total=False):
-    lattice: Names | None
-    """Only this lattice. May be repeated."""
+    output: File | None
+    """Fit all the weights and a calibration, and write them here for --weights."""
+    folds: int | None
+    """Try the fit on each of N parts, held out in turn. Default: 5."""
     lm_scales: str | Iterable[float] | None
     """Such as 5,7.5,10 or 5:15:1. Default: from 0.05 to 30."""
     word_penalties: str | Iterable[float] | None
     """Likewise. Default: from -20 to 10."""
     plot: File | None
     """Draw a plot: .png, .svg or .pdf."""
+    references: File | Mapping[str, str] | None
+    """What was really said: text, trn, STM or any transcript. Default: the corpus's."""
     ignore_case: bool | None
     """Words that differ in letter case only are equal."""
+    normalize: Literal['none', 'basic', 'english'] | None
+    """basic drops case and punctuation; english also unifies numbers and spellings; or none."""
+    unit: Literal['word', 'char'] | None
+    """word, or char for the character error rate. Default: word."""
+    sclite: bool | None
+    """Align and count as sclite does. It ignores case."""
+    optional_words: bool | None
+    """A word in brackets, as (uh), may be left out: sclite's -D."""
+    fragments: bool | None
+    """A fragment, as th-, matches a word that it begins or ends: sclite's -F."""
 
 
 class CompareKeywords(_Source, _Comparing):
@@ -505,5 +527,5 @@ class TranscribeKeywords(_Reading, _ScoringOptions, _TranscribeOptions):
     pass
 
 
-class TuneKeywords(_ScoringOptions, _TuneOptions):
+class TuneKeywords(_Source, _ScoringOptions, _TuneOptions):
     pass

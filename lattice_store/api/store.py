@@ -143,7 +143,7 @@ class Store:
         return frame_of(decode(self._workspace, given(Source), given(ScoringOptions), given(DecodeOptions)))
 
     def transcribe(self, inputs: Inputs, **options: Unpack[keywords.TranscribeKeywords]) -> pd.DataFrame:
-        """The text of recordings, as `decode` gives it. With `corpus`, store the lattices and the run `attrs["run"]`."""
+        """The text of recordings, as `decode` gives it. With `corpus`, store the lattices and run `attrs["run"]`."""
         given = Given(options, keywords.TranscribeKeywords)
         return frame_of(
             transcribe(self._workspace, listed(inputs), given(Reading), given(ScoringOptions), given(TranscribeOptions))
@@ -200,10 +200,22 @@ class Store:
         given = Given({**options, "corpus": corpus}, keywords.CompareKeywords, inputs)
         return frame_of(compare(self._workspace, given(Source), runs, given(Comparing)))
 
-    def tune(self, corpus: str, **options: Unpack[keywords.TuneKeywords]) -> pd.DataFrame:
-        """The word errors at each LM scale and word penalty, fewest first."""
-        given = Given(options, keywords.TuneKeywords)
-        return frame_of(tune(self._workspace, corpus, given(ScoringOptions), given(TuneOptions)))
+    def tune(  # type: ignore[misc]
+        self, corpus: Inputs | None = None, *, inputs: Inputs | None = None, **options: Unpack[keywords.TuneKeywords]
+    ) -> pd.DataFrame:
+        """The word errors at each LM scale and word penalty, fewest first.
+
+        It takes a corpus, or files and `references`. With `output`, all the weights are fitted and written there, and
+        the rows are the held-out folds.
+        """
+        if (
+            inputs is None
+            and options.get("references") is not None
+            and (not isinstance(corpus, str) or Path(corpus).exists())
+        ):
+            corpus, inputs = None, corpus
+        given = Given({**options, "corpus": corpus}, keywords.TuneKeywords, inputs)
+        return frame_of(tune(self._workspace, given(Source), given(ScoringOptions), given(TuneOptions)))
 
     def explain(
         self, text: str, inputs: Inputs | None = None, **options: Unpack[keywords.ExplainKeywords]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
+from lattice_store.combination.weights import all_scores
 from lattice_store.methods.registry import make_decoder
 from lattice_store.model.path import Path, Token
 from lattice_store.options.decoding import DecodeOptions
@@ -28,6 +29,8 @@ def decode(workspace: Workspace, source: Source, scoring: ScoringOptions, option
             raise InputError(f"{flag} needs stored lattices; `load` the files, and give --corpus")
     if options.expansion is not None and (scoring.lm is not None or scoring.full_history):
         raise InputError("an expansion holds its own histories and LM scores; give either --expansion or --lm")
+    if options.expansion is not None and scoring.rescorer:
+        raise InputError("a rescorer seeks its candidates in the whole lattice; give either --expansion or --rescorer")
     scorer = make_scorer(workspace, scoring)
     decoder = make_decoder(workspace, scorer, options)
     facts: Row = {}
@@ -38,7 +41,7 @@ def decode(workspace: Workspace, source: Source, scoring: ScoringOptions, option
 
         results = decode_into_run(workspace, source, scorer, decoder, options, facts)
     columns = COLUMNS + (GRAMMAR_COLUMNS if decoder.finds_phrases else ())
-    return Table(columns, path_rows(results), facts, writes=source.corpus is not None)
+    return Table(columns, path_rows(results), facts, writes=source.corpus is not None, optional_columns=("scores",))
 
 
 def path_rows(results: Iterable[list[Path] | Failure]) -> Iterator[Row | Failure]:
@@ -49,6 +52,7 @@ def path_rows(results: Iterable[list[Path] | Failure]) -> Iterator[Row | Failure
 def path_row(path: Path) -> Row:
     row = {name: getattr(path, name) for name in COLUMNS} | {"words": list(map(_word_row, path.tokens))}
     row |= {name: value for name in ("recording", "channel") if (value := getattr(path, name)) is not None}
+    row |= {"scores": all_scores(path)} if path.scores else {}
     if path.phrases is not None:
         phrases = [{"category": it.category, "text": it.text, "meaning": it.meaning} for it in path.phrases]
         row |= {"skips": len(path.skipped_words), "skipped": list(path.skipped_words), "phrases": phrases}

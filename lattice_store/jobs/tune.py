@@ -1,20 +1,24 @@
-"""Sweep the LM scale and the word penalty on a corpus with references."""
+"""Fit all the weights on references, or sweep the LM scale and the word penalty."""
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cache, partial
+from pathlib import Path
 
 import numpy as np
 
 from lattice_loaders.opening.input_file import to_number
+from lattice_loaders.opening.output_file import whole_file
 from lattice_store.evaluation.reference import Reference
 from lattice_store.evaluation.sweep import Grid, best_words, ranked_cells
 from lattice_store.model.scales import MAX_MAGNITUDE
-from lattice_store.options.evaluating import Comparing
-from lattice_store.options.reading import Source
+from lattice_store.options.reading import Reading, Source
 from lattice_store.options.scoring import ScoringOptions
 from lattice_store.options.tuning import Axis, TuneOptions
+from lattice_store.running.chunks import items_of
 from lattice_store.running.picture_files import picture_format, write_picture
 from lattice_store.running.references import References
 from lattice_store.running.scorer import make_scorer
@@ -33,9 +37,11 @@ LM_SCALES = (0.05, 0.1, 0.2, 0.5, 1, 2, 4, 6, 8, 10, 12, 15, 20, 30)
 WORD_PENALTIES = (-20, -10, -5, -2, 0, 2, 5, 10)
 
 
-def tune(workspace: Workspace, corpus: str, scoring: ScoringOptions, options: TuneOptions) -> Table:
-    """A row for each setting, the best first. A scale that `scoring` gives is held fixed."""
-    plot, ignore_case = options.plot, options.ignore_case
+def tune(workspace: Workspace, source: Source, scoring: ScoringOptions, options: TuneOptions) -> Table:
+    """With an `output`, a row for each fold; else one for each setting, the best first. A given scale is held fixed."""
+    if options.output is not None:
+        return _fit(workspace, source, scoring, options, options.output)
+    plot = options.plot
     grid = Grid(
         _axis("--lm-scales", options.lm_scales, scoring.lm_scale, LM_SCALES),
         _axis("--word-penalties", options.word_penalties, scoring.word_penalty, WORD_PENALTIES),
@@ -43,28 +49,28 @@ def tune(workspace: Workspace, corpus: str, scoring: ScoringOptions, options: Tu
     _check_size(grid.shape[0] * grid.shape[1])
     image_format = picture_format(plot) if plot else ""
     scorer = make_scorer(workspace, scoring)
-    references = References.of(
-        workspace, Source(corpus=corpus, lattice_ids=options.lattice_ids), Comparing(ignore_case=ignore_case)
-    )
+    references = References.of(workspace, source, options.comparing)
     references.require_some()
-    said = [word for it in references.stored.values() if (one := references.named(it.name)) for word in one.words]
-    words = len(said)
-    if not words:
-        raise InputError(f"the references of corpus '{corpus}' hold no words; run `load-references` again")
+    if source.corpus is not None and not any(
+        one.words for it in references.stored.values() if (one := references.named(it.name))
+    ):
+        raise InputError(f"the references of corpus '{source.corpus}' hold no words; run `load-references` again")
 
     def rows() -> Iterator[Row | Failure]:
         errors = np.zeros(grid.shape, dtype=np.int64)
+        said: list[str] = []
         recognized: set[str] = set()
         for key, reference, result in references.map(workspace, scorer, partial(_sweep, grid), "Tuning"):
+            said += reference.words if reference else ()
             if isinstance(result, Failure):
                 errors += reference.errors([]) if reference else 0
-                yield Failure(key, f"{result.message}; its reference words count as deleted")
+                yield Failure(key, result.message + "; its reference words count as deleted" * bool(reference))
             else:
                 errors += result[0]
                 recognized |= result[1]
-        if not recognized:
-            raise InputError("no lattice gave any words, so there is nothing to tune")
-        if not ignore_case:
+        if not recognized or not (words := len(said)):
+            raise InputError("no lattice gave any words that have a reference, so there is nothing to tune")
+        if not options.comparing.ignore_case:
             check_case(said, recognized)
         cells = ranked_cells(errors)
         _warn_of_edges(grid, errors, cells[0])
@@ -78,6 +84,33 @@ def tune(workspace: Workspace, corpus: str, scoring: ScoringOptions, options: Tu
             yield dict(zip(COLUMNS, (*setting, words, count, count / words, cell == cells[0]), strict=True))
 
     return Table(COLUMNS, rows())
+
+
+def _fit(workspace: Workspace, source: Source, scoring: ScoringOptions, options: TuneOptions, output: Path) -> Table:
+    """The fact `weights` is what the file holds."""
+    from lattice_store.running.weight_fitting import COLUMNS, WeightFitting
+
+    scorer, facts = make_scorer(workspace, scoring), {}
+    references = References.of(workspace, source, options.comparing)
+    references.require_some()
+
+    def rows() -> Iterator[Row | Failure]:
+        with whole_file(output) as file:  # opened first, so that a bad path shows before the work
+            known = references
+            if source.corpus is None:  # read once, for several passes
+                items = list(items_of(workspace, source, scorer))
+                known = replace(references, source=Source(tuple(items), Reading(silence=source.reading.silence)))
+            fitting, held_out = WeightFitting(workspace, scorer, known, options.folds), {}
+            for row in fitting.rows():
+                held_out = held_out if isinstance(row, Failure) else row
+                yield row
+            assert fitting.fitted is not None
+            facts["weights"] = fitting.fitted.to_json()
+            counts = {name: held_out[name] for name in ("lattices", "words", "errors_before", "errors") if held_out}
+            file.write(json.dumps(facts["weights"] | {"fitted_on": counts}, indent=2, ensure_ascii=False) + "\n")
+        log.info("wrote %s; give it to --weights, with the same models and systems", output)
+
+    return Table(COLUMNS, rows(), facts, writes=True)
 
 
 def _sweep(grid: Grid, reference: Reference, task: Task) -> tuple[Longs, set[str]]:

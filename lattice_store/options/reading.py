@@ -28,6 +28,14 @@ class Reading(Options):
     case: Literal["lower", "upper"] | None = option(None, "CASE", "Fold the words to lower or upper.")
     silence: tuple[str, ...] = silence_option()
     join_pieces: bool = option(False, None, "Join subword pieces, such as ket@@ tle, into words.")
+    others: tuple[Any, ...] = option(
+        (),
+        "PATH",
+        "Merge in another system's output for the same ids: a file or a folder. May be repeated.",
+        keyword="with_",
+        flags=("--with",),
+        kind=Kind(list[Path], "Inputs", listed),
+    )
     recognizer: str | None = option(
         None,
         "MODEL",

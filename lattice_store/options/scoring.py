@@ -1,5 +1,6 @@
 """What a path scores, and what is pruned by that."""
 
+import json
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -30,6 +31,17 @@ def _numbers(given: Any) -> tuple[float, ...]:
 
 def _file_or_lines(given: Any) -> Path | tuple[str, ...]:
     return Path(given) if isinstance(given, str | PathLike) else tuple(given)
+
+
+def _rescorers(given: Any) -> tuple[Any, ...] | None:
+    rescorers = (given,) if callable(given) else listed(given)
+    for odd in (it for it in rescorers if not (callable(it) or isinstance(it, str | PathLike))):
+        raise InputError(f"a rescorer is a {type(odd).__name__}; give a model's name or folder, or a function")
+    return tuple(it if callable(it) else model_name(it) for it in rescorers) or None
+
+
+def _file_or_json(given: Any) -> Path | str:
+    return json.dumps(dict(given), default=float) if isinstance(given, Mapping) else Path(given)
 
 
 @dataclass(frozen=True)
@@ -63,6 +75,20 @@ class ScoringOptions(Options):
     )
     hotword_weight: float | None = option(
         None, "X", "Added for each letter of a hotword. Default: 1.5 times the LM scale.", within=(0, 10**6)
+    )
+    rescorer: tuple[Any, ...] | None = option(
+        None,
+        "MODEL",
+        "A Hugging Face causal language model, or Whisper, to score candidates. May be repeated.",
+        kind=Kind(
+            list[str], "File | Callable[[list[str]], Any] | Iterable[File | Callable[[list[str]], Any]]", _rescorers
+        ),
+    )
+    weights: Path | str | None = option(
+        None,
+        "FILE",
+        "The weight of each score, and the calibration of confidences, from `tune -o`.",
+        kind=Kind(Path, "File | Mapping[str, Any]", _file_or_json),
     )
     posterior_scale: float | None = option(
         None, "X", "Posteriors use score / X. Default: the LM scale.", within=(1e-9, math.inf)

@@ -44,7 +44,13 @@ def read_inputs(workspace: Workspace, source: Source, scorer: Scorer | None = No
     """The scorer's words guide the search of CTC matrices."""
     source = replace(source, reading=guided(workspace, source.reading, scorer))
     unseen = dict.fromkeys(source.lattice_ids)
-    for item in _as_words(_read_all(source), source.reading):
+    if source.reading.others:
+        from lattice_store.running.other_systems import with_other_systems
+
+        items = with_other_systems(source, lambda it: _as_words(_read_all(it), it.reading))
+    else:
+        items = _as_words(_read_all(source), source.reading)
+    for item in items:
         if isinstance(item, Failure) or not source.lattice_ids or item.id in source.lattice_ids:
             unseen.pop(item.item if isinstance(item, Failure) else item.id, None)
             yield item

@@ -55,6 +55,9 @@ def on_expansions(tasks: list[Task], name: str) -> list[Task | Failure]:
         if expansion.properties["lattice_digest"] != task.lattice.digest:
             task.advice.note(f"edited since expansion '{name}' was made, so expanded in memory; run `expand` again")
             return _with_settings_of(task, expansion)
+        if task.lattice.scores:
+            task.advice.note("merged from several systems, whose votes no expansion holds, so expanded in memory")
+            return _with_settings_of(task, expansion)
         subgraph = cached[expansion.node]
         if subgraph is None:
             annotated = annotated_from(pulled[expansion.node], task.lattice.id)

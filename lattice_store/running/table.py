@@ -17,3 +17,4 @@ class Table:
     rows: Iterable[Row | Failure]
     facts: Row = field(default_factory=dict)  # about the whole, such as a run's name; complete once the rows run out
     writes: bool = False  # so its rows are read to the end even if nobody wants them
+    optional_columns: Sequence[str] = ()  # a DataFrame has these too, if any row does

@@ -24,6 +24,7 @@ from lattice_store.support.reporting import progress
 
 if TYPE_CHECKING:
     from lattice_store.model.graphs import WordGraph
+    from lattice_store.running.rescoring import Rescoring
     from lattice_store.store.lattices import LatticeRef
 
 Result = TypeVar("Result")
@@ -53,9 +54,21 @@ class Task:
     @lazy
     def scored(self) -> tuple[Lattice, Scoring]:
         """The lattice to search, and how to score it."""
-        lattice, scoring = self.scorer.apply(self.workspace, self.lattice)
-        self.advice.look_at(self.lattice, scoring)
+        if self.scorer.rescorers:
+            lattice, scoring = self.rescoring.scored()
+        else:
+            lattice, scoring = self.scorer.apply(self.workspace, self.lattice)
+        if not self.scorer.rescorers or self.rescoring.scoring.model:
+            self.advice.look_at(self.lattice, self.rescoring.scoring if self.scorer.rescorers else scoring)
+        for misfit in self.scorer.weights.misfits(lattice.scores) if self.scorer.weights else ():
+            self.advice.note(misfit)
         return lattice, scoring
+
+    @lazy
+    def rescoring(self) -> Rescoring:
+        from lattice_store.running.rescoring import Rescoring
+
+        return Rescoring(self.workspace, self.scorer, self.lattice)
 
     @lazy
     def expansion(self) -> Expansion:
@@ -63,7 +76,14 @@ class Task:
 
     @lazy
     def posteriors(self) -> Posteriors:
-        return forward_backward(self.expansion)
+        """Calibrated, if the weights say how."""
+        posteriors = forward_backward(self.expansion)
+        weights = self.scorer.weights and self.scorer.weights.renamed(self.expansion.lattice.scores)
+        if weights is None or weights.calibration is None:
+            return posteriors
+        from lattice_store.combination.calibration import calibrated
+
+        return calibrated(posteriors, weights.calibration)
 
     @property
     def graph(self) -> WordGraph:
@@ -86,7 +106,7 @@ class Task:
         except InputError as error:
             return Failure(self.lattice.id, str(error))
         finally:
-            for name in "scored", "expansion", "posteriors":
+            for name in "rescoring", "scored", "expansion", "posteriors":
                 vars(self).pop(name, None)
 
 

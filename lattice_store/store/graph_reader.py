@@ -14,6 +14,7 @@ from lattice_store.model.lattice import Lattice, Origin
 from lattice_store.model.lattice_builder import build_lattice, index_words
 from lattice_store.model.scales import Scales
 from lattice_store.store.database import Database, Row
+from lattice_store.store.graph_writer import SCORE_PREFIX
 from lattice_store.support.compiled import Floats, Longs
 from lattice_store.support.errors import InputError
 
@@ -76,7 +77,17 @@ class PulledGraph:
             scales=_scales(lattice_id, properties),
             origin=Origin(**{it.name: properties[it.name] for it in fields(Origin) if it.name in properties}),
             annotations=self._annotations(lattice_id),
+            scores=self._scores(lattice_id),
         )
+
+    def _scores(self, lattice_id: str) -> dict[str, Floats]:
+        names = self.properties.get("scores") or []
+        if not isinstance(names, list):
+            raise InputError(f"lattice {lattice_id} has scores = {names!r} after an edit; set it to a list of names")
+        arcs = self.column("annotated") if names and "annotated" in self.pages[0] else []
+        keys = {str(name): f"{SCORE_PREFIX}{name}" for name in names if arcs}
+        columns = PulledGraph([{key: [arc.get(key, 0.0) for arc in arcs] for key in keys.values()}])
+        return {name: columns._numbers(lattice_id, key) for name, key in keys.items()}
 
     def _annotations(self, lattice_id: str) -> dict[str, list[Any]]:
         names = self.properties.get("annotations")

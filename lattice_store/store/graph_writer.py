@@ -16,6 +16,7 @@ from lattice_store.store.drafts import Draft, create_drafts
 from lattice_store.support.errors import LatticeStoreError
 
 BATCH_ROWS = 50_000  # nodes or edges in one transaction
+SCORE_PREFIX = "score:"  # before the name of a score, as a property of an arc or a path; an arc without it has 0
 
 Result = TypeVar("Result")
 
@@ -82,9 +83,9 @@ def _write(
 
     words, columns = _edge_columns([new.graph for new in graphs], offsets, statements.marks_stops)
     create_edges = statements.create_edges
-    if statements.create_annotated_edges and any(new.graph.annotations for new in graphs):
+    if statements.create_annotated_edges and any(new.graph.annotations or new.graph.scores for new in graphs):
         create_edges = statements.create_annotated_edges
-        columns["annotations"] = np.array([row for new in graphs for row in to_properties(new.graph)])
+        columns["annotations"] = np.array([row for new in graphs for row in _further_properties(new.graph)])
     for first in range(0, len(columns["source"]), BATCH_ROWS):
         batch = {name: column[first : first + BATCH_ROWS] for name, column in columns.items()}
         ends, places = np.unique([batch["source"], batch["target"]], return_inverse=True)
@@ -102,6 +103,14 @@ def _write(
 
     result: Result = transact(last)
     return result
+
+
+def _further_properties(graph: Lattice) -> list[dict[str, Any]]:
+    rows = to_properties(graph)
+    for name, values in graph.scores.items():
+        for arc in np.flatnonzero(values).tolist():
+            rows[arc][SCORE_PREFIX + name] = values.item(arc)
+    return rows
 
 
 def _node_part(new: NewGraph, draft: Draft, offset: int, places: range) -> dict[str, Any]:

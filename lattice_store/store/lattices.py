@@ -111,6 +111,9 @@ def write_lattices(
 
 
 def _new_graph(corpus: str, lattice: Lattice) -> NewGraph:
+    has_more = (
+        lattice.annotations or lattice.scores or lattice.origin.recording
+    )  # than words and two scores on its arcs
     properties = {
         "corpus": corpus,
         "id": lattice.id,
@@ -119,7 +122,8 @@ def _new_graph(corpus: str, lattice: Lattice) -> NewGraph:
         "arcs": lattice.arc_count,
         **asdict(lattice.scales),
         **asdict(lattice.origin),
-        "annotations": list(lattice.annotations) if lattice.annotations or lattice.origin.recording else None,
+        "annotations": list(lattice.annotations) if has_more else None,
+        "scores": list(lattice.scores) or None,
     }
     times = [seconds if seconds == seconds else None for seconds in lattice.time_seconds.tolist()]
     return NewGraph(properties, lattice, {"time": times})

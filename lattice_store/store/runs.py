@@ -12,6 +12,7 @@ from lattice_store.model.path import Hypothesis, Path, Phrase, Token
 from lattice_store.store.catalog import missing
 from lattice_store.store.database import Database, Row, Transaction
 from lattice_store.store.drafts import Draft, trash
+from lattice_store.store.graph_writer import SCORE_PREFIX
 from lattice_store.store.lattices import LatticeRef, require_corpus
 
 _BATCH_NODES = 20_000
@@ -113,6 +114,8 @@ def _path_row(path: Path) -> Row:
     properties = {name: getattr(path, name) for name in ("rank", "text", "score", "acoustic", "lm", "exact")}
     if (plain_text := " ".join(path.words)) != properties["text"]:
         properties["plain_text"] = plain_text
+    if path.scores:
+        properties |= {"scores": list(path.scores)} | {SCORE_PREFIX + name: it for name, it in path.scores.items()}
     if path.phrases is not None:
         properties |= {"skips": len(path.skipped_words), "skipped": path.skipped_words}
     tokens = [
@@ -147,6 +150,7 @@ def _path_from(row: Row) -> Path:
     )
     numbers = path["rank"], path["score"], path["acoustic"], path["lm"]
     where = {name: row[name] for name in ("recording", "channel")}
+    where["scores"] = {name: path.get(SCORE_PREFIX + name, 0.0) for name in path.get("scores", ())}
     return Path(row["lattice"], *numbers, tokens, path["exact"], phrases if "skips" in path else None, **where)
 
 

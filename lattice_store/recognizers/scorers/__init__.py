@@ -1,4 +1,5 @@
 """Neural networks that give a text its log probability: causal language models, and Whisper given the audio.
 
-These modules import torch, so import them late. They may import `recognizers.networks`, `model` and `support`.
+Begin with `models`: the other modules, but for `cache` and `pieces`, import torch. May import the rest of
+`recognizers`, and `support`.
 """

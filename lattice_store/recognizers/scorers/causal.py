@@ -47,7 +47,9 @@ class CausalModel:
             scores = tree.log_probs(sequences, len(self._start))
         else:
             scores = [self._plain_log_probs(sequence)[len(self._start) - 1 :] for sequence in sequences]
-        return [by_word(row, owners, len(text.pieces)) for row, (_, owners), text in zip(scores, cut, texts, strict=True)]
+        return [
+            by_word(row, owners, len(text.pieces)) for row, (_, owners), text in zip(scores, cut, texts, strict=True)
+        ]
 
     @torch.inference_mode()
     def _plain_log_probs(self, sequence: Sequence[int]) -> list[float]:

@@ -10,6 +10,7 @@ from torch import Tensor
 from lattice_store.recognizers.networks import fast_dtype
 
 _TYPICAL_ROWS = 64
+_ROW_STEP = 12
 
 
 class FastLinear(torch.nn.Module):
@@ -26,11 +27,13 @@ class FastLinear(torch.nn.Module):
 
     def forward(self, rows: Tensor) -> Tensor:
         rows = rows.to(fast_dtype())
-        if self._is_packed:
-            result: Tensor = torch.ops.mkldnn._linear_pointwise(rows, self._weight, self._bias, "none", [], "")
-        else:
-            result = torch.nn.functional.linear(rows, self._weight, self._bias)
-        return result.to(self._returns)
+        if not self._is_packed:
+            return torch.nn.functional.linear(rows, self._weight, self._bias).to(self._returns)
+        # oneDNN builds and keeps a kernel for each number of rows, so only some numbers are used.
+        flat = rows.reshape(-1, rows.shape[-1])
+        padded = torch.nn.functional.pad(flat, (0, 0, 0, -len(flat) % _ROW_STEP)) if len(flat) > _ROW_STEP else flat
+        result: Tensor = torch.ops.mkldnn._linear_pointwise(padded, self._weight, self._bias, "none", [], "")
+        return result[: len(flat)].view(*rows.shape[:-1], -1).to(self._returns)
 
 
 def speed_up(network: Any, returns: torch.dtype = torch.float32) -> None:

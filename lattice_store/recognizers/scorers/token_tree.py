@@ -19,7 +19,7 @@ from lattice_store.recognizers.scorers.linear import Vocabulary
 Step = Callable[[Tensor, Tensor, Tensor], Tensor]
 
 ROOT = -1
-_NODES_A_STEP = 256
+_NODES_A_STEP = 120
 
 
 class TokenTree:
@@ -51,7 +51,9 @@ class TokenTree:
         """Of each token after the first `given`, which is at least 1."""
         parents = [self.nodes(sequence[:-1])[given - 1 :] for sequence in sequences]
         self._compute()
-        edges = [list(zip(nodes, tokens[given:], strict=True)) for nodes, tokens in zip(parents, sequences, strict=True)]
+        edges = [
+            list(zip(nodes, tokens[given:], strict=True)) for nodes, tokens in zip(parents, sequences, strict=True)
+        ]
         distinct = list({edge: None for path in edges for edge in path})
         if not distinct:
             return [[] for _ in sequences]

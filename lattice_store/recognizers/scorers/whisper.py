@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import torch
@@ -11,18 +12,27 @@ from numpy.typing import NDArray
 
 from lattice_store.recognizers.networks import device, fast_dtype, load_model, load_part
 from lattice_store.recognizers.scorers.linear import Vocabulary, speed_up
+from lattice_store.recognizers.scorers.pieces import Text, by_word, tokenized
 from lattice_store.recognizers.scorers.token_tree import TokenTree
 from lattice_store.recognizers.scorers.whisper_network import DecoderSteps, Listener, encode
+from lattice_store.support.errors import InputError
 
 SAMPLES_A_SECOND = 16_000
-_MOST_TOKENS_A_SECOND = 10  # speech has about 4; more is a loop
+ENGLISH = "en"
+
+_MOST_TOKENS_A_SECOND = 10  # English speech has about 4; many more is a loop
 _BEAM_NATS = 7.0
 
 
 class Transcript(NamedTuple):
     text: str
     log_prob: float
+
+
+class _Hypothesis(NamedTuple):
+    log_prob: float
     tokens: tuple[int, ...]
+    node: int  # of the token before its last
 
 
 class Whisper:
@@ -30,62 +40,80 @@ class Whisper:
         model = load_model("WhisperForConditionalGeneration", name)
         self.tokenizer = load_part("AutoTokenizer", name)
         self.vocabulary = Vocabulary(model.proj_out)
-        self.settings = model.generation_config
         self.network = model.model
+        self.end = self.special("endoftext")
+        settings = model.generation_config
+        self.never = [token for token in settings.suppress_tokens or () if token < self.end]
+        self.never_first = [*self.tokenizer.encode(" ", add_special_tokens=False), self.end]
+        codes = getattr(settings, "lang_to_id", None) if getattr(settings, "is_multilingual", True) else None
+        self.languages = {re.sub(r"\W", "", code): token for code, token in (codes or {}).items()}
         self._features = load_part("AutoFeatureExtractor", name)
         speed_up(self.network, returns=fast_dtype())
 
     def encode(self, samples: NDArray[np.float32]) -> torch.Tensor:
-        """Up to 30 seconds at 16 kHz."""
+        """Up to 30 seconds."""
         features = self._features(samples, sampling_rate=SAMPLES_A_SECOND, return_tensors="pt").input_features[0]
         return encode(self.network.encoder, features.to(device()))
-
-    def tokens(self, text: str) -> list[int]:
-        """Text that looks like a special token stays text."""
-        found: list[int] = self.tokenizer.encode(text, add_special_tokens=False, split_special_tokens=True)
-        return found
 
     def special(self, name: str) -> int:
         return int(self.tokenizer.convert_tokens_to_ids(f"<|{name}|>"))
 
+    def start(self, language: str) -> list[int]:
+        task = [self.languages[language], self.special("transcribe")] if self.languages else []
+        return [self.special("startoftranscript"), *task, self.special("notimestamps")]
+
 
 class Hearing:
-    def __init__(self, whisper: Whisper, encoded: torch.Tensor, seconds: float) -> None:
-        self._whisper = whisper
-        self._seconds = seconds
-        self._listener = Listener(whisper.network.decoder, encoded)
-        self.tree = TokenTree(DecoderSteps(self._listener), whisper.vocabulary)
+    """All its calls share one tree of tokens, so scoring a text near the transcript computes only what differs."""
 
-    def start(self, prompt: str = "") -> list[int]:
-        special = self._whisper.special
-        before = [special("startofprev"), *self._whisper.tokens(" " + prompt)] if prompt else []
-        return [*before, special("startoftranscript"), special("en"), special("transcribe"), special("notimestamps")]
+    def __init__(self, whisper: Whisper, encoded: torch.Tensor) -> None:
+        self._whisper = whisper
+        self._tree = TokenTree(DecoderSteps(Listener(whisper.network.decoder, encoded)), whisper.vocabulary)
+
+    def language_of(self, text: Text) -> str:
+        """The one that Whisper hears, unless English suits the text better: it takes accents for other languages."""
+        languages = self._whisper.languages
+        if not languages:
+            return ENGLISH
+        [log_probs] = self._tree.next_log_probs(self._tree.nodes(self._whisper.start(ENGLISH)[:1]))
+        heard = list(languages)[int(log_probs[list(languages.values())].argmax())]
+        return heard if heard == ENGLISH else max(ENGLISH, heard, key=lambda it: sum(self.log_probs([text], it)[0]))
+
+    def log_probs(self, texts: Sequence[Text], language: str) -> list[list[float]]:
+        """Of each piece of each text; for a whole text, last of its end."""
+        whisper, start = self._whisper, self._whisper.start(language)
+        cut = [tokenized(whisper.tokenizer, text.pieces, " ") for text in texts]
+        ends = [[whisper.end] * text.is_whole for text in texts]
+        sequences = [[*start, *tokens, *end] for (tokens, _), end in zip(cut, ends, strict=True)]
+        if (longest := max(map(len, sequences))) > (most := whisper.network.config.max_target_positions):
+            raise InputError(f"a candidate has {longest} tokens for 30 seconds, and Whisper takes {most} at most")
+        return [
+            by_word(row, owners + [len(text.pieces)] * text.is_whole, len(text.pieces) + text.is_whole)
+            for row, (_, owners), text in zip(self._tree.log_probs(sequences, len(start)), cut, texts, strict=True)
+        ]
 
     @torch.inference_mode()
-    def transcripts(self, width: int, prompt: str = "") -> list[Transcript]:
-        """Beam search. The best come first."""
-        whisper, end = self._whisper, self._whisper.special("endoftext")
-        live: list[tuple[float, int, tuple[int, ...]]] = [(0.0, self.tree.nodes(self.start(prompt))[-1], ())]
-        ended: list[tuple[float, tuple[int, ...]]] = []
-        for length in range(min(int(self._seconds * _MOST_TOKENS_A_SECOND) + 10, 224)):
-            log_probs = self.tree.next_log_probs([node for _, node, _ in live])[:, : end + 1]
-            log_probs[:, [token for token in whisper.settings.suppress_tokens or () if token < end]] = -torch.inf
-            if not length:
-                log_probs[:, [220, end]] = -torch.inf
-            values, tokens = log_probs.topk(width)
-            steps = sorted(
-                (-(total + value), node, (*before, token))
-                for (total, node, before), row_values, row_tokens in zip(live, values.tolist(), tokens.tolist())
-                for value, token in zip(row_values, row_tokens)
-            )[:width]
-            floor = max([-steps[0][0], *(total for total, _ in ended)]) - _BEAM_NATS
-            ended += [(-cost, path[:-1]) for cost, _, path in steps if path[-1] == end]
-            live = [
-                (-cost, self.tree.nodes(path[-1:], node)[0], path)
-                for cost, node, path in steps
-                if path[-1] != end and -cost >= floor
+    def transcripts(self, seconds: float, language: str, width: int) -> list[Transcript]:
+        """Beam search; the best come first. A step costs about the same for five hypotheses as for one."""
+        whisper, tree = self._whisper, self._tree
+        live = [(_Hypothesis(0.0, (), -1), tree.nodes(whisper.start(language))[-1])]
+        ended: list[_Hypothesis] = []
+        most = min(int(seconds * _MOST_TOKENS_A_SECOND) + 10, whisper.network.config.max_target_positions // 2)
+        for length in range(most):
+            log_probs = tree.next_log_probs([node for _, node in live])[:, : whisper.end + 1]
+            log_probs[:, whisper.never + whisper.never_first * (length == 0)] = -torch.inf
+            values, tokens = (it.tolist() for it in log_probs.topk(width))
+            longer = [
+                _Hypothesis(before.log_prob + value, (*before.tokens, token), node)
+                for (before, node), row_values, row_tokens in zip(live, values, tokens, strict=True)
+                for value, token in zip(row_values, row_tokens, strict=True)
             ]
-            if not live or len(ended) >= width:
+            best = sorted(longer, reverse=True)[:width]
+            ended += [it._replace(tokens=it.tokens[:-1]) for it in best if it.tokens[-1] == whisper.end]
+            top = max(it.log_prob for it in [*best, *ended])
+            going = [it for it in best if it.tokens[-1] != whisper.end and it.log_prob >= top - _BEAM_NATS]
+            live = [(it, tree.nodes(it.tokens[-1:], it.node)[0]) for it in going]
+            if not going or (len(ended) >= width and going[0].log_prob < top):
                 break
-        ended = ended or [(total, path) for total, _, path in live]
-        return [Transcript(whisper.tokenizer.decode(path).strip(), total, path) for total, path in sorted(ended)[::-1]]
+        found = sorted(ended or going, reverse=True)
+        return [Transcript(whisper.tokenizer.decode(it.tokens).strip(), it.log_prob) for it in found]

@@ -1,0 +1,121 @@
+"""The scorers by name, each loaded when it is first asked something that the cache does not know."""
+
+from __future__ import annotations
+
+import hashlib
+import threading
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from lattice_store.recognizers.audio import read_samples
+from lattice_store.recognizers.networks import load_part, require
+from lattice_store.recognizers.scorers.cache import model_identity, remembered
+from lattice_store.recognizers.scorers.pieces import Text
+from lattice_store.support.lazy import lazy
+
+if TYPE_CHECKING:
+    from lattice_store.recognizers.scorers.causal import CausalModel
+    from lattice_store.recognizers.scorers.whisper import Hearing, Whisper
+
+WINDOW_SECONDS = 30.0  # Whisper hears no more at once
+_SAMPLES_A_SECOND = 16_000
+_BEAM_WIDTH = 5
+
+
+class NeuralModel:
+    """Threads take turns with it: torch has threads of its own, and a tokenizer cannot be shared."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.identity = model_identity(name)
+        self.lock = threading.RLock()
+
+    @lazy
+    def is_whisper(self) -> bool:
+        [kind] = remembered("kind", [self.identity], lambda _: [load_part("AutoConfig", self.name).model_type])
+        return bool(kind == "whisper")
+
+    @lazy
+    def causal(self) -> CausalModel:
+        require("torch")
+        from lattice_store.recognizers.scorers.causal import CausalModel
+
+        return CausalModel(self.name)
+
+    @lazy
+    def whisper(self) -> Whisper:
+        require("torch")
+        from lattice_store.recognizers.scorers.whisper import Whisper
+
+        return Whisper(self.name)
+
+
+class TextScores:
+    """A causal language model at work on one lattice. Calls for the same window share a tree of tokens."""
+
+    def __init__(self, model: NeuralModel) -> None:
+        self._model = model
+        self._tree: tuple[int, Any] = -1, None
+
+    def log_probs(self, window: int, texts: Sequence[Text]) -> list[list[float]]:
+        def compute(new: list[Text]) -> list[list[float]]:
+            with self._model.lock:
+                if self._tree[0] != window:
+                    self._tree = window, self._model.causal.new_tree()
+                return self._model.causal.log_probs(new, self._tree[1])
+
+        return remembered(self._model.identity, texts, compute)
+
+
+class AudioScores:
+    """Whisper at work on the windows of one recording. Each goes through the encoder once at most."""
+
+    def __init__(self, model: NeuralModel, recording: Path, windows: Sequence[tuple[float, float]]) -> None:
+        self._model, self._recording, self._windows = model, recording, windows
+        self._digests: dict[int, str] = {}
+        self._encoded: dict[int, Any] = {}
+        self._latest: tuple[int, Hearing] | None = None  # it takes some 25 times the room of what was encoded
+
+    def language_of(self, window: int, text: Text) -> str:
+        return str(self._ask(window, ["language", text], lambda hearing: hearing.language_of(text)))
+
+    def transcripts(self, window: int, language: str) -> list[tuple[str, float]]:
+        """With their log probabilities, the best first."""
+
+        def search(hearing: Hearing) -> Any:
+            return hearing.transcripts(len(self._samples(window)) / _SAMPLES_A_SECOND, language, _BEAM_WIDTH)
+
+        return [(text, log_prob) for text, log_prob in self._ask(window, ["transcripts", language], search)]
+
+    def log_probs(self, window: int, texts: Sequence[Text], language: str) -> list[list[float]]:
+        def compute(new: list[Text]) -> list[list[float]]:
+            with self._model.lock:
+                return self._hearing(window).log_probs(new, language)
+
+        return remembered([*self._topic(window), language], texts, compute)
+
+    def _ask(self, window: int, question: object, answer: Any) -> Any:
+        def compute(_: object) -> list[Any]:
+            with self._model.lock:
+                return [answer(self._hearing(window))]
+
+        return remembered(self._topic(window), [question], compute)[0]
+
+    def _samples(self, window: int) -> Any:
+        return read_samples(self._recording, *self._windows[window], _SAMPLES_A_SECOND)
+
+    def _topic(self, window: int) -> list[Any]:
+        if window not in self._digests:
+            self._digests[window] = hashlib.sha256(self._samples(window).tobytes()).hexdigest()
+        return [self._model.identity, self._digests[window]]
+
+    def _hearing(self, window: int) -> Hearing:
+        whisper = self._model.whisper
+        from lattice_store.recognizers.scorers.whisper import Hearing
+
+        if self._latest is None or self._latest[0] != window:
+            if window not in self._encoded:
+                self._encoded[window] = whisper.encode(self._samples(window))
+            self._latest = window, Hearing(whisper, self._encoded[window])
+        return self._latest[1]

@@ -1,0 +1,90 @@
+"""--with: read other systems' output, and merge it into the lattices of the same recordings."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, count, islice
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from lattice_loaders.opening.input_file import stem_of
+from lattice_loaders.recordings.origins import matrix_of_lattice
+from lattice_store.combination.merging import base_of, merge
+from lattice_store.combination.systems import name_of_recognizer
+from lattice_store.model.lattice import Lattice
+from lattice_store.options.reading import Reading, Source
+from lattice_store.support.errors import Failure, InputError
+from lattice_store.support.reporting import log
+
+Items = Iterable[Lattice | Failure]
+_IDS_SHOWN = 5
+
+
+def with_other_systems(source: Source, read: Callable[[Source], Items]) -> Iterator[Lattice | Failure]:
+    """The other systems are read first, and whole. Their formats are found from their content."""
+    given, own = source.reading, iter(read(source))
+    shared = {
+        name: getattr(given, name) for name in ("encoding", "case", "silence", "lexicon", "lattice_beam", "guide")
+    }
+    labels = [_label(it) for it in (source.inputs[0], *given.others)]
+    others: list[dict[str, Lattice]] = []
+    for other in given.others:
+        items = list(read(Source((other,), Reading(**shared))))
+        if not any(isinstance(it, Lattice) for it in items):
+            raise InputError(
+                f"--with: {items[0].message}" if items and isinstance(items[0], Failure) else "--with is empty"
+            )
+        yield from (it for it in items if isinstance(it, Failure))
+        others.append({it.id: it for it in items if isinstance(it, Lattice)})
+    is_one = False  # one recording on each side: then the files' names do not matter
+    if any(len(it) == 1 for it in others):
+        ahead = list(islice(own, 2))
+        own, is_one = chain(ahead, own), len(ahead) == 1
+    lacking: list[list[str]] = [[] for _ in others]
+    for item in own:
+        if isinstance(item, Failure) or (source.lattice_ids and item.id not in source.lattice_ids):
+            yield item
+            continue
+        found = [next(iter(it.values())) if is_one and len(it) == 1 else it.get(item.id) for it in others]
+        for ids, partner in zip(lacking, found, strict=True):
+            ids += [item.id] * (partner is None)
+        is_named = len(source.inputs) == 1 and not item.origin.recognizer and labels[0][0] != item.id
+        names = _distinct([labels[0] if is_named else (name_of_recognizer(item), ""), *labels[1:]])
+        yield _merged(dict(zip(names, [item, *found], strict=True)), item.id)
+    for (name, _), ids, other in zip(labels[1:], lacking, others, strict=True):
+        if ids:
+            shown = ", ".join(ids[:_IDS_SHOWN]) + ", ..." * (len(ids) > _IDS_SHOWN)
+            log.warning(
+                "--with %s has nothing for %s of the ids (%s); its own are such as %s",
+                name,
+                len(ids),
+                shown,
+                min(other),
+            )
+
+
+def _merged(lattices: dict[str, Lattice | None], lattice_id: str) -> Lattice | Failure:
+    try:
+        base = lattices.get(base_of(lattices) or "")
+        return merge(lattices, matrix_of_lattice(base) if base else None)
+    except InputError as error:
+        return Failure(lattice_id, str(error))
+
+
+def _label(given: Any) -> tuple[str, str]:
+    """A system's name, and that of its folder."""
+    if not isinstance(given, str | PathLike):
+        return "system", ""
+    path = Path(given).resolve()
+    return path.name if path.is_dir() else stem_of(path.name), path.parent.name
+
+
+def _distinct(labels: list[tuple[str, str]]) -> list[str]:
+    """Files of the same name are told apart by their folders, or else by a number."""
+    names: list[str] = []
+    for label in labels:
+        is_shared = any(other[0] == label[0] and other != label for other in labels)
+        name = label[1] if is_shared and label[1] else label[0]
+        names.append(next(it for it in chain([name], (f"{name}-{at}" for at in count(2))) if it not in names))
+    return names

@@ -1,0 +1,98 @@
+"""One lattice under --rescorer: Whisper's proposals are merged in, and the best path is improved."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from lattice_loaders.recordings.origins import find_recording, matrix_of_lattice
+from lattice_store.combination.grafting import graft
+from lattice_store.combination.listening import Listener
+from lattice_store.combination.rescorers import FunctionRescorer, LanguageRescorer
+from lattice_store.combination.rescoring import Rescorer, improve, weighed
+from lattice_store.combination.shortlist import Shortlist
+from lattice_store.combination.systems import name_of_recognizer
+from lattice_store.combination.weights import AGREEMENT, by_name
+from lattice_store.model.lattice import Lattice
+from lattice_store.running.scorer import Scorer
+from lattice_store.running.workspace import Workspace
+from lattice_store.search.expansion.network import expand
+from lattice_store.search.paths.nearest import nearest_paths
+from lattice_store.search.scoring import Scoring
+from lattice_store.support.errors import InputError
+
+_DETOURS_A_WORD = 1.4, 4.0  # for networks, and where a candidate costs little
+# In units of the LM scale. Beside Whisper, rivals are sought twice: from its side, and from the lattice's.
+_SEARCH_VOTES = 30.0, 5.0
+_TEXT_WEIGHT, _AUDIO_WEIGHT = 1.5, 2.0
+
+
+class Rescoring:
+    def __init__(self, workspace: Workspace, scorer: Scorer, lattice: Lattice) -> None:
+        self._rescorers: list[Rescorer] = []
+        self._listeners: list[Listener] = []
+        for ref in scorer.rescorers:
+            if (model := ref.model(workspace)) is None:
+                assert callable(ref.given)
+                self._rescorers.append(FunctionRescorer(ref.name, ref.given))
+            elif not model.is_whisper:
+                self._rescorers.append(LanguageRescorer(ref.name, model))
+            else:
+                audio = scorer.options.audio
+                if (recording := find_recording(lattice, audio)) is None:
+                    advice = f"{audio} has no audio file of that name" if audio else "give --audio FOLDER"
+                    raise InputError(f"{ref.name} needs the recording of lattice {lattice.id}; {advice}")
+                listener = Listener(ref.name, model, lattice, recording)
+                lattice = graft(
+                    lattice, name_of_recognizer(lattice), listener.system, matrix_of_lattice(lattice, audio)
+                )
+                self._rescorers.append(listener)
+                self._listeners.append(listener)
+        self._is_neural = scorer.uses_networks
+        self._lattice, first = scorer.apply(workspace, lattice)
+        unit = scorer.unit(lattice.scales)
+        usual = {it.name: unit * (_AUDIO_WEIGHT if it in self._listeners else _TEXT_WEIGHT) for it in self._rescorers}
+        given = scorer.weights.of if scorer.weights else {}
+        self.scoring = replace(first, weights={**first.weights, **{it: given.get(it, usual[it]) for it in usual}})
+        self._views = [first]
+        if self._rescorers:  # fitted weights suit all the scores together, and not those that the search has
+            plain = replace(scorer, weights=None)
+            view = replace(plain.without_model(lattice.scales, self._lattice.scores), model=first.model)
+            votes = (
+                {AGREEMENT + it.name: vote * plain.unit(lattice.scales) for it in self._listeners}
+                for vote in _SEARCH_VOTES
+            )
+            self._views = [replace(view, weights={**view.weights, **it}) for it in votes][: 1 + bool(self._listeners)]
+
+    @property
+    def weights(self) -> dict[str, float]:
+        """Of every score."""
+        return by_name(self.scoring.scales) | dict(self.scoring.weights)
+
+    def shortlist(self) -> Shortlist:
+        expansion = expand(self._lattice, self._views[0])
+        views = [expansion, *(weighed(expansion, it) for it in self._views[1:])]
+        return improve(views, self._rescorers, self.weights, _DETOURS_A_WORD[not self._is_neural] / len(views))
+
+    def scored(self, shortlist: Shortlist | None = None) -> tuple[Lattice, Scoring]:
+        """The best path and its rivals, with all their scores."""
+        shortlist = shortlist or self.shortlist()
+        lattice = shortlist.lattice(self._written(shortlist))
+        return lattice, replace(self.scoring, model=None, add_to_lattice_lm=False, is_shortlist=True)
+
+    def nearest(self, words: Sequence[str]) -> tuple[Lattice, Scoring]:
+        """Only the path that is nearest to these words, which need not be among the rivals."""
+        paths = nearest_paths(self._lattice, words, self.scoring.max_memory_mb).paths
+        view = expand(paths, replace(self._views[0], beam_nats=None))
+        return self.scored(improve([view], self._rescorers, self.weights, None))
+
+    def _written(self, shortlist: Shortlist) -> Mapping[int, tuple[str, bool]]:
+        """How Whisper would write each word of the path, by its place among the route's steps."""
+        if not self._listeners:
+            return {}
+        route = shortlist.route
+        lattice, arcs = route.expansion.lattice, [route.steps[at].arc for at in route.word_steps]
+        middles = np.mean([lattice.time_seconds[ends[arcs]] for ends in (lattice.source, lattice.target)], axis=0)
+        return dict(zip(route.word_steps, self._listeners[0].written(route.words, middles), strict=True))
