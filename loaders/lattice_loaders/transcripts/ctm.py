@@ -25,7 +25,7 @@ def _is_row(row: list[str], is_named: bool) -> bool:
     if not 5 <= len(row) <= 8 or not all(it == "*" or _number(it) is not None for it in row[2:4]):
         return False
     is_rated = len(row) == 5 or row[5] in _NONE or _number(row[5]) is not None
-    return is_named or (is_rated and to_number(row[4]) is None and "." in row[2] + row[3])
+    return is_named or (is_rated and to_number(row[4]) is None and not (row[2] + row[3]).isdigit())
 
 
 def transcripts(file: InputFile, as_reference: bool) -> Iterator[Transcript]:

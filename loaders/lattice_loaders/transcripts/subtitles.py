@@ -40,14 +40,15 @@ def _cues(file: InputFile, is_vtt: bool) -> list[tuple[re.Match[str], list[str]]
     """Lines of times divide the file, so that a blank line too many or too few does no harm."""
     cues: list[tuple[re.Match[str], list[str]]] = []
     lines: list[str] = []
-    after_blank, in_comment, may_be_id = True, False, False
+    after_blank, in_comment = True, False
+    follows_blank = False  # the last of `lines` does, so it may be the id of the next cue
     for line, given in file.lines():
         text = given.strip()
         if times := _TIMES.fullmatch(text):
-            if lines and (may_be_id or (not is_vtt and lines[-1].isdigit())):
+            if lines and (follows_blank if is_vtt else lines[-1].isdigit() and (follows_blank or not after_blank)):
                 lines.pop()
             cues.append((times, lines := []))
-            in_comment = may_be_id = False
+            in_comment = follows_blank = False
         elif "-->" in text and re.match(r"\d+:\d", text):
             raise file.error(
                 line, f"expected times such as `00:00:01,000 --> 00:00:02,500`, found {quoted(text)}; mend the line"
@@ -58,7 +59,7 @@ def _cues(file: InputFile, is_vtt: bool) -> list[tuple[re.Match[str], list[str]]
             in_comment = True
         else:
             lines.append(text)
-            may_be_id = is_vtt and after_blank
+            follows_blank = after_blank
         after_blank = not given if is_vtt else not text
     return cues
 

@@ -6,21 +6,8 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from lattice_loaders.opening.input_file import InputFile
-from lattice_loaders.transcripts.engines.documents import (
-    Json,
-    has_keys,
-    label,
-    number,
-    recording_in,
-    text,
-    word,
-)
-from lattice_loaders.transcripts.model import (
-    Segment,
-    Transcript,
-    Word,
-    words_in,
-)
+from lattice_loaders.transcripts.engines.documents import Json, has_keys, label, number, recording_in, text, word
+from lattice_loaders.transcripts.model import Segment, Transcript, Word, words_in
 from lattice_loaders.transcripts.writing import unspaced
 from lattice_store.support.errors import InputError
 

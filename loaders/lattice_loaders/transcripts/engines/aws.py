@@ -6,24 +6,8 @@ from collections.abc import Callable, Iterator
 from itertools import groupby
 
 from lattice_loaders.opening.input_file import InputFile
-from lattice_loaders.transcripts.engines.documents import (
-    Json,
-    has_keys,
-    label,
-    number,
-    recording_in,
-    text,
-    word,
-)
-from lattice_loaders.transcripts.model import (
-    Alternative,
-    Segment,
-    Transcript,
-    Word,
-    best_words,
-    segment_of,
-    words_in,
-)
+from lattice_loaders.transcripts.engines.documents import Json, has_keys, label, number, recording_in, text, word
+from lattice_loaders.transcripts.model import Alternative, Segment, Transcript, Word, best_words, segment_of, words_in
 from lattice_loaders.transcripts.timing import speaker_by_time
 from lattice_loaders.transcripts.writing import unspaced, with_marks
 
@@ -48,7 +32,8 @@ def _segments(results: Json) -> Iterator[Segment]:
     elif results.get("items"):
         turn_at = speaker_by_time((float(it["start_time"]), str(place)) for place, it in enumerate(turns))
         for _, turn in groupby(_words(results["items"], speaker_at), lambda it: turn_at(it.start_seconds)):
-            yield Segment(list(turn))
+            words = list(turn)
+            yield Segment(words, words[0].start_seconds, words[-1].end_seconds)
     else:
         yield from (Segment(words_in(text(it["transcript"]))) for it in results["transcripts"])
 

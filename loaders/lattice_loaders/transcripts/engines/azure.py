@@ -17,12 +17,7 @@ from lattice_loaders.transcripts.engines.documents import (
     text,
     word,
 )
-from lattice_loaders.transcripts.model import (
-    Alternative,
-    Segment,
-    Transcript,
-    segment_of,
-)
+from lattice_loaders.transcripts.model import Alternative, Segment, Transcript, segment_of
 from lattice_loaders.transcripts.writing import spelled_as
 
 _TICKS_PER_SECOND = 1e7

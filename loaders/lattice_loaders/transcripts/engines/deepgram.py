@@ -5,21 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from lattice_loaders.opening.input_file import InputFile
-from lattice_loaders.transcripts.engines.documents import (
-    Json,
-    has_keys,
-    label,
-    number,
-    recording_in,
-    text,
-    word,
-)
-from lattice_loaders.transcripts.model import (
-    Alternative,
-    Segment,
-    Transcript,
-    segment_of,
-)
+from lattice_loaders.transcripts.engines.documents import Json, has_keys, label, number, recording_in, text, word
+from lattice_loaders.transcripts.model import Alternative, Segment, Transcript, segment_of
 from lattice_loaders.transcripts.writing import spelled_as
 
 

@@ -5,23 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from lattice_loaders.opening.input_file import InputFile
-from lattice_loaders.transcripts.engines.documents import (
-    Json,
-    field,
-    has_keys,
-    label,
-    number,
-    recording_in,
-    text,
-    word,
-)
-from lattice_loaders.transcripts.model import (
-    Alternative,
-    Segment,
-    Transcript,
-    Word,
-    segment_of,
-)
+from lattice_loaders.transcripts.engines.documents import Json, field, has_keys, label, number, recording_in, text, word
+from lattice_loaders.transcripts.model import Alternative, Segment, Transcript, Word, segment_of
 from lattice_loaders.transcripts.timing import speaker_by_time
 from lattice_loaders.transcripts.writing import spelled_as
 
@@ -41,22 +26,24 @@ def _segments(response: Json) -> list[Segment]:
         results = (field(batched, "inlineResult", "inline_result") or batched)["transcript"]["results"]
     results = [it for it in results if it.get("alternatives") and field(it, "isFinal", "is_final") is not False]
     segments = list(map(_segment, results))
-    earlier = [word for segment in segments[:-1] for word in segment.words if word.start_seconds is not None]
-    last = list(map(_word, results[-1]["alternatives"][0].get("words", ()))) if results else []
-    if (
-        len(segments) < 2
-        or not (last and last[0].speaker)
-        or (earlier and (last[0].start_seconds or 0) > (earlier[0].start_seconds or 0))
-    ):
-        return segments
-    if not earlier and results[-1]["alternatives"][0].get("transcript"):
-        return segments
-    # With speakers, version 1 repeats every word in its last result, and only there names who spoke.
-    speaker_at = speaker_by_time((it.start_seconds or 0.0, it.speaker) for it in last)
-    done_seconds = max((it.end_seconds or 0.0 for it in earlier), default=-1.0)
-    rest = [it for it in last if (it.start_seconds or 0.0) >= done_seconds and (it.end_seconds or 0.0) > done_seconds]
-    kept = [_segment(it, speaker_at) for it in results[:-1]] if earlier else []
-    return [*kept, Segment(rest, channel=segments[0].channel)]
+    return _with_speakers(results, segments) or segments
+
+
+def _with_speakers(results: list[Json], segments: list[Segment]) -> list[Segment]:
+    """Version 1 repeats every word in its last result, and only there names who spoke. Nothing, if it does not."""
+    last = results[-1]["alternatives"][0] if len(results) > 1 else {}
+    words = list(map(_word, last.get("words", ())))
+    if not words or words[0].speaker is None:
+        return []
+    earlier = [it for segment in segments[:-1] for it in segment.words if it.start_seconds is not None]
+    if not earlier:
+        return [] if last.get("transcript") else segments[-1:]
+    if words[0].start_seconds != earlier[0].start_seconds or segments[-1].channel not in (None, segments[0].channel):
+        return []
+    speaker_at = speaker_by_time((it.start_seconds or 0.0, it.speaker) for it in words)
+    done_seconds = max(it.end_seconds or 0.0 for it in earlier)
+    rest = [it for it in words if (it.start_seconds or 0.0) >= done_seconds < (it.end_seconds or 0.0)]
+    return [*(_segment(it, speaker_at) for it in results[:-1]), Segment(rest, channel=segments[0].channel)]
 
 
 def _segment(result: Json, speaker_at: Callable[[float | None], str | None] = lambda _: None) -> Segment:

@@ -5,20 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from lattice_loaders.opening.input_file import InputFile
-from lattice_loaders.transcripts.engines.documents import (
-    Json,
-    field,
-    from_each,
-    has_keys,
-    label,
-    span,
-    text,
-    word,
-)
-from lattice_loaders.transcripts.model import (
-    Segment,
-    Transcript,
-)
+from lattice_loaders.transcripts.engines.documents import Json, field, from_each, has_keys, label, span, text, word
+from lattice_loaders.transcripts.model import Segment, Transcript
 from lattice_loaders.transcripts.writing import spelled_as
 
 

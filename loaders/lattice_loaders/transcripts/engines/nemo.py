@@ -7,20 +7,8 @@ from functools import partial
 from pathlib import PureWindowsPath
 
 from lattice_loaders.opening.input_file import InputFile
-from lattice_loaders.transcripts.engines.documents import (
-    Json,
-    from_each,
-    has_keys,
-    label,
-    number,
-    span,
-    text,
-)
-from lattice_loaders.transcripts.model import (
-    Segment,
-    Transcript,
-    words_in,
-)
+from lattice_loaders.transcripts.engines.documents import Json, from_each, has_keys, label, number, span, text
+from lattice_loaders.transcripts.model import Segment, Transcript, words_in
 
 
 def matches(file: InputFile) -> bool:

@@ -6,19 +6,8 @@ from collections.abc import Iterator
 
 from lattice_loaders.lattices.common.labels import without_pronunciation
 from lattice_loaders.opening.input_file import InputFile
-from lattice_loaders.transcripts.engines.documents import (
-    Json,
-    has_keys,
-    recording_in,
-    span,
-    text,
-    word,
-)
-from lattice_loaders.transcripts.model import (
-    Segment,
-    Transcript,
-    words_in,
-)
+from lattice_loaders.transcripts.engines.documents import Json, has_keys, recording_in, span, text, word
+from lattice_loaders.transcripts.model import Segment, Transcript, words_in
 
 
 def matches(file: InputFile) -> bool:

@@ -3,18 +3,8 @@
 from __future__ import annotations
 
 from lattice_loaders.opening.input_file import InputFile
-from lattice_loaders.transcripts.engines.documents import (
-    Json,
-    has_keys,
-    label,
-    recording_in,
-    word,
-)
-from lattice_loaders.transcripts.model import (
-    Segment,
-    Transcript,
-    best_words,
-)
+from lattice_loaders.transcripts.engines.documents import Json, has_keys, label, recording_in, word
+from lattice_loaders.transcripts.model import Segment, Transcript, best_words
 from lattice_loaders.transcripts.writing import unspaced, with_marks
 
 

@@ -5,22 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from lattice_loaders.opening.input_file import InputFile
-from lattice_loaders.transcripts.engines.documents import (
-    Json,
-    has_keys,
-    label,
-    recording_in,
-    word,
-)
-from lattice_loaders.transcripts.model import (
-    Alternative,
-    Item,
-    Segment,
-    Transcript,
-    Word,
-    best_words,
-    one_of,
-)
+from lattice_loaders.transcripts.engines.documents import Json, has_keys, label, recording_in, word
+from lattice_loaders.transcripts.model import Alternative, Item, Segment, Transcript, Word, best_words, one_of
 from lattice_loaders.transcripts.writing import unspaced, with_marks
 from lattice_store.support.spelling import is_mark
 

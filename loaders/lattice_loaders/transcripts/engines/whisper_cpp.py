@@ -5,20 +5,8 @@ from __future__ import annotations
 import re
 
 from lattice_loaders.opening.input_file import InputFile
-from lattice_loaders.transcripts.engines.documents import (
-    Json,
-    has_keys,
-    label,
-    number,
-    recording_in,
-    text,
-)
-from lattice_loaders.transcripts.model import (
-    Segment,
-    Transcript,
-    Word,
-    words_in,
-)
+from lattice_loaders.transcripts.engines.documents import Json, has_keys, label, number, recording_in, text
+from lattice_loaders.transcripts.model import Segment, Transcript, Word, words_in
 from lattice_loaders.transcripts.writing import from_pieces, spelled_as
 
 _CONTROL_TOKEN = re.compile(r"\[_\w+\]|<\|.*\|>")
