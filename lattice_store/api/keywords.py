@@ -406,8 +406,8 @@ class _TrainSssOptions(TypedDict, total=False):
 
 
 class _TranscribeOptions(TypedDict, total=False):
-    quality: Literal['fast'] | None
-    """fast: the recognizer and the n-gram model. Default: fast."""
+    quality: Literal['fast', 'best'] | None
+    """fast: the recognizer and the n-gram model. best: with Whisper and GPT-2 too; slower. Default: fast."""
     nbest: int | None
     """How many distinct word sequences for each lattice. Default: 1."""
     confidence: bool | None

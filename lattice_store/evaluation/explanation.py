@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -19,7 +19,7 @@ _NOISE_NATS = 1000 / TICKS_PER_NAT  # what rounding may leave of a sum over a lo
 
 
 class Term(NamedTuple):
-    """Scaled, so that the numbers of a path's terms add up to its score."""
+    """Scaled, so that the numbers of a path's terms add up to its score, but for its named scores."""
 
     word: str | None  # None for all that lies on wordless arcs
     acoustic: float
@@ -62,11 +62,13 @@ def terms_of(path: Path, scoring: Scoring) -> list[Term]:
     return [*terms, term(None, *(value if abs(value) > _NOISE_NATS else 0.0 for value in rest))]
 
 
-def break_even(path: Path, rival: Path, scales: Scales) -> BreakEven | None:
+def break_even(path: Path, rival: Path, scales: Scales, weights: Mapping[str, float] | None = None) -> BreakEven | None:
     """The LM scale past which `path` beats `rival`, if a scale of 0 or more does. A third path may beat both."""
     more_lm = path.lm - rival.lm
     if abs(more_lm) <= _NOISE_NATS:
         return None
     more_words = len(path.tokens) - len(rival.tokens)
-    lm_scale = -(scales.acoustic_scale * (path.acoustic - rival.acoustic) + scales.word_penalty * more_words) / more_lm
+    ahead = scales.acoustic_scale * (path.acoustic - rival.acoustic) + scales.word_penalty * more_words
+    ahead += sum(weights.get(name, 0.0) * (it - rival.scores[name]) for name, it in path.scores.items() if weights)
+    lm_scale = -ahead / more_lm
     return BreakEven(max(0.0, lm_scale), more_lm > 0) if more_lm > 0 or lm_scale > 0 else None

@@ -30,6 +30,8 @@ def expand(workspace: Workspace, corpus: str, name: str, scoring: ScoringOptions
     check_name("expansion", name)
     if scoring.beam is not None:
         raise InputError("`expand` works exactly, and then keeps the best edges; use --max-edges, not --beam")
+    if scoring.rescorer:
+        raise InputError("an expansion holds n-gram scores only; give --rescorer to `decode`")
     parsing = make_parsing(options.grammar, options.parse_best)
     scorer = make_scorer(workspace, scoring)
     items = items_of(workspace, Source(corpus=corpus, lattice_ids=options.lattice_ids))

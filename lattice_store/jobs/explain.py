@@ -5,8 +5,10 @@ from __future__ import annotations
 from functools import partial
 
 from lattice_loaders.formats import TRANSCRIPT_FORMATS
+from lattice_store.combination.weights import all_scores, by_name
 from lattice_store.evaluation.explanation import break_even, nearest_path, terms_of
 from lattice_store.evaluation.word_errors import align, count_errors
+from lattice_store.model.path import Path
 from lattice_store.options.reading import Source
 from lattice_store.options.scoring import ScoringOptions
 from lattice_store.running.chunks import items_of
@@ -15,7 +17,8 @@ from lattice_store.running.scorer import make_scorer
 from lattice_store.running.table import Row, Table
 from lattice_store.running.tasks import Task, map_lattices
 from lattice_store.running.workspace import Workspace
-from lattice_store.search.paths.best_paths import paths_of
+from lattice_store.search.paths.best_paths import best_paths, paths_of, total
+from lattice_store.search.scoring import Scoring
 from lattice_store.support.errors import InputError
 from lattice_store.support.spelling import plain_form
 
@@ -23,6 +26,7 @@ COLUMNS = (
     *("lattice", "in_lattice", "is_best", "score", "best_score", "best_text", "lm_scale"),
     *("wins_above_lm_scale", "wins_below_lm_scale"),
     *("nearest_text", "nearest_score", "nearest_errors", "missing_words", "absent_words", "terms", "best_terms"),
+    *("scores", "decided_by"),
 )
 
 
@@ -38,11 +42,16 @@ def _explain(words: Words, task: Task) -> Row:
     lattice, scoring = task.scored
     if task.lattice.origin.format in TRANSCRIPT_FORMATS:  # its words are plain
         words = [word if word in lattice.words else plain_form(word) for word in words]
-    [best], nearest = paths_of(task.expansion), nearest_path(lattice, scoring, words)
+    [best] = paths_of(task.expansion)
+    if task.scorer.rescorers:  # the text need not be among the rivals that were scored
+        lattice, [nearest] = task.rescoring.lattice, best_paths(*task.rescoring.nearest(words))
+    else:
+        nearest = nearest_path(lattice, scoring, words)
+    scores = _scores(nearest, best, scoring)
     pairs = align(words, nearest.words)
     errors, held = count_errors(pairs).errors, set(lattice.words)
     is_best = list(best.words) == words
-    even = None if errors or is_best else break_even(nearest, best, scoring.scales)
+    even = None if errors or is_best else break_even(nearest, best, scoring.scales, scoring.weights)
     return {
         "lattice": lattice.id,
         "in_lattice": not errors,
@@ -60,4 +69,23 @@ def _explain(words: Words, task: Task) -> Row:
         "absent_words": [word for word in dict.fromkeys(words) if word not in held],
         "terms": [term._asdict() for term in terms_of(nearest, scoring)],
         "best_terms": [term._asdict() for term in terms_of(best, scoring)],
+        "scores": scores,
+        "decided_by": min(scores, key=lambda it: it["ahead"])["name"]
+        if nearest.score < best.score and not is_best
+        else None,
     }
+
+
+def _scores(path: Path, best: Path, scoring: Scoring) -> list[Row]:
+    """Each unscaled for both paths, and how far it puts the first ahead once it is weighed."""
+    weights, theirs = by_name(scoring.scales) | dict(scoring.weights), all_scores(best)
+    return [
+        {
+            "name": name,
+            "weight": weights[name],
+            "text": it,
+            "best": theirs[name],
+            "ahead": total([weights[name] * (it - theirs[name])]),
+        }
+        for name, it in all_scores(path).items()
+    ]

@@ -119,7 +119,9 @@ class Search:
         return found
 
     def _as_typed(self, task: Task) -> list[tuple[int, PhraseMatch]]:
-        held = set(map(self.key, task.lattice.words))
+        held = set(
+            map(self.key, (task.scored[0] if task.scorer.rescorers else task.lattice).words)
+        )  # Whisper adds words
         places = [place for word in held for place in self.by_longest_word.get(word, ())]
         places = [place for place in places if held.issuperset(map(self.key, self.phrases[place]))]
         if not places:
@@ -134,7 +136,7 @@ class Search:
 
 def candidates(workspace: Workspace, source: Source, search: Search, scorer: Scorer) -> Iterable[Item]:
     """Of a corpus, only the lattices that the index of words does not rule out."""
-    if source.corpus is None or source.lattice_ids:
+    if source.corpus is None or source.lattice_ids or scorer.uses_networks:
         return items_of(workspace, source, scorer)
     workspace.revalidate_cache()
     refs = {ref for it in (search, search.plain) if it for ref in _indexed(workspace, source.corpus, it)}

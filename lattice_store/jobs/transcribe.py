@@ -31,6 +31,7 @@ from lattice_store.support import defaults
 from lattice_store.support.errors import Failure, InputError
 from lattice_store.support.reporting import log
 
+_OWN_LM_SCALE = 0.7
 _TELLING_WORDS = 30  # enough to tell English from another language
 _ENGLISH_SHARE = 0.75  # of a recognizer's own words, known to the English model
 
@@ -49,7 +50,7 @@ def transcribe(
     if options.corpus is None:
         return decode(workspace, source, scoring, decoding)
     facts: Row = {}
-    return Table(COLUMNS, _stored_rows(workspace, source, scoring, decoding, options, facts), facts, writes=True)
+    return Table(COLUMNS, _stored_rows(workspace, source, scoring, decoding, options, facts), facts, True, ("scores",))
 
 
 def _recordings_in(given: object, reading: Reading) -> list[object]:
@@ -63,11 +64,21 @@ def _with_defaults(
     workspace: Workspace, source: Source, scoring: ScoringOptions, options: TranscribeOptions
 ) -> ScoringOptions:
     """What `options.quality` stands for, wherever the user has not chosen."""
+    is_best, has_own_lm = options.quality == "best" and not scoring.rescorer, scoring.lm is not None
+    is_english = (is_best or not has_own_lm) and _is_english(workspace, source)
     if scoring.lm == "none":
-        return replace(scoring, lm=None)
-    if scoring.lm is None and _is_english(workspace, source):
-        return replace(scoring, lm=defaults.ENGLISH_MODEL)
-    return scoring
+        scoring = replace(scoring, lm=None)
+    elif is_english and not has_own_lm:
+        scoring = replace(scoring, lm=defaults.ENGLISH_MODEL)
+    if not is_best:
+        return scoring
+    if not is_english:
+        return replace(scoring, rescorer=defaults.BEST_RESCORERS[:1])
+    if scoring.weights is None:
+        # Those weights count n-gram scores against a text, to offset Whisper's own bias. A user's must count for it.
+        lm_scale = _OWN_LM_SCALE if has_own_lm and scoring.lm_scale is None else scoring.lm_scale
+        scoring = replace(scoring, weights=Path(defaults.BEST_WEIGHTS), lm_scale=lm_scale)
+    return replace(scoring, rescorer=defaults.BEST_RESCORERS)
 
 
 def _is_english(workspace: Workspace, source: Source) -> bool:

@@ -9,7 +9,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from lattice_store.model.annotations import annotated
-from lattice_store.model.path import Path
+from lattice_store.model.lattice import Lattice
+from lattice_store.model.path import Path, Token
 from lattice_store.options.decoding import DecodeOptions
 from lattice_store.options.methods import METHODS, USER_METHOD, Entry
 from lattice_store.running.workspace import Workspace
@@ -28,6 +29,8 @@ def make_decoder(workspace: Workspace, scorer: Scorer, options: DecodeOptions) -
             takers = [other for other, entry in METHODS.items() if option in entry.options]
             flag = "--" + option.replace("_", "-")
             raise InputError(f"method {name} does not take {flag}; choose a --method that does: {', '.join(takers)}")
+    if scorer.rescorers and name not in ("viterbi", "mbr"):
+        raise InputError(f"method {name} ranks paths in its own way; leave out --rescorer, or use viterbi or mbr")
     module, _, function = chosen.factory.partition(":")
     decoder: Decoder = getattr(import_module(f"{__package__}.{module}"), function)(workspace, scorer, options)
     if name == "viterbi" and options.method_options.grammar is not None:
@@ -40,8 +43,20 @@ def make_decoder(workspace: Workspace, scorer: Scorer, options: DecodeOptions) -
 def _annotated(decode: Callable[[Task], list[Path]], task: Task) -> list[Path]:
     paths, derived = decode(task), vars(task)  # only what the method has used
     searched = derived["scored"][0] if "scored" in derived and derived["scored"][0].annotations else task.lattice
+    paths = _with_proposals_marked(paths, task.lattice) if task.scorer.uses_networks else paths
     is_calibrated = "posteriors" in derived and task.posteriors.arc_trust is not None
     return annotated(paths, replace(searched, origin=task.lattice.origin), is_calibrated=is_calibrated)
+
+
+def _with_proposals_marked(paths: list[Path], lattice: Lattice) -> list[Path]:
+    """A word that Whisper added has no arc in the lattice to be traced to."""
+    ends = (lattice.state_number[it].tolist() for it in (lattice.source, lattice.target))
+    arcs = set(zip(*ends, map(lattice.word_at, range(lattice.arc_count)), strict=True))
+
+    def marked(token: Token) -> Token:
+        return token if (token.from_state, token.to_state, token.word) in arcs else replace(token, proposed=True)
+
+    return [replace(path, tokens=tuple(map(marked, path.tokens))) for path in paths]
 
 
 def _look_up(method: object) -> tuple[str, Entry]:

@@ -51,7 +51,7 @@ class Rescoring:
                 self._rescorers.append(listener)
                 self._listeners.append(listener)
         self._is_neural = scorer.uses_networks
-        self._lattice, first = scorer.apply(workspace, lattice)
+        self.lattice, first = scorer.apply(workspace, lattice)
         unit = scorer.unit(lattice.scales)
         usual = {it.name: unit * (_AUDIO_WEIGHT if it in self._listeners else _TEXT_WEIGHT) for it in self._rescorers}
         given = scorer.weights.of if scorer.weights else {}
@@ -59,7 +59,7 @@ class Rescoring:
         self._views = [first]
         if self._rescorers:  # fitted weights suit all the scores together, and not those that the search has
             plain = replace(scorer, weights=None)
-            view = replace(plain.without_model(lattice.scales, self._lattice.scores), model=first.model)
+            view = replace(plain.without_model(lattice.scales, self.lattice.scores), model=first.model)
             votes = (
                 {AGREEMENT + it.name: vote * plain.unit(lattice.scales) for it in self._listeners}
                 for vote in _SEARCH_VOTES
@@ -72,7 +72,7 @@ class Rescoring:
         return by_name(self.scoring.scales) | dict(self.scoring.weights)
 
     def shortlist(self) -> Shortlist:
-        expansion = expand(self._lattice, self._views[0])
+        expansion = expand(self.lattice, self._views[0])
         views = [expansion, *(weighed(expansion, it) for it in self._views[1:])]
         return improve(views, self._rescorers, self.weights, _DETOURS_A_WORD[not self._is_neural] / len(views))
 
@@ -84,7 +84,7 @@ class Rescoring:
 
     def nearest(self, words: Sequence[str]) -> tuple[Lattice, Scoring]:
         """Only the path that is nearest to these words, which need not be among the rivals."""
-        paths = nearest_paths(self._lattice, words, self.scoring.max_memory_mb).paths
+        paths = nearest_paths(self.lattice, words, self.scoring.max_memory_mb).paths
         view = expand(paths, replace(self._views[0], beam_nats=None))
         return self.scored(improve([view], self._rescorers, self.weights, None))
 

@@ -41,12 +41,23 @@ def _report(rows: list[Row]) -> Iterator[str | list[Row]]:
         yield from () if row is rows[0] else [""]
         yield from _verdict(row)
         yield from ("", _side_by_side(row))
+        if len(row["scores"]) > len(_PARTS):
+            yield from (
+                "",
+                [
+                    {key: it if key == "name" else round(it, 2) + 0.0 for key, it in score.items()}
+                    for score in row["scores"]
+                ],
+            )
+            yield from [f"Decided by: {row['decided_by']}"] if row["decided_by"] else ()
 
 
 def _verdict(row: Row) -> Iterator[str]:
     name, behind = row["lattice"], row["best_score"] - row["nearest_score"]
     if row["is_best"]:
         yield f"{name}: the text is the best path."
+    elif row["in_lattice"] and behind < 0:
+        yield f"{name}: the text is {-behind:.4g} above the result, but the rescorers were not offered it."
     elif row["in_lattice"]:
         yield f"{name}: the text is in the lattice, {behind:.4g} below the best path at LM scale {row['lm_scale']:g}."
         ways = [f"{way} {at:.4g}" for way in ("above", "below") if (at := row[f"wins_{way}_lm_scale"]) is not None]

@@ -30,7 +30,7 @@ def transcribe(
 
     ```
     lattice-store transcribe talk.mp3
-    lattice-store transcribe talk.mp4 --format srt > talk.srt
+    lattice-store transcribe talk.mp4 --quality best --format srt > talk.srt
     lattice-store transcribe recordings/ --corpus talks
     ```
     """
