@@ -16,7 +16,7 @@ def matches(file: InputFile) -> bool:
     """Kaldi text may end in a word in brackets too, but then the same one recurs, or other lines lack it."""
     lines = [line for line in file.sample_lines[:-1][:200] or file.sample_lines if not line.startswith(";;")]
     ids = {match[2] for match in map(_LINE.fullmatch, lines) if match}
-    return bool(ids) and (len(ids) == len(lines) or ".trn" in file.name.lower())
+    return 0 < len(ids) == len(lines) or ".trn" in file.name.lower()
 
 
 def id_of(line: str) -> str | None:

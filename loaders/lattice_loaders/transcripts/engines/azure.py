@@ -49,10 +49,10 @@ def _segments(result: Json) -> Iterator[Segment]:
             )
     elif (phrases := field(result, "recognizedphrases", "phrases")) is not None:
         yield from (_segment(_lower(phrase)) for phrase in phrases)
-    elif result.get("recognitionstatus", "Success") in ("Success", 0) and (
-        result.get("nbest") or result["displaytext"]
-    ):
+    elif result.get("nbest") or result.get("displaytext"):
         yield _segment(result)
+    elif "recognitionstatus" not in result:  # with one, nothing was heard
+        raise KeyError("NBest")
 
 
 def _segment(phrase: Json, channel: str | None = None) -> Segment:

@@ -17,7 +17,7 @@ from lattice_store.support.errors import InputError
 Json = Any
 Found = TypeVar("Found")
 
-_CONTROLS = re.compile(r"[\0\r\n\t]")
+_SPACES = re.compile(r"[\0\r\n\t\xa0]")
 
 
 def has_keys(file: InputFile, *keys: str) -> bool:
@@ -89,7 +89,7 @@ def text(value: Json) -> str:
         raise InputError(f"expected text, found {quoted(str(value))}")
     if not value.isascii():
         value = unicodedata.normalize("NFC", value.encode(errors="replace").decode())
-    return _CONTROLS.sub(" ", value)
+    return _SPACES.sub(" ", value)
 
 
 def label(value: Json) -> str | None:

@@ -34,7 +34,7 @@ def _supervision(it: Json, offset_seconds: float) -> Transcript:
         for row in listed
     ]
     words = [word(row[0], *span(row[1], row[2]), *row[3:4]) for row in rows if row[0]]
-    times = span(round(offset_seconds + it["start"], 9), it["duration"])
+    times = span(round(offset_seconds + float(it["start"]), 9), it["duration"])
     segment = Segment(spelled_as(text(it.get("text")), words), *times, label(it.get("speaker")))
     channel = None if isinstance(it.get("channel"), list) else label(it.get("channel"))
     return Transcript(label(it["id"]) or "", [segment], label(it["recording_id"]), channel)

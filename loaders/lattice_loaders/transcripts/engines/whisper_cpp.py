@@ -8,6 +8,7 @@ from lattice_loaders.opening.input_file import InputFile
 from lattice_loaders.transcripts.engines.documents import Json, has_keys, label, number, recording_in, text
 from lattice_loaders.transcripts.model import Segment, Transcript, Word, words_in
 from lattice_loaders.transcripts.writing import from_pieces, spelled_as
+from lattice_store.support.reporting import log
 
 _CONTROL_TOKEN = re.compile(r"\[_\w+\]|<\|.*\|>")
 _NO_SPEECH = re.compile(r"\[BLANK_AUDIO\]|\[SPEAKER_TURN\]")
@@ -19,7 +20,10 @@ def matches(file: InputFile) -> bool:
 
 def transcripts(file: InputFile, as_reference: bool) -> list[Transcript]:
     file.may_split_characters = True  # a token may end inside one
-    return recording_in(file, "whisper.cpp", lambda result: map(_segment, result["transcription"]))
+    found = recording_in(file, "whisper.cpp", lambda result: map(_segment, result["transcription"]))
+    if any("\ufffd" in it.text for it in found):
+        log.warning("%s has bytes that are not UTF-8 in its text; they are read as U+FFFD.", file.name)
+    return found
 
 
 def _segment(segment: Json) -> Segment:
