@@ -13,14 +13,13 @@ import time
 from collections import Counter
 from pathlib import Path
 
-from measuring import LM_SCALE, SPEECH, WORD_PENALTY, print_header, print_row
-from trial_words import plain_words
-
 from lattice_loaders.transcripts.references import read_references
 from lattice_store import Store
 from lattice_store.evaluation.word_errors import align
 from lattice_store.model.mixture import Mixture
 from lattice_store.running.language_models import read_model_file
+from measuring import LM_SCALE, SPEECH, WORD_PENALTY, print_header, print_row
+from trial_words import plain_words
 
 ENGLISH = "builtin:en-us"
 WEIGHTS = (0.25, 0.5, 0.75, 1.0, 1.25, 1.5, 2.0, 2.5)
@@ -59,21 +58,24 @@ def header(title):
 
 
 def hotwords_in_folds(data, listed):
-    """A fold's weight misses the fewest hotwords in the other fold, among those with no more other errors there."""
+    """Each fold's weight is chosen on the other, by two rules."""
     speakers = sorted({key.split("-")[0] for key in data.references})
     folds = [[key for key in data.references if key.split("-")[0] in speakers[first::2]] for first in (0, 1)]
     plain, texts = data.decode(), {it: data.decode(hotwords=listed, hotword_weight=it) for it in WEIGHTS}
-    held_out, chosen = Counter(), []
-    for tested, fitted in folds, folds[::-1]:
-        most, counts = data.count(plain, listed, fitted), {it: data.count(texts[it], listed, fitted) for it in WEIGHTS}
-        chosen.append(min(WEIGHTS, key=lambda it: (max(counts[it]["other"], most["other"]), counts[it]["missed"])))
-        held_out.update(data.count(texts[chosen[-1]], listed, tested))
+    rules = {
+        "The least weight that halves the misses": lambda counts, plain: 2 * counts["missed"] > plain["missed"],
+        "The weight with the fewest errors": lambda counts, plain: counts["missed"] + counts["other"],
+    }
     header("LibriSpeech matrices, 1,000 listed")
     show("No list", data.count(plain, listed))
-    show(f"Weights from the other fold ({chosen[0]:g} and {chosen[1]:g})", held_out)
+    for name, loss in rules.items():
+        held_out, chosen = Counter(), []
+        for tested, fitted in folds, folds[::-1]:
+            losses = {it: loss(*(data.count(of, listed, fitted) for of in (texts[it], plain))) for it in WEIGHTS}
+            chosen.append(min(losses, key=losses.get))
+            held_out.update(data.count(texts[chosen[-1]], listed, tested))
+        show(f"{name} in the other fold ({chosen[0]:g} and {chosen[1]:g})", held_out)
     show("Default weight", data.count(data.decode(hotwords=listed), listed))
-    for weight in 0.5, 2.0:
-        show(f"`--hotword-weight {weight:g}`", data.count(texts[weight], listed))
     show("No `--lm`, no list", data.count(data.decode(lm=None), listed))
     show("No `--lm`, default weight", data.count(data.decode(lm=None, hotwords=listed), listed))
 
@@ -109,7 +111,7 @@ def train(data, keys, file):
 
 
 def mixing(name, data, halves, folder):
-    """Each half is decoded with a model of the other's text. Weights are fitted inside that text, one part on another."""
+    """Each half is decoded with a model of the other's text. Weights are fitted within that text."""
     errors, fitted = Counter(), []
     for tested, known in halves, halves[::-1]:
         parts = read_model_file(Path(ENGLISH)), read_model_file(train(data, known[::2], folder / "part.arpa"))

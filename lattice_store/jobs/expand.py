@@ -16,6 +16,7 @@ from lattice_store.running.table import Row, Table
 from lattice_store.running.tasks import Task, map_chunks
 from lattice_store.running.workspace import Workspace
 from lattice_store.search.expansion.network import expand as expand_lattice
+from lattice_store.search.hotwords import HOTWORD_SCORE
 from lattice_store.search.paths.annotated import AnnotatedGraph, annotated_graph
 from lattice_store.store.catalog import check_name
 from lattice_store.store.drafts import drafting
@@ -74,6 +75,8 @@ class _Work:
 
     def _settings(self, task: Task) -> Row:
         settings = task.scorer.settings | vars(task.scorer.scales(task.lattice.scales))
+        if task.scorer.hotwords:
+            settings["hotword_weight"] = task.scorer.without_model(task.lattice.scales).weights[HOTWORD_SCORE]
         settings |= self.parsing.settings if self.parsing else {}
         return settings | {"max_edges": self.max_edges, "lattice_digest": task.lattice.digest}
 
@@ -90,7 +93,7 @@ class _Work:
 
 
 def _settings_in(properties: Row) -> Row:
-    results = "name", "created", "vertices", "edges", "categories", "best_score", "beam"
+    results = "name", "created", "vertices", "edges", "categories", "scores", "best_score", "beam"
     return {key: value for key, value in properties.items() if key not in results}
 
 

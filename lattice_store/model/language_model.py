@@ -22,7 +22,7 @@ UNKNOWN_SPELLINGS = ("<unk>", "<UNK>")
 MISSING_LOG10_PROB = -100.0
 # The same under an unknown penalty, which is then taken off for each letter.
 SPELLED_LOG10_PROB = -5.0
-# What a word that was added to a model scores, before back-off weights: about what its rarest words do.
+# What a word that was added to a model scores at least, before back-off weights: about what its rarest words do.
 ADDED_LOG10_PROB = -7.0
 ROOT = 0
 
@@ -178,13 +178,14 @@ class LanguageModel:
         """What is added to the score that the trie gives a word which it lacks, whatever its history."""
         if self.listed_form(word):
             return 0.0
-        if word in self.added_words:
-            unknown = MISSING_LOG10_PROB if self.unknown_id < 0 else self.trie.log10_prob.item(1 + self.unknown_id)
-            return max(0.0, ADDED_LOG10_PROB - unknown)
-        if self.unknown_penalty is None:
-            return 0.0
-        base = SPELLED_LOG10_PROB - MISSING_LOG10_PROB if self.unknown_id < 0 else 0.0
-        return base - self.unknown_penalty * len(word) / LN_10
+        lift = 0.0
+        if self.unknown_penalty is not None:
+            base = SPELLED_LOG10_PROB - MISSING_LOG10_PROB if self.unknown_id < 0 else 0.0
+            lift = base - self.unknown_penalty * len(word) / LN_10
+        if word not in self.added_words:
+            return lift
+        unknown = MISSING_LOG10_PROB if self.unknown_id < 0 else self.trie.log10_prob.item(1 + self.unknown_id)
+        return max(lift, ADDED_LOG10_PROB - unknown)
 
     def score(self, context: int, word: str) -> WordScore:
         """Score one word. A model that does not list </s> gives it probability 1."""

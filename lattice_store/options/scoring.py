@@ -122,8 +122,6 @@ class ScoringOptions(Options):
                 raise InputError(f"--lm-weights has {len(weights)} numbers for {len(self.lms)} --lm; give one for each")
             if not (all(it >= 0 for it in weights) and 0 < sum(weights) < math.inf):
                 raise InputError(f"--lm-weights is {weights}; give finite numbers of 0 or more, and not only 0")
-        if self.hotword_weight is not None and self.hotwords is None:
-            raise InputError("--hotword-weight needs a list of words; give --hotwords too")
 
 
 @dataclass(frozen=True)

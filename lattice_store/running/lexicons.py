@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -19,7 +21,9 @@ from lattice_store.support.errors import InputError, LatticeStoreError
 if TYPE_CHECKING:
     from lattice_store.recognizers.ctc.lexicon import Lexicon
 
-_HOTWORD_BONUS_NATS = 4.0
+_USUAL_WEIGHT = 1.0  # of hotwords, at the scales of a CTC lattice
+_NATS_PER_DOUBLING = 3.0
+_MOST_DOUBLINGS = 2  # a word that leads by the whole beam would push all others out
 
 
 def guided(workspace: Workspace, reading: Reading, scorer: Scorer | None) -> Reading:
@@ -44,11 +48,17 @@ class _Guide:
         return self.made[usual]
 
     def _with_hotwords(self, lexicon: Lexicon) -> Lexicon:
-        """A lexicon that prices no spelling ranks none above another, so there they need a bonus to stand out."""
+        """They rank with the commonest words, which makes up for what they earn by default. They get a bonus if they
+        earn more, or if the lexicon ranks no word above another."""
         if not (self.scorer and self.scorer.hotwords):
             return lexicon
-        words = sorted(self.scorer.hotwords.get(self.workspace).words)
-        return lexicon.with_words(words, 0.0 if lexicon.prices_unknown else _HOTWORD_BONUS_NATS)
+        strength, by_bonus = max(1.0, (self.scorer.options.hotword_weight or 0) / _USUAL_WEIGHT), defaultdict(list)
+        for word, factor in self.scorer.hotwords.get(self.workspace).factors.items():
+            doublings = round(max(0.0, math.log2(factor * strength))) + (not lexicon.prices_unknown)
+            by_bonus[min(doublings, _MOST_DOUBLINGS) * _NATS_PER_DOUBLING].append(word)
+        for bonus_nats, words in by_bonus.items():
+            lexicon = lexicon.with_words(words, bonus_nats)
+        return lexicon
 
     def _choose(self, usual: str | None) -> Lexicon:
         from lattice_store.recognizers.ctc.lexicon import NO_LEXICON

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable
+from collections.abc import Collection
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -76,10 +76,12 @@ class Scorer:
         """What one nat of evidence weighs. Default weights are multiples of it."""
         return (self.weights and self.weights.posterior_scale) or Scoring(self.scales(own)).posterior_divisor
 
-    def without_model(self, own: Scales, names: Iterable[str] = ()) -> Scoring:
+    def without_model(self, own: Scales, names: Collection[str] = ()) -> Scoring:
         """`names` are those of the lattice's further scores."""
         weights = default_weights(names, self.unit(own), self.lm is not None)
-        weights |= {HOTWORD_SCORE: WEIGHT_PER_LM_SCALE * self.unit(own)} if self.hotwords else {}
+        weights |= (
+            {HOTWORD_SCORE: WEIGHT_PER_LM_SCALE * self.unit(own)} if self.hotwords or HOTWORD_SCORE in names else {}
+        )
         fitted = self.weights.renamed(weights) if self.weights else Weights()
         weights = {name: fitted.of.get(name, usual) for name, usual in weights.items()}
         if self.options.hotword_weight is not None:
@@ -125,6 +127,8 @@ class Scorer:
 
 def make_scorer(workspace: Workspace, options: ScoringOptions) -> Scorer:
     """Every mistake in the options shows here, before any lattice is read."""
+    if options.hotword_weight is not None and options.hotwords is None:
+        raise InputError("--hotword-weight needs a list of words; give --hotwords too")
     hotwords = None if options.hotwords is None else find_hotwords(options.hotwords, options.encoding)
     lm = mixed([find_language_model(workspace, it, options.encoding) for it in options.lms], options.lm_weights)
     old_lm = None if options.old_lm is None else find_language_model(workspace, options.old_lm, options.encoding)

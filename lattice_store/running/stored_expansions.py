@@ -63,7 +63,10 @@ def on_expansions(tasks: list[Task], name: str) -> list[Task | Failure]:
             annotated = annotated_from(pulled[expansion.node], task.lattice.id)
             annotated = replace(annotated, graph=with_annotations_of(task.lattice, annotated.graph))
             subgraph = cache.put(expansion.node, Subgraph(annotated.graph, annotated))
-        return replace(task, subgraph=subgraph)
+        scorer = task.scorer
+        if scorer.hotwords is None and (weight := expansion.properties.get("hotword_weight")) is not None:
+            scorer = replace(scorer, options=replace(scorer.options, hotword_weight=weight))
+        return replace(task, scorer=scorer, subgraph=subgraph)
 
     return [task.attempt(switch) for task in tasks]
 
@@ -80,6 +83,7 @@ def decode_expansion(decoder: Decoder, task: Task) -> list[Path]:
     if annotated is None or annotated.beam_nats is None:
         return paths
     is_same_score = task.scored[1].scales == annotated.graph.scales and decoder.settings["method"] == "viterbi"
+    is_same_score &= task.scorer.hotwords is None  # a new list takes the place of the stored one
     paths = [replace(it, exact=is_same_score and annotated.holds_all_paths_above(it.score)) for it in paths]
     if not all(path.exact for path in paths):
         task.advice.note("a result is not exact, since the stored expansion is cut down; raise its --max-edges")

@@ -34,7 +34,7 @@ _ACCENTS = re.compile("(?<=[a-z])[\u0300-\u036f]+")
 _BYTES_PER_ARC = 80
 
 
-def hotword_key(word: str) -> str:
+def _key(word: str) -> str:
     return fold_case(plain_form(word))
 
 
@@ -43,9 +43,9 @@ def _letters(key: str) -> int:
     return min(MOST_LETTERS, len(key) + (_LETTERS_OF_A_WIDE_CHARACTER - 1) * wide)
 
 
-def _plainer(keys: tuple[str, ...]) -> list[tuple[str, ...]]:
+def _plainer(words: tuple[str, ...]) -> list[tuple[str, ...]]:
     """The phrase as recognizers write it that have no accents or hyphens."""
-    text = " ".join(keys)
+    text = " ".join(words)
     if text.isascii() and "-" not in text:
         return []
     bare = unicodedata.normalize("NFC", _ACCENTS.sub("", unicodedata.normalize("NFD", text)))
@@ -57,10 +57,13 @@ class Hotwords:
     """Phrases, each with a factor for what it earns. Letter case and the punctuation around a word do not count."""
 
     def __init__(self, phrases: Iterable[tuple[Sequence[str], float]]) -> None:
-        listed = {tuple(map(hotword_key, words)): factor for words, factor in phrases}
-        factors = {it: _PLAINER_FACTOR * factor for keys, factor in listed.items() for it in _plainer(keys)} | listed
-        earned = {keys: (factor * sum(map(_letters, keys)), 0.0) for keys, factor in factors.items()}
-        self.words = frozenset(key for keys, factor in factors.items() if factor > 0 for key in keys)  # the favoured
+        listed = {tuple(map(plain_form, words)): factor for words, factor in phrases}
+        factors = {it: _PLAINER_FACTOR * factor for words, factor in listed.items() for it in _plainer(words)} | listed
+        favoured = sorted((factor, word) for words, factor in factors.items() if factor > 0 for word in words)
+        self.factors = {word: factor for factor, word in favoured}  # the highest of each favoured word, in lower case
+        self._favoured = frozenset(map(fold_case, self.factors))
+        keyed = {tuple(map(fold_case, words)): factor for words, factor in factors.items()}
+        earned = {keys: (factor * sum(map(_letters, keys)), 0.0) for keys, factor in keyed.items()}
         automaton = model_from_ngrams({next(iter(earned))[:1]: (0.0, 0.0)} | earned)  # it must have a unigram
         self._symbols, self._trie = automaton.vocabulary, automaton.trie
         self._earned = np.nan_to_num(self._trie.log10_prob)  # by node: for every phrase that ends there
@@ -68,7 +71,7 @@ class Hotwords:
             self._earned[low:high] += self._earned[self._trie.suffix[low:high]]
 
     def __contains__(self, word: object) -> bool:
-        return isinstance(word, str) and hotword_key(word) in self.words
+        return isinstance(word, str) and _key(word) in self._favoured
 
     def score(self, words: Sequence[str]) -> float:
         """What a path with these words earns."""
@@ -104,7 +107,7 @@ class Hotwords:
         )
 
     def _symbols_of(self, words: Sequence[str]) -> Ints:
-        return np.array([self._symbols.get(hotword_key(word), -1) for word in words], dtype=np.int32)
+        return np.array([self._symbols.get(_key(word), -1) for word in words], dtype=np.int32)
 
 
 @inner

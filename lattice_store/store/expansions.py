@@ -18,7 +18,7 @@ from lattice_store.store.graph_writer import BATCH_ROWS, GraphStatements, NewGra
 from lattice_store.store.lattices import LatticeRef
 from lattice_store.support.errors import LatticeStoreError
 
-_STATEMENTS = GraphStatements("create-vertices", "create-edges", marks_stops=True)
+_STATEMENTS = GraphStatements("create-vertices", "create-edges", True, "create-annotated-edges")
 
 
 class StoredExpansion(NamedTuple):
@@ -40,6 +40,7 @@ class NewExpansion(NamedTuple):
             "vertices": graph.state_count,
             "edges": graph.arc_count + len(categories or ()),
             **({} if categories is None else {"categories": len(categories)}),
+            **({"scores": list(graph.scores)} if graph.scores else {}),
             "best_score": self.annotated.best_score,
             "beam": self.annotated.beam_nats,
         }
@@ -89,7 +90,8 @@ def _write_group(database: Database, owner: str, name: str, expansions: Sequence
             raise LatticeStoreError(f"lattice {new.lattice.id} was changed meanwhile; run the command again") from None
         columns: dict[str, Sequence[Any]] = {"state": states, "history": new.annotated.histories}
         finish = partial(write_categories, new.annotated.categories) if new.annotated.categories else None
-        graphs.append(NewGraph({**new.properties, "name": name}, new.annotated.graph, columns, finish))
+        graph = replace(new.annotated.graph, annotations={})  # those stay on the lattice's arcs
+        graphs.append(NewGraph({**new.properties, "name": name}, graph, columns, finish))
 
     def publish(transaction: Transaction, drafts: list[Draft]) -> None:
         trash(transaction, [row["node"] for row in transaction.run("find-expansions", name=name, nodes=lattice_nodes)])

@@ -47,20 +47,6 @@ def lattice_refs(database: Database, corpus: str, ids: Sequence[str] = ()) -> li
     ]
 
 
-def lattices_with_words(database: Database, corpus: str, words: Sequence[str]) -> list[LatticeRef]:
-    """By id, at least the lattices that have all these words. Words far commoner than the rarest are not looked up,
-    since reading their index entries would cost more than it saves."""
-    require_corpus(database, corpus)
-    rare, limit = list(dict.fromkeys(words)), 3000
-    while len(rare) > 1:
-        counts = database.read("count-arcs", words=rare, limit=limit)
-        if below := [row["word"] for row in counts if row["arcs"] < limit]:
-            rare = below
-            break
-        limit *= 10
-    return refs_in(database.read("lattices-with-words", corpus=corpus, words=rare))
-
-
 def pull_lattices(database: Database, refs: Sequence[LatticeRef]) -> list[Lattice | Failure]:
     pulled = pull_graphs(database, "pull-lattices", [ref.node for ref in refs])
     lattices: list[Lattice | Failure] = []

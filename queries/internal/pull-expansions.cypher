@@ -5,11 +5,13 @@ WITH node, root, COLLECT { MATCH (root)-[:HAS_VERTEX]->(vertex)-[:AT]->(state) R
 UNWIND range(0, size(pairs), 2000) AS first
 WITH node, root, [pair IN pairs[first..first + 2000] | pair[0]] AS page,
      [pair IN pairs[first..first + 2000] | pair[1]] AS states
-CALL (page) {
+CALL (page, root) {
+  WITH root.scores IS NOT NULL AS has_scores
   UNWIND page AS vertex
   MATCH (vertex)-[edge:SKIP|STOP]->(next)
   RETURN collect(id(vertex)) AS source, collect(id(next)) AS target, collect(coalesce(edge.word, '')) AS word,
-         collect(coalesce(edge.acoustic, 0.0)) AS acoustic, collect(coalesce(edge.lm, 0.0)) AS lm
+         collect(coalesce(edge.acoustic, 0.0)) AS acoustic, collect(coalesce(edge.lm, 0.0)) AS lm,
+         collect(CASE WHEN has_scores THEN properties(edge) END) AS annotated
 }
 CALL (page) {
   UNWIND page AS vertex
@@ -17,7 +19,7 @@ CALL (page) {
   RETURN collect([id(vertex), id(next), properties(edge)]) AS categories
 }
 RETURN node, root {.*, created: null} AS properties, 'Expansion' IN labels(root) AS present,
-       source, target, word, acoustic, lm, categories,
+       source, target, word, acoustic, lm, annotated, categories,
        [vertex IN page | id(vertex)] AS key,
        [vertex IN page | coalesce(vertex.number, -1 - id(vertex))] AS number,
        [vertex IN page | coalesce(vertex.history, '')] AS history,
