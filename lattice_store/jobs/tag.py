@@ -33,7 +33,7 @@ def tag(
     if text is None and corpus is not None and run is not None and not options.truth:
         return _tag_run(workspace, corpus, run, tagger)
     if text is None or corpus is not None or run is not None:
-        raise InputError("give either a text, or corpus and run (--corpus and --run)")
+        raise InputError("give either a FILE, or --corpus and --run; from Python, either a text, or corpus and run")
     if isinstance(text, str | PathLike):
         if options.truth:
             return _accuracy(workspace, Path(text), tagger, options.tags, options.encoding)
