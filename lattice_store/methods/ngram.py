@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from lattice_store.model.path import Path
 from lattice_store.options.decoding import DecodeOptions
 from lattice_store.running.decoder import Decoder
@@ -13,6 +15,7 @@ from lattice_store.running.tasks import Task
 from lattice_store.running.workspace import Workspace
 from lattice_store.search.paths.best_paths import best_paths, paths_of
 from lattice_store.search.posteriors.confidence import with_confidences
+from lattice_store.search.posteriors.windows import WINDOW_ARCS, with_windowed_confidences
 from lattice_store.support.errors import InputError
 
 
@@ -36,11 +39,21 @@ def _best_paths(options: DecodeOptions, task: Task) -> list[Path]:
         from lattice_store.search.paths.graph_search import best_graph_paths
 
         paths = best_graph_paths(task.graph, task.scored[1], options.nbest)
+    elif options.confidence and options.nbest == 1 and not options.store_posteriors and _is_long_recording(task):
+        return [with_windowed_confidences(best_paths(*task.scored)[0], *task.scored)]
     elif options.confidence or options.store_posteriors:
         paths = paths_of(task.expansion, options.nbest)
     else:
         paths = best_paths(*task.scored, options.nbest)
     return with_confidences(paths, task.posteriors) if options.confidence else paths
+
+
+def _is_long_recording(task: Task) -> bool:
+    """Calibration looks at the whole lattice, so it rules windows out."""
+    lattice, scoring = task.scored
+    is_timed = lattice.origin.lattice_beam is not None and not np.isnan(lattice.time_seconds).any()
+    is_calibrated = task.scorer.weights is not None and task.scorer.weights.calibration is not None
+    return lattice.arc_count > 2 * WINDOW_ARCS and is_timed and scoring.beam_nats is None and not is_calibrated
 
 
 def _consensus(task: Task) -> list[Path]:

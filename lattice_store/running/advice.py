@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from lattice_loaders.formats import TRANSCRIPT_FORMATS
 from lattice_store.model.language_model import MISSING_LOG10_PROB
@@ -18,6 +20,18 @@ from lattice_store.support.spelling import in_case
 _WORDS_SHOWN = 10
 _WORDS_KEPT = 10_000
 _PARTS = 1000
+_DOUBT_NATS = 4.0
+
+
+def _expected_counts(lattice: Lattice, doubted: set[str]) -> dict[str, float]:
+    """By the recognizer's own scores, since the model would make every unknown word improbable.
+
+    A doubted word pays a little, so that one which is a letter away from a known word does not count.
+    """
+    if doubted:
+        costs = np.array([*(word in doubted for word in lattice.words), False]) * _DOUBT_NATS
+        lattice = replace(lattice, acoustic=lattice.acoustic - costs[lattice.word])
+    return forward_backward(expand(lattice, Scoring(lattice.scales))).expected_word_counts()
 
 
 @dataclass
@@ -48,8 +62,9 @@ class Advice:
         if not unknown:  # a rough count of its words will do, and saves a search
             self.words["all"] += _PARTS * min(len(lattice.words), lattice.state_count // 2 + 1)
             return
-        # By the recognizer's own scores, since the model would make its unknown words improbable.
-        counts = forward_backward(expand(lattice, Scoring(lattice.scales))).expected_word_counts()
+        model = scoring.model.parts[0] if isinstance(scoring.model, Mixture) else scoring.model
+        is_priced = model.unknown_penalty is not None  # then unknown spellings are expected
+        counts = _expected_counts(lattice, set(unknown) if is_priced else set())
         weights = {word: round(_PARTS * counts[word]) for word in unknown}
         self.words.update(
             all=round(_PARTS * sum(counts.values())),
@@ -58,8 +73,7 @@ class Advice:
             upper=sum(weight for word, weight in weights.items() if weight and word.upper() in vocabulary),
             numbers=sum(weight for word, weight in weights.items() if weight and word.isdigit()),
         )
-        model = scoring.model.parts[0] if isinstance(scoring.model, Mixture) else scoring.model
-        if model.unknown_penalty is None:  # with one, unknown spellings are expected, and have a fair price
+        if not is_priced:
             self.unknown.update(unknown)
         self.scored_as_unknown = scoring.model.unknown_id >= 0
 

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 
+from lattice_store.model.lattice import Lattice
 from lattice_store.model.path import Path
-from lattice_store.model.scales import Scales
 from lattice_store.options.decoding import DecodeOptions
 from lattice_store.options.reading import Source
 from lattice_store.running.chunks import items_of
@@ -87,7 +87,7 @@ class _Work:
         write_results(database, self.run, written)
         done |= {result.lattice.id: list(result.paths) for result in written}
         failures = {result.item: result for result in [*chosen, *new.values()] if isinstance(result, Failure)}
-        scales = {task.lattice.id: _scales_row(task.scorer, task.lattice.scales) for task in sound}
+        scales = {task.lattice.id: _scales_row(task.scorer, task.lattice) for task in sound}
         return [failures.get(key) or (done[key], scales[key]) for key in (task.lattice.id for task in tasks)]
 
     def _decode(self, task: Task) -> LatticeResults:
@@ -96,6 +96,7 @@ class _Work:
         return LatticeResults(task.stored, task.lattice.digest, paths, hypotheses)
 
 
-def _scales_row(scorer: Scorer, own: Scales) -> Row:
-    scoring = scorer.without_model(own)
-    return {**vars(scoring.scales), "posterior_scale": scoring.posterior_divisor}
+def _scales_row(scorer: Scorer, lattice: Lattice) -> Row:
+    scoring = scorer.without_model(lattice.scales)
+    penalty = scorer.unknown_penalty(lattice) if scorer.lm else None
+    return {**vars(scoring.scales), "unknown_penalty": penalty, "posterior_scale": scoring.posterior_divisor}

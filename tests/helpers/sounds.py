@@ -1,6 +1,7 @@
 """Recordings and matrices for tests.
 
-harbor.mp3 is eSpeak NG's voice en-us at 140 words a minute. Its two sentences begin at 1 s and at 5 s.
+harbor.mp3 was spoken by Piper's voice en_US-ljspeech-medium, which was trained on LJ Speech (public domain). Its two
+sentences begin at 1 s and at 5 s.
 """
 
 from pathlib import Path

@@ -177,8 +177,9 @@ def _columns(
     else:
         column = named_blank(tokens[:width])
     if column is None:
-        winners = (array[:: max(1, len(array) // 4096)] * np.sign(nats_per_unit or 1)).argmax(axis=1)
-        column = _unnamed_blank(tokens, np.bincount(winners, minlength=width))
+        rows = np.array(array[:: max(1, len(array) // 4096)], dtype=np.float64)
+        logits = rows * nats_per_unit if nats_per_unit else np.log(np.maximum(rows, 1e-30))
+        column = _unnamed_blank(tokens, logits)
         if width > len(tokens):
             return (*tokens[:column], "", *tokens[column:]), column
     return (*tokens, "", "")[:width], column
@@ -193,17 +194,23 @@ def _column_number(blank: str, width: int) -> int:
         ) from None
 
 
-def _unnamed_blank(tokens: tuple[str, ...], wins: NDArray[np.int64]) -> int:
-    """A blank stands first or last, and wins more frames than any other token."""
-    last, is_listed = len(wins) - 1, len(wins) <= len(tokens)
+def _unnamed_blank(tokens: tuple[str, ...], logits: Floats) -> int:
+    """A blank stands first or last. It wins many frames, but so may a space; only a blank is a rival of every letter."""
+    wins, last = np.bincount(logits.argmax(axis=1), minlength=logits.shape[1]), logits.shape[1] - 1
+    is_listed, leader = last < len(tokens), int(wins.argmax())
     places = [column for column in (0, last) if not is_listed or may_be_blank(tokens[column])]
+    if is_listed and leader not in places and may_be_blank(tokens[leader]) and 2 * wins[leader] > wins.sum():
+        return leader
     if len(places) == 1 or (places and not wins.any()):
         return places[-1]
-    leader = int(wins.argmax())
-    if leader in places and wins[leader] > 1.5 * wins[last - leader]:
-        return leader
-    if is_listed and may_be_blank(tokens[leader]) and 2 * wins[leader] > wins.sum():
-        return leader
+    if places:
+        letters = logits[~np.isin(logits.argmax(axis=1), places)]
+        votes = [int((letters[:, it] > letters[:, last - it] + 1).sum()) for it in places]
+        for column, own, other in (0, *votes), (last, *votes[::-1]):
+            if wins[column] and own >= max(3, 2 * other, len(letters) / 2):
+                return column
+        if leader in places and wins[leader] > 1.5 * wins[last - leader]:
+            return leader
     found = "no token is named as the blank" if is_listed else "the tokens leave out the blank"
     raise InputError(
         f"{found}, and the matrix does not show which column it is (column {leader} wins the most frames); "

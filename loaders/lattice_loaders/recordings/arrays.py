@@ -22,8 +22,9 @@ from lattice_store.support.compiled import Bytes
 Arrays = Mapping[str, Any]  # also the lists and dictionaries of JSON
 
 _NPY = b"\x93NUMPY"
-_FIRST_NUMBER = r"(\[\s*){2,3}(-?\d|-Infinity|NaN)"
-_JSON = re.compile(rf'\s*{_FIRST_NUMBER}|\s*\{{(.*?"(logits|log_?probs|probs|probabilities|emissions?|matrix)"|\s*"[^"]*")\s*:\s*{_FIRST_NUMBER}[^\[\]]*,[^\[\]]*,', re.DOTALL)  # fmt: skip
+_ROWS = r"(\[\s*){2,3}(-?\d|-Infinity|NaN)[^\[\]\",]*,[^\[\]\",]*,"  # of three numbers or more, so no points
+_KNOWN_KEY = r'"(logits|log_?probs|probs|probabilities|emissions?|matrix)"'
+_JSON = re.compile(rf'\s*{_ROWS}|\s*\{{(.*?{_KNOWN_KEY}|\s*"[^"]*")\s*:\s*{_ROWS}', re.DOTALL)
 _TENSOR_TYPES = {"F64": "<f8", "F32": "<f4", "F16": "<f2", "BF16": "<u2", "I64": "<i8", "I32": "<i4", "I16": "<i2"}
 _DAMAGE = (ValueError, TypeError, KeyError, IndexError, AttributeError, SyntaxError, TokenError, OverflowError)
 

@@ -225,7 +225,8 @@ def test_a_matrix_needs_no_part_of_the_audio_extra():
     script = (
         "import sys; sys.modules.update(torch=None, av=None, transformers=None, pocketsphinx=None)\n"
         "from lattice_store.cli.app import run\n"
-        "run(['decode', 'clean.npy', '--format', 'text']); open('a.wav', 'w').write('RIFF....WAVE'); run(['decode', 'a.wav', '--lexicon', 'none'])"
+        "run(['decode', 'clean.npy', '--format', 'text'])\n"
+        "open('a.wav', 'w').write('RIFF....WAVE'); run(['decode', 'a.wav', '--lexicon', 'none'])"
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.stdout == "clean nise beech\n"

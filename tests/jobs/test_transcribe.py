@@ -1,0 +1,133 @@
+"""From a recording, through the real network and a real Neo4j, to text and hits."""
+
+import json
+import shutil
+
+import numpy as np
+import pytest
+
+from helpers.sounds import SENTENCES, SPEECH, write_sound
+from lattice_loaders.recordings.origins import find_recording, matrix_of_lattice
+from lattice_store import Store
+from lattice_store.recognizers import ctc_network
+from lattice_store.recognizers.audio import read_samples
+from lattice_store.recognizers.matrix_cache import digest_of
+from lattice_store.store.lattices import lattice_refs, pull_lattices
+from lattice_store.support import defaults
+
+TEXT = " ".join(SENTENCES)
+
+
+@pytest.fixture
+def heard(tmp_path_factory, monkeypatch):
+    """The length in seconds of each window that the network hears. Matrices are kept from one test to the next."""
+    folder = tmp_path_factory.getbasetemp() / "matrices"
+    monkeypatch.setattr("lattice_store.recognizers.matrix_cache.cache_folder", lambda: folder)
+    seconds, run = [], ctc_network.CtcNetwork._run
+    monkeypatch.setattr(
+        ctc_network.CtcNetwork, "_run", lambda self, samples: seconds.append(len(samples) / 16000) or run(self, samples)
+    )
+    return seconds
+
+
+def test_an_mp3_leads_to_a_hit_at_the_right_time(cli, database, cypher, heard, tmp_path):
+    recording = shutil.copy(SPEECH, tmp_path / "talk.mp3")
+    assert cli("transcribe", recording, "--corpus", "c").out == f"talk {TEXT}\n"
+    [row] = cli.rows("find", "the captain", "--corpus", "c", "--lm", "builtin:en-us")
+    assert row["probability"] > 0.9
+    assert (row["hits"][0]["start"], row["hits"][0]["end"]) == pytest.approx((5.0, 5.6), abs=0.2)
+    [stored] = cypher("MATCH (it:Lattice) RETURN it {.audio, .audio_digest, .recognizer, .lattice_beam} AS it")
+    origin = {"audio": str(recording), "audio_digest": digest_of(SPEECH), "recognizer": defaults.RECOGNIZER}
+    assert stored["it"] == {**origin, "lattice_beam": 12}
+
+    heard.clear()
+    again = cli("transcribe", tmp_path, "--corpus", "c")
+    assert (again.out, heard) == (f"talk {TEXT}\n", [])
+    assert "already has the transcripts" in again.err
+    assert cypher("MATCH (it:Run) RETURN it.lm AS lm, it.unknown_penalty AS penalty") == [
+        {"lm": "builtin:en-us", "penalty": 2}
+    ]
+    cypher("MATCH ()-[arc:ARC {word: 'captain'}]->() SET arc.word = 'pilot'")
+    assert "the pilot will" in cli("transcribe", recording, "--corpus", "c").out
+    assert cli("transcribe", recording, "--corpus", "c", "--replace").out == f"talk {TEXT}\n"
+
+    [lattice] = pull_lattices(database, lattice_refs(database, "c"))
+    assert find_recording(lattice) == recording
+    (tmp_path / "moved").mkdir()
+    moved = recording.rename(tmp_path / "moved" / "talk.mp3")
+    assert (find_recording(lattice), find_recording(lattice, tmp_path)) == (None, moved)
+    assert matrix_of_lattice(lattice).end_seconds == pytest.approx(8, abs=0.1)
+    assert heard == []
+
+
+def test_silence_is_empty_and_damage_is_named(cli, heard, tmp_path):
+    write_sound(tmp_path / "silence.wav", np.zeros(48000), 16000, "pcm_s16le")
+    write_sound(tmp_path / "hiss.flac", np.random.default_rng(0).normal(0, 0.003, 32000), 16000, "flac")
+    write_sound(tmp_path / "click.wav", np.ones(50) / 2, 16000, "pcm_s16le")
+    (tmp_path / "broken.mp3").write_bytes(bytes(range(256)) * 20)
+    (tmp_path / "half.mp3").write_bytes(SPEECH.read_bytes()[:16000])
+    (tmp_path / "notes.txt").write_text("a b c\n")
+    result = cli("transcribe", tmp_path, status=1)
+    assert result.out == f"click\nhalf {SENTENCES[0]}\nhiss\nsilence\n"
+    assert "broken.mp3" in result.err
+    assert "half.mp3: is cut short after 3.9 s" in result.err
+
+
+def test_a_long_recording_is_cut_at_pauses_and_keeps_its_times(heard, tmp_path, monkeypatch):
+    monkeypatch.setattr(ctc_network, "_WINDOW_SECONDS", 6)
+    monkeypatch.setattr(ctc_network, "_CUT_RANGE_SECONDS", (2, 5.5))
+    speech = read_samples(SPEECH)
+    sound = np.concatenate([np.zeros(16000 * 88), speech, speech[:64000]])
+    with Store() as store:
+        [row] = store.transcribe(write_sound(tmp_path / "long.flac", sound, 16000, "flac")).itertuples()
+    assert row.text == f"{TEXT} {SENTENCES[0]}"
+    assert [it["start"] for it in row.words if it["word"] == "water"] == pytest.approx([89.2, 97.2], abs=0.2)
+    assert 3 <= len(heard) <= 4  # the silent windows need no network
+    assert max(heard) == 6
+
+
+def test_a_damaged_cache_is_made_again(cli, heard, tmp_path_factory, tmp_path):
+    recording = write_sound(tmp_path / "a.wav", read_samples(SPEECH, 0.8, 3.6), 16000, "pcm_s16le")
+    first = cli.rows("decode", recording)
+    [cached] = tmp_path_factory.getbasetemp().glob(f"matrices/*/{digest_of(recording)}*")
+    cached.write_bytes(b"\1" + cached.read_bytes()[1:])
+    assert cli.rows("decode", recording) == cli.rows("decode", recording) == first
+    assert len(heard) == 2
+
+
+def tiny_model(folder, family):
+    """Random weights, in a folder as transformers saves one."""
+    import torch
+    import transformers
+
+    torch.manual_seed(0)
+    folder.mkdir()
+    (folder / "vocab.json").write_text(json.dumps({"ж": 0, "ф": 1, "|": 2, "[UNK]": 3, "[PAD]": 4}))
+    tokenizer = transformers.Wav2Vec2CTCTokenizer(folder / "vocab.json", unk_token="[UNK]", pad_token="[PAD]")
+    size = {"hidden_size": 16, "num_hidden_layers": 1, "num_attention_heads": 1, "intermediate_size": 16}
+    size |= {"vocab_size": 5, "pad_token_id": 4}
+    if family == "hubert":
+        model = transformers.HubertForCTC(transformers.HubertConfig(conv_dim=[8] * 7, **size))
+        features = transformers.Wav2Vec2FeatureExtractor(sampling_rate=8000)
+    else:
+        model = transformers.Wav2Vec2BertForCTC(transformers.Wav2Vec2BertConfig(add_adapter=True, **size))
+        features = transformers.SeamlessM4TFeatureExtractor()
+    for part in tokenizer, features, model:
+        part.save_pretrained(folder)
+    return folder
+
+
+@pytest.mark.parametrize("family", ["hubert", "w2v-bert"])
+def test_a_model_in_a_folder_with_its_own_rates_and_language(cli, heard, tmp_path, family):
+    [row] = cli.rows("transcribe", SPEECH, "--recognizer", tiny_model(tmp_path / "model", family))
+    assert set(row["text"]) == set("жф ")
+    assert row["lm"] == 0  # the English model was left out
+    assert row["words"][-1]["end"] == pytest.approx(8, abs=0.7)
+
+
+def test_a_models_own_code_is_never_run(cli, heard, tmp_path):
+    config = {"model_type": "own", "auto_map": {"AutoConfig": "own.Config", "AutoModelForCTC": "own.Model"}}
+    (tmp_path / "config.json").write_text(json.dumps(config))
+    (tmp_path / "own.py").write_text(f"open({str(tmp_path / 'ran')!r}, 'w')")
+    assert "never run" in cli("transcribe", SPEECH, "--recognizer", tmp_path, status=1).err
+    assert not (tmp_path / "ran").exists()
