@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 from typing import NamedTuple
 
 from lattice_loaders.opening.output_file import STANDARD_OUTPUT
@@ -20,7 +20,7 @@ from lattice_store.options.searching import FindOptions
 from lattice_store.pictures.review.content import PageImage, Section, Sound
 from lattice_store.pictures.review.errors import mark_errors
 from lattice_store.pictures.review.page import ReviewPage
-from lattice_store.pictures.review.places import excerpt, paragraphs_of, places_of, spelling_of
+from lattice_store.pictures.review.places import empty_section, excerpt, paragraphs_of, places_of
 from lattice_store.running.chunks import Item, items_of
 from lattice_store.running.decoder import Decoder
 from lattice_store.running.media_files import image_of, recording_of
@@ -140,10 +140,9 @@ class _Maker:
             task.advice.note(
                 "no recording was found, so it cannot be heard; give --audio a folder with files named by id"
             )
-        title = origin.recording or PureWindowsPath(origin.image or "").name or lattice.id
         sound = recording and Sound(recording.absolute())
         page = image and PageImage(image.absolute(), origin.image_width, origin.image_height)
-        return Section(lattice.id, title, lattice.digest, [], *spelling_of(lattice), sound=sound, image=page)
+        return replace(empty_section(lattice), sound=sound, image=page)
 
 
 def _with_own_recordings(sections: list[Section], audio: Path | None) -> list[Section]:

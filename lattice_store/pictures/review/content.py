@@ -23,7 +23,7 @@ class Place:
     word: str
     confidence: float
     rivals: list[Rival] = field(default_factory=list)  # likeliest first
-    start: float | None = None  # in seconds, as is `end`; a gap has neither
+    start: float | None = None  # in seconds, as is `end`; of a gap, those of its likeliest word
     end: float | None = None
     written: str | None = None
     joined: bool | None = None  # no space comes before it
@@ -70,6 +70,8 @@ class Section:
     title: str  # of its recording or page, which several sections may share
     digest: str  # of the lattice
     paragraphs: list[Paragraph]
+    start: float | None = None  # of the lattice, in seconds
+    end: float | None = None
     letter_case: str | None = None  # "lower" or "upper", if every word of the lattice is
     has_punctuation: bool = False  # around the lattice's own words
     has_reference: bool = False

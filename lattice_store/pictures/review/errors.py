@@ -82,7 +82,7 @@ def _stretches(tokens: Sequence[Token], reference: Reference) -> Iterator[_Stret
 
 
 def _share_out(places: Sequence[Place], words: Sequence[str], key: Key) -> list[Sequence[str]]:
-    """The words of each place, with the fewest errors, and among those where they are offered. A gap takes any number."""
+    """Each place's words: with the fewest errors, and if so where they are offered. A gap takes any number."""
     if len(places) * len(words) > _MOST_CELLS:
         shares = [words[at // 2 : at // 2 + 1] if at % 2 else () for at in range(len(places) - 1)]
         return [*shares, words[len(places) // 2 :]]

@@ -39,7 +39,7 @@ class Attachments:
         self._numbers: dict[Sound | PageImage | None, int] = {}
         self._embedded_bytes = 0
         self._undecoded: list[Path] = []
-        self.embedded: dict[str, tuple[str, bytes]] = {}  # by the id of its element: a media type and the content
+        self.embedded: dict[str, tuple[str, str]] = {}  # by the id of its element: a media type, and base64
         self.sounds = self._entries([it.sound for it in sections if it.sound], self._sound, "Reading the recordings")
         self.images = self._entries([it.image for it in sections if it.image], self._image, "Reading the images")
         if self._undecoded:
@@ -109,7 +109,7 @@ class Attachments:
     def _embed(self, kind: str, content: bytes) -> Entry:
         self._check_room(len(content))
         name = f"file-{len(self.embedded)}"
-        self.embedded[name] = kind, content
+        self.embedded[name] = kind, base64.b64encode(content).decode()
         self._embedded_bytes += len(content)
         return {"embedded": name}
 

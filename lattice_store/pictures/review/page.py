@@ -50,7 +50,7 @@ class ReviewPage:
             style="".join(map(_read, _STYLES)),
             data=json.dumps(page, default=_fields, separators=(",", ":")).replace("<", "\\u003c"),
             files="\n".join(
-                f'<script type="text/plain" id="{name}" data-type="{kind}">{base64.b64encode(content).decode()}</script>'
+                f'<script type="text/plain" id="{name}" data-type="{kind}">{content}</script>'
                 for name, (kind, content) in attachments.embedded.items()
             ),
             script=script,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import PureWindowsPath
 
 import numpy as np
 
@@ -15,7 +16,6 @@ from lattice_store.search.posteriors.phrase_search import Hit
 from lattice_store.search.posteriors.slots import Choice, SlotAligner
 from lattice_store.search.posteriors.timeline import Timeline
 from lattice_store.support.compiled import Longs
-from lattice_store.support.spelling import is_punctuation
 
 MOST_RIVALS = 8  # with the word itself, one for each digit
 LEAST_RIVAL = 1e-4
@@ -43,7 +43,10 @@ def places_of(tokens: Sequence[Token], posteriors: Posteriors) -> list[Place]:
         confidence = sum(it.posterior for it in choices if it.word == own)
         confidence = confidence if token is None or token.confidence is None else token.confidence
         rivals = _rivals(lattice, [it for it in choices if it.word != own], 1 - confidence)
-        places.append(_word(token, confidence, rivals) if token else Place("", _tidy(confidence), rivals))
+        if token:
+            places.append(_word(token, confidence, rivals))
+        else:
+            places.append(Place("", _tidy(confidence), rivals, *(_times(lattice, choices) if rivals else ())))
     return places
 
 
@@ -74,9 +77,17 @@ def _rivals(lattice: Lattice, choices: list[Choice], room: float) -> list[Rival]
     ]
 
 
+def _times(lattice: Lattice, choices: list[Choice]) -> tuple[float | None, float | None]:
+    arc = max((it for it in choices if it.word != PAUSE), key=lambda it: it.posterior).arc
+    return _both(lattice.time_at(lattice.source[arc]), lattice.time_at(lattice.target[arc]))
+
+
+def _both(start: float | None, end: float | None) -> tuple[float | None, float | None]:
+    return (None, None) if start is None or end is None else (start, end)
+
+
 def _word(token: Token, confidence: float, rivals: list[Rival]) -> Place:
-    times = token.start_seconds, token.end_seconds
-    start, end = (None, None) if None in times else times
+    start, end = _both(token.start_seconds, token.end_seconds)
     written = token.written if token.written != token.word else None
     box, joined = token.annotations.get("box"), token.annotations.get("joined")
     return Place(token.word, _tidy(confidence), rivals, start, end, written, joined or None, box and tuple(box))
@@ -100,24 +111,21 @@ def excerpt(section: Section, places: Sequence[Place], hit: Hit) -> Section:
     """The section with only the words and the sound around a hit. `places` are those of the best path."""
     first, end = hit.positions.start, hit.positions.stop
     low, sound = max(0, first - _CONTEXT_WORDS), section.sound
-    shown = _worth_showing(places[2 * low : 2 * (end + _CONTEXT_WORDS) + 1])
+    shown = _worth_showing(places[2 * low + (low > 0) : 2 * (end + _CONTEXT_WORDS)])
     if sound and hit.start_seconds is not None and hit.end_seconds is not None:
         times = [hit.start_seconds, hit.end_seconds, *(t for it in shown for t in (it.start, it.end) if t is not None)]
         sound = replace(sound, stretch_seconds=(max(0, min(times) - _CONTEXT_SECONDS), max(times) + _CONTEXT_SECONDS))
     found = FoundPhrase(hit.posterior, hit.start_seconds, hit.end_seconds, hit.in_best_path, first - low, end - low)
-    return replace(section, paragraphs=[Paragraph(shown)], sound=sound, hit=found)
+    return replace(section, paragraphs=[Paragraph(shown)], start=None, end=None, sound=sound, hit=found)
 
 
-def spelling_of(lattice: Lattice) -> tuple[str | None, bool]:
-    """The `letter_case` and `has_punctuation` of its section."""
-    text = "".join(lattice.words)
-    has_punctuation = any(
-        word[-1:] in ".,?!" and word.count(".") < 2 and not is_punctuation(word) for word in lattice.words
-    )
-    return (
-        "lower" if text.islower() else "upper" if text.isupper() else None,
-        has_punctuation and "written" not in lattice.annotations,
-    )
+def empty_section(lattice: Lattice) -> Section:
+    origin, text = lattice.origin, "".join(lattice.words)
+    title = origin.recording or PureWindowsPath(origin.image or "").name or lattice.id
+    letter_case = "lower" if text.islower() else "upper" if text.isupper() else None
+    has_punctuation = "written" not in lattice.annotations and any(word.endswith(",") for word in lattice.words)
+    times = _both(lattice.time_at(0), lattice.time_at(-1))
+    return Section(lattice.id, title, lattice.digest, [], *times, letter_case, has_punctuation)
 
 
 def _worth_showing(places: Sequence[Place]) -> list[Place]:

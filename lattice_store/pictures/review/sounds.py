@@ -1,4 +1,4 @@
-"""A recording's waveform, and a compact copy of it. PCM WAV needs nothing more; other formats need the `audio` extra."""
+"""A recording's waveform, and a compact copy of it. Formats other than PCM WAV need the `audio` extra."""
 
 from __future__ import annotations
 
@@ -35,10 +35,10 @@ def blocks_of(path: Path, start_seconds: float = 0.0, end_seconds: float | None 
     """Mono samples at `SAMPLE_RATE`."""
     if can_decode():
         return Recording(path).blocks(start_seconds, end_seconds)
-    return _wave_blocks(path, start_seconds, end_seconds)
+    return wave_blocks(path, start_seconds, end_seconds)
 
 
-def _wave_blocks(path: Path, start_seconds: float, end_seconds: float | None) -> Iterator[Samples]:
+def wave_blocks(path: Path, start_seconds: float, end_seconds: float | None) -> Iterator[Samples]:
     try:
         with wave.open(str(path)) as file:
             channels, width, rate, frames = file.getparams()[:4]

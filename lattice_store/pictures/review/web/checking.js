@@ -33,8 +33,10 @@ export class Checking {
     );
     document.body.classList.toggle("with-reference", this.showsReference);
     showText(page.sections);
-    byId("text").onclick = ({ target }) => placeAt(target) && getSelection().isCollapsed && this.visit(placeAt(target));
-    byId("text").ondblclick = ({ target }) => placeAt(target) && this.type(placeAt(target));
+    const onWord = (type, act) =>
+      byId("text").addEventListener(type, ({ target }) => placeAt(target) && act(placeAt(target)));
+    onWord("click", (place) => this.visit(place));
+    onWord("dblclick", (place) => this.type(place));
     this.showCounts();
     this.select(this.edits.last ?? this.places.find((place) => place.word) ?? this.places[0]);
   }
@@ -62,7 +64,7 @@ export class Checking {
 
   visit(place = this.selected) {
     this.select(place);
-    this.player.playAround(place.section, place);
+    this.player.playAround(place.section, place.heard ?? place);
   }
 
   changed(places) {

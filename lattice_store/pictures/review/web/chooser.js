@@ -54,7 +54,9 @@ export function askForWords(text, onDone) {
     close(wordsOf(input.value.toWellFormed?.() ?? input.value).join(" "));
   };
   form.onreset = () => close();
-  form.onkeydown = (event) => event.key === "Escape" && !event.isComposing && close();
+  form.onkeydown = (event) => {
+    if (event.key === "Escape" && !event.isComposing) close();
+  };
   form.hidden = false;
   byId("choices").hidden = true;
   input.value = text;

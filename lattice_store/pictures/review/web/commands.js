@@ -34,7 +34,7 @@ export function installCommands(given, legend) {
   commands.push({
     keys: ["?"],
     help: "This list",
-    button: "Keys",
+    button: "Help",
     bar: "tools",
     run: () => showHelp(commands, legend),
   });
@@ -69,7 +69,6 @@ export function installCommands(given, legend) {
     event.preventDefault();
     if (!document.activeElement.closest("form")) byId("text").focus({ preventScroll: true });
   });
-  byId("dialog").onclose = () => byId("text").focus({ preventScroll: true });
   refresh();
   return refresh;
 }

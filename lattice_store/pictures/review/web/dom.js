@@ -74,7 +74,9 @@ export function showDialog(title, ...children) {
     element("kbd", {}, "Esc"),
   );
   dialog.replaceChildren(element("div", {}, element("h2", { id: "dialog-title" }, title), ...children, close));
-  dialog.onclick = (event) => event.target === dialog && dialog.close();
+  dialog.onclick = (event) => {
+    if (event.target === dialog) dialog.close();
+  };
   dialog.onkeydown = null;
   dialog.showModal();
   dialog.scrollTop = 0;

@@ -71,5 +71,8 @@ export function offerDownloads(page, current, onSaved) {
     return element("button", { type: "button", class: "download", onclick }, element("kbd", {}, `${at + 1}`), caption);
   });
   const dialog = showDialog("Download", ...buttons);
-  dialog.onkeydown = (event) => buttons[(event.code.match(/^Digit(\d)$/)?.[1] ?? event.key) - 1]?.click();
+  dialog.onkeydown = (event) => {
+    event.stopPropagation();
+    buttons[(event.code.match(/^Digit(\d)$/)?.[1] ?? event.key) - 1]?.click();
+  };
 }

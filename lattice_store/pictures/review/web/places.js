@@ -3,7 +3,8 @@
 export const DOUBTFUL_BELOW = 0.9;
 export const VERY_DOUBTFUL_BELOW = 0.6;
 
-/** Gives each section its `places`: in each paragraph, gaps and words by turns, with a gap at both ends. */
+/** Gives each section its `places`: in each paragraph, gaps and words by turns, with a gap at both ends.
+ * A gap's times become those of the pause; what is `heard` there is its likeliest word. */
 export function addPlaces(section) {
   section.places = [];
   for (const paragraph of section.paragraphs) {
@@ -23,9 +24,10 @@ export function addPlaces(section) {
   }
   for (const gap of section.places.filter((place) => !place.word)) {
     const [before, after] = [-1, 1].map((step) => nearestWord(gap, step));
-    gap.start = before?.end ?? after?.start;
-    gap.end = after?.start ?? before?.end;
-    if (gap.start !== undefined) gap.end = Math.max(gap.start, gap.end);
+    if (gap.start !== undefined) gap.heard = { start: gap.start, end: gap.end };
+    gap.start = before ? before.end : (section.start ?? after?.start);
+    gap.end = after ? after.start : (section.end ?? before?.end);
+    if (gap.start !== undefined) gap.end = Math.max(gap.start, gap.end ?? 0);
   }
 }
 

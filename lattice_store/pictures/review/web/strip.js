@@ -17,11 +17,12 @@ function waveform(sound, start, end) {
   sound.levels ??= bytesOf(sound.peaks);
   const at = (seconds) => Math.round((seconds - sound.peaks_start) * sound.peaks_per_second);
   const count = Math.max(1, at(end) - at(start));
+  const levels = end > start ? sound.levels : sound.levels.subarray(0, 0);
   const step = Math.ceil(count / WIDEST_WORD);
   const edge = [];
   for (let x = 0; x < count + step; x += step) {
     const first = at(start) + x;
-    edge.push([Math.min(x, count), Math.max(3, ...(first < 0 ? [] : sound.levels.subarray(first, first + step)))]);
+    edge.push([Math.min(x, count), Math.max(3, ...(first < 0 ? [] : levels.subarray(first, first + step)))]);
   }
   const points = [...edge.map(([x, y]) => `${x},${-y}`), ...edge.reverse().map(([x, y]) => `${x},${y}`)];
   const frame = { viewBox: `0 -270 ${count} 540`, preserveAspectRatio: "none" };
@@ -73,8 +74,8 @@ function rows(place) {
   );
   const chosen = choices.find((it) => it.text === textOf(place)) ?? { text: textOf(place) };
   return [chosen, ...choices.filter((it) => it !== chosen)].slice(0, ROWS).map(({ text, probability }, row) => {
-    const bar = element("i", { style: { width: `${100 * (probability ?? 0)}%` } });
     const figure = probability < 0.995 && element("small", {}, percent(probability));
+    const bar = figure && element("i", { style: { width: `${100 * probability}%` } });
     const kind = `rival${row ? "" : " chosen"}${text ? "" : " nothing"}`;
     return element("div", { class: kind, "data-text": text }, isolated(text || "–"), figure, bar);
   });
@@ -123,7 +124,7 @@ export class Strip {
     if (!isOpen && !box && (seconds < 0.01 || isSecondGap)) return undefined;
     let [picture, width] = [undefined, Math.min(seconds * PIXELS_PER_SECOND, place.word ? WIDEST_WORD : WIDEST_PAUSE)];
     if (box) [picture, width] = cutOut(image, box, place.paragraph);
-    else if (sound?.peaks && seconds) picture = waveform(sound, place.start, place.end);
+    else if (sound?.peaks && place.start !== undefined) picture = waveform(sound, place.start, place.end);
     const kinds = {
       column: true,
       pause: !isOpen,

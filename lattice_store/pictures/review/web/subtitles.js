@@ -7,7 +7,7 @@ const lengthOf = (text) => [...text].length;
 // biome-ignore lint/suspicious/noControlCharactersInRegex: they would break a cue
 const oneLine = (text) => text.replace(/[\x00-\x20\x7f\x85\u2028\u2029]+/g, " ").trim();
 
-/** Words typed in one place share its time. Words that are written together are one. */
+/** Words typed in one place share its time. */
 function timedWords(section) {
   const words = [];
   for (const place of section.places) {

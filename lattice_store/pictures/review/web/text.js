@@ -40,7 +40,7 @@ export function paint(place, isSelected = false) {
   node.hidden = !isShown(place) && !isSelected && place.section.places.length > 1;
 }
 
-function paragraphNode(paragraph, showsSpeaker) {
+function paragraphNode(paragraph, showsSpeaker, showsTime) {
   paragraph.node = element("p", { dir: "auto" });
   for (const place of paragraph.places.filter((it) => isShown(it) || it.section.places.length === 1)) {
     if (paragraph.node.firstChild && !place.joined) paragraph.node.append(" ");
@@ -49,12 +49,14 @@ function paragraphNode(paragraph, showsSpeaker) {
   }
   const start = paragraph.places.find((place) => place.word)?.start;
   const speaker = showsSpeaker && isolated(paragraph.speaker, { class: "speaker" });
-  const margin = element("aside", {}, start !== undefined && element("time", {}, clock(start)), speaker);
+  const margin = element("aside", {}, showsTime && start !== undefined && element("time", {}, clock(start)), speaker);
   return element("div", { class: "paragraph" }, margin, paragraph.node);
 }
 
 export function showText(sections) {
   const articles = [];
+  const parts = new Map();
+  for (const { title } of sections) parts.set(title, 1 + (parts.get(title) ?? 0));
   sections.forEach((section, at) => {
     if (section.title !== sections[at - 1]?.title) {
       articles.push(element("article", {}, element("h2", {}, isolated(section.title))));
@@ -62,11 +64,14 @@ export function showText(sections) {
     section.paragraphs.forEach((paragraph, position) => {
       const isNewSpeaker =
         paragraph.speaker !== undefined && paragraph.speaker !== section.paragraphs[position - 1]?.speaker;
-      articles.at(-1).append(paragraphNode(paragraph, isNewSpeaker));
+      articles
+        .at(-1)
+        .append(paragraphNode(paragraph, isNewSpeaker, section.paragraphs.length > 1 || parts.get(section.title) > 1));
     });
   });
   const all = element("div", { class: "sheet" });
   for (const article of articles) all.append(article);
+  all.classList.toggle("with-margin", Boolean(all.querySelector("aside > *")));
   byId("text").replaceChildren(all);
 }
 
