@@ -195,7 +195,7 @@ def _column_number(blank: str, width: int) -> int:
 
 
 def _unnamed_blank(tokens: tuple[str, ...], logits: Floats) -> int:
-    """A blank stands first or last. It wins many frames, but so may a space; only a blank is a rival of every letter."""
+    """A blank stands first or last. It wins many frames, as a space may; but it alone rivals every letter."""
     wins, last = np.bincount(logits.argmax(axis=1), minlength=logits.shape[1]), logits.shape[1] - 1
     is_listed, leader = last < len(tokens), int(wins.argmax())
     places = [column for column in (0, last) if not is_listed or may_be_blank(tokens[column])]

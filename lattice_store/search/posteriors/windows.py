@@ -18,7 +18,7 @@ from lattice_store.search.posteriors.forward_backward import forward_backward
 from lattice_store.search.scoring import Scoring
 
 WINDOW_ARCS = 15_000
-_MARGIN_WORDS = 16
+_MARGIN_WORDS = 40
 
 
 def with_windowed_confidences(path: Path, lattice: Lattice, scoring: Scoring, window_arcs: int = WINDOW_ARCS) -> Path:
