@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
 from lattice_loaders.finding import find_files, read_lattices
 from lattice_loaders.lattices.common.arcs import attempt
+from lattice_loaders.lattices.common.labels import LIKELY_PAUSES
 from lattice_loaders.lattices.common.pieces import piece_mark, with_pieces_joined
 from lattice_store.model.lattice import Lattice
 from lattice_store.options.reading import Reading, Source
@@ -77,20 +78,25 @@ def _read_all(source: Source) -> Iterator[Lattice | Failure]:
 
 def _as_words(items: Iterable[Lattice | Failure], reading: Reading) -> Iterator[Lattice | Failure]:
     """What the options ask of a lattice in any format, once it is read."""
-    has_warned = False
+    told: set[str] = set()
     for item in items:
-        if isinstance(item, Lattice) and reading.silence:
-            item = replace(item, origin=replace(item.origin, silence=reading.silence))
-        if isinstance(item, Lattice) and reading.join_pieces:
-            item = attempt(item.origin.file or item.id, None, item.id, with_pieces_joined, item, reading)
-        elif isinstance(item, Lattice) and not has_warned and (mark := piece_mark(item, if_evident=True)):
-            has_warned = True
-            log.warning(
-                "lattice %s has subword pieces, marked by %s; to decode, score and find whole words, read it with "
-                "--join-pieces",
-                *(item.id, mark),
-            )
+        if isinstance(item, Lattice):
+            for flag, finding in _options_wanted(item, reading):
+                if flag not in told:
+                    told.add(flag)
+                    log.warning("lattice %s %s, read it with %s", item.id, finding, flag)
+            if reading.silence:
+                item = replace(item, origin=replace(item.origin, silence=reading.silence))
+            if reading.join_pieces:
+                item = attempt(item.origin.file or item.id, None, item.id, with_pieces_joined, item, reading)
         yield item
+
+
+def _options_wanted(lattice: Lattice, reading: Reading) -> Iterator[tuple[str, str]]:
+    if not reading.join_pieces and (mark := piece_mark(lattice, if_evident=True)):
+        yield "--join-pieces", f"has subword pieces, marked by {mark}; to decode, score and find whole words"
+    if not reading.silence and (labels := sorted(LIKELY_PAUSES.intersection(lattice.words))):
+        yield "--silence WORD", f"has {' and '.join(labels)} among its words; if that is a pause"
 
 
 def chunks_of(items: Iterable[Chunked]) -> Iterator[list[Chunked]]:

@@ -224,9 +224,11 @@ class InputFile:
 
 
 def _is_mostly_utf8(block: bytes) -> bool:
-    text = block.decode(errors="replace")
-    bad = text.count("\ufffd")
-    return len(text) - len(text.encode("ascii", errors="ignore")) - bad >= bad
+    """Parts of East Asian words are often UTF-8 by chance, so whole words must be, or nearly all of their letters."""
+    runs = re.findall(r"[^\0-\x7f]+", block.decode(errors="replace"))
+    bad = sum(run.count("\ufffd") for run in runs)
+    good = sum(map(len, runs)) - bad
+    return good > 2 * bad or (good >= bad and 2 * sum("\ufffd" in run for run in runs) <= len(runs))
 
 
 def words_of(text: str) -> list[str]:

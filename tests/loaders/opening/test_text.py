@@ -101,6 +101,7 @@ def test_only_ascii_blanks_and_line_ends_split(inside, save):
         ("résumé über Søren", "cp1252"),
         ("你好", "gb18030"),
         ("绿色 水壶", "gb18030"),
+        ("图书馆", "gb18030"),
         ("초록 주전자", "cp949"),
         ("綠色的 茶壺", "big5hkscs"),
         ("łąka lata", "cp1250"),
@@ -108,7 +109,7 @@ def test_only_ascii_blanks_and_line_ends_split(inside, save):
         ("yeşil çaydanl\u0131k", "cp1254"),
         ("πράσινος βραστήρας", "cp1253"),
     ],
-    ids=range(14),
+    ids=range(15),
 )
 def test_a_code_page_is_guessed_aloud_and_can_be_named(text, encoding, save, log):
     assert list(read_lines(save(text.encode(encoding)))) == [(1, text)]

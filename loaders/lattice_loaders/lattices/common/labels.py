@@ -13,6 +13,7 @@ _EMPTY = {"", "!null", "<eps>", "<epsilon>", "*eps*", "*delete*"}
 _PAUSES = {"<sil>", "!sil", "[sil]", "[silence]", "-pau-"}
 _NOISES = {"<noise>", "<spoken_noise>", "[noise]", "[speech]", "[vocalized-noise]", "[laughter]", "[cough]", "[breath]"}
 _NOT_WORDS = SENTENCE_ENDS | _SENTENCE_STARTS | _EMPTY | _PAUSES | _NOISES
+LIKELY_PAUSES = frozenset({"sil", "SIL", "sp", "<sp>", "<#s>"})  # but some are words somewhere, so only --silence says
 _SPHINX_FILLER = re.compile(r"\+\+\w+\+\+")
 _PRONUNCIATION = re.compile(r"(?<=.)\(\d+\)$")
 

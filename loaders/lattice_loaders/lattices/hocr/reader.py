@@ -39,9 +39,9 @@ def read(file: InputFile, reading: Reading) -> Iterator[Lattice | Failure]:
 
 
 def _origin(file: InputFile, page: Element | None) -> Origin:
-    box = _box(page) if page else None
+    _, _, width, height = (page and _box(page)) or (None,) * 4
     name = page.fact("image") if page else None
-    return Origin(image=name and image_path(file, name), image_width=box and box[2], image_height=box and box[3])
+    return Origin(image=name and image_path(file, name), image_width=width, image_height=height)
 
 
 def _box(element: Element) -> tuple[int, ...] | None:

@@ -41,7 +41,7 @@ class WordReader:
         own = next(iter(written)).strip(" \t")
         self.has_choices |= bool(slots or steps)
         if any(slots):
-            scored = [[(text, (percent - 100) / _POINTS_PER_NAT) for text, percent in slot] for slot in slots]
+            scored: list[Choices] = [[(text, (it - 100) / _POINTS_PER_NAT) for text, it in slot] for slot in slots]
             return _led_by(own, best_of_slots(_in_reading_order(scored, own))), None
         if any(steps):
             best = best_of_steps([[(text, _probability(percent)) for text, percent in step] for step in steps])
