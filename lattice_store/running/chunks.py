@@ -9,7 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
-from lattice_loaders.finding import find_files, read_lattices
+from lattice_loaders.finding import find_files, may_hold, read_lattices
 from lattice_loaders.lattices.common.arcs import attempt
 from lattice_loaders.lattices.common.labels import LIKELY_PAUSES
 from lattice_loaders.lattices.common.pieces import piece_mark, with_pieces_joined
@@ -66,7 +66,8 @@ def _read_all(source: Source) -> Iterator[Lattice | Failure]:
                 yield given
             elif isinstance(given, str | PathLike):
                 for path in find_files([Path(given)], source.reading.format):
-                    yield from read_lattices(path, source.reading)
+                    if not source.lattice_ids or may_hold(path, source.lattice_ids):
+                        yield from read_lattices(path, source.reading)
             else:
                 from lattice_loaders.python_objects import lattices_from_object
 

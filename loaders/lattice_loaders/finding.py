@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterable, Iterator
+import unicodedata
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import replace
 from importlib import import_module
 from os import PathLike
@@ -42,6 +43,12 @@ def find_files(paths: Iterable[str | PathLike[str]], format: str | None = None) 
         for file in _lattice_files_in(path, [*preferred, *KINDS]) if os.path.isdir(path) else [path]:  # noqa: PTH112 (never raises)
             found.setdefault(os.path.realpath(file), file)
     return list(found.values())
+
+
+def may_hold(path: Path, lattice_ids: Container[str]) -> bool:
+    """A recording's id is its name, so one that is not wanted need not be heard."""
+    suffixes = FORMATS["audio"].own_suffixes + FORMATS["audio"].other_suffixes
+    return path.suffix[1:].lower() not in suffixes or unicodedata.normalize("NFC", path.stem) in lattice_ids
 
 
 def read_lattices(path: str | PathLike[str], reading: Reading) -> Iterator[Lattice | Failure]:
