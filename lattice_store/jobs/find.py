@@ -11,7 +11,6 @@ from lattice_loaders.formats import TRANSCRIPT_FORMATS
 from lattice_loaders.lattices.common.labels import word_of
 from lattice_loaders.opening.input_file import words_of
 from lattice_loaders.transcripts.phrases import MAX_PHRASE_WORDS, name_of, read_phrases
-from lattice_loaders.transcripts.writing import is_mark
 from lattice_store.options.reading import Reading, Source
 from lattice_store.options.scoring import ScoringOptions
 from lattice_store.options.searching import FindOptions
@@ -24,7 +23,7 @@ from lattice_store.search.posteriors.phrase_search import Hit, PhraseMatch, Phra
 from lattice_store.support.errors import Failure, InputError
 from lattice_store.support.lazy import lazy
 from lattice_store.support.reporting import log
-from lattice_store.support.spelling import fold_case, plain_apostrophes, plain_form
+from lattice_store.support.spelling import fold_case, is_mark, plain_apostrophes, plain_form
 
 if TYPE_CHECKING:
     from lattice_store.store.lattices import LatticeRef

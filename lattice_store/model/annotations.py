@@ -64,13 +64,23 @@ def from_properties(edges: Sequence[Mapping[str, Any] | None], further: Sequence
     names = {*WORD_ANNOTATIONS, *further}
     rows = []
     for edge in (it or {} for it in edges):
-        row = {name: value for name, value in edge.items() if name in names and value is not None}
+        row = {name: value for name in names.intersection(edge) if (value := _checked(edge[name])) is not None}
         if "written" in row:
             row["written"], word = str(row["written"]), edge.get("word")
             if edge.get(_WRITTEN_FOR, word) != word and plain_form(row["written"]) != plain_form(str(word)):
                 del row["written"]
         rows.append(row)
     return annotation_columns(rows)
+
+
+def _checked(value: Any) -> Any:
+    """None for what no annotation can be, since a user's graph may have one of the names for something else."""
+    value = value.tolist() if isinstance(value, np.generic | np.ndarray) else value
+    items = value if isinstance(value, list | tuple) else [value]
+    kinds = set(map(type, items))
+    if kinds == {int, float}:
+        return _checked(list(map(float, items)))
+    return value if len(kinds) == 1 and kinds <= {str, int, float, bool} else None
 
 
 def with_annotations_of(original: Lattice, derived: Lattice) -> Lattice:

@@ -42,11 +42,11 @@ def to_networkx(lattice: Lattice, histories: Sequence[str] | None = None) -> Wor
         }
         graph.add_node(node, **{name: value for name, value in attributes.items() if value is not None})
     labels: list[dict[str, Any]] = [*({"word": word} for word in lattice.words), {}]  # PAUSE indexes the last entry
-    columns = lattice.source, lattice.target, lattice.word, lattice.acoustic, lattice.lm
-    rows = zip(*(column.tolist() for column in (*columns, *lattice.scores.values())), strict=True)
+    columns: list[Any] = [lattice.source, lattice.target, lattice.word, lattice.acoustic, lattice.lm]
+    rows = zip(*(column.tolist() for column in [*columns, *lattice.scores.values()]), strict=True)
     notes = to_properties(lattice) if lattice.annotations else repeat({})
     for (source, target, word, acoustic, lm, *further), noted in zip(rows, notes, strict=False):
-        named = {"scores": dict(zip(lattice.scores, further, strict=True))} if further else {}
+        named: dict[str, Any] = {"scores": dict(zip(lattice.scores, further, strict=True))} if further else {}
         graph.add_edge(nodes[source], nodes[target], **labels[word], acoustic=acoustic, lm=lm, **named, **noted)
     return graph
 
@@ -72,7 +72,9 @@ def from_networkx(graph: WordGraph, lattice_id: str | None = None) -> Lattice:
         except (TypeError, ValueError):
             raise InputError(f"graph {lattice_id} has {name}={data[name]!r}; give a number") from None
 
-    named = [data["scores"] if isinstance(data.get("scores"), dict) else {} for _, _, data in edges]
+    named: list[dict[str, Any]] = [
+        data["scores"] if isinstance(data.get("scores"), dict) else {} for _, _, data in edges
+    ]
     return build_lattice(
         lattice_id,
         source=[index[source] for source, _, _ in edges],

@@ -127,7 +127,7 @@ def build_lattice(
         scales=scales or Scales(),
         origin=replace(origin, trimmed_states=origin.trimmed_states + len(times) - len(order)),
         scores={name: row[arcs] + 0.0 for name, row in zip(named, values[2:], strict=True)},
-        annotations=_annotations_at(annotations, places[arcs], len(possible)) if annotations else {},
+        annotations=_annotations_at(annotations, places[arcs], possible.size) if annotations else {},
     )
 
 

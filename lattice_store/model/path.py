@@ -86,7 +86,8 @@ class Hypothesis(NamedTuple):
 
 def written_text(words: Sequence[tuple[str, Mapping[str, Any]]]) -> str:
     """Running text, from each word and its annotations."""
-    parts, place = [], 0
+    parts: list[str] = []
+    place = 0
     while place < len(words):
         word, notes = words[place]
         written, count = notes.get("written", word), 1

@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lattice_store import Store
+from lattice_store.model.annotations import annotation_rows
 from lattice_store.model.graphs import from_networkx, to_networkx
 from lattice_store.model.lattice_builder import build_lattice
 from lattice_store.support.spelling import plain_form
@@ -48,6 +49,15 @@ def test_networkx_keeps_them_and_the_digest_sees_them(graph):
     assert from_networkx(to_networkx(lattice)).digest == lattice.digest
     graph.edges[0, 1, 0]["speaker"] = "C"
     assert from_networkx(graph).digest != lattice.digest
+
+
+def test_a_users_attribute_that_no_annotation_can_be_is_left_out(graph):
+    graph.edges[0, 1, 0].update(speaker={"name": "Ana"}, box=[1, 2.5, 3, 4], systems=["a", 1])
+    assert annotation_rows(from_networkx(graph))[0] == {
+        "written": "Credit",
+        "recognizer_confidence": 0.25,
+        "box": (1.0, 2.5, 3.0, 4.0),
+    }
 
 
 @pytest.mark.parametrize("options", [{}, {"engine": "networkx"}, {"method": "mbr"}, {"confidence": True}, {"nbest": 2}])

@@ -30,7 +30,8 @@ def transcripts(file: InputFile, as_reference: bool) -> list[Transcript]:
         )
     chosen = [it for it in chosen if it[0]] or chosen[:1]
     words = [word._replace(speaker=speaker) for speaker, words in chosen for word in words]
-    return by_channel(file.stem, [Segment(sorted(words, key=lambda it: it.start_seconds or 0.0))])
+    words.sort(key=lambda it: it.start_seconds or 0.0)
+    return by_channel(file.stem, [Segment(words)])
 
 
 def _interval_tiers(file: InputFile) -> Iterator[tuple[str, list[Word]]]:

@@ -22,12 +22,12 @@ def spelled_as(text: str, words: Sequence[Word]) -> list[Word]:
     shown = words_in(text)
     if not words or [it.written for it in words] == [it.written for it in shown]:
         return list(words or shown)
-    from rapidfuzz.distance import Indel
+    from rapidfuzz.distance import Levenshtein
 
     spelled: list[Word] = []
-    blocks = Indel.opcodes([it.plain for it in words], [it.plain for it in shown]).as_matching_blocks()
+    edits = Levenshtein.opcodes([it.plain for it in words], [it.plain for it in shown], score_hint=1)
     done = shown_done = 0
-    for block in blocks:  # the last is empty, and stands at the ends
+    for block in edits.as_matching_blocks():  # the last is empty, and stands at the ends
         timed, other = list(words[done : block.a]), shown[shown_done : block.b]
         if timed and other:
             formatted = " ".join(it.written for it in other), " ".join(it.plain for it in timed)
@@ -50,7 +50,7 @@ def from_pieces(pieces: Iterable[Word]) -> list[Word]:
         if is_start and not (groups and is_mark(piece.written)):
             groups.append([])
         groups[-1].append(piece)
-    words = []
+    words: list[Word] = []
     for group in groups:
         written, confidences = "".join(it.written for it in group), [it.confidence for it in group]
         known = [it for it in confidences if it is not None]

@@ -200,6 +200,13 @@ def test_page_follows_reading_order_and_the_lowest_index(save):
     assert [list(scores(it)) for it in lattices_in(save(page(body)))] == [["green tea", "green sea"], ["last"]]
 
 
+def test_xml_is_read_in_the_encoding_that_it_declares(decode):
+    text = alto('<String CONTENT="mówiæ"/>').replace("UTF-8", "windows-1250")
+    assert decode(text.encode("cp1252"))[0]["text"] == "mówić"
+    assert decode(text.replace("1250", "1257").encode("cp1252"))[0]["text"] == "mówię"
+    assert decode(text.encode())[0]["text"] == "mówiæ"  # saved again as UTF-8
+
+
 def test_case_folds_the_written_form_too(decode):
     [row] = decode(SAMPLE["whisper.json"], "--case", "upper", "--silence", "café")
     assert (row["text"], column(row, "plain")) == ("CREDIT CARD,", [None, "CARD"])

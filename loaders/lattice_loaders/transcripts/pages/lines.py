@@ -29,21 +29,20 @@ class LineIds:
 
 def word_readings(texts: Sequence[Text], glyphs: Sequence[Sequence[Text]], box: Box | None) -> Sequence[Item]:
     """The texts of a word, best first, and then the spellings that the choices of its glyphs make."""
-    texts = list(texts)
-    if len(glyphs) <= MAX_OCR_STEPS and (any(len(choices) > 1 for choices in glyphs) or not texts):
-        scores = best_of_slots(
-            [[(text, _log(it, rank)) for rank, (text, it) in enumerate(choices)] for choices in glyphs]
-        )
-        first = "".join(choices[0][0] for choices in glyphs if choices)
-        texts = texts or [(first, None)]
-        own_score = sum(_log(choices[0][1], 0) for choices in glyphs if choices)
-        own = texts[0][1] if texts[0][1] is not None else math.exp(own_score)
-        rated = [(text, own * math.exp(min(score - own_score, 0.0))) for text, score in scores.items() if text != first]
-        others = [Alternative([Word(text, box=box)], confidence) for text, confidence in rated]
-    else:
-        own, others = texts[0][1] if texts else None, []
-    alternatives = [Alternative([Word(text, confidence=it, box=box)], it) for text, it in texts if text]
-    return one_of([*(it._replace(confidence=own) for it in alternatives[:1]), *alternatives[1:], *others])
+    glyphs = [choices for choices in glyphs if choices]
+    spelled = "".join(choices[0][0] for choices in glyphs)
+    listed = [Alternative([Word(text, confidence=it, box=box)], it) for text, it in texts or [(spelled, None)] if text]
+    if not listed or len(glyphs) > MAX_OCR_STEPS or all(len(choices) == 1 for choices in glyphs):
+        return one_of(listed)
+    slots = [[(text, _log(it, rank)) for rank, (text, it) in enumerate(choices)] for choices in glyphs]
+    own_score = sum(slot[0][1] for slot in slots)
+    own = math.exp(own_score) if listed[0].confidence is None else listed[0].confidence
+    others = [
+        Alternative([Word(text, box=box)], own * math.exp(min(score - own_score, 0.0)))
+        for text, score in best_of_slots(slots).items()
+        if text != spelled
+    ]
+    return one_of([listed[0]._replace(confidence=own), *listed[1:], *others])
 
 
 def _log(confidence: float | None, rank: int) -> float:
