@@ -44,8 +44,8 @@ def install(extras: str) -> None:
         if not (ENVIRONMENT / "pyvenv.cfg").exists() or not any(ENVIRONMENT.glob("*/pip*")):
             venv.create(ENVIRONMENT, with_pip=True)
         target = f"{ROOT}[{extras}]" if extras else str(ROOT)
-        pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", target]
-        subprocess.run(pip, check=True, stdout=sys.stderr)
+        pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--prefer-binary"]
+        subprocess.run([*pip, "--editable", target], check=True, stdout=sys.stderr)
     except subprocess.CalledProcessError:
         sys.exit("error: the install failed; see above. Debian and Ubuntu need the package python3-venv.")
     stamp.touch()

@@ -20,6 +20,7 @@ from pathlib import Path
 
 import psutil
 
+from lattice_store.server.admin import run_admin
 from lattice_store.server.local import LocalServer
 from lattice_store.store.database import Database
 from lattice_store.support.errors import LatticeStoreError
@@ -34,7 +35,13 @@ JOBS = {
     "load-lm": ["load-lm", SPEECH / "en-us.small.arpa.gz", "--name"],
     "decode": ["decode", "--corpus", "first", "--nbest", 100, "--run"],
 }
-ENDINGS = "server stop", "nothing", "server stop, still full", "SIGTERM"
+ENDINGS = (
+    "server stop",
+    "nothing",
+    "server stop, still full",
+    "a minute's wait, SIGTERM",
+    "kill, full again in recovery",
+)
 # Every row that a job stores under $name.
 CONTENTS = {
     "load": """MATCH (it:Lattice {corpus: $name})-[:HAS_STATE]->(from)-[arc:ARC]->(to)
@@ -72,6 +79,22 @@ def await_transaction(database, process, number):
         time.sleep(0.03)
 
 
+def fill_during_recovery(disk, server):
+    with suppress(psutil.NoSuchProcess):
+        if pid := server.status().pid:
+            psutil.Process(pid).kill()
+    while server.status().running:
+        time.sleep(0.1)
+    debug_log = server.layout.log.with_name("debug.log")
+    debug_log.unlink()
+    process = start("server", "start")
+    while process.poll() is None and not (debug_log.exists() and b"Recovery required" in debug_log.read_bytes()):
+        time.sleep(0.05)
+    disk.fill(2 << 20)
+    process.communicate()
+    disk.free()
+
+
 def trial(disk, server, job, name, transaction, left_bytes, ending):
     """What the failed command met: the guard, or a write that failed."""
     with closing(Database(server.start())) as database:
@@ -85,10 +108,14 @@ def trial(disk, server, job, name, transaction, left_bytes, ending):
     met = "refused" if server.status().running else "panic"
     if ending == "server stop, still full":
         run("server", "stop")
+    if ending.endswith("SIGTERM"):
+        time.sleep(60)  # for checkpoints to fail
     disk.free()
+    if ending.endswith("recovery"):
+        fill_during_recovery(disk, server)
     if ending == "server stop":
         run("server", "stop")
-    if ending == "SIGTERM" and server.status().running:
+    if ending.endswith("SIGTERM") and server.status().running:
         psutil.Process(pid).terminate()
         while server.status().running:
             time.sleep(0.1)
@@ -132,6 +159,9 @@ def main():
         server = LocalServer(disk.folder / "home")
         try:
             trials(disk, server, options.trials, random.Random(options.seed))
+            server.stop()
+            run_admin(server.layout, server.layout.root, "pass Neo4j's check", "database", "check", "neo4j")
+            print("\nNeo4j's consistency check finds nothing.")
         finally:
             server.stop()
 

@@ -59,7 +59,7 @@ class Repository:
     def _download(self, path: str) -> Iterator[bytes]:
         import requests
 
-        login = (self.login[0].encode(), self.login[1].encode()) if self.login else None
+        login = requests.auth.HTTPBasicAuth(*(part.encode() for part in self.login)) if self.login else None
         try:
             with requests.get(f"{self.url}/{path}", auth=login, headers=self.headers, stream=True, timeout=20) as reply:
                 if reply.status_code != 200:

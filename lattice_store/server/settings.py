@@ -29,6 +29,7 @@ _FIXED_SETTINGS = {
     "server.bolt.telemetry.enabled": "false",
     # With no room for the next log file, Neo4j then turns read-only and does not fail halfway. On Linux only.
     "db.tx_log.preallocate": "true",
+    "db.checkpoint.interval.time": "20s",  # only a checkpoint gives the log's room back, and shortens a recovery
     "db.tx_log.rotation.retention_policy": "keep_none",
     "db.tx_log.rotation.size": str(LOG_FILE_BYTES),
     "internal.dbms.bolt.netty_server_shutdown_quiet_period": "0",

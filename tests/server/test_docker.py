@@ -1,7 +1,10 @@
 """What can be checked of the Docker files with no Docker engine."""
 
+import runpy
+import sys
 import tomllib
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 import yaml
@@ -35,9 +38,13 @@ def test_dask_takes_the_command(service):
     assert command.make_context(service, list(SERVICES[service]["command"])).params["dashboard"] is False
 
 
-def test_the_build_context_holds_all_that_pip_needs():
+def test_the_build_context_holds_all_that_pip_needs(monkeypatch):
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())
-    folders = {folder.split("/")[0] for folder in project["tool"]["setuptools"]["package-dir"].values()}
+    given = {}
+    setuptools = SimpleNamespace(setup=given.update, find_packages=lambda *_, **__: [])
+    monkeypatch.setitem(sys.modules, "setuptools", setuptools)  # only pip's own build environment is sure to have it
+    runpy.run_path(str(ROOT / "setup.py"))
+    folders = {folder.split("/")[0] for folder in given["package_dir"].values()}
     kept = {line[1:] for line in (ROOT / ".dockerignore").read_text().split() if line.startswith("!")}
-    assert {"pyproject.toml", project["project"]["readme"], *folders} <= kept
+    assert {"pyproject.toml", "setup.py", project["project"]["readme"], *folders} <= kept
     assert (ROOT / "docker" / SERVICES["worker"]["build"]["context"]).samefile(ROOT)

@@ -101,12 +101,12 @@ def test_the_server_is_private(local):
         driver.verify_connectivity()
 
 
-def test_finding_a_running_server_imports_nothing_heavy(local):
+def test_finding_a_running_server_imports_nothing_that_only_a_start_needs(local):
     script = "import sys, lattice_store.server.choosing as it; print(it.default_connection().uri, *sys.modules)"
     uri = local.start().uri
     found, *modules = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert found == uri
-    assert not {"neo4j", "jgo", "numpy", "filelock", "rich"} & set(modules)
+    assert not {"requests", "numba", "filelock", "rich"} & set(modules)
 
 
 def test_a_lost_state_file_does_not_start_a_second_server(local):

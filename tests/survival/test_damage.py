@@ -6,9 +6,11 @@ import sys
 
 import pytest
 
+from helpers.small_disk import CAN_MOUNT, small_disk
 from lattice_store import LatticeStoreError, Store
 from lattice_store.demo.script import DATA
 from lattice_store.store import model_cache
+from lattice_store.support import compiled
 
 DAMAGES = {
     "emptied": lambda data: b"",
@@ -53,6 +55,36 @@ def test_a_damaged_kernel_cache_is_rebuilt(tmp_path):
         file.write_bytes(b"")
         assert subprocess.check_output(**command) == b"42\n"
         assert file.stat().st_size
+
+
+@pytest.mark.skipif(not CAN_MOUNT, reason="mounts a file system, which takes Linux and root")
+def test_kernels_run_from_a_read_only_install_and_with_a_full_cache(tmp_path):
+    with small_disk(tmp_path / "install", 1) as install, small_disk(tmp_path / "cache", 1) as cache:
+        script = install.folder / "script.py"
+
+        def release(number):
+            subprocess.run(["mount", "-o", "remount,rw", install.folder], check=True)
+            script.write_text(f"from {compiled.__name__} import kernel\nprint(kernel(lambda x: x + {number})(40))")
+            subprocess.run(["mount", "-o", "remount,ro", install.folder], check=True)
+
+        def run(**variables):
+            homeless = {"HOME": str(install.folder), "PATH": os.environ["PATH"], **variables}
+            done = subprocess.run([sys.executable, script], env=homeless, capture_output=True, text=True, check=True)
+            return int(done.stdout), done.stderr
+
+        release(1)
+        answer, warning = run()
+        assert answer == 41
+        assert f"cannot keep compiled code in {install.folder}" in warning
+        assert run(LATTICE_STORE_CACHE=str(cache.folder)) == (41, "")
+        assert list(cache.folder.rglob("*.nbc"))
+
+        release(2)
+        cache.fill(leave_bytes=4096)  # enough for a new index, which would name the old code
+        for _ in range(2):
+            answer, warning = run(LATTICE_STORE_CACHE=str(cache.folder))
+            assert answer == 42
+            assert f"in {cache.folder}" in warning and "No space left" in warning
 
 
 def test_a_newer_store_is_refused_by_every_job_and_its_drafts_are_not_cleared(stage, cli, cypher):

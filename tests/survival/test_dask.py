@@ -125,6 +125,24 @@ def test_a_worker_that_reaches_another_database_writes_nothing(stage, cli, clust
     assert stage.contents() == before
 
 
+def test_a_worker_that_is_paused_for_memory_is_not_called_missing(stage, cli, cluster, monkeypatch):
+    def limit_memory(dask_worker, limit_bytes):
+        dask_worker.memory_manager.memory_limit = limit_bytes
+
+    def all_are(status):
+        return {worker["status"] for worker in cluster.client.scheduler_info()["workers"].values()} == {status}
+
+    monkeypatch.setattr(cluster_module, "_WAIT_FOR_WORKER_SECONDS", 0.5)
+    on_dask = cluster.option()
+    cluster.client.run(limit_memory, limit_bytes=10**6)
+    try:
+        wait_until(lambda: all_are("paused"))
+        assert "is paused for lack of memory" in cli(*stage.commands["load"], *on_dask, status=1).err
+    finally:
+        cluster.client.run(limit_memory, limit_bytes=10**10)
+        wait_until(lambda: all_are("running"))
+
+
 def test_a_scheduler_that_is_not_there(stage, cli, monkeypatch):
     monkeypatch.setattr(cluster_module, "_CONNECT_SECONDS", 0.2)
     with socket.socket() as deaf:

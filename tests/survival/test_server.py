@@ -1,13 +1,22 @@
 """The server is killed under all four jobs. Starts are slow, so the same test takes a backup and restores it."""
 
+import pickle
+from contextlib import closing
+
 import psutil
+import pytest
 
 from helpers.waiting import wait_until
+from lattice_store.running.workspace import Workspace
+from lattice_store.server import process
 from lattice_store.server.local import LocalServer
+from lattice_store.store.database import Database
+from lattice_store.store.drafts import drafting
+from lattice_store.support.errors import ServerError
 from survival.stage import JOBS
 
 
-def test_a_crash_and_a_restore_lose_nothing(stage, expected, server, cli, tmp_path):
+def test_a_crash_and_a_restore_lose_nothing(stage, expected, server, cli, tmp_path, monkeypatch):
     local, dump, cut = LocalServer(server[0]), tmp_path / "store.dump", tmp_path / "cut.dump"
     clients = stage.hold_halfway(*JOBS)
     committed, password = stage.contents(), stage.database.connection.password
@@ -30,7 +39,9 @@ def test_a_crash_and_a_restore_lose_nothing(stage, expected, server, cli, tmp_pa
         cli(*stage.commands["decode" if first == "load-lm" else "load-lm"])
         assert stage.contents() == expected(*JOBS)
 
-    cli("server", "backup", dump)
+    with monkeypatch.context() as windows:  # where every stop is a kill
+        windows.setattr(process, "CAN_SHUT_DOWN", False)
+        cli("server", "backup", dump)
     assert not local.status().running
     finish(first="decode")
 
@@ -43,3 +54,22 @@ def test_a_crash_and_a_restore_lose_nothing(stage, expected, server, cli, tmp_pa
     finish(first="load-lm")
     assert local.start().password == password
     assert [path.name for path in local.layout.root.glob("data*")] == ["data"]
+
+
+def test_a_worker_refuses_a_restored_copy(stage, server, tmp_path, monkeypatch):
+    local, copy = LocalServer(server[0]), LocalServer(tmp_path / "copy")
+    local.backup(tmp_path / "store.dump")
+    stage.callback(copy.stop)
+    connection = copy.restore(tmp_path / "store.dump")
+    with Workspace() as client, closing(Database(connection)) as copied:
+        assert copied.read("database-id")[0]["id"] == client.database.read("database-id")[0]["id"]
+        task = pickle.dumps(client)
+        monkeypatch.setenv("NEO4J_URI", connection.uri)
+        monkeypatch.setenv("NEO4J_PASSWORD", connection.password)
+        with pytest.raises(ServerError, match="is not the client's database"):
+            pickle.loads(task)
+
+        # A copy of the data folder has the same identity as well. It lacks only the lease of a client that writes.
+        monkeypatch.setattr(Database, "identity", "the same")
+        with drafting(client.database), pytest.raises(ServerError, match="is not the client's database"):
+            pickle.loads(pickle.dumps(client))
