@@ -84,7 +84,7 @@ class InputFile:
         self._rest = read_chunks(self.path, self.name)
         self.head = next(self._rest, b"")  # the first megabyte or so, unpacked
         self._encoding = evident_encoding(self.head) or given
-        self._fallback = fallback and checked_encoding(fallback)
+        self._fallback = _declared_encoding(self.head) or (fallback and checked_encoding(fallback))
         self._has_shown_utf8 = False
         self.may_split_characters = False  # if set, broken UTF-8 is read as U+FFFD
 
@@ -198,7 +198,7 @@ class InputFile:
         try:
             text = block.decode(self._encoding or "utf-8")
         except UnicodeDecodeError as error:
-            if self.may_split_characters and not self._encoding and _is_mostly_utf8(block):
+            if self.may_split_characters and not self._encoding and not block.decode(errors="ignore").isascii():
                 return block.decode(errors="replace")
             line += block.count(b"\n", 0, error.start)
             if self._encoding or self._has_shown_utf8 or _is_mostly_utf8(block):
@@ -221,6 +221,15 @@ class InputFile:
         doubt = f", but the bytes are ambiguous, and also fit {' and '.join(rivals)}" if rivals else ""
         log.warning("%s is not UTF-8; read as %s%s. If that is wrong, use %s.", self.name, best, doubt, option)
         return self._decoded(line, block)
+
+
+def _declared_encoding(head: bytes) -> str | None:
+    """That of an XML file. A file that is UTF-8 is read so whatever it declares, since editors leave the line."""
+    if match := re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""", head[:200]):
+        with suppress(InputError):
+            name = checked_encoding(match[1].decode())
+            return None if name.startswith("utf") else name
+    return None
 
 
 def _is_mostly_utf8(block: bytes) -> bool:
