@@ -29,7 +29,7 @@ class Matcher:
     fragments: bool = False
     max_memory_mb: int = MAX_MEMORY_MB
 
-    def prepare(self, tokens: Sequence[str]) -> list[str]:
+    def prepare(self, tokens: Sequence[str]) -> Sequence[str]:
         """As characters, each word ends in a space; but sclite counts no spaces."""
         if self.optional_words or self.fragments or self.sclite or OPEN in tokens:
             return [token for token, _ in self.traced(tokens)]
@@ -39,7 +39,7 @@ class Matcher:
             tokens = normalize(" ".join(tokens), self.form).split()
         elif self.ignore_case:
             tokens = list(map(fold_case, tokens))
-        return list(" ".join([*tokens, ""]) if self.unit == "char" else tokens)
+        return " ".join([*tokens, ""]) if self.unit == "char" else tokens
 
     def traced(self, tokens: Sequence[str]) -> list[Traced]:
         """`prepare`, with the origin of each token."""

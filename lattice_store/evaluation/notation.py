@@ -12,7 +12,7 @@ MARKS = frozenset({OPEN, OR, CLOSE, NOTHING})
 
 
 def with_marks(words: list[str]) -> list[str]:
-    """Braces that stand alone and pair up make a choice. Any other brace, slash or at sign is a word."""
+    """Braces that stand alone and pair up around a slash or an `@` make a choice. Any other such sign is a word."""
     if "{" not in words:
         return words
     tokens = list(words)
@@ -22,8 +22,9 @@ def with_marks(words: list[str]) -> list[str]:
             unclosed.append([at])
         elif unclosed and word in ("/", "@", "}"):
             unclosed[-1].append(at)
-            for place in unclosed.pop() if word == "}" else ():
-                tokens[place] = "\0" + words[place]
+            if word == "}" and len(places := unclosed.pop()) > 2:
+                for place in places:
+                    tokens[place] = "\0" + words[place]
     return tokens
 
 

@@ -72,6 +72,8 @@ class Reference:
     def counts(self, heard: Heard | Sequence[str]) -> list[ErrorCounts]:
         """For each utterance, the counts of `judge`; but faster."""
         heard, matcher = heard if isinstance(heard, Heard) else Heard(heard), self.matcher
+        if self.text.style != "stm" and len(self.tokens) == 1:
+            return [matcher.count(matcher.prepare(self.tokens[0]), matcher.prepare(heard.tokens))]
         return [
             matcher.count(matcher.prepare(self._said(it.segments)), matcher.prepare(_at(heard.tokens, it.positions)))
             for it in self._utterances(heard)

@@ -19,21 +19,20 @@ class Tally:
 
     def add(self, reference: Reference, heard: Heard) -> int:
         """Returns its errors."""
-        first = len(self.counts)
         if heard.confidences is None:
-            self.counts += reference.counts(heard)
-        else:
-            for utterance in reference.judge(heard):
-                self.add_judged(utterance, heard)
-        return sum(it.errors for it in self.counts[first:])
+            counts = reference.counts(heard)
+            self.counts += counts
+            return sum(it.errors for it in counts)
+        return sum(self.add_judged(utterance, heard) for utterance in reference.judge(heard))
 
-    def add_judged(self, utterance: list[Judged], heard: Heard) -> None:
-        """A word that normalization made of several has the least of their confidences."""
+    def add_judged(self, utterance: list[Judged], heard: Heard) -> int:
+        """Likewise. A word that normalization made of several has the least of their confidences."""
         self.counts.append(count_errors(it.pair for it in utterance))
         for pair, source, _ in utterance if heard.confidences else ():
             if known := [it for it in (heard.confidences or ())[source.start : source.stop] if it is not None]:
                 self.confidences.append(min(known))
                 self.are_right.append(pair.kind == "correct")
+        return self.counts[-1].errors
 
     @property
     def has_probabilities(self) -> bool:

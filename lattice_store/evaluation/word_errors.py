@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from itertools import count, zip_longest
+from itertools import zip_longest
 from typing import Literal, NamedTuple
 
 from rapidfuzz.distance import Levenshtein
@@ -51,13 +51,13 @@ class Step(NamedTuple):
 
 
 def edit_distance(reference: Sequence[str], hypothesis: Sequence[str]) -> int:
-    return Levenshtein.distance(*_numbered(reference, hypothesis))
+    return Levenshtein.distance(reference, hypothesis)
 
 
 def steps(reference: Sequence[str], hypothesis: Sequence[str]) -> list[Step]:
     return [
         Step(said, heard, block.tag == "equal")
-        for block in Levenshtein.opcodes(*_numbered(reference, hypothesis))
+        for block in Levenshtein.opcodes(reference, hypothesis)
         for said, heard in zip_longest(range(block.src_start, block.src_end), range(block.dest_start, block.dest_end))
     ]
 
@@ -73,7 +73,7 @@ def count_edits(reference: Sequence[str], hypothesis: Sequence[str]) -> ErrorCou
     """`count_errors` of `align`, without making the pairs."""
     if reference == hypothesis:
         return ErrorCounts.of(len(reference))
-    edits = [edit[0] for edit in Levenshtein.editops(*_numbered(reference, hypothesis)).as_list()]
+    edits = [edit[0] for edit in Levenshtein.editops(reference, hypothesis).as_list()]
     return ErrorCounts.of(len(reference), edits.count("replace"), edits.count("delete"), edits.count("insert"))
 
 
@@ -97,10 +97,3 @@ def confusions(pairs: Iterable[Pair]) -> list[tuple[Pair, int]]:
 
 def rate(part: int | None, whole: int) -> float | None:
     return None if part is None or not whole else part / whole
-
-
-def _numbered(reference: Sequence[str], hypothesis: Sequence[str]) -> tuple[list[int], list[int]]:
-    """RapidFuzz compares hashes, and those of small numbers cannot collide."""
-    number: dict[str, int] = {}
-    fresh = count()
-    return list(map(number.setdefault, reference, fresh)), list(map(number.setdefault, hypothesis, fresh))

@@ -25,6 +25,7 @@ from lattice_store.running.table import Row, Table
 from lattice_store.running.trials import Trial, Trials, deleted, pair_up
 from lattice_store.running.workspace import Workspace
 from lattice_store.support.errors import InputError
+from lattice_store.support.garbage import rare_collections
 
 COLUMNS = (
     *("first_run", "second_run", "lattices", "words", "first_errors", "second_errors", "first_wer", "second_wer"),
@@ -38,6 +39,7 @@ class _Both(NamedTuple):
     second: ErrorCounts
 
 
+@rare_collections()
 def compare(workspace: Workspace, source: Source, runs: Sequence[str], comparing: Comparing) -> Table:
     """One row. Changes are the second's less the first's. Without references, only `changed` tells anything."""
     if source.corpus is None and (runs or len(source.inputs) != 2):

@@ -18,7 +18,7 @@ from lattice_store.options.decoding import DecodeOptions
 from lattice_store.options.evaluating import ScoreOptions
 from lattice_store.options.reading import Source
 from lattice_store.options.scoring import ScoringOptions
-from lattice_store.running.hypotheses import file_hypotheses, oracle_of, run_hypotheses
+from lattice_store.running.hypotheses import asks_for_search, file_hypotheses, oracle_of, run_hypotheses
 from lattice_store.running.picture_files import picture_format, write_picture
 from lattice_store.running.references import References
 from lattice_store.running.scorer import Scorer, make_scorer
@@ -27,6 +27,7 @@ from lattice_store.running.tasks import Task
 from lattice_store.running.trials import Trial, Trials, pair_up
 from lattice_store.running.workspace import Workspace
 from lattice_store.support.errors import Failure, InputError
+from lattice_store.support.garbage import rare_collections
 from lattice_store.support.reporting import log
 
 COLUMNS = (
@@ -38,13 +39,14 @@ ALIGNMENT_COLUMNS = ("lattice", *ErrorCounts._fields, "oracle_errors", "referenc
 CONFUSION_COLUMNS = ("count", "kind", "reference", "hypothesis")
 
 
+@rare_collections()
 def score(
     workspace: Workspace, source: Source, run: str | None, scoring: ScoringOptions, options: ScoreOptions
 ) -> Table:
     """One row of totals; or a row for each of the `speakers`, the `alignments`, or the commonest `confusions`."""
     if (run is None) != (source.corpus is None):
         raise InputError("--corpus and --run go together; give both, or files and --references")
-    if run is not None and replace(scoring, max_memory_mb=1) != ScoringOptions(max_memory_mb=1):
+    if run is not None and asks_for_search(scoring):
         raise InputError("a run is scored as it was decoded; give the scoring options to `decode`")
     image_format = picture_format(options.plot) if options.plot else ""
     references = References.of(workspace, source, options.comparing, scoring.max_memory_mb)
@@ -110,6 +112,7 @@ def _oracle(trial: Trial, errors: int, fewest: dict[str, int | None] | None) -> 
     return min(found, errors) if found is not None and trial.reference.matcher.form in ("basic", "english") else found
 
 
+@rare_collections()
 def _total_row(trials: Trials, fewest: dict[str, int | None] | None) -> Row:
     tally = Tally()
     oracles = [_oracle(it, tally.add(it.reference, it.heard), fewest) for it in trials.by_id.values()]

@@ -16,14 +16,13 @@ from lattice_store.evaluation.reference import Heard, Reference
 from lattice_store.model.lattice import Lattice
 from lattice_store.model.path import Path
 from lattice_store.model.reference_text import Name, ScoredWord
+from lattice_store.options.scoring import ScoringOptions
 from lattice_store.running.chunks import read_inputs
 from lattice_store.running.decoder import Decoder
 from lattice_store.running.references import References, warn_of
 from lattice_store.running.scorer import Scorer
 from lattice_store.running.tasks import Task, map_lattices
 from lattice_store.running.workspace import Workspace
-from lattice_store.store.runs import find_run
-from lattice_store.store.transcripts import best_words
 from lattice_store.support.errors import Failure, InputError
 
 
@@ -36,6 +35,9 @@ class Hypothesis(NamedTuple):
 
 def run_hypotheses(workspace: Workspace, references: References, run: str) -> list[Hypothesis]:
     """One for each chosen lattice of the corpus."""
+    from lattice_store.store.runs import find_run
+    from lattice_store.store.transcripts import best_words
+
     paths = best_words(workspace.database, find_run(workspace.database, str(references.source.corpus), run))
     no_path = [key for key in references.stored if key not in paths]
     warn_of(no_path, f"no path in run '{run}', so every reference word counts as deleted")
@@ -53,13 +55,14 @@ def file_hypotheses(
     make_decoder: Callable[[], Decoder],
     with_oracle: bool = False,
 ) -> Iterator[Hypothesis | Failure]:
-    """A decoder is made only if some file holds lattices. A transcript is scored with no search."""
+    """A decoder is made only if some file holds lattices. Transcripts are searched only if an option asks for it."""
     source = references.source
+    as_written = not asks_for_search(scorer.options)
     lattice_inputs = []
     for given in inputs:
         try:
             for file in find_files([given], source.reading.format) if isinstance(given, str | os.PathLike) else [given]:
-                entries = read_entries(file, source.reading) if isinstance(file, os.PathLike) else None
+                entries = read_entries(file, source.reading) if isinstance(file, os.PathLike) and as_written else None
                 if entries is None:
                     lattice_inputs.append(file)
                     continue
@@ -71,6 +74,10 @@ def file_hypotheses(
         chosen = (it for it in items if not isinstance(it, Lattice) or it.id in (source.lattice_ids or [it.id]))
         work = partial(_decoded, references.for_workers, make_decoder().decode, with_oracle)
         yield from map_lattices(workspace, chosen, scorer, work, "Decoding")
+
+
+def asks_for_search(scoring: ScoringOptions) -> bool:
+    return scoring != ScoringOptions(max_memory_mb=scoring.max_memory_mb)
 
 
 def oracle_of(reference: Reference, lattice: Lattice) -> int:

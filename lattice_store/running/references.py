@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from lattice_loaders.lattices.common.labels import without_pronunciation, word_of
 from lattice_loaders.opening.input_file import stem_of, words_of
@@ -24,10 +25,13 @@ from lattice_store.running.reference_index import ReferenceIndex, joined
 from lattice_store.running.scorer import Scorer
 from lattice_store.running.tasks import Result, Task, map_chunks
 from lattice_store.running.workspace import Workspace
-from lattice_store.store.transcripts import StoredLattice, stored_lattices
 from lattice_store.support.defaults import MAX_MEMORY_MB
 from lattice_store.support.errors import Failure, InputError
 from lattice_store.support.reporting import log
+
+if TYPE_CHECKING:
+    from lattice_store.store.lattices import LatticeRef
+    from lattice_store.store.transcripts import StoredLattice
 
 _IDS_SHOWN = 10
 _AS_WRITTEN = Reading()
@@ -51,7 +55,8 @@ class Spoken(dict[str, str]):
         return word
 
     def tokens(self, text: str) -> list[str]:
-        return with_marks(list(filter(None, map(self.__getitem__, words_of(text)))))
+        labels = text.split() if text.isascii() and text.isprintable() else words_of(text)
+        return with_marks(list(filter(None, map(self.__getitem__, labels))))
 
 
 @dataclass(frozen=True)
@@ -76,7 +81,7 @@ class References:
                 raise InputError(ref.message)
             assert not isinstance(ref, Lattice)
             refs.append(ref)
-        stored = {it.ref.id: it for it in stored_lattices(workspace.database, refs)} if refs else {}
+        stored = _stored(workspace, refs) if refs else {}
         index = _given_index(source, comparing.references, stored.keys())
         return cls(source, replace(comparing, references=None), index, stored, max_memory_mb)
 
@@ -150,9 +155,8 @@ class References:
             items = self._with_reference(items_of(workspace, self.source, scorer), lacking)
         else:
             items = [it.ref for it in self.stored.values() if self.text_for(it.name)]
-        for done in map_chunks(
-            workspace, items, scorer, partial(_with_references, self.for_workers, work), description
-        ):
+        chunk_work = partial(_with_references, self.for_workers, work)
+        for done in map_chunks(workspace, items, scorer, chunk_work, description):
             if isinstance(done, Failure):
                 stored = self.stored.get(done.item)
                 yield done.item, stored and self.named(stored.name), done
@@ -176,6 +180,12 @@ class References:
         return Name.of(lattice)._replace(is_plain="written" in lattice.annotations)
 
 
+def _stored(workspace: Workspace, refs: Sequence[LatticeRef]) -> dict[str, StoredLattice]:
+    from lattice_store.store.transcripts import stored_lattices
+
+    return {it.ref.id: it for it in stored_lattices(workspace.database, refs)}
+
+
 def _given_index(source: Source, given: Path | Mapping[str, str] | None, ids: Collection[str]) -> ReferenceIndex:
     """With one recording on each side, the names of the two files do not matter."""
     if given is None:
@@ -195,8 +205,7 @@ def _with_references(
 ) -> list[tuple[Name, Result | Failure]]:
     """A chunk reads its own stored references, so that the whole corpus's do not travel to a worker with each."""
     if not references.index.by_id:
-        stored = stored_lattices(tasks[0].workspace.database, [task.stored for task in tasks])
-        references = replace(references, stored={it.ref.id: it for it in stored})
+        references = replace(references, stored=_stored(tasks[0].workspace, [task.stored for task in tasks]))
 
     def attempt(task: Task) -> Result:
         if (reference := references.get(task.lattice)) is None:

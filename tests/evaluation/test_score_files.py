@@ -133,7 +133,19 @@ def test_what_is_missing_on_either_side(score, write):
 def test_lattice_files_are_decoded(score, samples, write):
     said, fields = write("r.txt", "007 recognize speech\nhello a nice speech\n"), ("errors", "oracle_errors")
     assert score(samples[0], said, fields=fields) == (5, 1)
-    assert score(samples[0], said, "--lm", samples[1], fields=fields) == (2, 1)
+    assert score(samples[0], said, "--lm", samples[1], fields=fields) == (1, 1)
+
+
+def test_a_model_chooses_among_the_readings_of_a_transcript(score, samples, write):
+    words = [{"word": it, "start": at, "end": at + 1} for at, it in enumerate(["recognize", "beach"])]
+    readings = [
+        {"transcript": f"recognize {it}", "confidence": sure, "words": [words[0], words[1] | {"word": it}]}
+        for it, sure in [("beach", 0.6), ("speech", 0.4)]
+    ]
+    heard = write("u.json", json.dumps({"metadata": {}, "results": {"channels": [{"alternatives": readings}]}}))
+    said = write("r.txt", "u recognize speech\n")
+    assert score(heard, said, fields=("errors", "oracle_errors")) == (1, 0)
+    assert score(heard, said, "--lm", samples[1]) == (0, 2)
 
 
 @pytest.mark.parametrize(

@@ -42,10 +42,14 @@ def score(
 
     table = score(workspace, source, run, scoring, options)
     if options.confusions:
-        print_table(table, output_format)
+        print_table(table, output_format, _confusion)
     else:
         report = _alignments if options.alignments else _totals
         print_report(table, output_format, partial(report, UNITS[options.comparing.unit]))
+
+
+def _confusion(row: Row) -> Iterator[Row]:
+    yield {key: "(space)" if value == " " else value for key, value in row.items()}
 
 
 def _totals(unit: Unit, rows: list[Row]) -> Iterator[list[Row]]:

@@ -34,9 +34,9 @@ class Entry(NamedTuple):
 
 
 def read_entries(path: os.PathLike[str], reading: Reading) -> list[Entry] | None:
-    """None for a file that holds lattices, or that they are made from. Raises `InputError`."""
+    """None for a file that holds lattices, or that they are made or merged from. Raises `InputError`."""
     given = reading.format and reading.format.lower()
-    if reading.join_pieces or (given and given not in TRANSCRIPT_FORMATS):
+    if reading.join_pieces or reading.others or (given and given not in TRANSCRIPT_FORMATS):
         return None
     with InputFile(path, reading.encoding) as file:
         name = given or detected_format(file)

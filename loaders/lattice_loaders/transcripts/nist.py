@@ -15,7 +15,7 @@ _LONGEST_CHOICE = 100  # in words, of one whose marks have no spaces around them
 
 
 def content_lines(file: InputFile) -> Iterator[tuple[int, str]]:
-    return ((line, text) for line, raw in file.lines() if (text := raw.strip(" \t")) and not text.startswith(";;"))
+    return ((line, text) for line, raw in file.lines() if (text := raw.strip(" \t")) and not raw.startswith(";;"))
 
 
 def without_tags(word: str) -> str:
@@ -80,8 +80,10 @@ def flattened(items: Iterable[Item]) -> Iterator[Word]:
     for item in items:
         if isinstance(item, Word):
             yield item
-            continue
-        for at, alternative in enumerate(item.alternatives):
-            yield Word("/" if at else "{")
-            yield from flattened(alternative.items or [Word("@")])
-        yield Word("}")
+        elif len(item.alternatives) == 1 and item.alternatives[0].items:
+            yield from flattened(item.alternatives[0].items)
+        else:
+            for at, alternative in enumerate(item.alternatives):
+                yield Word("/" if at else "{")
+                yield from flattened(alternative.items or [Word("@")])
+            yield Word("}")

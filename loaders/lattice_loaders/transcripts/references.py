@@ -64,11 +64,9 @@ def _read(file: InputFile, ids: Collection[str], is_in_folder: bool) -> Iterator
     if name is None and not is_table and (file.json_keys or file.sample.lstrip().startswith("<?xml")):
         raise file.error(None, f"is no known transcript; the formats are {', '.join(TRANSCRIPT_FORMATS)}")
     for line, key, text in table_texts(file) if is_table else _texts(file, ids, is_in_folder):
-        words = words_of(text)
-        yield (
-            line,
-            ReferenceText.of_text(key, " ".join([it for it in words if it not in _MARKS] if "s>" in text else words)),
-        )
+        if "s>" in text or "  " in text or not text.isprintable():
+            text = " ".join(word for word in words_of(text) if word not in _MARKS)
+        yield line, ReferenceText.of_text(key, text.strip(" "))
 
 
 def table_texts(file: InputFile) -> Iterator[tuple[int, str, str]]:
