@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import os
+import shlex
+import tempfile
 from collections.abc import Collection
 from itertools import count
 from pathlib import Path
@@ -25,7 +28,14 @@ def unused_name(taken: Collection[str]) -> str:
     return next(name for n in count(1) if (name := "demo" if n == 1 else f"demo-{n}") not in taken)
 
 
-def steps(name: str) -> list[Step]:
+def unused_page(name: str) -> Path:
+    """In the current folder, or if that cannot be written, in a temporary one."""
+    folder = Path() if os.access(".", os.W_OK) else Path(tempfile.mkdtemp())
+    pages = (folder / f"{name}-review{'' if n == 1 else f'-{n}'}.html" for n in count(1))
+    return next(page for page in pages if not os.path.lexists(page))
+
+
+def steps(name: str, page: Path) -> list[Step]:
     """`name` is for both the corpus and the model."""
     corpus = f"--corpus {name}"
     return [
@@ -59,6 +69,10 @@ def steps(name: str) -> list[Step]:
         Step(
             "The runs are in the graph too. A Cypher query shows the best paths' least confident words.",
             [f"query least-confident --param corpus={name} --param run=rescored --param limit=3"],
+        ),
+        Step(
+            "Write a page on which to hear those words, and mend them.",
+            [f'review {corpus} --run rescored --audio "$DATA/recordings" --embed -o {shlex.quote(str(page))}'],
         ),
         Step(
             'The best path lost "this", so a search of the transcripts finds nothing. `find` sums over every path of '

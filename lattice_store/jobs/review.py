@@ -141,7 +141,7 @@ class _Maker:
                 "no recording was found, so it cannot be heard; give --audio a folder with files named by id"
             )
         sound = recording and Sound(recording.absolute())
-        page = image and PageImage(image.absolute(), origin.image_width, origin.image_height)
+        page = image and PageImage(image.absolute(), origin.image_width, origin.image_height, origin.image_page)
         return replace(empty_section(lattice), sound=sound, image=page)
 
 

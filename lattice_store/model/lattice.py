@@ -41,6 +41,7 @@ class Origin:
     image: str | None = None  # the page on which the boxes of the words lie
     image_width: float | None = None  # of that page, in the unit of the boxes
     image_height: float | None = None
+    image_page: int | None = None  # counted from 0; it matters where one TIFF file holds several
 
 
 @dataclass(frozen=True, eq=False)

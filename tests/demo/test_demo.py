@@ -1,15 +1,24 @@
 import re
 import shlex
 
+import pytest
+
 from lattice_store.demo.script import DATA
 from lattice_store.store.library import named_queries
 
 NEEDS_A_TAGGER_OR_GRAMMAR = re.compile(r"tag|Phrase|CATEGORY|proposed")
 
 
-def test_the_demo_shows_what_it_says_and_the_queries_examples_run_on_it(cli, cypher):
+@pytest.fixture(autouse=True)
+def in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def test_the_demo_shows_what_it_says_and_the_queries_examples_run_on_it(cli, cypher, tmp_path):
     out = cli("demo").out
     assert "illustration, not a measurement" in out
+    assert (tmp_path / "demo-review.html").as_uri() in out
+    assert (tmp_path / "demo-review.html").read_text().count('data-type="audio/') == 8
     first, second = (cli.rows("score", "--corpus", "demo", "--run", run)[-1] for run in ("first-pass", "rescored"))
     assert second["errors"] < first["errors"] / 2
 
@@ -27,10 +36,12 @@ def test_the_demo_shows_what_it_says_and_the_queries_examples_run_on_it(cli, cyp
             assert cypher(query.cypher, **parameters), query.name
 
 
-def test_the_demo_leaves_data_of_the_same_name_alone(cli, cypher):
+def test_the_demo_leaves_data_of_the_same_name_alone(cli, cypher, tmp_path):
+    (tmp_path / "demo-3-review.html").write_text("mine")
     cli("load", DATA / "lattices/wind.slf.gz", "--corpus", "demo")
     cli("decode", "--corpus", "demo", "--run", "rescored")
     cli("load-lm", DATA / "harbor.arpa.gz", "--name", "demo-2")
     before = cli.rows("list")
     assert "--corpus demo-3" in cli("demo").out
+    assert (tmp_path / "demo-3-review.html").read_text() == "mine"
     assert [row for row in cli.rows("list") if "demo-3" not in (row["corpus"], row["name"])] == before

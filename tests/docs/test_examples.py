@@ -28,7 +28,8 @@ def test_python(database, monkeypatch, capsys):
     assert "absent.slf" in capsys.readouterr().out
 
 
-def test_cypher_recipes_give_rows_on_the_demo(cypher, cli):
+def test_cypher_recipes_give_rows_on_the_demo(cypher, cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     cli("demo")
     for recipe in blocks("docs/graph.md", "cypher"):
         assert any(any(row.values()) for row in cypher(recipe)), recipe

@@ -7,13 +7,14 @@ import typer
 
 from lattice_store.cli.groups import add_command
 from lattice_store.cli.options import STORING, PlainWorkspace
-from lattice_store.demo.script import DATA, INTRODUCTION, steps, unused_name
+from lattice_store.demo.script import DATA, INTRODUCTION, steps, unused_name, unused_page
 
 
 def demo(context: typer.Context, workspace: PlainWorkspace) -> None:
     """Load, rescore and search eight small lattices, printing each command as it runs.
 
-    It makes a corpus and a model named demo, or demo-2 and so on if that name is taken.
+    It makes a corpus and a model named demo, or demo-2 and so on if that name is taken. It writes the page
+    demo-review.html in the current folder.
 
     ```
     lattice-store demo
@@ -25,7 +26,8 @@ def demo(context: typer.Context, workspace: PlainWorkspace) -> None:
     _comment(INTRODUCTION + ("" if name == "demo" else f" The name demo is taken, so this run uses {name}."))
     print(f"$ DATA={shlex.quote(str(DATA))}")
     program = context.find_root().command
-    for step in steps(name):
+    page = unused_page(name)
+    for step in steps(name, page):
         print()
         _comment(step.caption)
         for command in step.commands:
@@ -34,6 +36,7 @@ def demo(context: typer.Context, workspace: PlainWorkspace) -> None:
             if status := program.main(arguments, "lattice-store", standalone_mode=False):
                 raise typer.Exit(status)
     print()
+    print(f"# Hear and mend it:   open {page.absolute().as_uri()}")
     _comment(f"See it as a graph:  lattice-store browse --corpus {name} --lattice whale")
     _comment(f"Remove it:          lattice-store delete corpus {name}; lattice-store delete lm {name}")
 

@@ -50,6 +50,7 @@ class PageImage:
     path: Path
     width: float | None = None  # in the unit of the boxes; by default, pixels
     height: float | None = None
+    number: int | None = None  # in a file of several pages, from 0
 
 
 @dataclass(frozen=True)

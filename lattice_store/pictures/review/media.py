@@ -84,6 +84,10 @@ class Attachments:
 
         try:
             with Image.open(page.path, formats=_READ_IMAGES) as image:
+                if image.format == "TIFF" and getattr(image, "is_animated", False):
+                    if page.number is None:
+                        raise file_error(page.path, None, "holds several pages; give --images a file for each")
+                    image.seek(page.number)
                 entry = {"width": page.width or image.width, "height": page.height or image.height}
                 if image.format in _SHOWN_IMAGES and image.getexif().get(_ORIENTATION, 1) == 1:
                     return entry | (self._embed_file(page.path) if self._folder is None else self._link(page.path))
@@ -93,7 +97,7 @@ class Attachments:
                 else:
                     image.convert(image.mode if image.mode in ("1", "P", "L") else "RGB").save(stream, kind, quality=85)
                 return entry | self._embed(f"image/{kind}", stream.getvalue())
-        except (OSError, ValueError, SyntaxError, Image.DecompressionBombError) as error:
+        except (OSError, EOFError, ValueError, SyntaxError, Image.DecompressionBombError) as error:
             raise file_error(page.path, None, f"cannot be read as an image ({error})") from None
 
     def _link(self, path: Path) -> Entry:

@@ -50,6 +50,13 @@ def test_a_spreadsheet_runs_no_hit(review, tmp_path):
     assert review(tmp_path / "=1+1.slf", "--find", "@sum").download().splitlines()[1].startswith('"\'=1+1","\'@sum",')
 
 
+def ink_of(tab):
+    """The colours near both ends of the selected word's cut-out."""
+    tab.evaluate("document.querySelector('.selected image').decode()")
+    shown = Image.open(io.BytesIO(tab.locator(".selected .cut-out").screenshot())).convert("RGB")
+    return [shown.getpixel((int(share * shown.width), shown.height // 2)) for share in (0.1, 0.9)]
+
+
 def hocr(image):
     words = "".join(
         f"<span class='ocrx_word' title='bbox {' '.join(map(str, box))}; x_wconf 50'>{word}</span> "
@@ -100,9 +107,15 @@ def test_a_words_cut_out_shows_that_word(markup, name, image, options, review, t
     tab = review(tmp_path / name, *options)
     for word, ink in INKS.items():
         assert tab.text(".word.selected") == word
-        tab.evaluate("document.querySelector('.selected image').decode()")
-        shown = Image.open(io.BytesIO(tab.locator(".selected .cut-out").screenshot())).convert("RGB")
-        for share in 0.1, 0.9:
-            assert shown.getpixel((int(share * shown.width), shown.height // 2)) == pytest.approx(ink, abs=20)
+        assert ink_of(tab) == [pytest.approx(ink, abs=20)] * 2
         tab.press("ArrowRight")
     assert tab.get_by_role("button", name="Hear").count() == 0
+
+
+def test_a_page_of_a_tiff_of_several_is_that_page(review, cli, tmp_path):
+    pages = [Image.new("RGB", (400, 100), ink) for ink in INKS.values()]
+    pages[0].save(tmp_path / "book.tif", save_all=True, append_images=pages[1:])
+    (tmp_path / "p.hocr").write_text(hocr("book.tif").replace("400 100'", "400 100; ppageno 2'"))
+    assert ink_of(review(tmp_path / "p.hocr")) == [pytest.approx(INKS["blue"], abs=20)] * 2
+    (tmp_path / "p.xml").write_text(alto("book.tif"))
+    assert "holds several pages" in cli("review", tmp_path / "p.xml", "-o", tmp_path / "p.html").err

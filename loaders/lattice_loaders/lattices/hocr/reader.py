@@ -41,7 +41,8 @@ def read(file: InputFile, reading: Reading) -> Iterator[Lattice | Failure]:
 def _origin(file: InputFile, page: Element | None) -> Origin:
     _, _, width, height = (page and _box(page)) or (None,) * 4
     name = page.fact("image") if page else None
-    return Origin(image=name and image_path(file, name), image_width=width, image_height=height)
+    number = to_count(page.fact("ppageno") or "") if page else None
+    return Origin(image=name and image_path(file, name), image_width=width, image_height=height, image_page=number)
 
 
 def _box(element: Element) -> tuple[int, ...] | None:
