@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import heapq
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import count, pairwise
+from operator import add, mul
 from typing import NamedTuple
 
 import numpy as np
@@ -38,13 +39,14 @@ class _Partial(NamedTuple):
     tokens: tuple[Token, ...]
     acoustic: float
     lm: float
+    named: tuple[float, ...]  # in the order of the lattice's
 
 
 def category_edges(parser: Parser, plain: Expansion) -> Iterator[tuple[float, CategoryEdge]]:
     """Each phrase of a lattice that was expanded without a model, after the ticks of the best path through it.
 
     They come best first. Of the alignments of the same words between the same states, those are left out that another
-    matches or beats in both scores.
+    matches or beats in acoustic score, LM score, and the weighted rest.
     """
     lattice, memory_mb = plain.lattice, plain.scoring.max_memory_mb
     chart = parser.chart(lattice, memory_mb)
@@ -57,31 +59,37 @@ def category_edges(parser: Parser, plain: Expansion) -> Iterator[tuple[float, Ca
     columns = chart.arc, graph.target, graph.acoustic, graph.lm, chart.completes
     edges = list(zip(*(column.tolist() for column in columns), strict=True))
 
+    named_of = list(zip(*(it.tolist() for it in graph.scores.values()), strict=True)) or [()] * graph.arc_count
+    weights, none = [plain.scoring.weights.get(name, 0.0) for name in graph.scores], (0.0,) * len(graph.scores)
+
     ages, agenda = count(0, -1), []
     for edge in np.flatnonzero(chart.opens & ~chart.skips).tolist():
         state = int(chart.state[graph.source[edge]])
         through = float(plain.forward_ticks[state] + backward[graph.source[edge]])
-        agenda.append(_Partial(loss[edge] - through, next(ages), state, edge, (), (), 0.0, 0.0))
+        agenda.append(_Partial(loss[edge] - through, next(ages), state, edge, (), (), 0.0, 0.0, none))
     heapq.heapify(agenda)
-    settled: dict[tuple[int, int, tuple[str, ...]], list[tuple[float, float]]] = defaultdict(list)
+    settled: dict[tuple[int, int, tuple[str, ...]], list[tuple[float, float, float]]] = defaultdict(list)
     found = 0
     while agenda:
-        loss_ticks, _, source, edge, words, tokens, acoustic, lm = heapq.heappop(agenda)
+        loss_ticks, _, source, edge, words, tokens, acoustic, lm, named = heapq.heappop(agenda)
         arc, node, arc_acoustic, arc_lm, completes = edges[edge]
         if token := token_of.get(arc):
             words, tokens = (*words, token.word), (*tokens, token)
         acoustic, lm = acoustic + arc_acoustic, lm + arc_lm
+        named = tuple(map(add, named, named_of[edge]))
+        rest = sum(map(mul, named, weights))
         rivals = settled[source, node, words]
-        if any(one >= acoustic - 1e-9 and other >= lm - 1e-9 for one, other in rivals):
+        if any(it[0] >= acoustic - 1e-9 and it[1] >= lm - 1e-9 and it[2] >= rest - 1e-9 for it in rivals):
             continue
-        rivals.append((acoustic, lm))
+        rivals.append((acoustic, lm, rest))
         for category in parser.categories(words) if completes else ():
             for meaning in parser.meanings(category, words):
                 found += 1
-                scores = round(acoustic, 9), round(lm, 9)
-                yield -loss_ticks, CategoryEdge(source, int(chart.state[node]), category, meaning, *scores, tokens)
+                scores, further = (round(acoustic, 9), round(lm, 9)), tuple(zip(graph.scores, named, strict=True))
+                phrase = CategoryEdge(source, int(chart.state[node]), category, meaning, *scores, tokens, further)
+                yield -loss_ticks, phrase
         for edge in () if completes else leaving[node]:
-            longer = _Partial(loss_ticks + loss[edge], next(ages), source, edge, words, tokens, acoustic, lm)
+            longer = _Partial(loss_ticks + loss[edge], next(ages), source, edge, words, tokens, acoustic, lm, named)
             heapq.heappush(agenda, longer)
         if found > MAX_CATEGORY_EDGES or (len(agenda) + len(settled)) * _BYTES_PER_PARTIAL > memory_mb * 10**6:
             raise InputError(
@@ -90,10 +98,16 @@ def category_edges(parser: Parser, plain: Expansion) -> Iterator[tuple[float, Ca
             )
 
 
-def with_categories(parser: Parser, annotated: AnnotatedGraph, max_edges: int, max_memory_mb: int) -> AnnotatedGraph:
+def with_categories(
+    parser: Parser,
+    annotated: AnnotatedGraph,
+    max_edges: int,
+    max_memory_mb: int,
+    weights: Mapping[str, float] | None = None,
+) -> AnnotatedGraph:
     """Add the category edges. If all kinds then pass `max_edges` (0 means any number), the best of all kinds stay."""
     graph = annotated.graph
-    plain = expand(graph, Scoring(graph.scales, max_memory_mb=max_memory_mb))
+    plain = expand(graph, Scoring(graph.scales, max_memory_mb=max_memory_mb, weights=weights or {}))
     through = plain.forward_ticks[graph.source] + plain.scoring.arc_ticks(graph) + plain.backward_ticks[graph.target]
     rising = np.sort(through)
     phrases = []

@@ -115,6 +115,8 @@ def _trimmed(lattice: Lattice, tables: _Tables) -> Chart:
         lm=lattice.lm[arc],
         time_seconds=lattice.time_seconds[state],
         state_number=lattice.state_number[state],
+        scores=lattice.scores_at(arc),
+        annotations=lattice.annotations_at(arc),
     )
     return Chart(graph, state, first_node[state] == nodes, arc, edges[order, _COMPLETES].astype(np.bool_))
 

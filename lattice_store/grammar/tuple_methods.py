@@ -62,7 +62,8 @@ class TupleMethod(ABC):
         def update(weight: _Weight, edge: Edge) -> _Weight:
             is_phrase = edge.category is not None
             skips = weight.skips + (0 if is_phrase else len(edge.words))
-            return _Weight(skips, weight.phrases + is_phrase, weight.ticks + edge_ticks(edge, searched.scales))
+            ticks = weight.ticks + edge_ticks(edge, searched.scales, searched.weights)
+            return _Weight(skips, weight.phrases + is_phrase, ticks)
 
         method = Method(
             initial=_Weight(0, 0, 0.0),
@@ -133,7 +134,7 @@ class NlpSpeechNgram(TupleMethod):
 
 @dataclass(frozen=True)
 class NlpSpeech(TupleMethod):
-    """Fewest skips, then fewest phrases, then the best scaled acoustic score, which is the score that it reports."""
+    """Fewest skips, then fewest phrases, then the best sum of the acoustic and named scores, which it reports."""
 
     def searched(self, scoring: Scoring) -> Scoring:
         return replace(scoring, scales=Scales(scoring.scales.acoustic_scale, 0.0, 0.0), model=None)
@@ -162,7 +163,8 @@ class NlpSpeech(TupleMethod):
 
     def _finished(self, path: Path, scoring: Scoring) -> Path:
         """A model plays no part in the search, but its scores are reported."""
-        path = replace(path, score=round(path.acoustic * scoring.scales.acoustic_scale, 9))
+        named = sum(value * scoring.weights.get(name, 0.0) for name, value in path.scores.items())
+        path = replace(path, score=round(path.acoustic * scoring.scales.acoustic_scale + named, 9))
         if scoring.model is None:
             return path
         own = float(scoring.uses_lattice_lm)

@@ -88,7 +88,9 @@ class _Work:
             return annotated_graph(task.expansion, self.max_edges)
         (lattice, beam_nats), scoring = self.parsing.lattice_of(task), task.scored[1]
         annotated = annotated_graph(expand_lattice(lattice, scoring), self.max_edges)
-        annotated = with_categories(self.parsing.parser, annotated, self.max_edges, scoring.max_memory_mb)
+        annotated = with_categories(
+            self.parsing.parser, annotated, self.max_edges, scoring.max_memory_mb, scoring.weights
+        )
         return annotated if beam_nats is None else annotated.within(beam_nats)
 
 

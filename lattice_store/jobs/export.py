@@ -100,6 +100,8 @@ class _Work:
 
     def __call__(self, task: Task) -> Export:
         lattice, is_network = task.pruned(self.pruning), writer_of(self.to).is_confusion_network
+        if (task.scorer.hotwords or lattice.scores) and not is_network:
+            task.advice.note("only the acoustic and LM scores are written, not those of --hotwords or --with")
         if task.scorer.lm is None and not is_network:
             return self._noted(task, replace(lattice, scales=task.scorer.scales(lattice.scales)))
         expansion = expand(*task.scorer.apply(task.workspace, lattice)) if self.pruning else task.expansion

@@ -9,6 +9,7 @@ from lattice_store.model.path import Token
 from lattice_store.model.scales import MAX_MAGNITUDE
 from lattice_store.search.paths.annotated import CategoryEdge
 from lattice_store.store.database import Row, Transaction
+from lattice_store.store.graph_writer import SCORE_PREFIX
 from lattice_store.support.errors import InputError
 
 _WORD_LISTS = {"word_acoustic": "acoustic", "word_lm": "lm", "word_from": "from_state", "word_to": "to_state"}
@@ -27,6 +28,7 @@ def write_categories(categories: Sequence[CategoryEdge], transaction: Transactio
 def _properties(edge: CategoryEdge) -> Row:
     properties = {name: getattr(edge, name) for name in ("category", "meaning", "acoustic", "lm")}
     lists = {name: [getattr(token, field) for token in edge.tokens] for name, field in _WORD_LISTS.items()}
+    properties |= {SCORE_PREFIX + name: value for name, value in edge.scores if value}
     return properties | lists | {"text": " ".join(token.word for token in edge.tokens)}
 
 
@@ -43,7 +45,8 @@ def categories_from(
             continue
         source, target, words = vertex[source], vertex[target], str(stored.get("text", "")).split(" ")
         scores = stored.get("acoustic", 0.0), stored.get("lm", 0.0)
-        if not (source < target and all(words) and _are_numbers(scores)):
+        named = {name: stored.get(SCORE_PREFIX + name, 0.0) for name in graph.scores}
+        if not (source < target and all(words) and _are_numbers([*scores, *named.values()])):
             raise InputError(
                 f"the expansion of lattice {graph.id} has a CATEGORY edge that leads backwards, or has no text or a "
                 "score that is not a number; mend the edge, or delete it"
@@ -56,7 +59,7 @@ def categories_from(
             for word, acoustic, lm, start, end in zip(words, *lists, strict=True)
         )
         names = str(stored.get("category", "")), str(stored.get("meaning", ""))
-        edges.append(CategoryEdge(source, target, *names, *scores, tokens))
+        edges.append(CategoryEdge(source, target, *names, *scores, tokens, tuple(named.items())))
     return tuple(edges)
 
 

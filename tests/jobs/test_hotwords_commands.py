@@ -1,5 +1,6 @@
 import json
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -104,6 +105,18 @@ def test_the_other_commands_score_alike(cli, samples, hotwords, tmp_path):
     cli("draw", *given, "-o", tmp_path / "picture.svg")
     cli("export", *given, "--prune-beam", 1, "--to", "slf", "-o", tmp_path / "pruned.slf")
     assert [row["text"] for row in cli.rows("decode", tmp_path / "pruned.slf", "--nbest", 9)] == [BIASED]
+
+
+@pytest.mark.parametrize("method", ["nlp-speech", "nlp-speech-ngram"])
+def test_hotwords_choose_among_the_phrases_of_a_grammar(cli, database, hotwords, method):
+    travel = Path(__file__).resolve().parents[2] / "examples" / "travel"
+    given = "--grammar", travel / "travel.jsgf", *hotwords("from Austin", "york please")
+    cli("load", travel / "lattices" / "call-2.slf", "--corpus", "c")
+    cli("expand", "--corpus", "c", "--name", "e", *given)
+    routes = given, [*given, "--engine", "networkx"], ["--expansion", "e"]
+    compiled, *others = (cli.rows("decode", "--corpus", "c", "--method", method, "--nbest", 3, *it) for it in routes)
+    assert (compiled[0]["text"], compiled[0]["scores"]["hotwords"]) == ("um from austin to new york please", 20)
+    assert others == [compiled] * 2
 
 
 def test_a_list_from_python(samples):

@@ -32,6 +32,7 @@ class CategoryEdge(NamedTuple):
     acoustic: float
     lm: float
     tokens: tuple[Token, ...]
+    scores: tuple[tuple[str, float], ...] = ()  # the named ones
 
 
 @dataclass(frozen=True, eq=False)

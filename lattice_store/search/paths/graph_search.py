@@ -189,9 +189,9 @@ def _category_edge(scoring: Scoring, history: _History, phrase: CategoryEdge) ->
         lm, history = _read(scoring, history, token.word)
         parts.append(Edge((token.word,), token.acoustic, lm + own * token.lm))
         pause_acoustic, pause_lm = pause_acoustic - token.acoustic, pause_lm - token.lm
-    parts.append(Edge((), round(pause_acoustic, 9), own * round(pause_lm, 9)))
+    parts.append(Edge((), round(pause_acoustic, 9), own * round(pause_lm, 9), scores=phrase.scores))
     words, lm = tuple(token.word for token in phrase.tokens), sum(part.lm for part in parts)
-    return Edge(words, phrase.acoustic, lm, phrase.category, phrase.meaning, tuple(parts)), history
+    return Edge(words, phrase.acoustic, lm, phrase.category, phrase.meaning, tuple(parts), phrase.scores), history
 
 
 def _state_number(graph: WordGraph, node: Any) -> int:
