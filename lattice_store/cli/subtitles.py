@@ -66,7 +66,9 @@ def _timed_words(row: Row) -> list[TimedWord]:
     known = np.isfinite(times)
     spans = np.interp(places, places[known], times[known]).clip(0).reshape(-1, 2).tolist()
     speakers = (None if word.get("speaker") is None else str(word["speaker"]) for _, word in words)
-    return [TimedWord(text, *span, who) for (text, _), span, who in zip(words, spans, speakers, strict=True)]
+    return [
+        TimedWord(text, start, end, who) for (text, _), (start, end), who in zip(words, spans, speakers, strict=True)
+    ]
 
 
 def _one_line(text: str) -> str:

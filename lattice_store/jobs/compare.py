@@ -57,7 +57,9 @@ def compare(workspace: Workspace, source: Source, runs: Sequence[str], comparing
         for key in [key for key in other.by_id if key not in one.by_id]:
             one.by_id[key] = deleted(references, other.by_id[key].reference.text)
             one.no_path.append(key)
-    changed, wholes, utterances = _changes_without_reference(references, first, second), [], []
+    changed = _changes_without_reference(references, first, second)
+    wholes: list[_Both] = []
+    utterances: list[_Both] = []
     for pair in (_in_one_form(trial, second.by_id[key]) for key, trial in first.by_id.items()):
         counts = [it.reference.counts(it.heard) for it in pair]
         wholes.append(both := _Both(*map(total, counts)))

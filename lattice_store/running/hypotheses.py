@@ -9,8 +9,8 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from lattice_loaders.finding import find_files
+from lattice_loaders.hypotheses import Entry, read_entries
 from lattice_loaders.opening.input_file import words_of
-from lattice_loaders.transcripts.hypotheses import Entry, read_entries
 from lattice_store.evaluation.notation import with_marks
 from lattice_store.evaluation.reference import Heard, Reference
 from lattice_store.model.lattice import Lattice
@@ -106,7 +106,8 @@ def _decoded(references: References, decode: Callable[[Task], list[Path]], with_
         for it in (paths[0].tokens if paths else ())
     ]
     reference = references.get(task.lattice) if with_oracle else None
-    return Hypothesis(name, _heard(references, name, words), True, reference and oracle_of(reference, task.lattice))
+    fewest = oracle_of(reference, task.lattice) if reference else None
+    return Hypothesis(name, _heard(references, name, words), True, fewest)
 
 
 def _heard(references: References, name: Name, words: str | list[ScoredWord]) -> Heard:

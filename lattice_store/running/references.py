@@ -9,9 +9,9 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from lattice_loaders.hypotheses import is_one_recording
 from lattice_loaders.lattices.common.labels import without_pronunciation, word_of
 from lattice_loaders.opening.input_file import stem_of, words_of
-from lattice_loaders.transcripts.hypotheses import is_one_recording
 from lattice_loaders.transcripts.references import given_references, style_of
 from lattice_store.evaluation.matching import Matcher
 from lattice_store.evaluation.notation import first_reading, with_marks

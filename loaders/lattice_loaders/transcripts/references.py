@@ -92,7 +92,7 @@ def _texts(file: InputFile, ids: Collection[str], is_in_folder: bool) -> Iterabl
         )
         if not is_trn and not known_firsts and (file.stem in ids or (is_in_folder and not are_ids)):
             return [(1, file.stem, " ".join(text for _, text in lines))]
-    return (trn if is_trn else plain_text).texts(file, lines)
+    return trn.texts(file, lines) if is_trn else plain_text.texts(file, lines)
 
 
 def _of_transcript(transcript: Transcript, style: Style) -> ReferenceText:
@@ -102,7 +102,8 @@ def _of_transcript(transcript: Transcript, style: Style) -> ReferenceText:
 
 def _turns(segment: Segment, style: Style) -> Iterator[ReferenceSegment]:
     """A segment, cut where its speaker changes. Only in NIST's formats is any alternative right."""
-    speaker, texts = segment.speaker, []
+    speaker = segment.speaker
+    texts: list[str] = []
     for word in segment.words if style == "written" else flattened(segment.items):
         if word.speaker not in (None, speaker):
             if texts and "{" not in texts:
