@@ -1,1 +1,1 @@
-"""Normalization, error rates, measures of confidence, significance, entropy and sweeps. No I/O; imports `search` and below."""
+"""Normalization, error rates, confidences, significance, entropy and sweeps. No I/O; imports `search` and below."""
