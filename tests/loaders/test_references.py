@@ -6,15 +6,6 @@ from lattice_store.options.reading import Reading
 from lattice_store.support.errors import InputError
 
 
-@pytest.fixture
-def write(tmp_path):
-    def write(name, text):
-        (tmp_path / name).write_text(text, encoding="utf-8")
-        return tmp_path / name
-
-    return write
-
-
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
@@ -25,20 +16,20 @@ def write(tmp_path):
         (r"a;tag b;;tag c\;d;tag ; e;", "a b c;d ; e;"),
     ],
 )
-def test_the_notation_of_trn(text, expected, write):
-    assert read_references(write("r.trn", f"{text} (u1)\n")) == {"u1": expected}
+def test_the_notation_of_trn(text, expected, save):
+    assert read_references(save(f"{text} (u1)\n", "r.trn")) == {"u1": expected}
 
 
 @pytest.mark.parametrize("name", ["ref.stm", "ref.txt"])
-def test_stm(name, write):
+def test_stm(name, save):
     lines = "r b bo 0,5 1 no", "r A ann 3.0 4.0 <o,f> <unk> there", ";; note", "r a ann 1.0 2.0 hello", "q 1 cy 0 1"
-    found = given_references(write(name, "\n".join(lines)))
+    found = given_references(save("\n".join(lines), name))
     assert [(it.id, it.text) for it in found] == [("r-a", "hello <unk> there"), ("r-b", "no"), ("q", "")]
     assert found[1].segments[0][1:] == (0.5, 1, "bo")
 
 
-def test_kaldi_text_with_numbers_is_no_stm(write):
-    assert read_references(write("text", "u1 count from 1 2 go\n")) == {"u1": "count from 1 2 go"}
+def test_kaldi_text_with_numbers_is_no_stm(save):
+    assert read_references(save("u1 count from 1 2 go\n", "text")) == {"u1": "count from 1 2 go"}
 
 
 @pytest.mark.parametrize(
@@ -50,13 +41,13 @@ def test_kaldi_text_with_numbers_is_no_stm(write):
         ("The fog\nThe wind\n", ["page"], ["page"]),
     ],
 )
-def test_the_ids_settle_what_plain_text_is(text, ids, expected, write):
-    assert [it.id for it in given_references(write("page.txt", text), ids=ids)] == expected
+def test_the_ids_settle_what_plain_text_is(text, ids, expected, save):
+    assert [it.id for it in given_references(save(text, "page.txt"), ids=ids)] == expected
 
 
-def test_a_folder(write, tmp_path):
-    write("one.txt", "The fog\nlifts\n"), write("two.srt", "1\n00:00:00,000 --> 00:00:01,000\nWind, rain.\n")
-    write("more.txt", "u3 sun\n"), write(".hidden", "x y")
+def test_a_folder(save, tmp_path):
+    save("The fog\nlifts\n", "one.txt"), save("1\n00:00:00,000 --> 00:00:01,000\nWind, rain.\n", "two.srt")
+    save("u3 sun\n", "more.txt"), save("x y", ".hidden")
     assert read_references(tmp_path) == {"one": "The fog lifts", "two": "wind rain", "u3": "sun"}
 
 
@@ -69,12 +60,12 @@ def test_a_folder(write, tmp_path):
         ("r.json", '{"words_of_some_kind": []}', "no known transcript"),
     ],
 )
-def test_bad_references(name, text, message, write):
+def test_bad_references(name, text, message, save):
     with pytest.raises(InputError, match=message):
-        read_references(write(name, text))
+        read_references(save(text, name))
 
 
-def test_a_choice_of_trn_branches_its_lattice(write):
-    [lattice] = read_lattices(write("h.trn", "a { b / c } (u1)\n"), Reading())
+def test_a_choice_of_trn_branches_its_lattice(save):
+    [lattice] = read_lattices(save("a { b / c } (u1)\n", "h.trn"), Reading())
     assert lattice.words == ("a", "b", "c")
     assert lattice.state_count == 3
