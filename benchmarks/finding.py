@@ -33,13 +33,14 @@ class Answers(NamedTuple):
     said: set
     in_best: set
     probability: dict
+    relevance: dict  # among the recordings of its fold
 
     def above(self, threshold):
         return {pair for pair, p in self.probability.items() if p >= threshold}
 
     def only(self, keep):
-        probability = {pair: p for pair, p in self.probability.items() if keep(*pair)}
-        return Answers(*({pair for pair in it if keep(*pair)} for it in self[:2]), probability)
+        scores = ({pair: p for pair, p in it.items() if keep(*pair)} for it in self[2:])
+        return Answers(*({pair for pair in it if keep(*pair)} for it in self[:2]), *scores)
 
     def rates(self, found):
         """Recall, precision and F1."""
@@ -50,7 +51,7 @@ class Answers(NamedTuple):
 def search(store, folds, references, unspoken, is_tuned, scratch):
     """A fold is a list of (files, options). The best paths are those under the same scores."""
     said = {(word, key) for key, words in references.items() for word in words}
-    queries, answers = {word for word, _ in said} | unspoken, Answers(said, set(), {})
+    queries, answers = {word for word, _ in said} | unspoken, Answers(said, set(), {}, {})
     for tested, fitted in folds, folds[::-1]:
         weights = None
         if is_tuned:
@@ -60,9 +61,9 @@ def search(store, folds, references, unspoken, is_tuned, scratch):
         for key, text in zip(best["lattice"], best["text"], strict=True):
             answers.in_best.update((word, key) for word in plain_words(text) if word in queries)
         hits = store.find(sorted(queries), tested[0], weights=weights, **tested[1])
-        answers.probability.update(
-            zip(zip(hits["phrase"], hits["lattice"], strict=True), hits["probability"], strict=True)
-        )
+        pairs = list(zip(hits["phrase"], hits["lattice"], strict=True))
+        answers.probability.update(zip(pairs, hits["probability"], strict=True))
+        answers.relevance.update(zip(pairs, hits["relevance"], strict=True))
     return answers
 
 
@@ -88,12 +89,14 @@ def gain_interval(answers, found):
 
 
 def report(results):
-    print_header("Lattices", "Queries", "Right answers", "F1, best paths", "F1, `find`", "Gain, 95%", "Thresholds")
+    print_header("F1", "Queries", "Right answers", "Best paths", "`--min-probability`", "`--min-relevance`")
     for (name, kind), (answers, first_keys) in results.items():
-        found, chosen = held_out(answers, first_keys)
-        scores = (f"{answers.rates(it)[2]:.1%}" for it in (answers.in_best, found))
-        interval = "{:+.1f} to {:+.1f}".format(*gain_interval(answers, found))
-        print_row(name, kind, f"{len(answers.said):,}", *scores, interval, "{:g} and {:g}".format(*chosen))
+        cells = []
+        for scored in answers, answers._replace(probability=answers.relevance):
+            found, chosen = held_out(scored, first_keys)
+            interval = "{:+.1f} to {:+.1f}".format(*gain_interval(answers, found))
+            cells.append(f"{answers.rates(found)[2]:.1%} ({interval}) at {chosen[0]:g}, {chosen[1]:g}")
+        print_row(name, kind, f"{len(answers.said):,}", f"{answers.rates(answers.in_best)[2]:.1%}", *cells)
     print_header("Recall at precision", "Queries", "Best paths", *(f"{it:g}" for it in SHOWN))
     for (name, kind), (answers, _) in results.items():
         found = answers.in_best, *map(answers.above, SHOWN)

@@ -104,6 +104,8 @@ class _ExpandOptions(TypedDict, total=False):
 class _FindOptions(TypedDict, total=False):
     min_probability: float | None
     """Leave out less likely lattices. Default: 0.0."""
+    min_relevance: float | None
+    """Likewise, but a phrase that is unlikely everywhere keeps its best hits."""
     phrases: File | None
     """Find each line of this file, in the place of PHRASE."""
     ignore_case: bool | None

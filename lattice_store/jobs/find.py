@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from lattice_store.store.lattices import LatticeRef
 
 COLUMNS = ("lattice", "probability", "expected_count", "in_best_path", "hits")
+_RELEVANCE_POWER = 0.75  # with 1, a phrase's only hit would be certain, however improbable
 
 
 def find(
@@ -41,17 +42,20 @@ def find(
     """With several phrases, each row names its `phrase`, and rows come in the order of the phrases."""
     phrases = phrases_of(phrase, options, source.reading, scoring.encoding)
     is_list, scorer = not isinstance(phrase, str), make_scorer(workspace, scoring)
-    search = Search(phrases, options.ignore_case, options.min_probability)
+    search, has_relevance = Search(phrases, options.ignore_case, 0.0), is_list or options.min_relevance is not None
 
     def rows() -> Iterator[Row | Failure]:
         found: dict[int, list[Row]] = defaultdict(list)
+        totals: dict[int, float] = defaultdict(float)
         items = candidates(workspace, source, search, scorer)
         for result in map_lattices(workspace, items, scorer, search, "Searching"):
             if isinstance(result, Failure):
                 yield result
             else:
                 for place, row in result:
-                    found[place].append(row)
+                    totals[place] += row["probability"]
+                    if row["probability"] >= options.min_probability:
+                        found[place].append(row)
         if not found:
             wanted = "any of the phrases" if is_list else f"'{' '.join(phrases[0])}'"
             advice = "" if options.ignore_case else "; letter case counts, unless you give --ignore-case"
@@ -60,9 +64,16 @@ def find(
         for place in sorted(found):
             named = {"phrase": " ".join(phrases[place])} if is_list else {}
             for row in sorted(found[place], key=lambda it: (-it["probability"], -it["expected_count"], it["lattice"])):
-                yield named | row
+                relevance = _relevance(row["probability"], totals[place])
+                if relevance >= (options.min_relevance or 0):
+                    yield named | row | ({"relevance": relevance} if has_relevance else {})
 
-    return Table(("phrase", *COLUMNS) if is_list else COLUMNS, rows())
+    return Table(("phrase",) * is_list + COLUMNS + ("relevance",) * has_relevance, rows())
+
+
+def _relevance(probability: float, total: float) -> float:
+    """Whoever asks for a phrase expects it somewhere. So if its probabilities sum to less than 1, they are raised."""
+    return float(f"{probability / min(1.0, total) ** _RELEVANCE_POWER:.9g}") if probability else 0.0
 
 
 def phrases_of(

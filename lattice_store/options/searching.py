@@ -28,6 +28,9 @@ class FindOptions(Options):
     TOPIC = "Search"
 
     min_probability: float = option(0.0, "X", "Leave out less likely lattices.", within=(0, 1))
+    min_relevance: float | None = option(
+        None, "X", "Likewise, but a phrase that is unlikely everywhere keeps its best hits.", within=(0, 1)
+    )
     phrases: Path | None = option(None, "FILE", "Find each line of this file, in the place of PHRASE.", kind=FILE)
     ignore_case: bool = ignore_case_option()
 

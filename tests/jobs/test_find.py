@@ -57,11 +57,23 @@ def test_apostrophes_and_spaces_are_found_however_they_are_typed(cli, source):
 def test_a_file_of_phrases_gives_what_each_gives_alone(cli, source, tmp_path):
     phrases = ["new", "absent", "didn't go", "New York", "didn't"]
     (tmp_path / "phrases.txt").write_text("\r\n".join(["# to find", *phrases, "", " new "]), encoding="utf-16")
+    least = "--min-relevance", 0
     for flags in [], ["--ignore-case"], ["--min-probability", 0.4]:
-        alone = [{"phrase": it} | row for it in phrases for row in cli.rows("find", it, *source, *flags)]
+        alone = [{"phrase": it} | row for it in phrases for row in cli.rows("find", it, *source, *flags, *least)]
         assert len(alone) >= 4
         assert cli.rows("find", "--phrases", tmp_path / "phrases.txt", *source, *flags) == alone
     assert "didn't go" in cli("find", "--phrases", tmp_path / "phrases.txt", *source).out
+
+
+def test_relevance_raises_only_a_phrase_that_is_unlikely_everywhere(cli, folder):
+    def relevance(phrase, *flags):
+        return {row["lattice"]: row["relevance"] for row in cli.rows("find", phrase, folder, "--min-relevance", *flags)}
+
+    assert relevance("didn't", 0) == {"three": 1.0, "two": 0.75}
+    assert relevance("new", 0) == pytest.approx({"one": 0.3 / 0.55**0.75, "two": 0.25 / 0.55**0.75})
+    assert (
+        relevance("new", 0.4) == relevance("new", 0, "--min-probability", 0.28) == {"one": relevance("new", 0)["one"]}
+    )
 
 
 def test_phrases_from_python(folder, tmp_path):
