@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import html
 import re
 import shutil
 import zipfile
@@ -25,9 +26,18 @@ def browser_query(name: str) -> str:
     return browser_file(f"{name}.cypher").read_text(encoding="utf-8").strip()
 
 
+def guide() -> str:
+    """Its `$wider` is the opening query with more in it. A guide has no parameters, so it chooses like `browse`."""
+    choose = re.sub(r"\$\w+", "null", re.sub(r"//.*\n", "", browser_query("choose")))
+    stretch = re.sub(r"\$(\w+)", r"shown.\1", browser_query("stretch").partition("\n")[2])
+    shown = "{corpus: corpus, run: run, lattice: lattice} AS shown"
+    wider = f"WITH 5 AS words, 8 AS rivals\nCALL {{\n{choose}\n}}\nWITH words, rivals, {shown}\n{stretch}"
+    return browser_file(GUIDE).read_text(encoding="utf-8").replace("$wider", html.escape(wider, quote=False))
+
+
 def add_our_pages(browser_jar: Path, copy: Path) -> None:
     """Neo4j serves the files of one jar, and the Browser takes a guide only from an address."""
-    pages = {f"browser/{name}": browser_file(name).read_bytes() for name in (STYLE, GUIDE)}
+    pages = {f"browser/{STYLE}": browser_file(STYLE).read_bytes(), f"browser/{GUIDE}": guide().encode()}
     stamp = hashlib.sha256(repr((browser_jar.name, pages)).encode()).hexdigest().encode()
     with suppress(OSError, zipfile.BadZipFile), zipfile.ZipFile(copy) as jar:
         if jar.comment == stamp:  # so a start takes next to no room on the disk
@@ -40,9 +50,14 @@ def add_our_pages(browser_jar: Path, copy: Path) -> None:
 
 
 def browser_settings(browser_url: str) -> dict[str, str]:
-    """Apply our style and show our guide at login, and keep the page from asking other hosts for fonts or analytics."""
+    """Apply our style and show our guide at login, and keep the page from asking other hosts for fonts or analytics.
+
+    With `autoComplete`, the Browser would add to a picture every arc between its states.
+    """
     return {
-        "browser.post_connect_cmd": f"style {browser_url}{STYLE}; play {browser_url}{GUIDE}",
+        "browser.post_connect_cmd": (
+            f"config autoComplete: false; style {browser_url}{STYLE}; play {browser_url}{GUIDE}"
+        ),
         "browser.remote_content_hostname_whitelist": "127.0.0.1",
         "dbms.security.http_static_content_security_policy_header": (
             "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'; base-uri 'none'; "
@@ -64,11 +79,11 @@ def browser_address(connection: Connection, query: str) -> str:
     return f"{connection.browser_url or page}?{urlencode(fields | {'cmd': 'edit', 'arg': query}, safe=':/@(),')}"
 
 
-def opening_query(subject: Mapping[str, str] | None, one_lattice: bool) -> str:
+def opening_query(subject: Mapping[str, str] | None) -> str:
     """`subject` is a row of `choose.cypher`. An address cannot carry a query's parameters, so they become literals."""
     if subject is None:
         return ""
-    name = "first-arcs" if not subject["run"] else "path-in-lattice" if one_lattice else "best-paths"
+    name = "stretch" if subject["run"] else "first-arcs"
     return re.sub(r"\$(\w+)", lambda key: string_literal(subject[key[1]]), browser_query(name))
 
 

@@ -34,7 +34,7 @@ def slf(arcs, lattice_id=None):
     count = 1 + max(arc[1] for arc in arcs)
     lines = [f"UTTERANCE={lattice_id}"] * bool(lattice_id) + [f"N={count} L={len(arcs)}"]
     lines += [f"I={state} t={state / 2}" for state in range(count)]
-    lines += [f"J={at} S={arc[0]} E={arc[1]} W={arc[2]} a={arc[3]}" for at, arc in enumerate(arcs)]
+    lines += [" ".join(map("{}={}".format, "JSEWal", (at, *arc))) for at, arc in enumerate(arcs)]
     return "\n".join(["VERSION=1.0", *lines, ""])
 
 

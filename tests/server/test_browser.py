@@ -2,15 +2,16 @@
 
 import html
 import re
-import shutil
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
+from helpers.browsing import chromium
+from helpers.samples import slf
 from lattice_store.demo.script import DATA
-from lattice_store.server.browser import GUIDE, STYLE, browser_file, string_literal
+from lattice_store.server.browser import STYLE, guide, string_literal
 
 NAME = "Zoë's #1 & \\u0027 <b>100%+; $run"
 SENTENCE = "a strong wind is blowing from the north"
@@ -25,11 +26,7 @@ def wind(database, cli):
 
 @pytest.fixture
 def page():
-    playwright = pytest.importorskip("playwright.sync_api")
-    chromium = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
-    if chromium is None:
-        pytest.skip("Chromium is not installed")
-    with playwright.sync_playwright() as driver, driver.chromium.launch(executable_path=chromium) as browser:
+    with chromium() as browser:
         page = browser.new_page(viewport={"width": 1300, "height": 900})
         page.set_default_timeout(90_000)
         yield page
@@ -41,6 +38,10 @@ def browse(cli, *options):
 
 def query_in(login):
     return parse_qs(urlsplit(login["address"]).query)["arg"][0]
+
+
+def queries_of_the_guide():
+    return list(map(html.unescape, re.findall(r"<pre[^>]*>(.*?)</pre>", guide(), re.DOTALL)))
 
 
 def test_any_name_stays_text(cypher):
@@ -58,10 +59,30 @@ def test_the_query_suits_what_is_stored(cli, cypher):
     cli("load", DATA / "lattices/wind.slf.gz", "--corpus", NAME)
     assert len(cypher(query_in(browse(cli)))) == 20
     cli("decode", "--corpus", NAME, "--lm", DATA / "harbor.arpa.gz")
-    assert sorted(row["token"]["word"] for row in cypher(query_in(browse(cli)))) == sorted(SENTENCE.split())
+    assert [len(row["others"]) for row in cypher(query_in(browse(cli)))] == [3]
     assert "has no corpus 'x'" in cli("browse", "--corpus", "x", status=1).err
     assert "has no lattice 'x'" in cli("browse", "--corpus", NAME, "--lattice", "x", status=1).err
     assert "give --corpus" in cli("browse", "--lattice", "wind", status=1).err
+
+
+def test_the_first_picture_has_the_best_words_around_the_doubt_and_their_strongest_rivals(database, cli, tmp_path):
+    arcs = [(at, at + 1, word, -1.0) for at, word in enumerate(["a", "b", "c", "!NULL", "d", "e", "f", "g", "h"])]
+    arcs += [(4, 5, f"d{at}", -1.0 - at / 10) for at in range(1, 7)] + [(4, 6, "de", -2.15), (0, 1, "far", -9.0)]
+    (tmp_path / "doubt.slf").write_text(slf(arcs))
+    (tmp_path / "certain.slf").write_text(slf(arcs[:2]))
+    cli("load", tmp_path / "doubt.slf", tmp_path / "certain.slf", "--corpus", "c")
+    cli("decode", "--corpus", "c")
+
+    def picture(query):
+        with database.session() as session:
+            best, others, chain = session.run(query).single()
+        tokens = {node["word"] for path in chain for node in path.nodes}
+        words = [[" ".join(arc.get("word", "-") for arc in way) for way in ways] for ways in (best, others)]
+        return "".join(sorted(words[0])), words[1], "".join(sorted(tokens))
+
+    assert picture(query_in(browse(cli))) == ("-bcdef", ["d1", "de", "d2"], "bcdef")
+    wider = picture(queries_of_the_guide()[0])
+    assert wider == ("-abcdefgh", ["d1", "de", "d2", "d3", "d4", "d5", "d6", "far"], "abcdefgh")
 
 
 def test_the_password_of_another_server_is_not_printed(cli, database, monkeypatch):
@@ -73,11 +94,10 @@ def test_the_password_of_another_server_is_not_printed(cli, database, monkeypatc
 
 
 def test_the_guides_queries_find_something(wind, cypher):
-    queries = re.findall(r"<pre[^>]*>(.*?)</pre>", browser_file(GUIDE).read_text(), re.DOTALL)
-    assert [bool(cypher(html.unescape(query))) for query in queries] == [True] * 3
+    assert [bool(cypher(query)) for query in queries_of_the_guide()] == [True] * 4
 
 
-def test_words_and_histories_show_in_chromium(wind, cli, page):
+def test_words_and_histories_show_in_chromium(wind, cli, page, database):
     def captions(kind):
         frame = page.get_by_test_id("frame").first
         frame.locator("g.node text").first.wait_for(state="attached")
@@ -89,11 +109,14 @@ def test_words_and_histories_show_in_chromium(wind, cli, page):
     page.goto(login["address"])
     page.get_by_test_id("password").fill(login["password"])
     page.get_by_test_id("connect").click()
-    page.get_by_text("A run's paths are chains of tokens").wait_for()
+    page.get_by_text("The yellow chain is the best path").wait_for()
     page.get_by_text("node.Token").wait_for()
     page.get_by_test_id("editor-Run").click()
-    assert set(SENTENCE.split()) <= captions("node")
-    assert {"wind", "north"} <= captions("relationship")
+    words = captions("node") & set(SENTENCE.split())
+    assert 3 <= len(words) <= 5 and words < captions("relationship")
+    with database.session() as session:
+        returned = {arc for ways in session.run(query_in(login)).single() for way in ways for arc in way}
+    assert page.get_by_test_id("frame").first.locator("g.relationship").count() == len(returned)
 
     page.locator("#monaco-main-editor").click()
     page.keyboard.insert_text("MATCH (vertex:Vertex {history: 'the north'}) RETURN vertex")

@@ -14,11 +14,11 @@ from lattice_store.support.reporting import log
 def browse(
     *,
     corpus: Annotated[str | None, option("Source", "--corpus", "NAME", "Default: that of the newest run.")] = None,
-    lattice: Annotated[str | None, option("Source", "--lattice", "ID", "Show the arcs of its five best paths.")] = None,
+    lattice: Annotated[str | None, option("Source", "--lattice", "ID", "Default: the run's least sure.")] = None,
     no_open: Annotated[bool, option("Output", "--no-open", None, "Only print the address and the login.")] = False,
     workspace: PlainWorkspace,
 ) -> None:
-    """Open the Neo4j Browser on the best paths of the newest run, and print the login.
+    """Open the Neo4j Browser on a short stretch of a lattice, with its best path and rivals, and print the login.
 
     ```
     lattice-store browse
@@ -31,14 +31,17 @@ def browse(
 
     subject = _subject(workspace, corpus, lattice)
     connection = workspace.database.connection
-    address = browser_address(connection, opening_query(subject, one_lattice=lattice is not None))
+    address = browser_address(connection, opening_query(subject))
     is_local = connection.browser_url is not None
     print(f"address:  {address}")
     print(f"user:     {printable(connection.username)}")
     print(f"password: {connection.password if is_local else '(the one in NEO4J_PASSWORD)'}", flush=True)
     log.info("Log in, then run the query that waits in the editor.")
+    if subject and not subject["run"]:
+        log.info("The corpus has no run, so no best path is shown; `decode --corpus` makes one.")
     if not is_local:
         log.info("To see words on arcs, drop this file on the page: %s", browser_file(STYLE))
+        log.info("To see only the arcs that a query returns, run `:config autoComplete: false` there.")
     if not no_open and not webbrowser.open(address):
         log.info("No web browser was found; open the address in one.")
 
