@@ -45,9 +45,8 @@ def _parse(data: bytes) -> tuple[list[str], list[NGramTable]]:
 
     order = take("u1", 1).item()
     counts = take("<u4", order).tolist()
-    values = (
-        _log10(take("<f4", 1 + ((2 * order - 3) << _INDEX_BITS))[1:]).reshape(-1, 1 << _INDEX_BITS) if order > 1 else []
-    )
+    quantized = take("<f4", 1 + ((2 * order - 3) << _INDEX_BITS))[1:] if order > 1 else np.empty(0)
+    values = _log10(quantized).reshape(-1, 1 << _INDEX_BITS)
     unigrams = take(_UNIGRAM, counts[0] + 1)
     ngrams = np.arange(counts[0], dtype=np.int32)[:, None]
     tables = [NGramTable(ngrams, _log10(unigrams["prob"][:-1]), _log10(unigrams["backoff"][:-1]))]
@@ -86,4 +85,5 @@ def _unpack(packed: Bytes, count: int, widths: list[int]) -> list[Longs]:
 def _log10(values: NDArray[Any]) -> Floats:
     """To four places, as Sphinx writes ARPA. The rest is the noise of its logarithms to base 1.0001."""
     with np.errstate(invalid="ignore"):
-        return np.round(values.astype(np.float64) * _LOG10_BASE, 4)
+        rounded: Floats = np.round(values.astype(np.float64) * _LOG10_BASE, 4)
+    return rounded

@@ -13,6 +13,7 @@ from lattice_loaders.lattices.common.arcs import attempt
 from lattice_loaders.lattices.common.labels import word_of
 from lattice_loaders.opening.input_file import InputFile
 from lattice_loaders.recordings.matrices import matrices_among, matrices_in_file
+from lattice_loaders.recordings.tokens import tokens_of
 from lattice_store.model.lattice import Lattice, Origin
 from lattice_store.options.reading import Reading
 from lattice_store.recognizers.ctc.builder import lattice_of_matrix
@@ -26,7 +27,7 @@ MATRIX_OPTIONS = ("tokens", "blank", "separator", "values", "frame_shift_seconds
 
 def lattices_of_matrix_file(file: InputFile, reading: Reading) -> Iterator[Lattice | Failure]:
     again = {name: value for name in MATRIX_OPTIONS if (value := getattr(reading, name)) is not None}
-    recipe = json.dumps({"file": file.path, **again}, default=os.path.abspath)
+    recipe = json.dumps({"file": file.path, **again}, default=_plain)
     try:
         for lattice_id, make in matrices_in_file(file, reading):
             yield attempt(file.name, None, lattice_id, _lattice, lattice_id, make, reading, Origin(matrix=recipe))
@@ -62,6 +63,11 @@ def lattices_of_recording(file: InputFile, reading: Reading) -> Iterator[Lattice
     yield attempt(
         file.name, None, file.stem, _lattice, file.stem, lambda: heard.matrix(reading.separator), reading, origin
     )
+
+
+def _plain(value: Any) -> Any:
+    """For JSON: a path, or tokens that were given from Python."""
+    return str(value.absolute()) if isinstance(value, Path) else tokens_of(value)
 
 
 def recognizer_of(reading: Reading) -> str:

@@ -46,13 +46,13 @@ def matrices_among(arrays: Arrays, stem: str, reading: Reading, path: Path | Non
 
 
 def _tokens(arrays: Arrays, reading: Reading, path: Path | None) -> tuple[str, ...]:
-    given = reading.tokens or next(
-        (arrays[key] for key in arrays if key in _TOKEN_KEYS and _is_text(arrays[key])), None
-    )
+    own = next((tokens_of(arrays[key]) for key in arrays if key in _TOKEN_KEYS and _is_text(arrays[key])), None)
+    given = own if reading.tokens is None else reading.tokens
     if given is None and (given := path and tokens_beside(path)) is None:
         beside = ", or put its vocab.json or tokens.txt beside the matrix" if path else ""
         raise InputError(f"nothing names the columns of this CTC matrix; give the model's --tokens{beside}")
-    return read_tokens(given, reading.encoding) if isinstance(given, Path) else tokens_of(given)
+    tokens = read_tokens(given, reading.encoding) if isinstance(given, Path) else tokens_of(given)
+    return own if own and sorted(own) == sorted(tokens) else tokens  # the file knows their order best
 
 
 def _is_text(value: Any) -> bool:

@@ -8,45 +8,40 @@ from typing import Any
 import numpy as np
 
 from lattice_loaders.lattices import candidates, nbest_table
-from lattice_loaders.opening.input_file import InputFile, quoted, split_fields, to_count, to_number
+from lattice_loaders.opening.input_file import InputFile, quoted, split_fields, to_count
+
+_PASSED_OVER = ("# ", "sep=")
+_SAMPLED_LINES = 8
 
 
 def matches(file: InputFile) -> bool:
-    """Rows of one length, all numbers, but for a header. Arcs and n-best lists in numbers have whole ones in places."""
-    lines = [line for line in file.sample_lines[:6] if not line.startswith("# ")]
-    lines = lines[:-1] if len(lines) > 2 and not file.sample.endswith("\n") and len(file.sample_lines) <= 6 else lines
-    if not lines or to_number(lines[-1][:1].replace("-", "0").replace('"', "0").replace(".", "0")) is None:
+    """Mostly rows of three numbers or more, all as long. The first line may be a header."""
+    lines = _first_lines(file)
+    if not lines or not any(map(str.isdigit, lines[-1][:4])):
         return False
     separator = _separator(lines[-1])
     rows = [_numbers(line, separator) for line in lines]
-    body = [row for row in rows[rows[0] is None :] if row is not None]
-    if len(body) < max(1, len(rows) - 1) or len({len(row) for row in body[:2]}) > 1 or len(body[0]) < 3:
+    width = max(len(row or ()) for row in rows)
+    body = np.array([row for row in rows if row and len(row) == width])
+    if width < 3 or len(body) <= (len(rows) - 1) / 2:
         return False
-    if (
-        separator in " \t"
-        and len(body[0]) < 8
-        and any(all(row[it : it + 1] == [int(row[it])] for row in body if np.isfinite(row[it])) for it in (0, 2))
-    ):
-        return False
-    if separator in " \t" and len({len(row) for row in body}) > 1:
-        return False
+    if separator in " \t" and any((body[:, it] == np.floor(body[:, it])).all() for it in (0, 2)):
+        return width >= 8 and len(body) >= len(rows) - 1 > 0  # else the states of arcs, or an n-best list's counts
     return rows[0] is not None or not (candidates.matches(file) or nbest_table.matches(file))
 
 
 def read(file: InputFile) -> dict[str, Any]:
     """The matrix, and the `tokens` of a header that names them. A first column of row numbers is left out."""
-    separator = _separator([line for line in file.sample_lines[:3] if line][-1] if file.sample_lines else "")
+    separator = _separator("".join(_first_lines(file)[-1:]))
     header: list[str] | None = None
     rows: list[Any] = []
     for line, text in file.lines():
-        if not text.strip(" \t,;") or text.startswith(("# ", "sep=")):
+        if not text.strip(" \t,;") or text.startswith(_PASSED_OVER):
             continue
-        row = _numbers(text, separator)
-        cells = _cells(text, separator) if not rows and header is None else []
-        if cells and (row is None or [it for it in cells if it] == [str(it) for it in range(len(row))]):
+        if not rows and header is None and _is_header(cells := _cells(text, separator)):
             header = cells
-        elif row is None:
-            found = next(it for it in _cells(text, separator) if to_number(it.replace(",", ".")) is None)
+        elif (row := _numbers(text, separator)) is None:
+            found = next((it for it in _cells(text, separator) if _numbers(it, ";") is None), text)
             raise file.error(line, f"expected a number, found {quoted(found)}; mend the line")
         elif rows and len(row) != len(rows[0]):
             raise file.error(line, f"has {len(row)} numbers, and the rows before it {len(rows[0])}; mend the line")
@@ -59,6 +54,21 @@ def read(file: InputFile) -> dict[str, Any]:
         matrix, header = matrix[:, 1:], header[1:]
     is_named = len(header) == matrix.shape[1] and any(to_count(it.lstrip("Vcol_")) is None for it in header)
     return {"": matrix, "tokens": header} if is_named else {"": matrix}
+
+
+def _first_lines(file: InputFile) -> list[str]:
+    lines = [line for line in file.sample_lines[:_SAMPLED_LINES] if not line.startswith(_PASSED_OVER)]
+    is_last_cut = len(file.sample_lines) <= _SAMPLED_LINES and len(file.sample) < len(file.head) // 2
+    return lines[:-1] if is_last_cut and len(lines) > 1 else lines
+
+
+def _is_header(cells: list[str]) -> bool:
+    """Column numbers, or tokens. A row of values with a fault in it is none."""
+    filled = [it for it in cells if it]
+    if filled == [str(it) for it in range(len(filled))]:
+        return True
+    numbers = [it for it in filled if _numbers(it, ";") is not None]
+    return len(numbers) < len(filled) and 2 * sum(len(it) > 1 for it in numbers) < len(filled)
 
 
 def _separator(line: str) -> str:
@@ -76,7 +86,8 @@ def _cells(line: str, separator: str) -> list[str]:
 
 def _numbers(line: str, separator: str) -> list[float] | None:
     """A row may end in its separator, and its numbers may have decimal commas."""
+    line = line.replace("\u2212", "-").strip(" \t").rstrip(separator)
     try:
-        return [float(it.replace(",", ".")) for it in _cells(line.strip(" \t").rstrip(separator), separator)]
+        return [float(it.replace(",", ".")) for it in _cells(line, separator)]
     except ValueError:
         return None

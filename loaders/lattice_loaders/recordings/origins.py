@@ -51,7 +51,7 @@ def matrix_of_lattice(lattice: Lattice, audio: Path | None = None) -> Matrix | N
     if "file" not in recipe:
         return None
     tokens = recipe.pop("tokens", None)
-    path, tokens = recipe.pop("file"), Path(tokens) if isinstance(tokens, str) else tokens and tuple(tokens)
+    path, tokens = recipe.pop("file"), Path(tokens) if isinstance(tokens, str) else tokens
     with InputFile(path, recipe.get("encoding")) as file:
         make = dict(matrices_in_file(file, Reading(tokens=tokens, **recipe))).get(lattice.id)
         if make is None or abs((matrix := make()).end_seconds - lattice.time_seconds[-1]) > 1e-3:

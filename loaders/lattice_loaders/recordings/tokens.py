@@ -80,11 +80,12 @@ def _by_column(pairs: list[tuple[Any, Any]]) -> tuple[str, ...]:
 
 
 def _of_lines(lines: list[str]) -> tuple[str, ...]:
+    lines = [line for line in lines if line.strip(" \t") or len(line) < 2]  # a lone space is a token
     while lines and not lines[-1]:
         lines.pop()
     filled = [line for line in lines if line]
     if len(filled) == 1:
-        line = filled[0]
+        line = filled[0].rstrip(" \t") if " " in filled[0].rstrip(" ") else filled[0]
         return tuple(line.split() if line.count(" ") > max(2, len(line) // 8) else line)
     numbered = [found.groups() for line in filled if (found := _NUMBERED.fullmatch(line))]
     if numbered and len(numbered) == len(filled):

@@ -89,7 +89,7 @@ TOKEN_FILES = {
     "lines.txt": "\n".join(["<blank>", "<space>", *TOKENS[2:]]),
     "no-blank.txt": "# The letters\n" + "\n".join(LETTERS) + "\n",
     "stripped-space.txt": "\n" + "\n".join(TOKENS[2:]),
-    "characters.txt": "".join(LETTERS) + "\n",
+    "characters.txt": "".join(LETTERS) + "  \n   \n",
     "torchaudio.txt": "-" + "".join(TOKENS[1:]),
 }
 
@@ -171,6 +171,7 @@ BAD = {
     "flat.npy": (lambda path: np.save(path, LOGITS[0]), "shape (18,)"),
     "ragged.json": (text_file("[[1, 2, 3], [1, 2]]"), "differ in length"),
     "ragged.csv": (text_file(rows_of(LOGITS, ",") + "1,2\n"), "ragged.csv:22: has 2 numbers"),
+    "first.csv": (text_file("n/a" + rows_of(LOGITS, ",")[8:]), "first.csv:1: expected a number, found 'n/a'"),
     "word.csv": (text_file(rows_of(LOGITS, ",") + "1,two\n"), "word.csv:22: expected a number, found 'two'"),
 }
 
