@@ -4,32 +4,36 @@ import json
 from pathlib import Path
 from typing import NamedTuple
 
-from trial_words import plain_errors
+from measuring import SPEECH
+from trial_words import plain_errors, plain_words
 
-AUDIO = Path(__file__).resolve().parents[2] / "shared" / "data" / "audio"
+AUDIO = SPEECH.parent / "audio"
 SETS = "librispeech", "commonvoice"
 
 
 class Utterance(NamedTuple):
-    corpus: str
     id: str
-    reference: str
+    set: str
     fold: int
+    source: Path  # its matrix or lattice, or the recording itself
     recording: Path
-    matrix: Path
+    reference: str
 
 
-def utterances(audio):
+def table_in(path):
+    return dict((*line.split(" ", 1), "")[:2] for line in path.read_text(encoding="utf-8").splitlines())
+
+
+def utterances(audio=AUDIO):
     """LibriSpeech is split by alternate speakers, and Common Voice by alternate recordings."""
     found = []
-    for corpus in SETS:
-        lines = (audio / corpus / "references.txt").read_text(encoding="utf-8").splitlines()
-        references = dict(sorted(line.split(" ", 1) for line in lines))
-        groups = sorted({name.split("-")[0] for name in references})
-        recordings = {it.stem: it for it in (audio / corpus / "recordings").iterdir()}
-        for name, text in references.items():
-            fold, matrix = groups.index(name.split("-")[0]) % 2, audio / corpus / "wav2vec2" / f"{name}.npy"
-            found.append(Utterance(corpus, name, text, fold, recordings[name], matrix))
+    for name in SETS:
+        references = table_in(audio / name / "references.txt")
+        groups = sorted({key.split("-")[0] for key in references})
+        recordings = {it.stem: it for it in (audio / name / "recordings").iterdir()}
+        for key, text in sorted(references.items()):
+            fold, matrix = groups.index(key.split("-")[0]) % 2, audio / name / "wav2vec2" / f"{key}.npy"
+            found.append(Utterance(key, name, fold, matrix, recordings[key], " ".join(plain_words(text))))
     return found
 
 
@@ -43,6 +47,7 @@ def errors_of(chosen, texts):
 
 
 def by_set(chosen, errors):
-    """The sum for each set, and for both."""
-    sums = [sum(count for it, count in zip(chosen, errors, strict=True) if it.corpus == corpus) for corpus in SETS]
+    """The sum for each set, and for all."""
+    names = dict.fromkeys(it.set for it in chosen)
+    sums = [sum(count for it, count in zip(chosen, errors, strict=True) if it.set == name) for name in names]
     return *sums, sum(sums)

@@ -38,7 +38,7 @@ ROUNDS = 3
 class Bench:
     def __init__(self, audio, arpa):
         self.chosen, self.tokens = utterances(audio), tokens_of(audio)
-        self.arrays = [np.load(it.matrix).astype(np.float32) for it in self.chosen]
+        self.arrays = [np.load(it.source).astype(np.float32) for it in self.chosen]
         model = read_model_file(arpa)
         self.lexicon, self.priced = lexicon_of_model(model), cache(model.with_unknown_penalty)
         text = gzip.decompress(arpa.read_bytes())

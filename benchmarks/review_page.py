@@ -1,14 +1,14 @@
 """How fast the review page of an hour of speech opens, scrolls and answers a key. Needs Chromium and the `audio` extra.
 
 The hour is one lattice: the LibriSpeech recordings and their CTC matrices, joined and repeated. The peer is the same
-words in a static page, a span for each. The pages take turns, each time in a new tab.
+words in a static page, a span for each. The pages take turns, each time in a new tab. CPU time is that of
+the tab's main thread.
 
     python benchmarks/review_page.py [MINUTES]
 """
 
 import html
 import shutil
-import statistics
 import sys
 import tempfile
 import time
@@ -17,17 +17,17 @@ from itertools import cycle
 from pathlib import Path
 
 import numpy as np
-from measuring import SPEECH, print_header, print_row
 
 from lattice_store import Store
 from lattice_store.recognizers.audio import SAMPLE_RATE, read_samples
+from measuring import SPEECH, print_header, print_row
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 from helpers.browsing import chromium
 
 LIBRISPEECH = SPEECH.parent / "audio" / "librispeech"
 SAMPLES_PER_FRAME = 320
-ROUNDS = 5
+ROUNDS = 3
 
 PAINTED = "new Promise((done) => requestAnimationFrame(() => setTimeout(() => done(performance.now()))))"
 SCROLL = """async () => {
@@ -71,7 +71,7 @@ def write_pages(folder):
         page = store.review(folder / "hour.npy", lm="builtin:en-us", output=folder / "linked.html")
     middle = time.process_time()
     (folder / "embedded.html").write_text(page.html(), encoding="utf-8")
-    seconds = {"linked": middle - start, "embedded": time.process_time() - middle, "static": None}
+    seconds = {"linked": middle - start, "embedded": time.process_time() - middle, "static": 0}
     [section] = page.sections
     words = [[f"<span>{html.escape(it.word)}</span>" for it in each.places if it.word] for each in section.paragraphs]
     text = "".join(f"<p>{' '.join(spans)}</p>" for spans in words)
@@ -84,11 +84,29 @@ def write_pages(folder):
 def measure(browser, path):
     with browser.new_context(viewport={"width": 1280, "height": 800}) as context:
         tab = context.new_page()
+        tools = context.new_cdp_session(tab)
+        tools.send("Performance.enable", {"timeDomain": "threadTicks"})
+
+        def cpu_seconds():
+            return next(
+                it["value"] for it in tools.send("Performance.getMetrics")["metrics"] if it["name"] == "ThreadTime"
+            )
+
         tab.goto(path.as_uri(), timeout=300_000)
-        opening_ms = tab.evaluate(PAINTED)
-        frames_ms = tab.evaluate(SCROLL)
+        opening_seconds, opened = tab.evaluate(PAINTED) / 1000, cpu_seconds()
+        frames_ms, scrolled = tab.evaluate(SCROLL), cpu_seconds()
         tab.keyboard.press("Shift")  # a page may play only after a real key
-        return opening_ms, frames_ms, tab.evaluate(KEYS)
+        frame_cpu_ms = 1000 * (scrolled - opened) / len(frames_ms)
+        return opening_seconds, opened, *np.percentile(frames_ms, [50, 95]), frame_cpu_ms, np.median(tab.evaluate(KEYS))
+
+
+def report(folder, seconds, medians):
+    columns = "Opens in, s", "Its CPU, s", "Frame, ms", "95% of frames, ms", "CPU a frame, ms", "Key, ms"
+    print_header("Page", "MB", "Writing, CPU s", *columns, "Opening, times static")
+    for kind, (opening, cpu, *rest) in medians.items():
+        size = f"{(folder / f'{kind}.html').stat().st_size / 1e6:.1f}"
+        figures = f"{opening:.2f}", f"{cpu:.2f}", *(f"{it:.1f}" for it in rest), f"{opening / medians['static'][0]:.1f}"
+        print_row(kind, size, f"{seconds[kind]:.0f}", *figures)
 
 
 def main(minutes=60):
@@ -98,21 +116,7 @@ def main(minutes=60):
         results = {kind: [] for kind in seconds}
         for kind in [*results] * ROUNDS:
             results[kind].append(measure(browser, folder / f"{kind}.html"))
-        print_header(
-            "Page", "MB", "Writing, CPU s", "Opens in, s", "Times static", "Frame, ms", "95% of frames", "Key, ms"
-        )
-        openings = {kind: statistics.median(it[0] for it in rounds) / 1000 for kind, rounds in results.items()}
-        for kind, rounds in results.items():
-            frames, keys = (np.concatenate([it[column] for it in rounds]) for column in (1, 2))
-            print_row(
-                kind,
-                f"{(folder / f'{kind}.html').stat().st_size / 1e6:.1f}",
-                "" if kind == "static" else f"{seconds[kind]:.0f}",
-                f"{openings[kind]:.2f}",
-                f"{openings[kind] / openings['static']:.1f}",
-                *(f"{it:.0f}" for it in np.percentile(frames, [50, 95])),
-                "" if kind == "static" else f"{np.median(keys):.0f}",
-            )
+        report(folder, seconds, {kind: np.median(rounds, axis=0) for kind, rounds in results.items()})
 
 
 if __name__ == "__main__":

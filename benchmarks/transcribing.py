@@ -131,6 +131,6 @@ if __name__ == "__main__":
     for name in options.parts or parts:
         with tempfile.TemporaryDirectory() as scratch:  # no matrix is cached, but the trigram and the kernels are
             os.environ["LATTICE_STORE_CACHE"] = scratch
-            run_process(*COMMAND, "decode", utterances(options.audio)[0].matrix, "--lm", ENGLISH_MODEL)
+            run_process(*COMMAND, "decode", utterances(options.audio)[0].source, "--lm", ENGLISH_MODEL)
             parts[name](options.audio, Path(scratch))
         sys.stdout.flush()
