@@ -30,17 +30,19 @@ def base_of(lattices: Mapping[str, Lattice | None]) -> str | None:
     )
 
 
-def merge(lattices: Mapping[str, Lattice | None], matrix: Matrix | None = None) -> Lattice:
-    """By each system's name; None for one that has nothing. The first gives the id. `matrix` is that of `base_of`."""
+def merge(lattices: Mapping[str, Lattice | None], matrix: Matrix | None, counts: Mapping[str, int]) -> Lattice:
+    """By each system's name; None for one that has nothing. The first gives the id.
+
+    `matrix` is that of `base_of`. `counts` says how often each word is found in other recordings.
+    """
     first, base = next(iter(lattices.values())), base_of(lattices)
     assert first is not None
     systems = [system_of(name, it) if it else System(name, ()) for name, it in lattices.items() if name != base]
     if base is None:
         texts = [[it.word for it in system.readings[0].words] if system.readings else [] for system in systems]
         rivals = [texts[:at] + texts[at + 1 :] for at in range(len(texts))]
-        return vote(
-            first, [without_loops(_spelled_as(it, others), others) for it, others in zip(systems, rivals, strict=True)]
-        )
+        voters = [without_loops(_spelled_as(it, others), others) for it, others in zip(systems, rivals, strict=True)]
+        return vote(first, voters, counts)
     merged = lattices[base]
     assert merged is not None
     speller = Speller(merged.words, is_english=not np.isnan(merged.time_seconds).any())

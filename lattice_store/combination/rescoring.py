@@ -116,7 +116,8 @@ class _Judge:
         members: list[list[int]] = [[] for _ in range(self._window_count)]
         for at, detour in enumerate(detours):
             members[self._windows(route, detour).pop()].append(at)
-        word_scores, ends, changes = [], 0.0, {}
+        word_scores, ends = [], 0.0
+        changes: dict[int, Change] = {}
         for window, (first, after) in enumerate(pairwise(bounds)):
             edits = [(detours[at].low - first, detours[at].high - first, detours[at].words) for at in members[window]]
             own, found = self._score_window(window, route.words[first:after], edits)

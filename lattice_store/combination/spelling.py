@@ -54,7 +54,7 @@ class Speller:
     def _cased(self, plain: str, written: str) -> str:
         if self._has_punctuation:
             plain = written
-        elif not self._is_lower and (core := _AROUND.sub(r"\2", written, count=1)).lower() == plain:
+        elif not self._is_lower and (core := punctuated(written)[1]).lower() == plain:
             plain = core
         return plain.upper() if self._is_upper else plain.lower() if self._is_lower else plain
 
@@ -67,9 +67,7 @@ def dressed(words: Sequence[str], model: Sequence[Said]) -> list[tuple[str, bool
     for ours, theirs in pair_words([Said(word) for word in words], model):
         partner = model[theirs] if theirs != NONE else Said("")
         written = str(dict(partner.annotations).get("written", partner.word))
-        match = _AROUND.fullmatch(written)
-        assert match is not None
-        _, core, closing = match.groups()
+        _, core, closing = punctuated(written)
         closing = "" if core.lower() in _TITLES else closing.strip("-/'\"")
         if ours == NONE:
             if result and closing and result[-1][0][-1].isalnum():
@@ -90,6 +88,13 @@ def dressed(words: Sequence[str], model: Sequence[Said]) -> list[tuple[str, bool
         result.append((written, is_open))
         is_first, is_open = closing[-1:] in (".", "?", "!"), word == partner.word and _is_open(model, theirs)
     return result
+
+
+def punctuated(written: str) -> tuple[str, str, str]:
+    """The punctuation before a word, the word, and that after it."""
+    match = _AROUND.fullmatch(written)
+    assert match is not None
+    return match[1], match[2], match[3]
 
 
 def _is_open(model: Sequence[Said], at: int) -> bool:

@@ -15,13 +15,14 @@ from lattice_store.support.errors import InputError
 ACOUSTIC, LM, WORDS = OWN_SCORES = "acoustic", "lm", "words"
 AGREEMENT = "agreement:"  # before a system's name: its votes
 LIKENESS = "likeness"  # of a word's spelling to the other words proposed in its place
+RARITY = "rarity"  # of a word in the other systems' other recordings, beside its rivals
 UNSCORED = "unscored"  # counts the added words that no acoustic model has heard
 
 _VERSION = 1
 _LARGEST = 1e9
 # Defaults, in units of the LM scale. A vote has more to outweigh where a language model scores each word.
 _VOTE, _VOTE_BESIDE_A_MODEL = 2.0, 12.0
-_PER_VOTE = {LIKENESS: 0.5, UNSCORED: -1.1}
+_PER_VOTE = {LIKENESS: 0.5, RARITY: -0.7, UNSCORED: -1.1}
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from lattice_loaders.opening.input_file import InputFile
-from lattice_store.combination.weights import LIKENESS, OWN_SCORES, UNSCORED, Weights
+from lattice_store.combination.weights import LIKENESS, OWN_SCORES, RARITY, UNSCORED, Weights
 from lattice_store.running.workspace import Workspace
 from lattice_store.search.hotwords import HOTWORD_SCORE
 from lattice_store.support import defaults
@@ -57,7 +57,7 @@ class RescorerRef(NamedTuple):
 
 
 def find_rescorers(given: Sequence[Any]) -> tuple[RescorerRef, ...]:
-    taken, found = {*OWN_SCORES, LIKENESS, UNSCORED, HOTWORD_SCORE}, []
+    taken, found = {*OWN_SCORES, LIKENESS, RARITY, UNSCORED, HOTWORD_SCORE}, []
     for it in dict.fromkeys(given):
         if isinstance(it, str):
             it = str(Path(it).absolute()) if Path(it).is_dir() else it

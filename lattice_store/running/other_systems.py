@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
 from itertools import chain, count, islice
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from lattice_loaders.opening.input_file import stem_of
+from lattice_loaders.finding import detected_format, find_files
+from lattice_loaders.opening.input_file import InputFile, stem_of
 from lattice_loaders.recordings.origins import matrix_of_lattice
 from lattice_store.combination.merging import base_of, merge
 from lattice_store.combination.systems import name_of_recognizer
@@ -29,18 +33,23 @@ def with_other_systems(source: Source, read: Callable[[Source], Items]) -> Itera
     }
     labels = [_label(it) for it in (source.inputs[0], *given.others)]
     others: list[dict[str, Lattice]] = []
+    ahead = list(islice(own, 2))
+    own_ids = [it.id for it in ahead if isinstance(it, Lattice)]
     for other in given.others:
-        items = list(read(Source((other,), Reading(**shared))))
+        items = [
+            it
+            for file in _files_in(other)
+            for it in _read(file, Reading(**shared), read, own_ids if file is other else None)
+        ]
         if not any(isinstance(it, Lattice) for it in items):
             raise InputError(
-                f"--with: {items[0].message}" if items and isinstance(items[0], Failure) else "--with is empty"
+                next((f"--with: {it.message}" for it in items if isinstance(it, Failure)), "--with is empty")
             )
         yield from (it for it in items if isinstance(it, Failure))
         others.append({it.id: it for it in items if isinstance(it, Lattice)})
-    is_one = False  # one recording on each side: then the files' names do not matter
-    if any(len(it) == 1 for it in others):
-        ahead = list(islice(own, 2))
-        own, is_one = chain(ahead, own), len(ahead) == 1
+    own, is_one = chain(ahead, own), len(ahead) == 1  # with one recording on each side, the files' names do not matter
+    agreed = {key: set.intersection(*(set(it[key].words) for it in others if key in it)) for key in others[0]}
+    counts = Counter(word for words in agreed.values() for word in words)
     lacking: list[list[str]] = [[] for _ in others]
     for item in own:
         if isinstance(item, Failure) or (source.lattice_ids and item.id not in source.lattice_ids):
@@ -51,7 +60,9 @@ def with_other_systems(source: Source, read: Callable[[Source], Items]) -> Itera
             ids += [item.id] * (partner is None)
         is_named = len(source.inputs) == 1 and not item.origin.recognizer and labels[0][0] != item.id
         names = _distinct([labels[0] if is_named else (name_of_recognizer(item), ""), *labels[1:]])
-        yield _merged(dict(zip(names, [item, *found], strict=True)), item.id)
+        here = agreed.get(found[0].id, ()) if found[0] else ()
+        elsewhere = {word: counts[word] - (word in here) for it in (item, *found) if it for word in it.words}
+        yield _merged(dict(zip(names, [item, *found], strict=True)), item.id, elsewhere)
     for (name, _), ids, other in zip(labels[1:], lacking, others, strict=True):
         if ids:
             shown = ", ".join(ids[:_IDS_SHOWN]) + ", ..." * (len(ids) > _IDS_SHOWN)
@@ -64,10 +75,29 @@ def with_other_systems(source: Source, read: Callable[[Source], Items]) -> Itera
             )
 
 
-def _merged(lattices: dict[str, Lattice | None], lattice_id: str) -> Lattice | Failure:
+def _files_in(given: Any) -> list[Any]:
+    """A folder with nothing better gives its text files."""
+    if isinstance(given, str | PathLike) and Path(given).is_dir():
+        with suppress(InputError):
+            return list(find_files([given]))
+        return sorted(it for it in Path(given).rglob("*.txt") if not it.name.startswith(".")) or [given]
+    return [given]
+
+
+def _read(given: Any, reading: Reading, read: Callable[[Source], Items], ids: list[str] | None) -> Items:
+    """Plain text is one recording's if it lies in a folder or is named for one of `ids`; else it has ids."""
+    if isinstance(given, str | PathLike) and Path(given).is_file():
+        with suppress(InputError), InputFile(given, reading.encoding) as file:
+            is_plain = file.path.suffix.lower() in ("", ".txt", ".text", ".hyp") and detected_format(file) is None
+            if is_plain and not file.sample.lstrip().startswith(("{", "<")):
+                reading = replace(reading, format="prose" if ids is None or file.stem in ids else "text")
+    return read(Source((given,), reading))
+
+
+def _merged(lattices: dict[str, Lattice | None], lattice_id: str, counts: Mapping[str, int]) -> Lattice | Failure:
     try:
         base = lattices.get(base_of(lattices) or "")
-        return merge(lattices, matrix_of_lattice(base) if base else None)
+        return merge(lattices, matrix_of_lattice(base) if base else None, counts)
     except InputError as error:
         return Failure(lattice_id, str(error))
 

@@ -144,7 +144,7 @@ def recorded_scorer(given: dict[str, Any], recorded: dict[str, Any], max_memory_
     """The scorer whose `settings` an expansion recorded, but for those that are given now."""
     settings = recorded | given
     names = [it.name for it in fields(ScoringOptions) if it.name in settings and it.name != "beam"]
-    values = {name: tuple(it) if isinstance(it := settings[name], list) else it for name in names}
+    values: dict[str, Any] = {name: tuple(it) if isinstance(it := settings[name], list) else it for name in names}
     options = ScoringOptions(**values, max_memory_mb=max_memory_mb)
     lm = mixed(list(map(ModelRef, options.lms, listed(settings.get("lm_digest", ())))), options.lm_weights)
     old_lm = ModelRef(settings["old_lm"], settings["old_lm_digest"]) if "old_lm" in settings else None

@@ -84,7 +84,7 @@ class WeightFitting:
         self._warn(first, tried)
         if len(folds) == 1:
             return
-        rated = {}
+        rated: dict[str, Floats] = {}
         for number, fold in enumerate(folds, start=1):
             calibration = _calibration(_without(tried, fold)) or {}
             own = {key: tried[key].posterior * trust_of(tried[key].signs, calibration) for key in fold if key in tried}
