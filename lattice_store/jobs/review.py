@@ -140,8 +140,10 @@ class _Maker:
             task.advice.note(
                 "no recording was found, so it cannot be heard; give --audio a folder with files named by id"
             )
-        sound = recording and Sound(recording.absolute())
-        page = image and PageImage(image.absolute(), origin.image_width, origin.image_height, origin.image_page)
+        sound = Sound(recording.absolute()) if recording else None
+        page = (
+            PageImage(image.absolute(), origin.image_width, origin.image_height, origin.image_page) if image else None
+        )
         return replace(empty_section(lattice), sound=sound, image=page)
 
 

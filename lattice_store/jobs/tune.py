@@ -100,7 +100,8 @@ def _fit(workspace: Workspace, source: Source, scoring: ScoringOptions, options:
             if source.corpus is None:  # read once, for several passes
                 items = list(items_of(workspace, source, scorer))
                 known = replace(references, source=Source(tuple(items), Reading(silence=source.reading.silence)))
-            fitting, held_out = WeightFitting(workspace, scorer, known, options.folds), {}
+            fitting = WeightFitting(workspace, scorer, known, options.folds)
+            held_out: Row = {}
             for row in fitting.rows():
                 held_out = held_out if isinstance(row, Failure) else row
                 yield row

@@ -82,10 +82,11 @@ class Recording:
 
     def _decoded(self, container: Any, stream: Any) -> Iterator[tuple[float | None, Samples]]:
         """Runs of frames that follow on in time and form, each with its time."""
-        resampler, form, due, seconds, run, size = None, None, None, None, [], 0
+        resampler, form, due, seconds, size = None, None, None, None, 0
+        run: list[Any] = []
         for frame in chain(self._frames(container, stream), [None]):
             now = frame and (frame.format.name, frame.layout.name, frame.sample_rate)
-            is_break = now != form or (None not in (due, frame.time) and abs(frame.time - due) > 0.1)
+            is_break = not frame or now != form or (None not in (due, frame.time) and abs(frame.time - due) > 0.1)
             if is_break and resampler:
                 run += resampler.resample(None)
             if run and (is_break or size >= self.rate):
@@ -162,7 +163,7 @@ def _duration(stream: Any) -> float | None:
 def _mono(frames: list[Any]) -> Samples:
     """The mean of the channels; but the loudest alone where they cancel, as when one is wired the wrong way round."""
     count = frames[0].layout.nb_channels
-    channels = np.concatenate([np.frombuffer(it.planes[0], np.float32, it.samples * count) for it in frames])
+    channels: Samples = np.concatenate([np.frombuffer(it.planes[0], np.float32, it.samples * count) for it in frames])
     channels = np.nan_to_num(channels, posinf=0.0, neginf=0.0).reshape(-1, count)
     if count == 1:
         return channels[:, 0]

@@ -99,7 +99,7 @@ class CtcNetwork:
             merit = min(place - before, after - place) + place / 100 + len(rows) * bool(parts_words)
             if earliest <= place <= after and merit > best:
                 best, cut = merit, place
-        return cut
+        return int(cut)
 
 
 def network_named(name: str) -> CtcNetwork:

@@ -37,7 +37,7 @@ def find(
 
     inputs = source_keywords["inputs"]
     if options.phrases is not None and phrase is not None:  # then every argument is a FILE
-        phrase, inputs = None, [Path(phrase), *(inputs or ())]
+        inputs, phrase = [Path(phrase), *(inputs or ())], None
     source = Source.from_keywords({**source_keywords, "inputs": inputs})
     print_table(find(workspace, phrase, source, scoring, options), output_format, hit_lines)
 

@@ -137,14 +137,14 @@ def _graph(alphabet: Alphabet, words: Sequence[str], exact_spaces: bool) -> _Gra
     entering: list[list[int]] = [[] for _ in range(nodes)]
     for state, edge in enumerate(edges, start=nodes):
         entering[edge[1]].append(state)
-    column = [blank] * nodes + [edge[2] for edge in edges]
+    columns = [blank] * nodes + [edge[2] for edge in edges]
     pairs = [(node, state) for node in range(nodes) for state in entering[node]]
     for state, (source, _, label, _) in enumerate(edges, start=nodes):
-        pairs += [(state, source), *((state, other) for other in entering[source] if column[other] != label)]
+        pairs += [(state, source), *((state, other) for other in entering[source] if columns[other] != label)]
     fed, feeder = np.array(pairs, dtype=np.int32).reshape(-1, 2).T.copy()
-    first_feeder, order = group_by(fed, len(column))
+    first_feeder, order = group_by(fed, len(columns))
     return _Graph(
-        column=np.array(column, dtype=np.int32),
+        column=np.array(columns, dtype=np.int32),
         word=np.array([-1] * nodes + [edge[3] for edge in edges], dtype=np.int32),
         first_feeder=first_feeder,
         feeder=feeder[order],

@@ -62,7 +62,8 @@ class Matrix:
         """Natural logs, each row normalized."""
         with np.errstate(divide="ignore"):
             logits = np.log(self.probabilities()) if self.nats_per_unit is None else self._logits()
-        return logits - np.log(np.exp(logits).sum(axis=1, keepdims=True))
+        normalized: Floats = logits - np.log(np.exp(logits).sum(axis=1, keepdims=True))
+        return normalized
 
     def probabilities(self) -> Floats:
         if self.nats_per_unit is None:

@@ -156,7 +156,7 @@ def _extend(
     if mass >= child.next_blank + child.next_label:
         child.begin, child.end = it.begin if it.parent >= 0 else frame, frame + 1
     child.next_label += mass
-    return mass
+    return float(mass)
 
 
 @inner

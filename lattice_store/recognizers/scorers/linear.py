@@ -66,4 +66,5 @@ class Vocabulary:
 
     def logits_of(self, hidden: Tensor, tokens: Tensor) -> Tensor:
         """Of one token for each row."""
-        return (hidden * self._weight[tokens]).sum(dim=1) + self._bias[tokens]
+        logits: Tensor = (hidden * self._weight[tokens]).sum(dim=1) + self._bias[tokens]
+        return logits

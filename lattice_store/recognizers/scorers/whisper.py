@@ -116,4 +116,5 @@ class Hearing:
             if not going or (len(ended) >= width and going[0].log_prob < top):
                 break
         found = sorted(ended or going, reverse=True)
-        return [Transcript(whisper.tokenizer.decode(it.tokens).strip(), it.log_prob) for it in found]
+        texts = (whisper.tokenizer.decode(it.tokens, clean_up_tokenization_spaces=False) for it in found)
+        return [Transcript(text.strip(), it.log_prob) for text, it in zip(texts, found, strict=True)]
