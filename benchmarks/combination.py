@@ -12,7 +12,7 @@ import shutil
 from pathlib import Path
 
 from audio_sets import AUDIO, SETS, Utterance, by_set, errors_of, table_in, utterances
-from combination_confidences import report_confidences, report_find, whisper_probabilities
+from combination_confidences import report_confidences, whisper_probabilities
 from combination_peers import report_handwriting, report_time
 from combination_sets import WORK, decoded, fit, held_out, noisy
 from lattice_store import Store, combination
@@ -58,10 +58,10 @@ def report_small(store):
     print_header("Errors", *SETS, "Both")
     print_errors("whisper-small alone, greedy", items, greedy)
     for number, (label, options) in enumerate(recipes.items()):
-        folds = list(held_out(store, items, f"small-{number}", **ON_RECORDINGS, **options))
+        folds = held_out(store, items, f"small-{number}", **ON_RECORDINGS, **options)
         print_errors(label, items, rows := decoded(store, folds))
-    report_find(store, folds, rows)
-    own = {it.id: whisper_probabilities(SMALL, it, greedy[it.id]) for it in items}
+    whisper = NeuralModel(SMALL)
+    own = {it.id: whisper_probabilities(whisper, it, greedy[it.id]) for it in items}
     report_confidences(items, {"whisper-small's own": own, "Combined": rated(rows)})
 
 

@@ -18,6 +18,7 @@ import numpy as np
 from lattice_loaders.transcripts.references import read_references
 from lattice_store import Store
 from lattice_store.running.language_models import read_model_file
+from lattice_store.support.defaults import BEST_RESCORERS
 from measuring import LM_SCALE, SPEECH, WORD_PENALTY, print_header, print_row
 from trial_words import plain_words
 
@@ -135,12 +136,14 @@ def main():
     with Store(jobs=1) as store, tempfile.TemporaryDirectory() as scratch:
         whisper = Path(scratch, "whisper-small.txt")
         whisper.write_text("".join((it / whisper.name).read_text("utf-8") for it in sets), "utf-8")
+        best = {"rescorer": BEST_RESCORERS, "audio": arguments.folder / "audio"}
         for name, files, folders, is_tuned, options in [
             ("PocketSphinx", lattices, [speech], False, {"lm_scale": LM_SCALE, "word_penalty": WORD_PENALTY}),
             ("PocketSphinx, `--weights`", lattices, [speech], True, {}),
             ("CTC", matrices, sets, False, {}),
             ("CTC, `--weights`", matrices, sets, True, {}),
             ("CTC `--with` whisper-small, `--weights`", matrices, sets, True, {"with_": whisper}),
+            ("CTC `--rescorer` whisper-small and GPT-2, `--weights`", matrices, sets, True, best),
         ]:
             texts = (it for folder in folders for it in read_references(folder / "references.txt").items())
             references = {key: plain_words(text) for key, text in texts}

@@ -106,6 +106,8 @@ class _FindOptions(TypedDict, total=False):
     """Leave out less likely lattices. Default: 0.0."""
     min_relevance: float | None
     """Likewise, but a phrase that is unlikely everywhere keeps its best hits."""
+    limit: int | None
+    """Only the N likeliest lattices. Quick after `decode --store-posteriors`."""
     phrases: File | None
     """Find each line of this file, in the place of PHRASE."""
     ignore_case: bool | None
@@ -171,6 +173,8 @@ class _Pruning(TypedDict, total=False):
     """Keep the arcs on a path within X of the best."""
     prune_posterior: float | None
     """Keep the arcs with at least this posterior."""
+    compact: bool | None
+    """Merge the states that no path, score or time tells apart."""
 
 
 class _Reading(TypedDict, total=False):

@@ -66,8 +66,7 @@ class Store:
 
     Methods take the options of their commands as keywords, and return the commands' JSON Lines fields as a DataFrame.
     `inputs` is a file, a folder, a DataFrame, a networkx graph, a CTC matrix as an array, or a list of those.
-    If some items of a batch fail, the
-    rest are done, and `BatchError` is raised with `failures` and `results`.
+    If some items of a batch fail, the rest are done, and `BatchError` is raised with `failures` and `results`.
 
     Parameters
     ----------

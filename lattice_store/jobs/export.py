@@ -22,6 +22,7 @@ from lattice_store.running.scorer import make_scorer
 from lattice_store.running.table import Row, Table
 from lattice_store.running.tasks import Task, map_lattices
 from lattice_store.running.workspace import Workspace
+from lattice_store.search.compaction import compact
 from lattice_store.search.expansion.network import expand
 from lattice_store.search.paths.annotated import annotated_graph
 from lattice_store.search.posteriors.consensus import confusion_network
@@ -108,13 +109,14 @@ class _Work:
         if is_network:
             return self._noted(task, lattice)._replace(slots=confusion_network(forward_backward(expansion)).slots)
         try:
-            return self._noted(task, annotated_graph(expansion).graph)
+            rescored = annotated_graph(expansion).graph
         except InputError:
             raise InputError(
                 f"lattice {lattice.id} ({lattice.arc_count:,} arcs), rescored and written out whole, needs more than "
                 f"the limit of {expansion.scoring.max_memory_mb:,} MB; cut it down with --prune-beam or "
                 "--prune-posterior, or raise --max-memory"
             ) from None
+        return self._noted(task, compact(rescored) if self.pruning.compact else rescored)
 
     def _noted(self, task: Task, lattice: Lattice) -> Export:
         for loss in writer_of(self.to).losses(lattice):

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from heapq import nsmallest
 from typing import TYPE_CHECKING
 
 from lattice_loaders.formats import TRANSCRIPT_FORMATS
@@ -15,6 +17,7 @@ from lattice_store.options.reading import Reading, Source
 from lattice_store.options.scoring import ScoringOptions
 from lattice_store.options.searching import FindOptions
 from lattice_store.running.chunks import Item, items_of
+from lattice_store.running.rankings import Place, promising_lattices
 from lattice_store.running.scorer import Scorer, make_scorer
 from lattice_store.running.table import Row, Table
 from lattice_store.running.tasks import Task, map_lattices
@@ -44,14 +47,33 @@ def find(
     is_list, scorer = not isinstance(phrase, str), make_scorer(workspace, scoring)
     search, has_relevance = Search(phrases, options.ignore_case, 0.0), is_list or options.min_relevance is not None
 
+    found: dict[int, list[Row]] = defaultdict(list)
+
+    def bar() -> Place:
+        """What a lattice must beat to be among the results for the only phrase."""
+        best = nsmallest(options.limit or 0, map(_place, found.get(0, ())))
+        return best[-1] if len(best) == options.limit else (-options.min_probability, math.inf, "")
+
+    def batches() -> Iterator[Iterable[Item]]:
+        is_ranked = not (has_relevance or search.ignore_case or search.plain or source.lattice_ids)
+        if source.corpus is None or options.limit is None or not is_ranked:
+            yield candidates(workspace, source, search, scorer)
+            return
+        workspace.revalidate_cache()
+        searched: set[Item] = set()
+        words = list(map(search.key, phrases[0]))
+        for refs in promising_lattices(workspace, source.corpus, scorer, words, options.limit, bar):
+            rest = candidates(workspace, source, search, scorer) if refs is None else refs
+            yield [it for it in rest if it not in searched]
+            searched.update(rest)
+
     def rows() -> Iterator[Row | Failure]:
-        found: dict[int, list[Row]] = defaultdict(list)
         totals: dict[int, float] = defaultdict(float)
-        items = candidates(workspace, source, search, scorer)
-        for result in map_lattices(workspace, items, scorer, search, "Searching"):
-            if isinstance(result, Failure):
-                yield result
-            else:
+        for items in batches():
+            for result in map_lattices(workspace, items, scorer, search, "Searching"):
+                if isinstance(result, Failure):
+                    yield result
+                    continue
                 for place, row in result:
                     totals[place] += row["probability"]
                     if row["probability"] >= options.min_probability:
@@ -63,12 +85,16 @@ def find(
             log.info("no lattice holds %s%s", wanted, advice)
         for place in sorted(found):
             named = {"phrase": " ".join(phrases[place])} if is_list else {}
-            for row in sorted(found[place], key=lambda it: (-it["probability"], -it["expected_count"], it["lattice"])):
+            for row in sorted(found[place], key=_place)[: options.limit]:
                 relevance = _relevance(row["probability"], totals[place])
                 if relevance >= (options.min_relevance or 0):
                     yield named | row | ({"relevance": relevance} if has_relevance else {})
 
     return Table(("phrase",) * is_list + COLUMNS + ("relevance",) * has_relevance, rows())
+
+
+def _place(row: Row) -> Place:
+    return -row["probability"], -row["expected_count"], row["lattice"]
 
 
 def _relevance(probability: float, total: float) -> float:
@@ -129,9 +155,8 @@ class Search:
         return found
 
     def _as_typed(self, task: Task) -> list[tuple[int, PhraseMatch]]:
-        held = set(
-            map(self.key, (task.scored[0] if task.scorer.rescorers else task.lattice).words)
-        )  # Whisper adds words
+        lattice = task.scored[0] if task.scorer.rescorers else task.lattice  # Whisper adds words
+        held = set(map(self.key, lattice.words))
         places = [place for word in held for place in self.by_longest_word.get(word, ())]
         places = [place for place in places if held.issuperset(map(self.key, self.phrases[place]))]
         if not places:

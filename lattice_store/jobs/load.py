@@ -42,7 +42,7 @@ def load(
     """
     source = Source(tuple(inputs), reading)
     check_name("corpus", corpus)
-    is_unused = not (pruning or is_decoded_next)
+    is_unused = not (pruning.drops_paths or is_decoded_next)
     guiding = ScoringOptions(lm=scoring.lm, lm_weights=scoring.lm_weights, hotwords=scoring.hotwords)
     if is_unused and scoring != replace(guiding, max_memory_mb=scoring.max_memory_mb):
         raise InputError(_ONLY_TO_PRUNE)

@@ -84,6 +84,14 @@ class Hypothesis(NamedTuple):
     posterior: float
 
 
+class WordOdds(NamedTuple):
+    """Of a word in a whole lattice."""
+
+    word: str
+    probability: float  # of at least once
+    expected_count: float
+
+
 def written_text(words: Sequence[tuple[str, Mapping[str, Any]]]) -> str:
     """Running text, from each word and its annotations."""
     parts: list[str] = []

@@ -126,10 +126,15 @@ class ScoringOptions(Options):
 
 @dataclass(frozen=True)
 class Pruning(Options):
-    TOPIC = "Pruning"
+    TOPIC = "Smaller lattices"
 
     prune_beam: float | None = option(None, "X", "Keep the arcs on a path within X of the best.", within=(0, 10**9))
     prune_posterior: float | None = option(None, "P", "Keep the arcs with at least this posterior.", within=(0, 1))
+    compact: bool = option(False, None, "Merge the states that no path, score or time tells apart.")
+
+    @property
+    def drops_paths(self) -> bool:
+        return self.prune_beam is not None or self.prune_posterior is not None
 
     def __bool__(self) -> bool:
-        return self.prune_beam is not None or self.prune_posterior is not None
+        return self.drops_paths or self.compact

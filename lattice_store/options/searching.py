@@ -1,5 +1,6 @@
 """The options of `expand`, `find` and `Store.graph`."""
 
+import math
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -30,6 +31,9 @@ class FindOptions(Options):
     min_probability: float = option(0.0, "X", "Leave out less likely lattices.", within=(0, 1))
     min_relevance: float | None = option(
         None, "X", "Likewise, but a phrase that is unlikely everywhere keeps its best hits.", within=(0, 1)
+    )
+    limit: int | None = option(
+        None, "N", "Only the N likeliest lattices. Quick after `decode --store-posteriors`.", within=(1, math.inf)
     )
     phrases: Path | None = option(None, "FILE", "Find each line of this file, in the place of PHRASE.", kind=FILE)
     ignore_case: bool = ignore_case_option()

@@ -15,19 +15,20 @@ from lattice_store.options.decoding import DecodeOptions
 from lattice_store.options.reading import Source
 from lattice_store.running.chunks import items_of
 from lattice_store.running.decoder import Decoder
+from lattice_store.running.rankings import LEAST_STORED_POSTERIOR, ranking_of
 from lattice_store.running.scorer import Scorer
 from lattice_store.running.stored_expansions import decode_expansion, expansion_settings, on_expansions
 from lattice_store.running.table import Row
 from lattice_store.running.tasks import Task, map_chunks
 from lattice_store.running.workspace import Workspace
 from lattice_store.search.posteriors.confidence import word_hypotheses
+from lattice_store.search.posteriors.phrase_search import PhraseSearch
 from lattice_store.store.catalog import check_name
 from lattice_store.store.drafts import Draft, drafting, resume_or_create
 from lattice_store.store.runs import LatticeResults, finished_paths, forget_results, publish_run, write_results
 from lattice_store.support.errors import Failure
 from lattice_store.support.reporting import log
-
-LEAST_STORED_POSTERIOR = 0.01
+from lattice_store.support.spelling import plain_apostrophes
 
 _Decoded = tuple[list[Path], Row]  # with the scales that applied
 
@@ -42,10 +43,14 @@ def decode_into_run(
     settings = expansion_settings(database, corpus, options.expansion) if options.expansion is not None else {}
     settings = scorer.settings | settings | decoder.settings
     settings |= {"corpus": corpus, "nbest": options.nbest, "posteriors": options.store_posteriors}
+    if options.store_posteriors and options.expansion is None:
+        settings["ranking"] = ranking_of(corpus, scorer)
     job_key = hashlib.sha256(json.dumps(["decode", settings, source.lattice_ids], sort_keys=True).encode()).hexdigest()
     decoded = failed = 0
     common: Row = {}  # the scales that are the same for every lattice
     with drafting(database, job_key) as owner:
+        if "ranking" in settings:
+            database.ensure_index("create-rank-index")
         run, properties = resume_or_create(database, owner, job_key, settings)
         if is_resumed := "resumed" in properties:
             log.info("taking up an interrupted run with the same settings")
@@ -92,8 +97,13 @@ class _Work:
 
     def _decode(self, task: Task) -> LatticeResults:
         paths = decode_expansion(self.decoder, task) if task.subgraph.annotated else self.decoder.decode(task)
-        hypotheses = word_hypotheses(task.posteriors, LEAST_STORED_POSTERIOR) if self.options.store_posteriors else []
-        return LatticeResults(task.stored, task.lattice.digest, paths, hypotheses)
+        results = LatticeResults(task.stored, task.lattice.digest, paths)
+        if self.options.store_posteriors:
+            results = results._replace(hypotheses=word_hypotheses(task.posteriors, LEAST_STORED_POSTERIOR))
+            if not task.subgraph.annotated:
+                search = PhraseSearch(task.posteriors, plain_apostrophes)
+                results = results._replace(odds=search.word_odds(LEAST_STORED_POSTERIOR))
+        return results
 
 
 def _scales_row(scorer: Scorer, lattice: Lattice) -> Row:

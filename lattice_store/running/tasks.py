@@ -92,12 +92,16 @@ class Task:
         return self.workspace.cache.graph_of(self.subgraph if lattice is self.lattice else Subgraph(lattice))
 
     def pruned(self, pruning: Pruning) -> Lattice:
-        """`lattice` without the arcs that its scoring finds unlikely."""
+        """`lattice` without the arcs that its scoring finds unlikely, and then compacted."""
         if not pruning:
             return self.lattice
+        from lattice_store.search.compaction import compact
         from lattice_store.search.posteriors.pruning import prune
 
-        return prune(self.expansion, pruning.prune_beam, pruning.prune_posterior, self.lattice)
+        lattice = self.lattice
+        if pruning.drops_paths:
+            lattice = prune(self.expansion, pruning.prune_beam, pruning.prune_posterior, lattice)
+        return compact(lattice) if pruning.compact else lattice
 
     def attempt(self, work: Callable[[Task], Result]) -> Result | Failure:
         """Run `work`, and then let go of what was derived."""

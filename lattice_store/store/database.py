@@ -5,7 +5,7 @@ from __future__ import annotations
 import base64
 import re
 import threading
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -160,12 +160,15 @@ class Database:
                 return
             self.require_room()
             with self.session() as session:
-                for name in _SCHEMA:
-                    _create_index(session, name)
-                names = session.run(statement("index-names")).value()
-                session.run(statement("await-indexes"), names=names).consume()
+                _create_indexes(session, _SCHEMA)
                 session.execute_write(lambda managed: Transaction(managed).run("create-store", version=FORMAT_VERSION))
             self._has_schema = True
+
+    def ensure_index(self, name: str) -> None:
+        """One that only some jobs need, and that a store may therefore lack."""
+        self.require_room()
+        with self.session() as session:
+            _create_indexes(session, [name])
 
     @contextmanager
     def session(self, read_only: bool = False) -> Iterator[neo4j.Session]:
@@ -205,6 +208,13 @@ def _commit_in(bookmark: str) -> tuple[bytes, int] | None:
         return None
     match = re.fullmatch(rb"\x91\xcc\x10(.{16})(?:([\0-\x7f])|\xc9(..)|\xca(.{4})|\xcb(.{8}))\x90", packed, re.DOTALL)
     return (match[1], int.from_bytes(match[match.lastindex or 0])) if match else None
+
+
+def _create_indexes(session: neo4j.Session, statements: Iterable[str]) -> None:
+    for name in statements:
+        _create_index(session, name)
+    names = session.run(statement("index-names")).value()
+    session.run(statement("await-indexes"), names=names).consume()
 
 
 def _create_index(session: neo4j.Session, name: str) -> None:

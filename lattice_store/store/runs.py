@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from lattice_store.model.annotations import WORD_ANNOTATIONS
-from lattice_store.model.path import Hypothesis, Path, Phrase, Token
+from lattice_store.model.path import Hypothesis, Path, Phrase, Token, WordOdds
 from lattice_store.store.catalog import missing
 from lattice_store.store.database import Database, Row, Transaction
 from lattice_store.store.drafts import Draft, trash
@@ -28,6 +28,7 @@ class LatticeResults(NamedTuple):
     digest: str  # of the graph that was searched
     paths: Sequence[Path]
     hypotheses: Sequence[Hypothesis] = ()
+    odds: Sequence[WordOdds] = ()
 
 
 def find_run(database: Database, corpus: str, name: str) -> StoredRun:
@@ -47,9 +48,11 @@ def write_results(database: Database, run: Draft, results: Sequence[LatticeResul
         run.claim(transaction)
         if batch is batches[0]:
             transaction.run("forget-results", run=run.node, lattices=[result.lattice.node for result in results])
-        transaction.run("create-paths", run=run.node, lattices=batch, decoded=digests if batch is batches[-1] else [])
-        if any(part["hypotheses"] for part in batch):
-            transaction.run("create-hypotheses", run=run.node, lattices=batch)
+        decoded = digests if batch is batches[-1] else []
+        transaction.run("create-paths", run=run.node, lattices=_with_only("paths", batch), decoded=decoded)
+        for name, statement in ("hypotheses", "create-hypotheses"), ("odds", "create-ranks"):
+            if parts := _with_only(name, batch):
+                transaction.run(statement, run=run.node, lattices=parts)
 
     for batch in batches:
         database.transact(partial(write, batch=batch))
@@ -90,19 +93,23 @@ def read_paths(database: Database, run: StoredRun, max_rank: int | None = None) 
 def _batches(results: Sequence[LatticeResults]) -> Iterator[list[Row]]:
     batch: list[Row] = []
     size = 0
-    for ref, _, paths, hypotheses in results:
-        batch.append(
-            {"node": ref.node, "id": ref.id, "paths": [], "hypotheses": list(map(_hypothesis_row, hypotheses))}
-        )
+    for ref, _, paths, hypotheses, odds in results:
+        where = {"node": ref.node, "id": ref.id}
+        rated = {"hypotheses": list(map(_hypothesis_row, hypotheses)), "odds": list(map(list, odds))}
+        batch.append({**where, **rated, "paths": []})
         size += len(hypotheses)
         for path in paths:
             if size > _BATCH_NODES:
                 yield batch
-                batch, size = [{"node": ref.node, "id": ref.id, "paths": [], "hypotheses": []}], 0
+                batch, size = [{**where, "paths": []}], 0
             batch[-1]["paths"].append(_path_row(path))
             size += 1 + len(path.tokens)
     if batch:
         yield batch
+
+
+def _with_only(name: str, batch: Sequence[Row]) -> list[Row]:
+    return [{"node": it["node"], "id": it["id"], name: it[name]} for it in batch if it.get(name)]
 
 
 def _hypothesis_row(hypothesis: Hypothesis) -> Row:

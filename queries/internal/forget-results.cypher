@@ -3,7 +3,7 @@ MATCH (run:LatticeStoreDraft) WHERE elementId(run) = $run
 UNWIND $lattices AS node
 MATCH (lattice:Lattice) WHERE elementId(lattice) = node
 CALL (run, lattice) {
-  MATCH (lattice)<-[link:DECODED]-(owner)
+  MATCH (lattice)<-[link:DECODED|RANKS]-(owner)
   WITH link, owner WHERE owner = run
   DELETE link
 }

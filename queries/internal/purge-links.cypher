@@ -1,4 +1,4 @@
-MATCH (:LatticeStoreTrash)-[link:DECODED]->()
-WITH link LIMIT 20000
+MATCH (:LatticeStoreTrash)-[link:DECODED|RANKS]-()
+WITH DISTINCT link LIMIT 20000
 DELETE link
 RETURN count(*) AS found

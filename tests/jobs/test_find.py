@@ -1,9 +1,13 @@
 import math
+import random
 
 import pytest
 
 from helpers.samples import slf
+from helpers.strategies import make_lattice
 from lattice_store import InputError, Store
+from lattice_store.search.posteriors import phrase_search
+from lattice_store.store import lattices
 
 LATTICES = {
     "one": [
@@ -100,3 +104,56 @@ def test_silence_words_leave_the_phrase_as_they_leave_the_lattice(cli, folder):
 def test_a_bad_file_of_phrases_is_named(cli, folder, tmp_path, text, message):
     (tmp_path / "phrases.txt").write_text(text)
     assert message in cli("find", "--phrases", tmp_path / "phrases.txt", folder, status=1).err
+
+
+@pytest.fixture
+def pulled(monkeypatch):
+    """The ids of the lattices that were pulled from the store."""
+    ids, pull = [], lattices.pull_lattices
+    monkeypatch.setattr(lattices, "pull_lattices", lambda at, refs: ids.extend(it.id for it in refs) or pull(at, refs))
+    return ids
+
+
+def random_corpus():
+    """Each of 30 lattices twice, so that there are ties. `faint` is nowhere likely enough to be stored."""
+    draw, made = random.Random(0), []
+    for number in range(30):
+        rivals = [(at, word) for at in range(5) for word in draw.sample(["a", "b", "c", "it\u2019s", "e", "f"], 2)]
+        arcs = [(at, at + 1, word, -draw.uniform(0, 7), 0) for at, word in rivals] + [(0, 1, "faint", -13, 0)]
+        made += [make_lattice(arcs, f"{copy}{number}") for copy in "xy"]
+    return made
+
+
+@pytest.mark.parametrize("most_edges", [10**6, 0], ids=["probabilities", "bounds"])
+def test_a_limit_gives_the_first_rows_and_pulls_few_lattices(database, pulled, monkeypatch, most_edges):
+    monkeypatch.setattr(phrase_search, "_MOST_MATCHED_EDGES", most_edges)
+    with Store(cache_mb=0) as store:
+        store.load(random_corpus(), "c")
+        for run in "older", "newer":
+            store.decode(corpus="c", store_posteriors=True, run=run)
+        for phrase in "a", "it's", "b c", "a a", "faint", "faint b", "absent":
+            everything = store.find(phrase, corpus="c").to_dict("records")
+            for limit in 1, 5, 100:
+                assert store.find(phrase, corpus="c", limit=limit).to_dict("records") == everything[:limit]
+            likely = store.find(phrase, corpus="c", limit=100, min_probability=0.5).to_dict("records")
+            assert likely == [it for it in everything if it["probability"] >= 0.5]
+        pulled.clear()
+        store.find("a", corpus="c", limit=5)
+        assert len(pulled) == 5 if most_edges else 5 < len(pulled) < 45
+
+
+def test_stored_posteriors_rank_only_while_they_cover_the_corpus_and_its_scoring(cli, database, cypher, folder):
+    def first(*flags):
+        result = cli("find", "new", "--corpus", "c", "--limit", 1, "--format", "jsonl", *flags)
+        return [it["lattice"] for it in result.rows], "posteriors of run 'r'" in result.err
+
+    cli("load", folder, "--corpus", "c")
+    assert first() == (["one"], False)
+    cli("decode", "--corpus", "c", "--run", "r", "--store-posteriors")
+    assert first() == (["one"], True)
+    assert first("--acoustic-scale", 0) == (["two"], False)
+    (folder / "three.slf").write_text(slf([(0, 1, "new", 0)]))
+    cli("load", folder, "--corpus", "c", "--replace")
+    assert first() == (["three"], False)
+    cli("delete", "run", "r", "--corpus", "c", "--yes")
+    assert cypher("MATCH ()-[it:RANKS]->() RETURN count(it) AS left") == [{"left": 0}]

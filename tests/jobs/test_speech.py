@@ -7,6 +7,7 @@ from lattice_loaders.finding import find_files, read_lattices
 from lattice_loaders.models.language_models import read_language_model
 from lattice_store.model.scales import Scales
 from lattice_store.options.reading import Reading
+from lattice_store.search.compaction import compact
 from lattice_store.search.expansion.network import expand
 from lattice_store.search.posteriors.forward_backward import forward_backward
 from lattice_store.search.scoring import Scoring
@@ -30,19 +31,23 @@ def test_every_route_gives_the_expected_ten_best(cli, database, shared, tmp_path
     options = *SCALES, "--nbest", 10, "--no-confidence"
     assert cli.rows("decode", "--corpus", "speech", "--lm", "english", *options) == stored
     assert cli.rows("decode", speech / "lattices", "--lm", speech / "en-us.small.arpa.gz", *options) == stored
+    compacted = cli.rows("load", speech / "lattices", "--corpus", "compact", "--compact")
+    assert sum(row["arcs"] for row in compacted) <= 161_521
+    assert cli.rows("decode", "--corpus", "compact", "--lm", "english", *options) == stored
     queried = cli.rows(
         "query", "best-paths", "--param", "corpus=speech", "--param", "run=stored", "--param", "nbest=10"
     )
     assert queried == [{key: row[key] for key in queried[0]} for row in stored]
 
 
-def test_totals_and_word_counts_are_as_expected(shared):
+@pytest.mark.parametrize("reduce", [lambda it: it, compact], ids=["plain", "compact"])
+def test_totals_and_word_counts_are_as_expected(shared, reduce):
     speech = shared / "speech"
     scoring = Scoring(Scales(1, 9.5, -0.5), read_language_model(speech / "en-us.small.arpa.gz"))
     totals, counts = {}, {}
     for path in find_files([speech / "lattices"]):
         [lattice] = read_lattices(path, Reading())
-        posteriors = forward_backward(expand(lattice, scoring))
+        posteriors = forward_backward(expand(reduce(lattice), scoring))
         totals[lattice.id] = posteriors.log_total
         counts |= {(lattice.id, word): count for word, count in posteriors.expected_word_counts().items()}
 

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from lattice_store.recognizers.audio import read_samples
-from lattice_store.recognizers.networks import load_part, require
-from lattice_store.recognizers.scorers.cache import model_identity, remembered
+from lattice_store.recognizers.networks import fast_dtype, load_part, require
+from lattice_store.recognizers.scorers.cache import model_identity, remembered, remembered_bytes
 from lattice_store.recognizers.scorers.pieces import Text
 from lattice_store.support.lazy import lazy
 
@@ -69,13 +69,12 @@ class TextScores:
 
 
 class AudioScores:
-    """Whisper at work on the windows of one recording. Each goes through the encoder once at most."""
+    """Whisper at work on the windows of one recording. The encoder's states are cached too."""
 
     def __init__(self, model: NeuralModel, recording: Path, windows: Sequence[tuple[float, float]]) -> None:
         self._model, self._recording, self._windows = model, recording, windows
         self._digests: dict[int, str] = {}
-        self._encoded: dict[int, Any] = {}
-        self._latest: tuple[int, Hearing] | None = None  # it takes some 25 times the room of what was encoded
+        self._latest: tuple[int, Hearing] | None = None
 
     def language_of(self, window: int, text: Text) -> str:
         return str(self._ask(window, ["language", text], lambda hearing: hearing.language_of(text)))
@@ -115,7 +114,7 @@ class AudioScores:
         from lattice_store.recognizers.scorers.whisper import Hearing
 
         if self._latest is None or self._latest[0] != window:
-            if window not in self._encoded:
-                self._encoded[window] = whisper.encode(self._samples(window))
-            self._latest = window, Hearing(whisper, self._encoded[window])
+            topic = [*self._topic(window), str(fast_dtype())]
+            encoded = remembered_bytes(topic, lambda: whisper.encode(self._samples(window)))
+            self._latest = window, Hearing(whisper, encoded)
         return self._latest[1]

@@ -50,10 +50,10 @@ class Whisper:
         self._features = load_part("AutoFeatureExtractor", name)
         speed_up(self.network, returns=fast_dtype())
 
-    def encode(self, samples: NDArray[np.float32]) -> torch.Tensor:
-        """Up to 30 seconds."""
+    def encode(self, samples: NDArray[np.float32]) -> bytes:
+        """The encoder's states for up to 30 seconds, in the device's fast type."""
         features = self._features(samples, sampling_rate=SAMPLES_A_SECOND, return_tensors="pt").input_features[0]
-        return encode(self.network.encoder, features.to(device()))
+        return encode(self.network.encoder, features.to(device())).cpu().view(torch.uint8).numpy().tobytes()
 
     def special(self, name: str) -> int:
         return int(self.tokenizer.convert_tokens_to_ids(f"<|{name}|>"))
@@ -66,9 +66,10 @@ class Whisper:
 class Hearing:
     """All its calls share one tree of tokens, so scoring a text near the transcript computes only what differs."""
 
-    def __init__(self, whisper: Whisper, encoded: torch.Tensor) -> None:
+    def __init__(self, whisper: Whisper, encoded: bytes) -> None:
         self._whisper = whisper
-        self._tree = TokenTree(DecoderSteps(Listener(whisper.network.decoder, encoded)), whisper.vocabulary)
+        states = torch.frombuffer(bytearray(encoded), dtype=fast_dtype()).view(-1, whisper.network.config.d_model)
+        self._tree = TokenTree(DecoderSteps(Listener(whisper.network.decoder, states.to(device()))), whisper.vocabulary)
 
     def language_of(self, text: Text) -> str:
         """The one that Whisper hears, unless English suits the text better: it takes accents for other languages."""

@@ -17,6 +17,7 @@ import numpy as np
 
 from lattice_store.model.annotations import annotated
 from lattice_store.model.lattice import PAUSE
+from lattice_store.model.path import WordOdds
 from lattice_store.search.expansion.network import Network
 from lattice_store.search.expansion.tables import too_big
 from lattice_store.search.paths.best_paths import paths_of
@@ -28,6 +29,7 @@ from lattice_store.support.lazy import lazy
 LEAST_HIT_POSTERIOR = 1e-4  # a lattice's likeliest hit is listed whatever its posterior
 _CONTEXT_WORDS = 4
 _BYTES_PER_CELL = 28
+_MOST_MATCHED_EDGES = 20_000_000  # summed over the words of `word_odds`
 
 
 @dataclass(frozen=True)
@@ -89,23 +91,38 @@ class PhraseSearch:
 
     def find(self, phrase: Sequence[str]) -> PhraseMatch | None:
         """None if no path with any probability holds the phrase."""
-        keys, posteriors, lattice = tuple(map(self._key, phrase)), self._posteriors, self._lattice
+        keys = tuple(map(self._key, phrase))
         if not all(key in self._numbers for key in keys):
             return None
-        expansion = posteriors.expansion
-        first, last = self._first_state[self._numbers[keys[0]]].min(), self._last_state[self._numbers[keys[-1]]].max()
-        low, high = expansion.first_node[[first, max(first, last) + 1]].tolist()
-        if (high - low) * (len(keys) + 1) * _BYTES_PER_CELL > expansion.scoring.max_memory_mb * 10**6:
-            raise too_big(lattice, expansion.scoring, f"matching {len(keys)} words at {high - low:,} vertices")
-        chain = expansion.network, posteriors.edge_probability, posteriors.node_posterior
-        probability, mass, last_arc = _match(*chain, lattice.word, self._trust, self._pattern(keys), low, high)
+        probability, mass, last_arc = self._match(keys)
         first_arcs = np.flatnonzero(mass)
         if not len(first_arcs):
             return None
         best = self._best
         places = [at for at in range(len(best.keys)) if best.keys[at : at + len(keys)] == keys]
         hits = self._hits(first_arcs, last_arc[first_arcs], mass[first_arcs], places, len(keys))
-        return PhraseMatch(min(1.0, _tidy(probability)), _tidy(mass.sum()), bool(places), hits)
+        return PhraseMatch(probability, _tidy(mass.sum()), bool(places), hits)
+
+    def word_odds(self, least_count: float) -> list[WordOdds]:
+        """What `find` gives for each word that is expected at least so often, or in a large lattice, upper bounds."""
+        counts = self._posteriors.expected_word_counts()
+        sums = {key: sum(counts[self._lattice.words[it]] for it in numbers) for key, numbers in self._numbers.items()}
+        likely = {key: count for key, count in sums.items() if count >= least_count}
+        if len(likely) * len(self._posteriors.edge_probability) > _MOST_MATCHED_EDGES:
+            return [WordOdds(key, min(1.0, _tidy(count)), _tidy(count)) for key, count in likely.items()]
+        matches = ((key, *self._match((key,))) for key in likely)
+        return [WordOdds(key, probability, _tidy(mass.sum())) for key, probability, mass, _ in matches]
+
+    def _match(self, keys: Sequence[str]) -> tuple[float, Floats, Ints]:
+        posteriors, lattice, expansion = self._posteriors, self._lattice, self._posteriors.expansion
+        first = min(map(self._first_state.__getitem__, self._numbers[keys[0]]))
+        last = max(map(self._last_state.__getitem__, self._numbers[keys[-1]]))
+        low, high = expansion.first_node.item(first), expansion.first_node.item(max(first, last) + 1)
+        if (high - low) * (len(keys) + 1) * _BYTES_PER_CELL > expansion.scoring.max_memory_mb * 10**6:
+            raise too_big(lattice, expansion.scoring, f"matching {len(keys)} words at {high - low:,} vertices")
+        chain = expansion.network, posteriors.edge_probability, posteriors.node_posterior
+        probability, mass, last_arc = _match(*chain, lattice.word, self._trust, self._pattern(keys), low, high)
+        return min(1.0, _tidy(probability)), mass, last_arc
 
     @lazy
     def _timeline(self) -> Timeline:

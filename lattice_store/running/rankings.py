@@ -1,0 +1,54 @@
+"""Choose the few lattices that can be among a phrase's likeliest, by the word probabilities that a run has stored.
+
+No phrase is likelier than any of its words. So lattices are taken in the order of one word, until that word's
+probability falls below the results so far, as in Fagin's threshold algorithm.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from lattice_store.running.scorer import Scorer
+from lattice_store.running.workspace import Workspace
+from lattice_store.support.reporting import log
+
+if TYPE_CHECKING:
+    from lattice_store.store.lattices import LatticeRef
+
+LEAST_STORED_POSTERIOR = 0.01
+_LARGEST_BATCH = 2000
+
+Place = tuple[float, float, str]  # a lattice's in the results: minus its probability, minus its expected count, its id
+
+
+def ranking_of(corpus: str, scorer: Scorer) -> str:
+    """The same wherever a corpus is scored alike."""
+    return hashlib.sha256(json.dumps([corpus, scorer.settings], sort_keys=True).encode()).hexdigest()[:12]
+
+
+def promising_lattices(
+    workspace: Workspace, corpus: str, scorer: Scorer, words: Sequence[str], limit: int, bar: Callable[[], Place]
+) -> Iterator[list[LatticeRef] | None]:
+    """Batches to search; then None, if the run cannot rule out the rest. `bar` gives the place that one must beat."""
+    from lattice_store.store.rankings import ranked_lattices, ranking_run
+
+    if (run := ranking_run(workspace.database, corpus, ranking_of(corpus, scorer))) is None:
+        yield None
+        return
+    log.info("ranking by the posteriors of run '%s'", run.properties["name"])
+    batch: list[LatticeRef] = []
+    size, least = limit, bar()
+    for ref, probability, count, others in ranked_lattices(workspace.database, run, words, limit + 1):
+        if len(batch) == size:
+            yield batch
+            batch, size, least = [], min(2 * size, _LARGEST_BATCH), bar()
+        if (-probability, -count, ref.id) > least:
+            break
+        if all((it or LEAST_STORED_POSTERIOR) >= -least[0] for it in others):
+            batch.append(ref)
+    yield batch
+    if -bar()[0] < LEAST_STORED_POSTERIOR:
+        yield None
