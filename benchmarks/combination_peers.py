@@ -15,7 +15,7 @@ HANDWRITING = "flor", "puigcerver", "bluche"
 
 
 def report_handwriting(store):
-    """Tokens are as the files have them, punctuation and capitals included. Nothing is fitted."""
+    """Tokens are as the files have them, punctuation and capitals included."""
     lines = {
         name: (SPEECH.parent / "ctc/public/pairs" / f"iam-{name}.txt").read_text().splitlines() for name in HANDWRITING
     }
@@ -26,10 +26,16 @@ def report_handwriting(store):
         first, *others = files = [Path(folder, f"{name}.txt") for name in HANDWRITING]
         for file, texts in zip(files, results.values(), strict=True):
             file.write_text("".join(f"{key} {' '.join(words)}\n" for key, words in zip(ids, texts, strict=True)))
-        ours = store.decode(first, with_=others)
+        references = dict(zip(ids, map(" ".join, truth), strict=True))
+        halves, tuned = (ids[: len(ids) // 2], ids[len(ids) // 2 :]), []
+        for tested, fitted in halves, halves[::-1]:
+            weights = Path(folder, "weights.json")
+            store.tune(first, with_=others, lattice=fitted, references=references, output=weights, folds=2)
+            tuned += store.decode(first, with_=others, lattice=tested, weights=weights).text.tolist()
         results |= {
             "`sctk rover`": _rover(Path(folder), ids, list(results.values())),
-            "`--with`": [it.split() for it in ours.text],
+            "`--with`": [it.split() for it in store.decode(first, with_=others).text],
+            "`--with`, and weights from the other half": [it.split() for it in tuned],
         }
     print_header(f"Errors in {sum(map(len, truth)):,} tokens of handwriting", "As written", "Ignoring case")
     for name, texts in results.items():

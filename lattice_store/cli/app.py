@@ -134,8 +134,19 @@ def _put_off_garbage_collection() -> None:
     timer.start()
 
 
+class _NoFramesForTheDriver:
+    """Neo4j's driver imports these if it can, to take them as parameters. No command gives it one."""
+
+    @staticmethod
+    def find_spec(name: str, *_: object) -> None:
+        is_importing = "neo4j" in sys.modules and not hasattr(sys.modules["neo4j"], "GraphDatabase")
+        if is_importing and name in ("pandas", "pyarrow"):
+            raise ModuleNotFoundError(name)
+
+
 def main() -> None:
     _put_off_garbage_collection()
+    sys.meta_path.insert(0, _NoFramesForTheDriver)
     _watch_for_ctrl_c()
     use_utf8()
     status = 0

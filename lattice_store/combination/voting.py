@@ -20,7 +20,7 @@ from lattice_store.model.annotations import annotation_columns
 from lattice_store.model.lattice import Lattice
 from lattice_store.model.lattice_builder import build_lattice, index_words
 
-_LAST_SYSTEM_NATS = -0.6  # the acoustic score, which gives a tie to the system that was named first
+_LAST_SYSTEM_NATS = -0.001  # the acoustic score, which gives a tie to the system that was named first
 
 
 @dataclass

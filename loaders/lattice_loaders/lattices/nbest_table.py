@@ -27,7 +27,7 @@ def read(file: InputFile, reading: Reading) -> Iterator[Lattice | Failure]:
 def lattices_of(table: Table, reading: Reading) -> Iterator[Lattice | Failure]:
     is_plain = are_probabilities(table.name, table.first_numbers(1), reading)
 
-    def lattice(lattice_id: str, rows: list[Row]) -> Lattice:
+    def lattice(lattice_id: str, rows: Iterator[Row]) -> Lattice:
         alternatives = []
         for line, (text, cell, _) in rows:
             score = table.number(line, cell, "score")
@@ -35,5 +35,5 @@ def lattices_of(table: Table, reading: Reading) -> Iterator[Lattice | Failure]:
             alternatives.append(Alternative(split_fields(text or ""), acoustic))
         return merged(lattice_id, alternatives, reading)
 
-    for lattice_id, rows in rows_by_lattice(table):
-        yield attempt(table.name, rows[0][0], lattice_id, lattice, lattice_id, rows)
+    for lattice_id, line, rows in rows_by_lattice(table):
+        yield attempt(table.name, line, lattice_id, lattice, lattice_id, rows)

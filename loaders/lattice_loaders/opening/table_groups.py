@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import marshal
 from collections.abc import Iterator
-from itertools import groupby, islice
+from itertools import chain, groupby, islice, starmap
 from tempfile import SpooledTemporaryFile
 
 from lattice_loaders.opening.tables import Row, Table
@@ -13,8 +13,8 @@ from lattice_store.support.errors import file_error
 _IN_MEMORY_BYTES = 8 * 2**20
 
 
-def rows_by_lattice(table: Table) -> Iterator[tuple[str, list[Row]]]:
-    """Each lattice's id and rows, in the order of their first rows. The id is the last cell; a table without
+def rows_by_lattice(table: Table) -> Iterator[tuple[str, int, Iterator[Row]]]:
+    """Each lattice's id, first line and rows, in the order of those lines. The id is the last cell; a table without
     that column is one lattice.
 
     No lattice is whole until the last row is read, so the rows wait in a temporary file, not in memory.
@@ -31,9 +31,12 @@ def rows_by_lattice(table: Table) -> Iterator[tuple[str, list[Row]]]:
         for lattice_id, run in groupby(table.rows, id_of):
             while rows := list(islice(run, 10_000)):
                 spans.setdefault(lattice_id, []).append((waiting.tell(), waiting.write(marshal.dumps(rows))))
-        for lattice_id, places in spans.items():
-            rows = []
-            for offset, size in places:
-                waiting.seek(offset)
-                rows += marshal.loads(waiting.read(size))
-            yield lattice_id, rows
+
+        def stored(offset: int, size: int) -> list[Row]:
+            waiting.seek(offset)
+            rows: list[Row] = marshal.loads(waiting.read(size))
+            return rows
+
+        for lattice_id, (first, *rest) in spans.items():
+            rows = stored(*first)
+            yield lattice_id, rows[0][0], chain(rows, chain.from_iterable(starmap(stored, rest)))

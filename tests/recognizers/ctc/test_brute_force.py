@@ -69,7 +69,7 @@ def test_words_have_their_own_times_and_silence_is_a_pause():
     matrix = spiky("___AAB|______B_B____|__")
     lattice = lattice_of_matrix("m", matrix)
     arcs = [(lattice.word_at(it), lattice.time_at(lattice.source[it])) for it in range(lattice.arc_count)]
-    assert [arc for arc in arcs if arc[0]] == [("AB", 0.3), ("BB", 1.3)]
+    assert [arc for arc in arcs if arc[0]] == [("ab", 0.3), ("bb", 1.3)]
     assert [time for word, time in arcs if not word] == [0.0, 0.6, 0.7, 1.6]
     assert align(matrix, ["ab", "-", "Bb."]).times == [(0.3, 0.6), (0.6, 0.6), (1.3, 1.6)]
     assert align(matrix.stretch(1.0, 9.0), ["bb"]).times == [(1.3, 1.6)]
@@ -85,7 +85,7 @@ def test_an_unlikely_sequence_is_not_floored():
 
 def test_a_long_matrix_is_cut_between_words():
     lattice = lattice_of_matrix("m", spiky("AB_BA|" * 1500))
-    assert by_lattice(lattice) == pytest.approx({("ABBA",) * 1500: 1.0}, rel=1e-3)
+    assert by_lattice(lattice) == pytest.approx({("abba",) * 1500: 1.0}, rel=1e-3)
     assert lattice.time_seconds[-1] == 900
 
 
