@@ -89,6 +89,11 @@ def own_server():
             server.stop()
 
 
+def stored_bytes(home):
+    """As of the last checkpoint. Without the transaction log, which is cut back as it goes."""
+    return sum(path.stat().st_size for path in home.glob("**/databases/neo4j/**/*") if path.is_file())
+
+
 def print_row(*cells):
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 

@@ -27,6 +27,7 @@ from measuring import (
     print_row,
     run_process,
     speech_lattices,
+    stored_bytes,
     timed,
 )
 
@@ -45,10 +46,9 @@ def check(holds, what):
         sys.exit(f"wrong: {what}")
 
 
-def stored_bytes(server, home):
-    """Without the transaction log, which is cut back as it goes. Stopping the server flushes its files."""
+def flushed_bytes(server, home):
     server.stop()
-    size = sum(path.stat().st_size for path in home.glob("**/databases/neo4j/**/*") if path.is_file())
+    size = stored_bytes(home)
     server.start()
     return size
 
@@ -86,7 +86,7 @@ def corpus(speech, folder):
             step(f"load, {name}", copies * arcs, "load", source, "--corpus", name)
             rows = step(f"decode, {name}", copies * arcs, "decode", "--corpus", name, *scoring)
             check(sorted(row["text"] for row in rows) == sorted([*expected.values()] * copies), name)
-        print(f"\nBytes an arc on disk: {stored_bytes(server, home) / (12 * arcs):.0f}")
+        print(f"\nBytes an arc on disk: {flushed_bytes(server, home) / (12 * arcs):.0f}")
 
 
 def tiny(speech, folder):
@@ -130,13 +130,13 @@ def model(speech, folder):
     scoring = "--corpus", "speech", "--lm", "english", *SCALE_FLAGS
     with own_server() as (server, _, home):
         print_header("Command", "N-grams or arcs", "Seconds", "µs for each", "Client's peak MB")
-        empty = stored_bytes(server, home)
+        empty = flushed_bytes(server, home)
         seconds, peak_mb, output = run_process(
             *COMMAND, "load-lm", speech / "en-us.arpa.gz", "--name", "english", "--format", "jsonl"
         )
         ngrams = json.loads(output)["ngrams"]
         print_row("load-lm", f"{ngrams:,}", f"{seconds:.1f}", f"{seconds / ngrams * 1e6:.1f}", f"{peak_mb:.0f}")
-        each = (stored_bytes(server, home) - empty) / ngrams
+        each = (flushed_bytes(server, home) - empty) / ngrams
         arcs = sum(lattice.arc_count for lattice in speech_lattices(speech))
         step("load", arcs, "load", speech / "lattices", "--corpus", "speech")
         step("expand", arcs, "expand", *scoring, "--name", "trigram")

@@ -11,7 +11,7 @@ from lattice_store.model.lattice_builder import MAX_NAME_CHARACTERS
 from lattice_store.options.loading import LoadOptions
 from lattice_store.options.reading import Reading, Source
 from lattice_store.options.scoring import Pruning, ScoringOptions
-from lattice_store.running.chunks import read_inputs
+from lattice_store.running.inputs import read_inputs
 from lattice_store.running.scorer import make_scorer
 from lattice_store.running.table import Row, Table
 from lattice_store.running.tasks import Task, map_chunks

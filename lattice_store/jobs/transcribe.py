@@ -20,7 +20,7 @@ from lattice_store.options.loading import LoadOptions
 from lattice_store.options.reading import Reading, Source
 from lattice_store.options.scoring import Pruning, ScoringOptions
 from lattice_store.options.transcribing import TranscribeOptions
-from lattice_store.running.chunks import read_inputs
+from lattice_store.running.inputs import read_inputs
 from lattice_store.running.language_models import find_language_model
 from lattice_store.running.scorer import make_scorer
 from lattice_store.running.table import Row, Table

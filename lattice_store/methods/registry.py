@@ -45,7 +45,8 @@ def _annotated(decode: Callable[[Task], list[Path]], task: Task) -> list[Path]:
     searched = derived["scored"][0] if "scored" in derived and derived["scored"][0].annotations else task.lattice
     paths = _with_proposals_marked(paths, task.lattice) if task.scorer.uses_networks else paths
     is_calibrated = "posteriors" in derived and task.posteriors.arc_trust is not None
-    return annotated(paths, replace(searched, origin=task.lattice.origin), is_calibrated=is_calibrated)
+    searched = searched if searched is task.lattice else replace(searched, origin=task.lattice.origin)
+    return annotated(paths, searched, is_calibrated=is_calibrated)
 
 
 def _with_proposals_marked(paths: list[Path], lattice: Lattice) -> list[Path]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import astuple, dataclass, field
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -86,7 +86,7 @@ class Lattice:
     @lazy
     def digest(self) -> str:
         """SHA-256 of the graph, its scores, times, scales and most annotations; not of its id or its file."""
-        digest = hashlib.sha256(json.dumps([self.words, astuple(self.scales), self.arc_count]).encode())
+        digest = hashlib.sha256(json.dumps([self.words, list(vars(self.scales).values()), self.arc_count]).encode())
         for column in self.source, self.target, self.word:
             digest.update(column.astype("<i4").tobytes())
         for values in self.acoustic, self.lm, np.nan_to_num(self.time_seconds, nan=np.inf):

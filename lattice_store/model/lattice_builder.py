@@ -74,7 +74,7 @@ def build_lattice(
         labels = np.append(labels, np.full(len(finals), PAUSE, dtype=np.int32))
         values = np.hstack([values, np.array([(*it, *[0.0] * len(named)) for it in finals.values()]).T])
         times = np.append(times, np.fmax.reduce(times[list(finals)]))
-    possible = ~np.isneginf(values).any(axis=0)
+    possible = (values != -np.inf).all(axis=0)
     places = np.flatnonzero(possible) if annotations else np.empty(0, dtype=np.int64)  # of the arcs as they were given
     if not possible.all():
         ends, labels, values = ends[:, possible], labels[possible], values[:, possible]
@@ -103,7 +103,7 @@ def build_lattice(
     spellings = [*words, None]  # PAUSE indexes the last entry
     used = np.zeros(len(spellings), dtype=np.bool_)
     used[labels] = True
-    vocabulary = sorted({text for index in np.flatnonzero(used).tolist() if (text := spellings[index])})
+    vocabulary = sorted({text for index in used.nonzero()[0].tolist() if (text := spellings[index])})
     rank: dict[str | None, int] = {text: position for position, text in enumerate(vocabulary)}
     labels = np.array([rank.get(text, PAUSE) for text in spellings], dtype=np.int32)[labels]
     arcs = arc_order(ends[0], labels, ends[1], values[0], values[1])
@@ -114,6 +114,8 @@ def build_lattice(
         given = np.asarray(state_number, dtype=np.int64)
         numbers = np.append(given, given.max() + 1)[order]
     origin = origin or Origin()
+    if trimmed := len(times) - len(order):
+        origin = replace(origin, trimmed_states=origin.trimmed_states + trimmed)
     return Lattice(
         id=lattice_id,
         words=tuple(vocabulary),
@@ -125,7 +127,7 @@ def build_lattice(
         time_seconds=times[order],
         state_number=numbers,
         scales=scales or Scales(),
-        origin=replace(origin, trimmed_states=origin.trimmed_states + len(times) - len(order)),
+        origin=origin,
         scores={name: row[arcs] + 0.0 for name, row in zip(named, values[2:], strict=True)},
         annotations=_annotations_at(annotations, places[arcs], possible.size) if annotations else {},
     )

@@ -85,7 +85,8 @@ def arc_order(source: Ints, word: Ints, target: Ints, acoustic: Floats, lm: Floa
     words, states = int(word.max()) + 2, int(target.max()) + 1
     if states * words * states < 2**62:
         key = (source.astype(np.int64) * words + word + 1) * states + target
-        order = np.argsort(key)
-        if np.diff(key[order]).all():  # no parallel arcs, so the scores cannot matter
+        order: Longs = key.argsort()
+        key = key[order]
+        if (key[1:] != key[:-1]).all():  # no parallel arcs, so the scores cannot matter
             return order
     return np.lexsort((lm, acoustic, target, word, source))

@@ -17,8 +17,8 @@ from lattice_store.model.lattice import Lattice
 from lattice_store.model.path import Path
 from lattice_store.model.reference_text import Name, ScoredWord
 from lattice_store.options.scoring import ScoringOptions
-from lattice_store.running.chunks import read_inputs
 from lattice_store.running.decoder import Decoder
+from lattice_store.running.inputs import read_inputs
 from lattice_store.running.references import References, warn_of
 from lattice_store.running.scorer import Scorer
 from lattice_store.running.tasks import Task, map_lattices

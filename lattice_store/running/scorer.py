@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Collection
+from collections.abc import Collection, Hashable
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -25,6 +25,7 @@ from lattice_store.search.hotwords import HOTWORD_SCORE, WEIGHT_PER_LM_SCALE
 from lattice_store.search.paths.annotated import subtract_model
 from lattice_store.search.scoring import Scoring
 from lattice_store.support.errors import InputError
+from lattice_store.support.lazy import lazy
 
 
 @dataclass(frozen=True)
@@ -78,6 +79,15 @@ class Scorer:
 
     def without_model(self, own: Scales, names: Collection[str] = ()) -> Scoring:
         """`names` are those of the lattice's further scores."""
+        if (key := (own, *names)) not in self._scorings:
+            self._scorings[key] = self._without_model(own, names)
+        return self._scorings[key]
+
+    @lazy
+    def _scorings(self) -> dict[Hashable, Scoring]:
+        return {}
+
+    def _without_model(self, own: Scales, names: Collection[str]) -> Scoring:
         weights = default_weights(names, self.unit(own), self.lm is not None)
         weights |= (
             {HOTWORD_SCORE: WEIGHT_PER_LM_SCALE * self.unit(own)} if self.hotwords or HOTWORD_SCORE in names else {}

@@ -57,7 +57,7 @@ def _merged(lattice: Lattice, is_forward: bool) -> Lattice:
 
 def _kinds(lattice: Lattice) -> Longs:
     """A number for each arc, which it shares with those that differ from it only in their states."""
-    columns = [it.tolist() for it in (lattice.word, lattice.acoustic, lattice.lm, *lattice.scores.values())]
+    columns = [lattice.word.tolist(), *(it.tolist() for it in (lattice.acoustic, lattice.lm, *lattice.scores.values()))]
     notes = [[it if it is None else repr(it) for it in column] for column in lattice.annotations.values()]
     numbers: dict[Hashable, int] = {(PAUSE, *[0.0] * (len(columns) - 1), *[None] * len(notes)): _NOTHING}
     return np.array([numbers.setdefault(it, len(numbers)) for it in zip(*columns, *notes, strict=True)], np.int64)

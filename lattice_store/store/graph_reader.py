@@ -15,8 +15,10 @@ from lattice_store.model.lattice_builder import build_lattice, index_words
 from lattice_store.model.scales import Scales
 from lattice_store.store.database import Database, Row
 from lattice_store.store.graph_writer import SCORE_PREFIX
-from lattice_store.support.compiled import Floats, Longs
+from lattice_store.support.compiled import Floats
 from lattice_store.support.errors import InputError
+
+_OF_ORIGIN = frozenset(it.name for it in fields(Origin))
 
 
 @dataclass(frozen=True)
@@ -43,20 +45,18 @@ class PulledGraph:
                 "give it one of each, or load it again with --replace"
             )
         numbers = self._numbers(lattice_id, "number").astype(np.int64)
-        by_number = np.argsort(numbers, kind="stable")
+        by_number = numbers.argsort(kind="stable")
         keys = np.array(self.column("key"), dtype=np.int64)[by_number]
-        by_key = np.argsort(keys)
-
-        def places(name: str) -> Longs:
-            wanted = np.array(self.column(name), dtype=np.int64)
-            found = by_key[np.minimum(np.searchsorted(keys[by_key], wanted), len(keys) - 1)]
-            if (keys[found] != wanted).any():
-                raise InputError(
-                    f"lattice {lattice_id} has an arc to a node that is not one of its states; "
-                    "link that node with HAS_STATE, or delete the arc"
-                )
-            return found
-
+        wanted = np.array([*starts, *finals, *self.column("source"), *self.column("target")], dtype=np.int64)
+        by_key = keys.argsort()
+        places = by_key.take(keys[by_key].searchsorted(wanted), mode="clip")
+        if (keys[places] != wanted).any():
+            raise InputError(
+                f"lattice {lattice_id} has an arc to a node that is not one of its states; "
+                "link that node with HAS_STATE, or delete the arc"
+            )
+        start, *final_places = places[: 1 + len(finals)].tolist()
+        source, target = places[1 + len(finals) :].reshape(2, -1)
         try:
             words, word = index_words(self.column("word"))
         except TypeError:
@@ -64,18 +64,18 @@ class PulledGraph:
         properties = self.properties
         return build_lattice(
             lattice_id,
-            source=places("source"),
-            target=places("target"),
+            source=source,
+            target=target,
             words=[str(text) for text in words],
             word=word,
             acoustic=self._numbers(lattice_id, "acoustic"),
             lm=self._numbers(lattice_id, "lm"),
             time_seconds=self._numbers(lattice_id, "time")[by_number],
-            start=int(places("start")[0]),
-            finals=dict.fromkeys(places("final").tolist(), (0.0, 0.0)),
+            start=start,
+            finals=dict.fromkeys(final_places, (0.0, 0.0)),
             state_number=by_number if by_place else numbers[by_number],
             scales=_scales(lattice_id, properties),
-            origin=Origin(**{it.name: properties[it.name] for it in fields(Origin) if it.name in properties}),
+            origin=Origin(**{name: properties[name] for name in _OF_ORIGIN.intersection(properties)}),
             annotations=self._annotations(lattice_id),
             scores=self._scores(lattice_id),
         )
@@ -84,7 +84,9 @@ class PulledGraph:
         names = self.properties.get("scores") or []
         if not isinstance(names, list):
             raise InputError(f"lattice {lattice_id} has scores = {names!r} after an edit; set it to a list of names")
-        arcs = self.column("annotated") if names and "annotated" in self.pages[0] else []
+        if not names or "annotated" not in self.pages[0]:
+            return {}
+        arcs = self.column("annotated")
         keys = {str(name): f"{SCORE_PREFIX}{name}" for name in names if arcs}
         columns = PulledGraph([{key: [arc.get(key, 0.0) for arc in arcs] for key in keys.values()}])
         return {name: columns._numbers(lattice_id, key) for name, key in keys.items()}

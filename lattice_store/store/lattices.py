@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import asdict
 from typing import Literal, NamedTuple
 
 from lattice_store.model.lattice import Lattice
@@ -97,22 +96,20 @@ def write_lattices(
 
 
 def _new_graph(corpus: str, lattice: Lattice) -> NewGraph:
-    has_more = (
-        lattice.annotations or lattice.scores or lattice.origin.recording
-    )  # than words and two scores on its arcs
+    has_more = lattice.annotations or lattice.scores or lattice.origin.recording  # than words and two scores
     properties = {
         "corpus": corpus,
         "id": lattice.id,
         "digest": lattice.digest,
         "states": lattice.state_count,
         "arcs": lattice.arc_count,
-        **asdict(lattice.scales),
-        **asdict(lattice.origin),
+        **vars(lattice.scales),
+        **vars(lattice.origin),
         "annotations": list(lattice.annotations) if has_more else None,
         "scores": list(lattice.scores) or None,
     }
     times = [seconds if seconds == seconds else None for seconds in lattice.time_seconds.tolist()]
-    return NewGraph(properties, lattice, {"time": times})
+    return NewGraph({name: it for name, it in properties.items() if it is not None}, lattice, {"time": times})
 
 
 def read_references(database: Database, corpus: str) -> dict[str, str | None]:

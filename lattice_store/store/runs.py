@@ -144,6 +144,7 @@ def _path_row(path: Path) -> Row:
         }
         for position, token in enumerate(path.tokens, start=1)
     ]
+    tokens = [{name: it for name, it in token.items() if it is not None} for token in tokens]
     phrases = [asdict(phrase) | {"position": phrase.position + 1} for phrase in path.phrases or ()]
     return {"properties": properties, "tokens": tokens, "phrases": phrases}
 

@@ -12,7 +12,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Protocol, cast
 
-from lattice_loaders.formats import FORMATS, KINDS, TRANSCRIPT_FORMATS, TRANSCRIPT_KINDS
+from lattice_loaders.formats import FORMATS, KINDS, TRANSCRIPT_FORMATS, TRANSCRIPT_KINDS, is_named_as_audio
 from lattice_loaders.lattices import candidates
 from lattice_loaders.opening.input_file import InputFile, quoted, stem_of
 from lattice_loaders.opening.unpacking import PICKLE_SUFFIXES
@@ -47,8 +47,7 @@ def find_files(paths: Iterable[str | PathLike[str]], format: str | None = None) 
 
 def may_hold(path: Path, lattice_ids: Container[str]) -> bool:
     """A recording's id is its name, so one that is not wanted need not be heard."""
-    suffixes = FORMATS["audio"].own_suffixes + FORMATS["audio"].other_suffixes
-    return path.suffix[1:].lower() not in suffixes or unicodedata.normalize("NFC", path.stem) in lattice_ids
+    return not is_named_as_audio(path) or unicodedata.normalize("NFC", path.stem) in lattice_ids
 
 
 def read_lattices(path: str | PathLike[str], reading: Reading) -> Iterator[Lattice | Failure]:

@@ -6,6 +6,7 @@ A reader is a module with `matches(file: InputFile) -> bool` and
 A writer is a module with a `WRITER`.
 """
 
+from pathlib import Path
 from typing import NamedTuple
 
 
@@ -80,3 +81,7 @@ FORMATS = {
 }
 TRANSCRIPT_FORMATS = tuple(name for name, it in FORMATS.items() if it.kind in TRANSCRIPT_KINDS)
 WRITTEN_FORMATS = {name: it.writer for name, it in FORMATS.items() if it.writer}
+
+
+def is_named_as_audio(path: Path) -> bool:
+    return path.suffix[1:].lower() in _SOUNDS + _OTHER_MEDIA

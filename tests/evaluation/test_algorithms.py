@@ -38,7 +38,10 @@ def test_errors_are_those_of_jiwer(reference, hypothesis):
     counts, expected = count_errors(pairs), jiwer.process_words(" ".join(reference), " ".join(hypothesis))
     assert counts[2:] == (expected.wer, expected.substitutions, expected.deletions, expected.insertions)
     assert counts.errors == edit_distance(reference, hypothesis)
-    assert [[word for word in side if word] for side in zip(*(it[:2] for it in pairs), strict=True)] == [reference, hypothesis]
+    assert [[word for word in side if word] for side in zip(*(it[:2] for it in pairs), strict=True)] == [
+        reference,
+        hypothesis,
+    ]
 
 
 @given(lattices(), texts, scales, models)

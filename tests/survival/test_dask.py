@@ -9,6 +9,7 @@ from contextlib import ExitStack
 
 import pytest
 
+from helpers.sounds import SENTENCES, SPEECH
 from helpers.waiting import wait_until
 from lattice_store.cli import app
 from lattice_store.running import cluster as cluster_module
@@ -16,6 +17,7 @@ from survival import gated
 from survival.stage import HALFWAY, JOBS
 
 distributed = pytest.importorskip("distributed")
+GPT = "distilbert/distilgpt2"
 pytestmark = pytest.mark.usefixtures("small_batches")
 
 
@@ -82,6 +84,14 @@ def test_workers_give_the_same_results_and_fetch_a_model_once(stage, expected, c
         find = "find", "the", *source, "--lm", "old"
         assert cli.rows(*find, *on_dask) == cli.rows(*find) != []
     assert list(cluster.client.run(lambda dask_worker: dask_worker.models_pulled).values()) == [1, 1]
+
+
+def test_a_worker_hears_the_recordings_and_rescores(cli, cluster, tmp_path):
+    (tmp_path / "damaged.mp3").write_text("no sound")
+    command = "decode", SPEECH, tmp_path / "damaged.mp3", "--lexicon", "none", "--rescorer", GPT, "--format", "text"
+    result = cli(*command, *cluster.option(), status=1)
+    assert result.out.split()[1:] == " ".join(SENTENCES).split() and "damaged.mp3" in result.err
+    assert any(cluster.client.run(lambda: "lattice_store.recognizers.ctc_network" in sys.modules).values())
 
 
 def test_the_worker_of_a_dead_client_adds_nothing_to_the_second_try(stage, expected, cli, cluster, background):

@@ -40,7 +40,7 @@ def with_confidences(paths: Sequence[Path], posteriors: Posteriors) -> list[Path
     lows = np.searchsorted(moments, words * stride + timeline.of_numbers([it.from_state for it in tokens]), "right")
     highs = np.searchsorted(moments, words * stride + timeline.of_numbers([it.to_state for it in tokens]), "left")
     rated = {
-        id(token): replace(token, confidence=as_probability(max(levels[low : high + 1], default=0.0)))
+        id(token): token.rated(as_probability(max(levels[low : high + 1], default=0.0)))
         for token, low, high in zip(tokens, lows.tolist(), highs.tolist(), strict=True)
     }
     return [replace(path, tokens=tuple([rated[id(token)] for token in path.tokens])) for path in paths]

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import compress, pairwise
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from lattice_store.model.lattice import PAUSE, Lattice
 from lattice_store.support.compiled import Floats, Ints, Longs, kernel
@@ -31,12 +33,21 @@ class Timeline:
 
 
 def timeline_of(lattice: Lattice) -> Timeline:
-    numbers, place = np.unique(lattice.state_number, return_inverse=True)  # vertices of one state share a moment
+    numbers, place = _distinct(lattice.state_number)  # vertices of one state share a moment
     seconds = np.zeros(len(numbers))
-    seconds[place] = np.nan_to_num(lattice.time_seconds)
+    seconds[place] = np.where(np.isnan(lattice.time_seconds), 0.0, lattice.time_seconds)
     _advance(seconds, place, lattice.source, lattice.target, lattice.word)
-    moments = np.unique(seconds, return_inverse=True)[1]
+    moments = _distinct(seconds)[1]
     return Timeline(moments[place], numbers, moments)
+
+
+def _distinct(values: NDArray[Any]) -> tuple[NDArray[Any], Longs]:
+    """As `np.unique` with `return_inverse`, which takes four times as long on a few values."""
+    ordered = np.sort(values)
+    is_first = np.ones(len(values), dtype=np.bool_)
+    is_first[1:] = ordered[1:] != ordered[:-1]
+    distinct = ordered[is_first]
+    return distinct, distinct.searchsorted(values)
 
 
 @kernel
@@ -57,8 +68,13 @@ def overlapping_groups(start: Longs, end: Longs, mass: Floats, least_mass: float
     Yields the positions of each group's members. Groups lighter than `least_mass` are left out.
     """
     by_start = np.argsort(start, kind="stable")
-    gaps = np.flatnonzero(start[by_start][1:] >= np.maximum.accumulate(end[by_start])[:-1]) + 1
-    for rest in np.split(by_start, gaps):
+    firsts = np.flatnonzero(np.append(True, start[by_start][1:] >= np.maximum.accumulate(end[by_start])[:-1]))
+    is_heavy = np.add.reduceat(np.append(mass[by_start], 0.0), firsts) >= least_mass
+    for first, after in compress(pairwise([*firsts.tolist(), len(mass)]), is_heavy):
+        rest = by_start[first:after]
+        if len(rest) and start[rest[-1]] < end[rest].min():
+            yield rest
+            continue
         while len(rest) and mass[rest].sum() >= least_mass:
             moments, level = mass_by_moment(start[rest], end[rest], mass[rest])
             peak = level[:-1].argmax()
@@ -71,5 +87,5 @@ def overlapping_groups(start: Longs, end: Longs, mass: Floats, least_mass: float
 
 def mass_by_moment(start: Longs, end: Longs, mass: Floats) -> tuple[Longs, Floats]:
     """The moments at which the summed mass of these spans changes, and the sum from each on."""
-    moments, places = np.unique(np.concatenate([start, end]), return_inverse=True)
+    moments, places = _distinct(np.concatenate([start, end]))
     return moments, np.cumsum(np.bincount(places, np.concatenate([mass, -mass]), len(moments)), dtype=np.float64)

@@ -6,7 +6,7 @@ import json
 from functools import lru_cache
 from pathlib import Path
 
-from lattice_loaders.formats import FORMATS
+from lattice_loaders.formats import is_named_as_audio
 from lattice_loaders.opening.input_file import InputFile
 from lattice_loaders.recordings.matrices import matrices_in_file
 from lattice_store.model.lattice import Lattice
@@ -61,6 +61,5 @@ def matrix_of_lattice(lattice: Lattice, audio: Path | None = None) -> Matrix | N
 
 @lru_cache(maxsize=4)
 def _recordings_in(folder: Path, _version: int) -> dict[str, Path]:
-    suffixes = {f".{it}" for it in FORMATS["audio"].own_suffixes + FORMATS["audio"].other_suffixes}
-    files = sorted((it for it in folder.rglob("*") if it.suffix.lower() in suffixes), reverse=True)
+    files = sorted(filter(is_named_as_audio, folder.rglob("*")), reverse=True)
     return {it.stem: it for it in files if not it.name.startswith(".")}
