@@ -16,7 +16,7 @@ from lattice_store.support.compiled import Floats, Longs, kernel
 _NATS_AN_ERROR = 4.0  # in the target
 _PULL = 0.1  # towards the starting weights, which decide where the data says little
 _LEAST_SPREAD_NATS = 0.05
-_LEAST_SHARPNESS = 0.02  # as a share of the starting one
+_SHARPNESSES = np.geomspace(0.02, 2, 21)  # as shares of the starting one
 
 
 class Example(NamedTuple):
@@ -54,18 +54,19 @@ def fit_weights(examples: Sequence[Example], start: Fit, held: Collection[str]) 
         np.concatenate([it[side] + at for it, at in zip(examples, offsets, strict=False)]) for side in (0, 1)
     )
 
-    def loss(weights: Floats) -> tuple[float, Floats]:
-        scores = table @ weights
-        (all_ways, taken), (good_ways, wanted) = (
-            _sum(first, after, it) for it in (scores, scores - _NATS_AN_ERROR * errors)
-        )
-        away = weights - prior
+    def loss(weights: Floats, center: Floats) -> tuple[float, Floats]:
+        scores, away = table @ weights, weights - center
+        all_ways, taken = _sum(first, after, scores)
+        good_ways, wanted = _sum(first, after, scores - _NATS_AN_ERROR * errors)
         return all_ways - good_ways + _PULL * away @ away, table.T @ (taken - wanted) + 2 * _PULL * away
 
-    sharpness = (prior[0] * _LEAST_SHARPNESS, None) if prior[0] > _LEAST_SPREAD_NATS else (prior[0], prior[0])
-    found = (
-        minimize(loss, prior, jac=True, method="L-BFGS-B", bounds=[sharpness, *[(None, None)] * len(free)]).x / spread
-    )
+    # The starting weights say how the scores compare, but not how sure their sum is. So that is fitted first.
+    is_held_telling = prior[0] > _LEAST_SPREAD_NATS
+    if is_held_telling:
+        prior = min((prior * it for it in _SHARPNESSES), key=lambda it: loss(it, it)[0])
+    bounds = [(prior[0] * _SHARPNESSES[0], None) if is_held_telling else (prior[0], prior[0])]
+    found = minimize(loss, prior, (prior,), jac=True, method="L-BFGS-B", bounds=bounds + [(None, None)] * len(free)).x
+    found /= spread
     return Fit(start.weights | dict(zip(free, (found[1:] / found[0]).tolist(), strict=True)), float(1 / found[0]))
 
 

@@ -109,3 +109,13 @@ def test_the_fit_finds_the_weights_that_made_the_data():
     assert weights == pytest.approx({"acoustic": 1, "lm": 3, "noise": 0, "absent": 5}, abs=0.4)
     assert posterior_scale == pytest.approx(8, abs=1)
     assert fit_weights([example], start, ["acoustic", "lm"]).weights["lm"] == 1
+
+
+def test_the_fit_does_not_depend_on_how_sharp_its_start_is():
+    random = np.random.default_rng(0)
+    gains = {name: random.normal(0, 30, 600) for name in ("acoustic", "lm")}
+    is_right = random.random(600) < 1 / (1 + np.exp(-(gains["acoustic"] + 2 * gains["lm"]) / 20))
+    example = Example(np.arange(600), np.arange(600) + 1, gains, np.where(is_right, -2.0, 2.0))
+    for posterior_scale in 0.7, 20:
+        fit = fit_weights([example], Fit({"acoustic": 1.0, "lm": 1.0}, posterior_scale), ["acoustic"])
+        assert (fit.weights["lm"], fit.posterior_scale) == pytest.approx((2, 20), rel=0.2)
