@@ -65,7 +65,6 @@ def signs_of(posteriors: Posteriors) -> dict[str, Floats]:
     }
     for name, values in {"acoustic": lattice.acoustic, **lattice.scores}.items():
         signs[name] = np.sign(values) * np.log1p(np.abs(values))
-        signs[f"{name} around"] = around(signs[name], _AROUND_WORDS)
     return signs
 
 

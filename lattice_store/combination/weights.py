@@ -41,7 +41,7 @@ class Weights:
         new = [it for it in names if it.startswith(AGREEMENT) and it not in self.of]
         if not old or len(old) != len(new):
             return self
-        swaps = {it + end: to + end for it, to in zip(old, new, strict=True) for end in ("", " around")}
+        swaps = dict(zip(old, new, strict=True))
         of, calibration = (
             {swaps.get(name, name): it for name, it in (part or {}).items()} for part in (self.of, self.calibration)
         )

@@ -23,7 +23,7 @@ from lattice_store.search.paths.nearest import nearest_paths
 from lattice_store.search.scoring import Scoring
 from lattice_store.support.errors import InputError
 
-_DETOURS_A_WORD = 1.4, 4.0  # for networks, and where a candidate costs little
+_DETOURS_A_WORD, _DETOURS_A_WORD_BESIDE_WHISPER = 4.0, 1.4  # it costs more, and brings candidates of its own
 # In units of the LM scale. Beside Whisper, rivals are sought twice: from its side, and from the lattice's.
 _SEARCH_VOTES = 30.0, 5.0
 _TEXT_WEIGHT, _AUDIO_WEIGHT = 1.5, 2.0
@@ -50,7 +50,6 @@ class Rescoring:
                 )
                 self._rescorers.append(listener)
                 self._listeners.append(listener)
-        self._is_neural = scorer.uses_networks
         self.lattice, first = scorer.apply(workspace, lattice)
         unit = scorer.unit(lattice.scales)
         usual = {it.name: unit * (_AUDIO_WEIGHT if it in self._listeners else _TEXT_WEIGHT) for it in self._rescorers}
@@ -74,7 +73,8 @@ class Rescoring:
     def shortlist(self) -> Shortlist:
         expansion = expand(self.lattice, self._views[0])
         views = [expansion, *(weighed(expansion, it) for it in self._views[1:])]
-        return improve(views, self._rescorers, self.weights, _DETOURS_A_WORD[not self._is_neural] / len(views))
+        per_word = _DETOURS_A_WORD_BESIDE_WHISPER if self._listeners else _DETOURS_A_WORD
+        return improve(views, self._rescorers, self.weights, per_word / len(views))
 
     def scored(self, shortlist: Shortlist | None = None) -> tuple[Lattice, Scoring]:
         """The best path and its rivals, with all their scores."""
