@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 from importlib import import_module
 from typing import Any
 
@@ -71,21 +71,29 @@ def load_part(class_name: str, name: str, **settings: Any) -> Any:
     """
     if not os.path.isdir(name) and (name.startswith((".", "/", "~")) or os.path.exists(name)):  # noqa: PTH110, PTH112
         raise SetupError(f"{name}: no such folder; give a model's folder, or its name on huggingface.co")
-    load = getattr(require("transformers"), class_name).from_pretrained
+    load = partial(_load, getattr(require("transformers"), class_name), name, **settings)
     try:
         try:
             with _quiet(bars=False):
-                return load(name, trust_remote_code=False, local_files_only=True, **settings)
+                return load(local_files_only=True)
         except Exception:  # a part that is missing from the cache shows as almost anything
             if os.path.isdir(name):  # noqa: PTH112
                 raise
         log.info("Fetching %s from huggingface.co. That happens once.", name)
         with _quiet(bars=True):
-            return load(name, trust_remote_code=False, **settings)
-    except (InputError, MemoryError):
+            return load()
+    except (SetupError, InputError, MemoryError):
         raise
     except Exception as error:
         raise SetupError(f"the model {name} cannot be loaded: {_reason(error, class_name)}") from None
+
+
+def _load(kind: Any, name: str, **settings: Any) -> Any:
+    part = kind.from_pretrained(name, trust_remote_code=False, **settings)
+    # Given only a model's configuration, transformers makes a tokenizer of special tokens alone, and says nothing.
+    if hasattr(part, "all_special_tokens") and part.vocab_size <= len(part.all_special_tokens):
+        raise SetupError(f"the model {name} has no vocabulary; save its tokenizer's files beside its weights")
+    return part
 
 
 def _reason(error: Exception, class_name: str) -> str:
