@@ -18,6 +18,7 @@ from lattice_store.evaluation.significance import bootstrap_interval, wilcoxon_p
 from lattice_store.evaluation.word_errors import align, edit_distance
 from lattice_store.model.scales import Scales
 from lattice_store.options.reading import Reading
+from lattice_store.search.compaction import compact
 from lattice_store.search.expansion.network import expand
 from lattice_store.search.paths.best_paths import paths_of
 from lattice_store.search.paths.nearest import fewest_errors
@@ -104,7 +105,7 @@ def main():
     queries = {word for words in references.values() for word in words}
     scoring = Scoring(SCALES, read_language_model(folder / "en-us.small.arpa.gz"))
     best, consensus, probabilities = {}, {}, {}
-    pruned = defaultdict(lambda: np.zeros(2, dtype=int))
+    pruned = defaultdict(lambda: np.zeros(3, dtype=int))
     for file in find_files([folder / "lattices"]):
         [lattice] = read_lattices(file, Reading())
         expansion = expand(lattice, scoring)
@@ -116,12 +117,12 @@ def main():
                 probabilities[word, lattice.id] = match.probability
         for beam in BEAMS:
             kept = lattice if beam is None else prune(expansion, beam)
-            pruned[beam] += kept.arc_count, fewest_errors(kept, references[lattice.id])
+            pruned[beam] += kept.arc_count, compact(kept).arc_count, fewest_errors(kept, references[lattice.id])
     report_find(references, best, probabilities)
     report_calibration(references, best)
     report_consensus(references, best, consensus)
-    rows = [[beam or "none", f"{arcs:,}", errors] for beam, (arcs, errors) in pruned.items()]
-    print_table("Pruning", ["`--prune-beam`", "Arcs", "Oracle errors"], rows)
+    rows = [[beam or "none", *(f"{it:,}" for it in counts)] for beam, counts in pruned.items()]
+    print_table("Pruning", ["`--prune-beam`", "Arcs", "With `--compact`", "Oracle errors"], rows)
 
 
 if __name__ == "__main__":

@@ -7,17 +7,18 @@ calibration come from the other fold. Nothing here is timed.
     python benchmarks/checker.py [SYSTEM]...
 """
 
+import logging
 import sys
 
 from audio_sets import AUDIO, SETS, utterances
 from combination_sets import WORK, held_out
 from lattice_store import Store
+from lattice_store.support.defaults import BEST_RESCORERS
 from measuring import print_header, print_row
 from trial_words import plain_errors
 
 SHARES = 0.05, 0.1, 0.2
 TRIGRAM = {"lm": "builtin:en-us", "normalize": "basic"}
-WHISPER = [AUDIO / name / "whisper-small.txt" for name in SETS]
 
 
 def systems(store, items):
@@ -25,7 +26,7 @@ def systems(store, items):
     return {
         "trigram": [(items, TRIGRAM)],
         "tuned": held_out(store, items, "checker-tuned", **TRIGRAM),
-        "with-whisper": held_out(store, items, "checker-with-whisper", with_=WHISPER, **TRIGRAM),
+        "best": held_out(store, items, "checker-best", rescorer=BEST_RESCORERS, audio=AUDIO, **TRIGRAM),
     }
 
 
@@ -51,6 +52,7 @@ def simulate(sections, references, share):
 
 
 def main(names):
+    logging.getLogger("lattice_store").setLevel(logging.ERROR)
     items = utterances()
     references, set_of = {it.id: it.reference for it in items}, {it.id: it.set for it in items}
     WORK.mkdir(parents=True, exist_ok=True)

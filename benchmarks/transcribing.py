@@ -68,6 +68,8 @@ def variants(audio, _folder):
     print_header(f"The network on {len(chosen)} recordings", "CPU seconds", "Greedy errors")
     runs = ("float32", plain, 1), ("bfloat16", half, 1), ("bfloat16, batches of 4", half, 4), ("int8", quantized, 1)
     for name, model, batch_size in runs:
+        if model is half and fast_dtype() != torch.bfloat16:  # emulated, it takes ten times as long
+            continue
         seconds, logits = run_network(model, sounds, batch_size)
         print_row(name, f"{seconds:.1f}", greedy_errors(audio, chosen, logits)[-1])
 

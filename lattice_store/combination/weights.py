@@ -76,7 +76,7 @@ class Weights:
             raise InputError('holds no weights; expected {"weights": {"lm": 1.5, ...}}, as `tune -o` writes')
         if "weights" not in given:
             return cls(_numbers(given, "weight"))
-        if given.get("version", _VERSION) != _VERSION:
+        if given.get("version", _VERSION) not in (_VERSION, str(_VERSION)):
             raise InputError(f"has version {given['version']!r}, and this release reads version {_VERSION}; upgrade")
         if odd := set(given) - {"version", "weights", "posterior_scale", "lm_weights", "calibration", "fitted_on"}:
             raise InputError(f"has the entry '{min(odd)}', which means nothing here; a score belongs in \"weights\"")

@@ -10,7 +10,6 @@ import numpy as np
 from lattice_loaders.lattices import candidates, nbest_table
 from lattice_loaders.opening.input_file import InputFile, quoted, split_fields, to_count
 
-_PASSED_OVER = ("# ", "sep=")
 _SAMPLED_LINES = 8
 
 
@@ -36,7 +35,7 @@ def read(file: InputFile) -> dict[str, Any]:
     header: list[str] | None = None
     rows: list[Any] = []
     for line, text in file.lines():
-        if not text.strip(" \t,;") or text.startswith(_PASSED_OVER):
+        if _is_passed_over(text):
             continue
         if not rows and header is None and _is_header(cells := _cells(text, separator)):
             header = cells
@@ -56,8 +55,12 @@ def read(file: InputFile) -> dict[str, Any]:
     return {"": matrix, "tokens": header} if is_named else {"": matrix}
 
 
+def _is_passed_over(line: str) -> bool:
+    return not line.strip(" \t,;") or line.startswith(("# ", "sep="))
+
+
 def _first_lines(file: InputFile) -> list[str]:
-    lines = [line for line in file.sample_lines[:_SAMPLED_LINES] if not line.startswith(_PASSED_OVER)]
+    lines = [line for line in file.sample_lines[:_SAMPLED_LINES] if not _is_passed_over(line)]
     is_last_cut = len(file.sample_lines) <= _SAMPLED_LINES and len(file.sample) < len(file.head) // 2
     return lines[:-1] if is_last_cut and len(lines) > 1 else lines
 

@@ -64,6 +64,7 @@ FILES = {
     "object.json": text_file(json.dumps({"id": "m", "vocab": VOCAB, "logits": LOGITS.tolist()})),
     "m.csv": text_file(rows_of(LOGITS, ",").replace("\n", "\r\n"), "utf-8-sig"),
     "german.csv": text_file(rows_of(LOGITS, ";", end=";").replace(".", ",")),
+    "spaced.csv": text_file(rows_of(LOGITS, ";").replace("\n", "\n;;;\n")),
     "savetxt.txt": lambda path: np.savetxt(path, LOGITS, header="a matrix"),
     "m.tsv": text_file(rows_of(LOGITS, "\t")),
     "pandas.csv": lambda path: pd.DataFrame(LOGITS).to_csv(path),
