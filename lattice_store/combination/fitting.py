@@ -58,7 +58,7 @@ def fit_weights(examples: Sequence[Example], start: Fit, held: Collection[str]) 
         scores, away = table @ weights, weights - center
         all_ways, taken = _sum(first, after, scores)
         good_ways, wanted = _sum(first, after, scores - _NATS_AN_ERROR * errors)
-        return all_ways - good_ways + _PULL * away @ away, table.T @ (taken - wanted) + 2 * _PULL * away
+        return all_ways - good_ways + _PULL * float(away @ away), table.T @ (taken - wanted) + 2 * _PULL * away
 
     # The starting weights say how the scores compare, but not how sure their sum is. So that is fitted first.
     is_held_telling = prior[0] > _LEAST_SPREAD_NATS
