@@ -33,10 +33,11 @@ def needs_audio(arguments: list[str]) -> bool:
 
 
 def install(extras: str) -> None:
-    """Once for each version of pyproject.toml."""
-    digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + extras.encode()).hexdigest()
-    stamp = ENVIRONMENT / f"installed-{digest[:16]}"
-    if stamp.exists():
+    """Each extra once for each version of pyproject.toml."""
+    digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes()).hexdigest()
+    names = {"", *re.findall(r"\w+", extras.replace("test", "test,audio,dask"))}
+    stamps = [ENVIRONMENT / f"installed-{digest[:16]}-{name}" for name in names]
+    if all(map(Path.exists, stamps)):
         return
     size = "; with torch, that can be several gigabytes" if re.search("audio|test", extras) else ""
     print(f"Installing into {ENVIRONMENT}{size}", file=sys.stderr)
@@ -48,7 +49,8 @@ def install(extras: str) -> None:
         subprocess.run([*pip, "--editable", target], check=True, stdout=sys.stderr)
     except subprocess.CalledProcessError:
         sys.exit("error: the install failed; see above. Debian and Ubuntu need the package python3-venv.")
-    stamp.touch()
+    for stamp in stamps:
+        stamp.touch()
 
 
 def main(arguments: list[str]) -> int:

@@ -91,7 +91,7 @@ def load_part(class_name: str, name: str, **settings: Any) -> Any:
 def _load(kind: Any, name: str, **settings: Any) -> Any:
     part = kind.from_pretrained(name, trust_remote_code=False, **settings)
     # Given only a model's configuration, transformers makes a tokenizer of special tokens alone, and says nothing.
-    if hasattr(part, "all_special_tokens") and part.vocab_size <= len(part.all_special_tokens):
+    if hasattr(part, "get_vocab") and not (part.vocab_size and part.get_vocab().keys() - set(part.all_special_tokens)):
         raise SetupError(f"the model {name} has no vocabulary; save its tokenizer's files beside its weights")
     return part
 
