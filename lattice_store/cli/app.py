@@ -19,7 +19,7 @@ import typer
 
 from lattice_store.cli import commands
 from lattice_store.cli.console import discard_output, expand_wildcards, is_broken_pipe, use_utf8
-from lattice_store.cli.groups import Family
+from lattice_store.cli.groups import Family, Listing
 from lattice_store.cli.messages import show_error, show_log
 from lattice_store.support.errors import LatticeStoreError
 
@@ -27,6 +27,7 @@ _HELP = """Keep recognizer lattices and n-gram models in Neo4j; rescore, search 
 
 Start with `lattice-store demo`. Each command's --help has examples.
 """
+_HELP_FLAGS = ["-h", "--help"]
 _INTERRUPTED = 128 + signal.SIGINT
 _BROKEN_PIPE = 128 + 13  # Windows has no SIGPIPE
 _CLEAN_UP_SECONDS = 1
@@ -53,7 +54,7 @@ def build_app(command: str = "") -> typer.Typer:
 
     `demo` runs the others.
     """
-    app = typer.Typer(
+    app = (Listing if command in _HELP_FLAGS else typer.Typer)(
         cls=Family,
         help=_HELP,
         callback=_program,
@@ -61,7 +62,7 @@ def build_app(command: str = "") -> typer.Typer:
         add_completion=False,
         pretty_exceptions_enable=False,
         rich_markup_mode="markdown",
-        context_settings={"help_option_names": ["-h", "--help"]},
+        context_settings={"help_option_names": _HELP_FLAGS},
     )
     modules = [module.name for module in pkgutil.iter_modules(commands.__path__)]
     for module in [command] if command in modules and command != "demo" else modules:

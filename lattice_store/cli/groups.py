@@ -48,6 +48,10 @@ class Family(_NoTypesInHelp, TyperGroup):
     """A command that has commands of its own."""
 
 
+class Listing(typer.Typer):
+    """An app whose help is all that is wanted. That names no command's parameters, so they are not built."""
+
+
 def option(topic: str, flag: str, metavar: str | None, text: str, *more_flags: str) -> Any:
     """For what a job takes as an argument, and what only the command line has. A switch has no `metavar`."""
     return typer.Option(flag, *more_flags, metavar=metavar, help=text, rich_help_panel=topic)
@@ -55,6 +59,9 @@ def option(topic: str, flag: str, metavar: str | None, text: str, *more_flags: s
 
 def add_command(app: typer.Typer, name: str, function: Callable[..., None], panel: str | None = None) -> None:
     """The docstring is the help, in Markdown. A group that is a context manager is closed when the command ends."""
+    if isinstance(app, Listing):
+        app.command(name, help=inspect.getdoc(function), rich_help_panel=panel)(lambda: None)
+        return
     own = inspect.signature(function, eval_str=True).parameters
     groups = {key: group for key, it in own.items() if (group := _group_of(it.annotation))}
 

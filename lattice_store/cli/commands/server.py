@@ -100,7 +100,7 @@ def _print_status(server: LocalServer, output_format: str) -> None:
 
 
 def register(app: typer.Typer) -> None:
-    group = typer.Typer(cls=Family, help="Start, stop, back up and restore the local Neo4j.", no_args_is_help=True)
+    group = type(app)(cls=Family, help="Start, stop, back up and restore the local Neo4j.", no_args_is_help=True)
     for command in (start, stop, status, backup, restore):
         add_command(group, command.__name__, command)
     app.add_typer(group, name="server", rich_help_panel=STORING)

@@ -85,7 +85,7 @@ def sss(
 
 
 def register(app: typer.Typer) -> None:
-    train = typer.Typer(cls=Family, help="Train an n-gram model, a tagger or a trellis model.", no_args_is_help=True)
+    train = type(app)(cls=Family, help="Train an n-gram model, a tagger or a trellis model.", no_args_is_help=True)
     for command in lm, tagger, sss:
         add_command(train, command.__name__, command)
     app.add_typer(train, name="train", rich_help_panel=TRAINING)
