@@ -105,5 +105,6 @@ def _as_words(items: Iterable[Lattice | Failure], reading: Reading) -> Iterator[
 def _options_wanted(lattice: Lattice, reading: Reading) -> Iterator[tuple[str, str]]:
     if not reading.join_pieces and (mark := piece_mark(lattice, if_evident=True)):
         yield "--join-pieces", f"has subword pieces, marked by {mark}; to decode, score and find whole words"
-    if not reading.silence and (labels := sorted(LIKELY_PAUSES.intersection(lattice.words))):
+    is_spelled = lattice.origin.lattice_beam is not None  # from a CTC matrix, whose `sil` is three letters
+    if not reading.silence and not is_spelled and (labels := sorted(LIKELY_PAUSES.intersection(lattice.words))):
         yield "--silence WORD", f"has {' and '.join(labels)} among its words; if that is a pause"

@@ -233,3 +233,11 @@ def test_a_matrix_needs_no_part_of_the_audio_extra():
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.stdout == "clean nise beech\n"
     assert 'pip install ".[audio]"' in done.stderr
+
+
+def test_a_word_spelled_like_a_pause_brings_no_advice(cli, tmp_path):
+    np.save(tmp_path / "spelled.npy", np.log(np.eye(5)[[2, 3, 4, 0, 1, 0]] * 0.95 + 0.01))
+    (tmp_path / "vocab.json").write_text(json.dumps({token: at for at, token in enumerate(["<pad>", "|", *"sil"])}))
+    result = cli("decode", tmp_path / "spelled.npy", "--format", "jsonl")
+    assert result.rows[0]["text"] == "sil"
+    assert "--silence" not in result.err
