@@ -1,4 +1,4 @@
-"""How good `find`, confidences, consensus decoding and pruning are on speech lattices. Nothing here is timed.
+"""How good confidences, consensus decoding and pruning are on speech lattices. Nothing here is timed.
 
 python benchmarks/accuracy.py [FOLDER]
 
@@ -25,12 +25,10 @@ from lattice_store.search.paths.nearest import fewest_errors
 from lattice_store.search.posteriors.confidence import with_confidences
 from lattice_store.search.posteriors.consensus import consensus_path
 from lattice_store.search.posteriors.forward_backward import forward_backward
-from lattice_store.search.posteriors.phrase_search import find_phrase
 from lattice_store.search.posteriors.pruning import prune
 from lattice_store.search.scoring import Scoring
 
 SCALES = Scales(lm_scale=9.5, word_penalty=-0.5)
-THRESHOLDS = (0.5, 0.1, 0.01, 0.001, 0.0)
 BIN_EDGES = (0.0, 0.2, 0.4, 0.6, 0.8, 0.95, 1.0)
 BEAMS = (None, 120, 80, 40, 20)
 
@@ -39,23 +37,6 @@ def print_table(title, header, rows):
     print(f"\n{title}\n")
     for cells in header, ["---"] * len(header), *rows:
         print("| " + " | ".join(map(str, cells)) + " |")
-
-
-def report_find(references, best, probabilities):
-    """Every distinct reference word is a query. An answer is an utterance; it is right if the word was said in it."""
-    said = {(word, key) for key, words in references.items() for word in words}
-    queries = {word for word, _ in said}
-    in_best = {(word, key) for key, path in best.items() for word in path.words if word in queries}
-    answers = {"best paths": in_best}
-    for least in THRESHOLDS:
-        answers[f"`find --min-probability {least:g}`"] = {pair for pair, p in probabilities.items() if p >= least}
-    rows = []
-    for name, found in answers.items():
-        right = len(found & said)
-        rates = right / len(said), right / len(found), 2 * right / (len(said) + len(found))
-        rows.append([name, len(found), *(f"{rate:.1%}" for rate in rates), len((found & said) - in_best)])
-    title = f"{len(queries)} queries with {len(said)} right answers, of which the best paths lack {len(said - in_best)}"
-    print_table(title, ["Search", "Answers", "Recall", "Precision", "F1", "Right, and not in a best path"], rows)
 
 
 def report_calibration(references, best):
@@ -102,9 +83,8 @@ def main():
     if not (folder / "references.txt").is_file():
         parser.error(f"{folder} has no references.txt")
     references = {key: text.split() for key, text in read_references(folder / "references.txt").items()}
-    queries = {word for words in references.values() for word in words}
     scoring = Scoring(SCALES, read_language_model(folder / "en-us.small.arpa.gz"))
-    best, consensus, probabilities = {}, {}, {}
+    best, consensus = {}, {}
     pruned = defaultdict(lambda: np.zeros(3, dtype=int))
     for file in find_files([folder / "lattices"]):
         [lattice] = read_lattices(file, Reading())
@@ -112,13 +92,9 @@ def main():
         posteriors = forward_backward(expansion)
         [best[lattice.id]] = with_confidences(paths_of(expansion), posteriors)
         consensus[lattice.id] = consensus_path(posteriors)
-        for word in queries.intersection(lattice.words):
-            if match := find_phrase(posteriors, [word]):
-                probabilities[word, lattice.id] = match.probability
         for beam in BEAMS:
             kept = lattice if beam is None else prune(expansion, beam)
             pruned[beam] += kept.arc_count, compact(kept).arc_count, fewest_errors(kept, references[lattice.id])
-    report_find(references, best, probabilities)
     report_calibration(references, best)
     report_consensus(references, best, consensus)
     rows = [[beam or "none", *(f"{it:,}" for it in counts)] for beam, counts in pruned.items()]

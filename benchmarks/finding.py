@@ -114,7 +114,7 @@ def plot(results, file):
         [line] = panels[kind].plot(*rates.T, label=name.replace("`", ""))
         panels[kind].plot(*answers.rates(answers.in_best)[:2], "o", color=line.get_color(), markeredgecolor="black")
         panels[kind].set(title=f"{kind.capitalize()} words", xlabel="Recall", ylabel="Precision", ylim=(0.5, 1.01))
-    panels["all"].legend(title="Dots: the best paths", fontsize=8, title_fontsize=8, loc="lower left")
+    panels["rare"].legend(title="Dots: the best paths", fontsize=8, title_fontsize=8, loc="lower left")
     figure.savefig(file, dpi=100)
 
 
