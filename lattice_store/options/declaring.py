@@ -9,6 +9,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cache
+from numbers import Real
 from pathlib import Path
 from typing import Any, ClassVar, Literal, NamedTuple, Self, get_args, get_origin
 
@@ -93,6 +94,8 @@ class Options:
                 check_range(it.flags[-1], value, *it.within)
             if it.choices and value is not None:
                 check_choice(it.keyword, value, it.choices)
+            if it.type in (float, float | None) and isinstance(value, Real):  # so that 2 and 2.0 are one setting
+                object.__setattr__(self, it.name, float(value))
         self.check()
 
     def check(self) -> None:

@@ -25,8 +25,9 @@ Place = tuple[float, float, str]  # a lattice's in the results: minus its probab
 
 
 def ranking_of(corpus: str, scorer: Scorer) -> str:
-    """The same wherever a corpus is scored alike."""
-    return hashlib.sha256(json.dumps([corpus, scorer.settings], sort_keys=True).encode()).hexdigest()[:12]
+    """The same wherever a corpus is scored alike. A model goes by its digest, whatever it is called."""
+    settings = {name: it for name, it in scorer.settings.items() if f"{name}_digest" not in scorer.settings}
+    return hashlib.sha256(json.dumps([corpus, settings], sort_keys=True).encode()).hexdigest()[:12]
 
 
 def promising_lattices(

@@ -1,9 +1,10 @@
 import math
 import random
 
+import numpy as np
 import pytest
 
-from helpers.samples import slf
+from helpers.samples import NGRAMS, arpa, slf
 from helpers.strategies import make_lattice
 from lattice_store import InputError, Store
 from lattice_store.search.posteriors import phrase_search
@@ -140,6 +141,18 @@ def test_a_limit_gives_the_first_rows_and_pulls_few_lattices(database, pulled, m
         pulled.clear()
         store.find("a", corpus="c", limit=5)
         assert len(pulled) == 5 if most_edges else 5 < len(pulled) < 45
+
+
+@pytest.mark.parametrize("scale", [2, 2.0, np.float32(2), np.int64(2)], ids=repr)
+def test_stored_posteriors_rank_however_the_same_scoring_is_spelled(cli, database, pulled, tmp_path, scale):
+    for name in "one.arpa", "copy.arpa":
+        (tmp_path / name).write_text(arpa(NGRAMS))
+    with Store(cache_mb=0) as store:
+        store.load(random_corpus(), "c")
+        cli("decode", "--corpus", "c", "--store-posteriors", "--lm", tmp_path / "one.arpa", "--lm-scale", 2)
+        pulled.clear()
+        store.find("a", corpus="c", limit=5, lm=tmp_path / "copy.arpa", lm_scale=scale)
+    assert len(pulled) == 5
 
 
 def test_stored_posteriors_rank_only_while_they_cover_the_corpus_and_its_scoring(cli, database, cypher, folder):
