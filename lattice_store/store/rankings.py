@@ -33,7 +33,7 @@ def ranked_lattices(database: Database, run: StoredRun, words: Sequence[str], pa
     skip, limit = 0, min(page_size, _LARGEST_PAGE)
     while True:
         rows = database.read("ranked-lattices", run=run.node, term=terms[0], others=terms[1:], skip=skip, limit=limit)
-        for row in (it for it in rows if it["is_ours"]):
+        for row in rows:
             yield Ranked(LatticeRef(*row["lattice"]), row["probability"], row["expected_count"], row["others"])
         if len(rows) < limit:
             return

@@ -9,6 +9,8 @@ from helpers.strategies import make_lattice
 from lattice_store import InputError, Store
 from lattice_store.search.posteriors import phrase_search
 from lattice_store.store import lattices
+from lattice_store.store.rankings import ranked_lattices
+from lattice_store.store.runs import find_run
 
 LATTICES = {
     "one": [
@@ -141,6 +143,18 @@ def test_a_limit_gives_the_first_rows_and_pulls_few_lattices(database, pulled, m
         pulled.clear()
         store.find("a", corpus="c", limit=5)
         assert len(pulled) == 5 if most_edges else 5 < len(pulled) < 45
+
+
+def test_pages_of_a_ranking_hold_each_lattice_once_though_other_runs_tie_with_it(database):
+    with Store() as store:
+        store.load(random_corpus(), "c")
+        for run in "xyz":
+            store.decode(corpus="c", store_posteriors=True, run=run)
+        expected = list(store.find("a", corpus="c").query("expected_count >= 0.01").lattice)
+    for run in "xyz":
+        for page_size in range(1, 12):
+            ranked = ranked_lattices(database, find_run(database, "c", run), ["a"], page_size)
+            assert [it.ref.id for it in ranked] == expected
 
 
 @pytest.mark.parametrize("scale", [2, 2.0, np.float32(2), np.int64(2)], ids=repr)
