@@ -37,10 +37,11 @@ def main(folder):
 
     run(*jobs["`tune -o`, 200 matrices"](items[:5]))
     print_header("Seconds", "Two threads", "Two workers", "Against threads", "Same output")
+    # Before the cluster starts: it sets OMP_NUM_THREADS=1 in this process, and the commands would inherit that.
+    on_threads = {name: run(*command(items), "--jobs", 2) for name, command in jobs.items()}
     with distributed.LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as dask:
         for name, command in jobs.items():
-            threads = run(*command(items), "--jobs", 2)
-            workers = run(*command(items), "--scheduler", dask.scheduler_address)
+            threads, workers = on_threads[name], run(*command(items), "--scheduler", dask.scheduler_address)
             seconds = f"{threads.seconds:.1f}", f"{workers.seconds:.1f}", f"{workers.seconds / threads.seconds:.2f}"
             print_row(name, *seconds, "yes" if threads.output == workers.output else "no")
 
