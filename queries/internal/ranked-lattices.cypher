@@ -1,5 +1,6 @@
 // A page of the lattices that are likeliest to hold $term, with the probability of each of $others that they rank.
-// Other runs' ranks go before the page is cut, since they tie with this run's.
+// Other runs' ranks are dropped ahead of SKIP, since they tie with this run's. Ordering by the term too lets the index
+// give the order.
 MATCH (run)-[rank:RANKS {term: $term}]->(lattice)
 USING INDEX SEEK rank:RANKS(term, minus_probability, minus_count, lattice)
 WHERE rank.minus_probability IS NOT NULL AND rank.minus_count IS NOT NULL AND rank.lattice IS NOT NULL
