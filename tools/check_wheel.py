@@ -15,6 +15,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 PACKAGED_AS = {"lattice_store/": "lattice_store/", "loaders/": "", "queries/": "lattice_store/queries/"}
+NEEDS_NUMBA = "import sys; from lattice_store.cli.app import run; print(run({}) or 'numba' in sys.modules)"
 
 
 def output(*command: object, **options: object) -> str:
@@ -27,7 +28,8 @@ def build(folder: Path) -> Path:
     for name in tracked:
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(ROOT / name, folder / name)
-    output(sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", "--wheel-dir", folder, folder)
+    no_compiler = os.environ | {"CC": "false", "CXX": "false"}
+    output(sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", "--wheel-dir", folder, folder, env=no_compiler)
     [wheel] = folder.glob("*.whl")
     wanted = {new + it.removeprefix(old) for it in tracked for old, new in PACKAGED_AS.items() if it.startswith(old)}
     if missing := wanted - set(zipfile.ZipFile(wheel).namelist()):
@@ -41,11 +43,16 @@ def run_demo(wheel: Path, folder: Path) -> None:
     python, program = (Path(paths["scripts"], name) for name in ("python", "lattice-store"))
     output(sys.executable, "-m", "pip", "--python", python, "install", "--quiet", "--no-deps", wheel)
     Path(paths["purelib"], "dependencies.pth").write_text(sysconfig.get_path("purelib"))  # runs no .pth file of theirs
-    ours = {key: value for key, value in os.environ.items() if not key.startswith(("NEO4J_", "PYTHONPATH"))}
+    ours = {key: value for key, value in os.environ.items() if not key.startswith(("NEO4J_", "PYTHONPATH", "NUMBA_"))}
     options = {"cwd": folder, "env": ours | {"LATTICE_STORE_HOME": str(folder / "home")}}
     found = output(python, "-c", "import lattice_store; print(lattice_store.__file__)", **options)
     if not Path(found.strip()).is_relative_to(folder):
         sys.exit(f"the demo would run from {found.strip()}, and not from the wheel")
+    data = Path(found.strip()).with_name("demo") / "data"
+    decode = ["decode", str(data / "lattices"), "--lm", str(data / "harbor.arpa.gz")]
+    for flags in [], ["--nbest", "3", "--format", "jsonl"]:
+        if output(python, "-c", NEEDS_NUMBA.format(decode + flags), **options).split()[-1] != "False":
+            sys.exit("`decode` had to compile a kernel, so the wheel's own are missing")
     try:
         printed = output(program, "demo", **options)
     finally:

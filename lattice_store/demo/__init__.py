@@ -1,1 +1,1 @@
-"""The demo's data and script. Imports no other package."""
+"""The demo's data and script, and the run on that data that compiles kernels at install."""

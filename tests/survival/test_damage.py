@@ -1,8 +1,10 @@
 """Damaged caches, and a store that changes under a client."""
 
 import os
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -50,17 +52,21 @@ def test_a_damaged_kernel_cache_is_rebuilt(tmp_path):
     script.write_text("from lattice_store.support.compiled import kernel\nprint(kernel(lambda x: x + 1)(41))")
     command = {"args": [sys.executable, script], "env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}}
     subprocess.check_output(**command)
-    for pattern in "*.nbi", "*.nbc":
-        [file] = tmp_path.rglob(pattern)
-        file.write_bytes(b"")
+    [file] = tmp_path.glob("lambda_*")
+    whole = file.read_bytes()
+    for damaged in b"", whole[: len(whole) // 2] + b"?" + whole[len(whole) // 2 + 1 :]:
+        file.write_bytes(damaged)
         assert subprocess.check_output(**command) == b"42\n"
-        assert file.stat().st_size
+        assert file.read_bytes() == whole
 
 
 @pytest.mark.skipif(not CAN_MOUNT, reason="mounts a file system, which takes Linux and root")
 def test_kernels_run_from_a_read_only_install_and_with_a_full_cache(tmp_path):
     with small_disk(tmp_path / "install", 1) as install, small_disk(tmp_path / "cache", 1) as cache:
         script = install.folder / "script.py"
+        package, compiled_files = install.folder / "lattice_store", shutil.ignore_patterns("__pycache__", "built")
+        shutil.copytree(Path(compiled.__file__).parent, package / "support", ignore=compiled_files)
+        (package / "__init__.py").touch()
 
         def release(number):
             subprocess.run(["mount", "-o", "remount,rw", install.folder], check=True)
@@ -77,10 +83,10 @@ def test_kernels_run_from_a_read_only_install_and_with_a_full_cache(tmp_path):
         assert answer == 41
         assert f"cannot keep compiled code in {install.folder}" in warning
         assert run(LATTICE_STORE_CACHE=str(cache.folder)) == (41, "")
-        assert list(cache.folder.rglob("*.nbc"))
+        assert list(cache.folder.rglob("lambda_*"))
 
         release(2)
-        cache.fill(leave_bytes=4096)  # enough for a new index, which would name the old code
+        cache.fill(leave_bytes=0)
         for _ in range(2):
             answer, warning = run(LATTICE_STORE_CACHE=str(cache.folder))
             assert answer == 42
