@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from bisect import bisect_left
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import accumulate
 
 import numpy as np
 
 from lattice_store.model.language_model import ROOT, LanguageModel, NGramTable, Trie, find_child
 from lattice_store.model.scales import MAX_MAGNITUDE
-from lattice_store.model.topology import group_by
 from lattice_store.support.compiled import Floats, Ints, kernel
 from lattice_store.support.errors import InputError
 
@@ -36,80 +37,120 @@ def model_from_ngrams(ngrams: Mapping[tuple[str, ...], tuple[float, float]], ord
     return build_language_model(words, tables)
 
 
-def build_language_model(words: Sequence[str], tables: Sequence[NGramTable], keep_first: bool = False) -> LanguageModel:
+def build_language_model(
+    words: Sequence[str],
+    tables: Iterable[NGramTable],
+    on_repeat: Callable[[RepeatedNGramError], None] | None = None,
+) -> LanguageModel:
     """Build a model from a table for each length from 1 up. Rows may be in any order, and contexts may be missing.
 
-    Back-off weights in the last table are ignored. An n-gram that is listed twice with different numbers is an error,
-    unless `keep_first` is set.
+    Back-off weights in the last table are ignored. An n-gram that is listed twice with different numbers is an error;
+    if `on_repeat` takes the error, the first is used. Each column is let go after its last use, so tables that nobody
+    else holds are freed as the trie grows.
     """
-    if not tables or not len(tables[0].words):
+    rows, probs, backoffs = (list(it) for it in list(zip(*tables, strict=True)) or [(), (), ()])
+    if not rows or not len(rows[0]):
         raise InputError("the language model has no unigrams; check that it is whole")
     vocabulary = sorted(set(words))
-    rank = {word: position for position, word in enumerate(vocabulary)}
-    new_id = np.array([rank[word] for word in words], dtype=np.int32)
-    size = len(vocabulary)
+    new_id = np.array([bisect_left(vocabulary, word) for word in words], dtype=np.int32)
+    first_row = np.cumsum([0, *map(len, rows)]).tolist()
+    places = np.concatenate([new_id[it[:, 0]] for it in rows])  # for each row, where its prefix is in the latest level
 
-    # One level at a time: a node is its parent's place in the level above, and its word.
-    levels = [(np.zeros(size, dtype=np.int32), np.arange(size, dtype=np.int32))]
-    places = [new_id[table.words[:, 0]] for table in tables]  # for each row, where its prefix is in the current level
-    for level in range(1, len(tables)):
-        parents = np.concatenate(places[level:])
-        last_words = np.concatenate([new_id[table.words[:, level]] for table in tables[level:]])
-        by_word = group_by(last_words, size)[1]
-        order = by_word[group_by(parents[by_word], len(levels[-1][0]))[1]]
-        level_parents, level_words, found = _distinct_pairs(parents, last_words, order)
-        levels.append((level_parents, level_words))
-        places[level:] = np.split(found, np.cumsum([len(table.words) for table in tables[level:-1]], dtype=np.int64))
-        del parents, last_words, by_word, order
+    # One level at a time: the nodes' words, and how many children each node of the level above has.
+    level_words = [np.full(1, -1, np.int32), np.arange(len(vocabulary), dtype=np.int32)]
+    children = [np.array([1, len(vocabulary)], dtype=np.int32)]
+    for level in range(1, len(probs)):
+        del rows[0]
+        children.append(np.zeros(len(level_words[-1]), dtype=np.int32))
+        level_words.append(_next_level([it[:, level] for it in rows], new_id, places[first_row[level] :], children[-1]))
+    del rows
 
-    first = np.cumsum([0, 1, *(len(level_words) for _, level_words in levels)]).astype(np.int32)
-    count = int(first[-1])
-    trie = Trie(
-        word=np.full(count, -1, dtype=np.int32),
-        log10_prob=np.full(count, np.nan),
-        log10_backoff=np.zeros(count),
-        first_child=np.zeros(count + 1, dtype=np.int32),
-        suffix=np.zeros(count, dtype=np.int32),
-        first_of_length=first,
-    )
-    trie.first_child[0] = 1
-    for length, table in enumerate(tables, start=1):
-        level_parents, trie.word[first[length] : first[length + 1]] = levels.pop(0)
-        children = np.bincount(level_parents, minlength=first[length] - first[length - 1])
-        trie.first_child[first[length - 1] + 1 : first[length] + 1] = children  # counts, which are summed below
-        _fill_numbers(trie, first[length] + places[length - 1], table, words, length < len(tables), keep_first)
-    np.cumsum(trie.first_child, out=trie.first_child)
+    first = np.cumsum([0, *map(len, level_words)], dtype=np.int32)
+    children.append(np.zeros(len(level_words[-1]), dtype=np.int32))
+    word, first_child, count = np.concatenate(level_words), np.concatenate(children), int(first[-1])
+    del level_words, children
+    np.cumsum(first_child, out=first_child)
+    trie = Trie(word, np.empty(count), np.zeros(count), first_child, np.zeros(count, dtype=np.int32), first)
+    model = LanguageModel(tuple(vocabulary), trie, len(probs))
+    trie.log10_prob[ROOT] = np.nan
+    for length in range(1, model.order + 1):
+        listed = places[first_row[length - 1] : first_row[length]]
+        trie.log10_prob[first[length] : first[length + 1]] = np.nan
+        _fill_numbers(model, length, trie.log10_prob, listed, probs.pop(0), on_repeat)
+        if length < model.order:
+            _fill_numbers(model, length, trie.log10_backoff, listed, backoffs.pop(0), on_repeat)
+    del places, listed
     _link_suffixes(trie.first_child, trie.word, trie.suffix)
-    return LanguageModel(tuple(vocabulary), trie, len(tables))
+    return model
+
+
+def _next_level(columns: Sequence[Ints], new_id: Ints, places: Ints, children: Ints) -> Ints:
+    """The words of the nodes that these columns add under `places`, which then move down to those nodes."""
+    ends, by_word = np.zeros(len(new_id) + 1, dtype=np.int32), np.empty(len(places), dtype=np.int32)
+    for column in columns:
+        _count_words(column, new_id, ends[1:])
+    np.cumsum(ends, out=ends)
+    for column, first_row in zip(columns, accumulate(map(len, columns), initial=0), strict=False):
+        _sort_by_word(column, new_id, first_row, ends, by_word)
+    words = np.empty(len(places), dtype=np.int32)  # pages past the last node are never touched
+    return words[: _add_children(by_word, ends[:-1], places, children, words)]
 
 
 @kernel
-def _distinct_pairs(parents: Ints, words: Ints, order: Ints) -> tuple[Ints, Ints, Ints]:
-    """The distinct (parent, word) pairs, given the order that sorts them, and the place of each row among them."""
-    distinct_parents, distinct_words, places = np.empty_like(order), np.empty_like(order), np.empty_like(order)
-    count = 0
-    for row in order:
-        if not count or parents[row] != distinct_parents[count - 1] or words[row] != distinct_words[count - 1]:
-            distinct_parents[count], distinct_words[count] = parents[row], words[row]
-            count += 1
-        places[row] = count - 1
-    return distinct_parents[:count], distinct_words[:count], places
+def _count_words(column: Ints, new_id: Ints, counts: Ints) -> None:
+    for word in column:
+        counts[new_id[word]] += 1
+
+
+@kernel
+def _sort_by_word(column: Ints, new_id: Ints, first_row: int, ends: Ints, by_word: Ints) -> None:
+    for row in range(len(column)):
+        by_word[ends[new_id[column[row]]]] = first_row + row
+        ends[new_id[column[row]]] += 1
+
+
+@kernel
+def _add_children(by_word: Ints, ends: Ints, places: Ints, children: Ints, words: Ints) -> int:
+    """Words come in rising order, so a child is new unless it is its parent's latest. Returns how many there are."""
+    latest, next_node, count = np.full(len(children), -1, np.int32), np.empty(len(children), np.int32), 0
+    for word in range(len(ends)):
+        for at in range(ends[word - 1] if word else 0, ends[word]):
+            parent = places[by_word[at]]
+            children[parent] += latest[parent] != word
+            latest[parent] = word
+    for parent in range(len(children)):
+        latest[parent], next_node[parent], count = -1, count, count + children[parent]
+    for word in range(len(ends)):
+        for at in range(ends[word - 1] if word else 0, ends[word]):
+            parent = places[by_word[at]]
+            next_node[parent] += latest[parent] != word
+            latest[parent] = words[next_node[parent] - 1] = word
+            places[by_word[at]] = next_node[parent] - 1
+    return count
 
 
 def _fill_numbers(
-    trie: Trie, nodes: Ints, table: NGramTable, words: Sequence[str], has_backoff: bool, keep_first: bool
+    model: LanguageModel,
+    length: int,
+    stored: Floats,
+    places: Ints,
+    given: Floats,
+    on_repeat: Callable[[RepeatedNGramError], None] | None,
+    keep_first: bool = False,
 ) -> None:
-    columns = [(trie.log10_prob, table.log10_prob), (trie.log10_backoff, table.log10_backoff)]
-    for stored, given in columns[: 1 + has_backoff]:
-        row = _store_numbers(stored, nodes, np.ascontiguousarray(given, dtype=np.float64), keep_first)
-        if row < 0:
-            continue
-        text = " ".join(words[word] for word in table.words[row])
-        if given[row] != -np.inf and not abs(given[row]) <= MAX_MAGNITUDE:
-            raise InputError(f"the n-gram '{text}' has the value {given[row]}; give a finite log10 number")
-        error = RepeatedNGramError(f"the n-gram '{text}' is listed twice with different numbers; keep one")
-        error.length, error.row = table.words.shape[1], row
+    first, end = model.trie.first_of_length[length : length + 2].tolist()
+    row = _store_numbers(stored[first:end], places, np.ascontiguousarray(given, dtype=np.float64), keep_first)
+    if row < 0:
+        return
+    text = " ".join(model.ngram_at(first + places.item(row)))
+    if given[row] != -np.inf and not abs(given[row]) <= MAX_MAGNITUDE:
+        raise InputError(f"the n-gram '{text}' has the value {given[row]}; give a finite log10 number")
+    error = RepeatedNGramError(f"the n-gram '{text}' is listed twice with different numbers; keep one")
+    error.length, error.row = length, row
+    if on_repeat is None:
         raise error
+    on_repeat(error)
+    _fill_numbers(model, length, stored, places, given, on_repeat, keep_first=True)
 
 
 @kernel

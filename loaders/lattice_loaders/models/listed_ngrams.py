@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Container
+from collections.abc import Callable, Container
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,6 @@ from lattice_loaders.lattices.common.labels import with_standard_mark
 from lattice_loaders.opening.input_file import InputFile, quoted
 from lattice_store.model.language_model import BEGIN, END, LanguageModel, NGramTable
 from lattice_store.model.language_model_builder import RepeatedNGramError, build_language_model
-from lattice_store.support.compiled import Ints
 from lattice_store.support.errors import InputError
 from lattice_store.support.reporting import log
 
@@ -19,7 +18,7 @@ from lattice_store.support.reporting import log
 class ListedNGrams(NamedTuple):
     words: list[str]
     tables: list[NGramTable]  # one for each length from 1 up
-    lines: list[Ints]  # of each row of each table
+    line_of: list[Callable[[int], int]]  # a row, for each table
 
 
 def warn_of_missing_marks(name: str, words: Container[str]) -> None:
@@ -29,31 +28,31 @@ def warn_of_missing_marks(name: str, words: Container[str]) -> None:
 
 
 def model_of(file: InputFile, listed: ListedNGrams) -> LanguageModel:
-    words, tables, lines = listed
+    """Empties `listed.tables`, so that they are not held beside the model."""
+    words, tables, line_of = listed
     words = _with_standard_marks(words)
     _clamp_probabilities(file, listed)
+    is_cut_down = tables[-1].log10_backoff.any()
+    unlisted = np.flatnonzero(np.bincount(tables[0].words[:, 0], minlength=len(words)) == 0)
+    repeats: list[RepeatedNGramError] = []
     try:
-        try:
-            model = build_language_model(words, tables)
-        except RepeatedNGramError:
-            if not file.was_recomposed:
-                raise
-            model = build_language_model(words, tables, keep_first=True)
-            log.warning("%s lists n-grams twice, once with decomposed accents; the first of each is used.", file.name)
+        handed_over = (tables.pop(0) for _ in range(len(tables)))
+        model = build_language_model(words, handed_over, repeats.append if file.was_recomposed else None)
     except RepeatedNGramError as error:
-        raise file.error(int(lines[error.length - 1][error.row]), str(error)) from None
+        raise file.error(line_of[error.length - 1](error.row), str(error)) from None
     except InputError as error:
         raise file.error(None, str(error)) from None
 
-    if tables[-1].log10_backoff.any():
+    if repeats:
+        log.warning("%s lists n-grams twice, once with decomposed accents; the first of each is used.", file.name)
+    if is_cut_down:
         log.warning(
             "%s has back-off weights on its longest n-grams, so it looks cut down; they are ignored.",
             file.name,
         )
-    if unlisted := [
-        words[word] for word in np.flatnonzero(np.bincount(tables[0].words[:, 0], minlength=len(words)) == 0)
-    ]:
-        log.warning("%s has no unigram for %d of its words, such as %s.", file.name, len(unlisted), quoted(unlisted[0]))
+    if len(unlisted):
+        example = quoted(words[unlisted[0]])
+        log.warning("%s has no unigram for %d of its words, such as %s.", file.name, len(unlisted), example)
     return model
 
 
@@ -68,11 +67,11 @@ def _with_standard_marks(words: list[str]) -> list[str]:
 
 def _clamp_probabilities(file: InputFile, listed: ListedNGrams) -> None:
     """IRSTLM writes a few log probabilities above 0. If most are, they are not logarithms at all."""
-    above = [lines[table.log10_prob > 0] for table, lines in zip(listed.tables, listed.lines, strict=True)]
+    above = [np.flatnonzero(table.log10_prob > 0) for table in listed.tables]
     if not (count := sum(map(len, above))):
         return
-    line = int(np.concatenate(above).min())
-    if 2 * count > sum(map(len, listed.lines)):
+    line = min(line_of(rows.item(0)) for rows, line_of in zip(above, listed.line_of, strict=True) if len(rows))
+    if 2 * count > sum(len(table.words) for table in listed.tables):
         raise file.error(line, "most log10 probabilities are above 0; give logarithms, not probabilities or costs")
     log.warning("%s:%d: a log10 probability is above 0 (%d in all); taken as 0.", file.name, line, count)
     for table in listed.tables:

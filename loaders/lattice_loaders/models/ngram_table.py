@@ -56,7 +56,7 @@ def read(file: InputFile) -> ListedNGrams:
         columns = np.array(numbers[length]).reshape(-1, 3).T
         tables.append(NGramTable(np.array(ids[length], dtype=np.int32).reshape(-1, length), columns[0], columns[1]))
         lines.append(columns[2].astype(np.int32))
-    return ListedNGrams(list(index), tables, lines)
+    return ListedNGrams(list(index), tables, [it.item for it in lines])
 
 
 def _log10(table: Table, line: int, cell: str | None, column: str, is_plain: bool) -> float:

@@ -31,7 +31,7 @@ def read(file: InputFile) -> ListedNGrams:
         words, tables = _parse(b"".join(file.chunks()))
     except (ValueError, IndexError):
         raise file.error(None, "is a Sphinx binary model that is damaged or cut short; copy it again") from None
-    return ListedNGrams(words, tables, [np.zeros(len(table.words), np.int32) for table in tables])
+    return ListedNGrams(words, tables, [lambda row: 0] * len(tables))
 
 
 def _parse(data: bytes) -> tuple[list[str], list[NGramTable]]:
