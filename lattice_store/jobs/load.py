@@ -102,7 +102,8 @@ class _Work:
     def __call__(self, tasks: list[Task]) -> list[Row | Failure]:
         prepared = [task.attempt(self._prepare) for task in tasks]
         lattices = [lattice for lattice in prepared if isinstance(lattice, Lattice)]
-        outcomes = iter(write_lattices(tasks[0].workspace.database, self.owner, self.corpus, lattices, self.replace))
+        database, threads = tasks[0].workspace.database, min(2, tasks[0].workspace.jobs)
+        outcomes = iter(write_lattices(database, self.owner, self.corpus, lattices, self.replace, threads))
         return [it if isinstance(it, Failure) else self._row(it, next(outcomes)) for it in prepared]
 
     def _prepare(self, task: Task) -> Lattice:

@@ -90,10 +90,10 @@ class Hypothesis(NamedTuple):
     posterior: float
 
 
-class WordOdds(NamedTuple):
-    """Of a word in a whole lattice."""
+class PhraseOdds(NamedTuple):
+    """Of one or more words in a whole lattice."""
 
-    word: str
+    words: tuple[str, ...]
     probability: float  # of at least once
     expected_count: float
 

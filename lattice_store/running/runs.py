@@ -15,7 +15,7 @@ from lattice_store.options.decoding import DecodeOptions
 from lattice_store.options.reading import Source
 from lattice_store.running.chunks import items_of
 from lattice_store.running.decoder import Decoder
-from lattice_store.running.rankings import LEAST_STORED_POSTERIOR, ranking_of
+from lattice_store.running.rankings import LEAST_PAIR_POSTERIOR, LEAST_STORED_POSTERIOR, ranking_of
 from lattice_store.running.scorer import Scorer
 from lattice_store.running.stored_expansions import decode_expansion, expansion_settings, on_expansions
 from lattice_store.running.table import Row
@@ -44,7 +44,7 @@ def decode_into_run(
     settings = scorer.settings | settings | decoder.settings
     settings |= {"corpus": corpus, "nbest": options.nbest, "posteriors": options.store_posteriors}
     if options.store_posteriors and options.expansion is None:
-        settings["ranking"] = ranking_of(corpus, scorer)
+        settings |= {"ranking": ranking_of(corpus, scorer), "least_pair_posterior": LEAST_PAIR_POSTERIOR}
     job_key = hashlib.sha256(json.dumps(["decode", settings, source.lattice_ids], sort_keys=True).encode()).hexdigest()
     decoded = failed = 0
     common: Row = {}  # the scales that are the same for every lattice
@@ -102,7 +102,7 @@ class _Work:
             results = results._replace(hypotheses=word_hypotheses(task.posteriors, LEAST_STORED_POSTERIOR))
             if not task.subgraph.annotated:
                 search = PhraseSearch(task.posteriors, plain_apostrophes)
-                results = results._replace(odds=search.word_odds(LEAST_STORED_POSTERIOR))
+                results = results._replace(odds=search.odds(LEAST_STORED_POSTERIOR, LEAST_PAIR_POSTERIOR))
         return results
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, TypeVar
@@ -44,12 +45,13 @@ def write_graphs(
     statements: GraphStatements,
     graphs: Sequence[NewGraph],
     publish: Callable[[Transaction, list[Draft]], Result],
+    threads: int = 1,
 ) -> Result:
     """Write a draft of each graph, then call `publish` with the store locked."""
     sizes = sum(new.graph.arc_count + new.graph.state_count for new in graphs)
     if sizes > BATCH_ROWS:
         database.require_room_for(f"a graph of {sizes:,} nodes and edges", sizes)
-        return _write(database.transact, owner, statements, graphs, publish)
+        return _write(database.transact, owner, statements, graphs, publish, threads)
     return database.transact(lambda one: _write(lambda work: work(one), owner, statements, graphs, publish))
 
 
@@ -59,6 +61,7 @@ def _write(
     statements: GraphStatements,
     graphs: Sequence[NewGraph],
     publish: Callable[[Transaction, list[Draft]], Result],
+    threads: int = 1,
 ) -> Result:
     drafts: list[Draft] = transact(partial(create_drafts, owner=owner, properties=[new.properties for new in graphs]))
 
@@ -86,12 +89,23 @@ def _write(
     if statements.create_annotated_edges and any(new.graph.annotations or new.graph.scores for new in graphs):
         create_edges = statements.create_annotated_edges
         columns["annotations"] = np.array([row for new in graphs for row in _further_properties(new.graph)])
-    for first in range(0, len(columns["source"]), BATCH_ROWS):
+
+    def write_edges(first: int) -> None:
         batch = {name: column[first : first + BATCH_ROWS] for name, column in columns.items()}
         ends, places = np.unique([batch["source"], batch["target"]], return_inverse=True)
         batch["source"], batch["target"] = places.reshape(2, -1)
         parameters = {name: column.tolist() for name, column in batch.items()}
         step(create_edges, {**parameters, "words": words, "nodes": [nodes[end] for end in ends.tolist()]})
+
+    firsts = range(0, len(columns["source"]), BATCH_ROWS)
+    if threads > 1 and len(firsts) >= 2 * threads:
+        # Batches that run together lie far apart, so that they seldom lock the same node.
+        stride = -(-len(firsts) // threads)
+        with ThreadPoolExecutor(threads) as pool:
+            list(pool.map(write_edges, sorted(firsts, key=lambda first: first // BATCH_ROWS % stride)))
+    else:
+        for first in firsts:
+            write_edges(first)
 
     def last(transaction: Transaction) -> Result:
         for new, offset, end in zip(graphs, offsets, offsets[1:], strict=False):

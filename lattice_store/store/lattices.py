@@ -60,9 +60,12 @@ def pull_lattices(database: Database, refs: Sequence[LatticeRef]) -> list[Lattic
 
 
 def write_lattices(
-    database: Database, owner: str, corpus: str, lattices: Sequence[Lattice], replace: bool
+    database: Database, owner: str, corpus: str, lattices: Sequence[Lattice], replace: bool, threads: int = 1
 ) -> list[Outcome]:
-    """Store lattices with distinct ids. With `replace`, one that was edited in Cypher is restored too."""
+    """Store lattices with distinct ids. With `replace`, one that was edited in Cypher is restored too.
+
+    A very large lattice is written on so many `threads`.
+    """
     ids = [lattice.id for lattice in lattices]
     before = {ref.id: ref for ref in refs_in(database.read("find-lattices", corpus=corpus, ids=ids))}
     same = [before[new.id] for new in lattices if new.id in before and before[new.id].digest == new.digest]
@@ -91,7 +94,8 @@ def write_lattices(
         trash(transaction, dropped)
 
     if wanted:
-        write_graphs(database, owner, _STATEMENTS, [_new_graph(corpus, lattice) for lattice in wanted], publish)
+        graphs = [_new_graph(corpus, lattice) for lattice in wanted]
+        write_graphs(database, owner, _STATEMENTS, graphs, publish, threads)
     return [outcomes[lattice_id] for lattice_id in ids]
 
 

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from lattice_store.model.annotations import WORD_ANNOTATIONS
-from lattice_store.model.path import Hypothesis, Path, Phrase, Token, WordOdds
+from lattice_store.model.path import Hypothesis, Path, Phrase, PhraseOdds, Token
 from lattice_store.store.catalog import missing
 from lattice_store.store.database import Database, Row, Transaction
 from lattice_store.store.drafts import Draft, trash
@@ -28,7 +28,7 @@ class LatticeResults(NamedTuple):
     digest: str  # of the graph that was searched
     paths: Sequence[Path]
     hypotheses: Sequence[Hypothesis] = ()
-    odds: Sequence[WordOdds] = ()
+    odds: Sequence[PhraseOdds] = ()
 
 
 def find_run(database: Database, corpus: str, name: str) -> StoredRun:
@@ -37,6 +37,11 @@ def find_run(database: Database, corpus: str, name: str) -> StoredRun:
         require_corpus(database, corpus)
         raise missing(database, "run", name, corpus)
     return StoredRun(**rows[0])
+
+
+def term_of(words: Sequence[str]) -> str:
+    """What a run ranks lattices by. A word may hold a space."""
+    return "\n".join(words)
 
 
 def write_results(database: Database, run: Draft, results: Sequence[LatticeResults]) -> None:
@@ -95,7 +100,8 @@ def _batches(results: Sequence[LatticeResults]) -> Iterator[list[Row]]:
     size = 0
     for ref, _, paths, hypotheses, odds in results:
         where = {"node": ref.node, "id": ref.id}
-        rated = {"hypotheses": list(map(_hypothesis_row, hypotheses)), "odds": list(map(list, odds))}
+        ranks = [[term_of(words), *numbers] for words, *numbers in odds]
+        rated = {"hypotheses": list(map(_hypothesis_row, hypotheses)), "odds": ranks}
         batch.append({**where, **rated, "paths": []})
         size += len(hypotheses)
         for path in paths:

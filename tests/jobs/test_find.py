@@ -134,7 +134,7 @@ def test_a_limit_gives_the_first_rows_and_pulls_few_lattices(database, pulled, m
         store.load(random_corpus(), "c")
         for run in "older", "newer":
             store.decode(corpus="c", store_posteriors=True, run=run)
-        for phrase in "a", "it's", "b c", "a a", "faint", "faint b", "absent":
+        for phrase in "a", "it's", "b c", "a a", "a b c", "faint", "faint b", "absent":
             everything = store.find(phrase, corpus="c").to_dict("records")
             for limit in 1, 5, 100:
                 assert store.find(phrase, corpus="c", limit=limit).to_dict("records") == everything[:limit]
@@ -145,6 +145,21 @@ def test_a_limit_gives_the_first_rows_and_pulls_few_lattices(database, pulled, m
         assert len(pulled) == 5 if most_edges else 5 < len(pulled) < 45
 
 
+def test_a_pair_of_common_words_pulls_only_the_lattices_that_lead_for_the_pair(database, cypher, pulled):
+    texts = ["a c b"] * 30 + ["a b c"] * 10
+    made = [
+        make_lattice([(at, at + 1, word, 0, 0) for at, word in enumerate(text.split())], f"{number:02}")
+        for number, text in enumerate(texts)
+    ]
+    with Store(cache_mb=0) as store:
+        store.load(made, "c")
+        store.decode(corpus="c", store_posteriors=True)
+        pulled.clear()
+        assert list(store.find("a b", corpus="c", limit=3).lattice) == pulled == ["30", "31", "32"]
+        cypher("MATCH (run:Run)-[it:RANKS]->() WHERE it.term CONTAINS '\\n' DELETE it REMOVE run.least_pair_posterior")
+        assert list(store.find("a b", corpus="c", limit=3).lattice) == ["30", "31", "32"]  # by single words
+
+
 def test_pages_of_a_ranking_hold_each_lattice_once_though_other_runs_tie_with_it(database):
     with Store() as store:
         store.load(random_corpus(), "c")
@@ -153,7 +168,7 @@ def test_pages_of_a_ranking_hold_each_lattice_once_though_other_runs_tie_with_it
         expected = list(store.find("a", corpus="c").query("expected_count >= 0.01").lattice)
     for run in "xyz":
         for page_size in range(1, 12):
-            ranked = ranked_lattices(database, find_run(database, "c", run), ["a"], page_size)
+            ranked = ranked_lattices(database, find_run(database, "c", run), [["a"]], page_size)
             assert [it.ref.id for it in ranked] == expected
 
 

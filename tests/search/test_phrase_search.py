@@ -11,6 +11,7 @@ from helpers import brute_force
 from helpers.strategies import lattices
 from lattice_store.model.scales import Scales
 from lattice_store.search.expansion.network import expand
+from lattice_store.search.posteriors import phrase_search
 from lattice_store.search.posteriors.forward_backward import forward_backward
 from lattice_store.search.posteriors.phrase_search import PhraseSearch
 from lattice_store.search.scoring import Scoring
@@ -36,3 +37,20 @@ def test_phrases_of_any_case_under_calibration_equal_brute_force(lattice, random
         match = search.find(list(phrase.upper()))
         found = (match.probability, match.expected_count) if match else (0, 0)
         assert found == pytest.approx((sum(p for n, p in counts if n), sum(n * p for n, p in counts)), rel=1e-6)
+
+
+@pytest.mark.parametrize("most_edges", [10**6, 0], ids=["probabilities", "bounds"])
+@given(lattice=lattices(("a", "A", "b"), max_states=6), least=st.sampled_from([0.01, 0.25, 0.5]))
+def test_odds_leave_out_no_likely_word_or_pair_and_understate_none(most_edges, lattice, least):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(phrase_search, "_MOST_MATCHED_EDGES", most_edges)
+        odds = PhraseSearch(forward_backward(expand(lattice, Scoring())), str.lower).odds(least, least)
+    stored = {"".join(words): np.array(numbers) for words, *numbers in odds}
+    texts = list(readings(lattice, np.ones(lattice.arc_count)))
+    for phrase in "a", "b", "aa", "ab", "ba", "bb":
+        counts = [(sum(text.startswith(phrase, at) for at in range(len(text))), p) for text, p in texts]
+        true = np.array([sum(p for n, p in counts if n), sum(n * p for n, p in counts)])
+        if phrase not in stored:
+            assert round(true[1], 9) < least
+        else:
+            assert stored[phrase] == pytest.approx(true) if most_edges else (stored[phrase] > true - 1e-8).all()

@@ -9,15 +9,17 @@ follows. Pauses do not break a phrase.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import groupby
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
 
 from lattice_store.model.annotations import annotated
 from lattice_store.model.lattice import PAUSE
-from lattice_store.model.path import WordOdds
+from lattice_store.model.path import PhraseOdds
 from lattice_store.search.expansion.network import Network
 from lattice_store.search.expansion.tables import too_big
 from lattice_store.search.paths.best_paths import paths_of
@@ -29,7 +31,8 @@ from lattice_store.support.lazy import lazy
 LEAST_HIT_POSTERIOR = 1e-4  # a lattice's likeliest hit is listed whatever its posterior
 _CONTEXT_WORDS = 4
 _BYTES_PER_CELL = 28
-_MOST_MATCHED_EDGES = 20_000_000  # summed over the words of `word_odds`
+_MOST_MATCHED_EDGES = 20_000_000  # summed over the words of `odds`, and again over its pairs
+_SUMMING_NOISE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -103,15 +106,43 @@ class PhraseSearch:
         hits = self._hits(first_arcs, last_arc[first_arcs], mass[first_arcs], places, len(keys))
         return PhraseMatch(probability, _tidy(mass.sum()), bool(places), hits)
 
-    def word_odds(self, least_count: float) -> list[WordOdds]:
-        """What `find` gives for each word that is expected at least so often, or in a large lattice, upper bounds."""
+    def odds(self, least_word_count: float, least_pair_count: float) -> list[PhraseOdds]:
+        """What `find` gives for each word, and each two in a row, that may be expected so often.
+
+        In a large lattice, upper bounds.
+        """
         counts = self._posteriors.expected_word_counts()
-        sums = {key: sum(counts[self._lattice.words[it]] for it in numbers) for key, numbers in self._numbers.items()}
-        likely = {key: count for key, count in sums.items() if count >= least_count}
-        if len(likely) * len(self._posteriors.edge_probability) > _MOST_MATCHED_EDGES:
-            return [WordOdds(key, min(1.0, _tidy(count)), _tidy(count)) for key, count in likely.items()]
-        matches = ((key, *self._match((key,))) for key in likely)
-        return [WordOdds(key, probability, _tidy(mass.sum())) for key, probability, mass, _ in matches]
+        spelled = self._lattice.words
+        sums = {key: _tidy(sum(counts[spelled[it]] for it in numbers)) for key, numbers in self._numbers.items()}
+        words: dict[tuple[str, ...], float] = {(key,): it for key, it in sums.items() if it >= least_word_count}
+        bounds = self._pair_counts({key for key, count in sums.items() if count >= least_pair_count})
+        pairs = {keys: count for keys, count in bounds.items() if count >= least_pair_count}
+        return [*self._odds_of(words), *self._odds_of(pairs)]
+
+    def _odds_of(self, counts: Mapping[tuple[str, ...], float]) -> list[PhraseOdds]:
+        if len(counts) * len(self._posteriors.edge_probability) > _MOST_MATCHED_EDGES:
+            return [PhraseOdds(keys, min(1.0, _tidy(count)), _tidy(count)) for keys, count in counts.items()]
+        matches = ((keys, *self._match(keys)) for keys in counts)
+        return [PhraseOdds(keys, probability, _tidy(mass.sum())) for keys, probability, mass, _ in matches]
+
+    def _pair_counts(self, wanted: Container[str]) -> dict[tuple[str, ...], float]:
+        """At least the expected count of each two of these words in a row: at each state, the lesser of what comes in
+        with the first and what goes out with the second."""
+        lattice, posterior = self._lattice, self._posteriors.arc_posterior * (1 + _SUMMING_NOISE)
+        keys = [*map(self._key, lattice.words), None]
+        arcs = np.flatnonzero(np.array([it is None or it in wanted for it in keys])[lattice.word] & (posterior > 0))
+        arriving: dict[int, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+        counts: dict[tuple[str, ...], float] = defaultdict(float)
+        columns = (it[arcs].tolist() for it in (lattice.source, lattice.word, lattice.target, posterior))
+        for (source, word), group in groupby(zip(*columns, strict=True), itemgetter(0, 1)):
+            key, leaving = keys[word], 0.0
+            for _, _, target, mass in group:
+                leaving += mass
+                for last, before in arriving[source].items() if key is None else [(key, mass)]:
+                    arriving[target][last] += min(before, mass)
+            for last, before in arriving[source].items() if key is not None else ():
+                counts[last, str(key)] += min(before, leaving)
+        return counts
 
     def _match(self, keys: Sequence[str]) -> tuple[float, Floats, Ints]:
         posteriors, lattice, expansion = self._posteriors, self._lattice, self._posteriors.expansion

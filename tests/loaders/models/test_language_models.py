@@ -60,6 +60,14 @@ def test_oddities_are_read_with_a_warning(old, new, warning, expected, save, log
     assert warning in log.text
 
 
+def test_a_section_far_longer_than_declared_keeps_its_numbers_and_its_lines(save):
+    rows = [f"-{1 + at % 7}\tw{at}\t{-0.5 * (at > 90_000)}\n" + "\n" * (at % 1000 == 0) for at in range(100_000)]
+    text = "\\data\\\nngram 1=1\nngram 2=0\n\\1-grams:\n" + "".join(rows)  # of several blocks
+    assert total(read_language_model(save(text + "\\end\\\n")), "w8 w99999 w0") == -2 - 5 - 0.5 - 1
+    with pytest.raises(InputError, match=":100105: the n-gram 'w8' is listed twice"):
+        read_language_model(save(text + "-9\tw8\n\\end\\\n"))
+
+
 def test_a_table_of_plain_probabilities(save):
     model = read_language_model(save("history,word,probability,backoff\n,null,0.5,0.1\n,NA,0.25,\nnull,NA,0.8,\n"))
     assert total(model, "null NA null null") == pytest.approx(math.log10(0.5 * 0.8 * 0.5 * 0.1 * 0.5))

@@ -190,7 +190,9 @@ class _Reader:
                 log.warning("%s %s; using those that it lists.", self.file.name, problem)
         if not self.has_ended:
             log.warning("%s has no \\end\\ line; check that its last n-gram is whole.", self.file.name)
-        return ListedNGrams(self.spellings.texts(), [it.take_table() for it in sections], [it.line_of for it in sections])
+        return ListedNGrams(
+            self.spellings.texts(), [it.take_table() for it in sections], [it.line_of for it in sections]
+        )
 
 
 def _text_of(block: bytes, fields: Fields, row: int) -> str:
