@@ -70,27 +70,18 @@ def fit_weights(examples: Sequence[Example], start: Fit, held: Collection[str]) 
     return Fit(start.weights | dict(zip(free, (found[1:] / found[0]).tolist(), strict=True)), float(1 / found[0]))
 
 
+@kernel
 def _sum(first: Longs, after: Longs, scores: Floats) -> tuple[float, Floats]:
     """The log of the sum over all sets of detours that do not overlap, and the posterior of each detour."""
-    forward, backward = _sums_to_both_ends(
-        first, after, scores, *(np.argsort(it, kind="stable") for it in (after, -first))
-    )
-    return forward.item(-1), np.exp(forward[first] + scores + backward[after] - forward[-1])
-
-
-@kernel
-def _sums_to_both_ends(
-    first: Longs, after: Longs, scores: Floats, by_end: Longs, by_start: Longs
-) -> tuple[Floats, Floats]:
-    length = after[by_end[-1]]
+    length = after.max()
     forward, backward = np.zeros(length + 1), np.zeros(length + 1)
     reached = 0
-    for at in by_end:
+    for at in np.argsort(after):
         forward[reached + 1 : after[at] + 1] = forward[reached]
         reached = after[at]
         forward[reached] = np.logaddexp(forward[reached], forward[first[at]] + scores[at])
-    for at in by_start:
+    for at in np.argsort(-first):
         backward[first[at] : reached] = backward[reached]
         reached = first[at]
         backward[reached] = np.logaddexp(backward[reached], backward[after[at]] + scores[at])
-    return forward, backward
+    return forward[length], np.exp(forward[first] + scores + backward[after] - forward[length])

@@ -145,12 +145,6 @@ def _cheapest(table: Singles, slot: Ints, rows: Ints, columns: Ints) -> tuple[np
     return least, best_row, best_column
 
 
-@inner
-def set_costs(pairing: Singles, words: Ints, cost: float | np.float32) -> None:
-    for word in words:
-        pairing[word] = cost
-
-
 @kernel
 def fill_row(row: Singles, above: Singles, heard: Network, pairing: Singles, deletion: np.float32) -> None:
     """`above` is the least of the rows before; `pairing` is the cost of this row's word against each other word."""
@@ -192,10 +186,10 @@ def _trace(
                     np.minimum(joined, table[slot[other]], joined)
             word = said.word[at]
             right = matches[first_match[word] : first_match[word + 1]]
-            set_costs(pairing, right, 0)
+            pairing[right] = 0
             deletion = said.gap[at] if at else np.float32(0)
             fill_row(table[slot[at], : column + 1], above, heard, pairing if word else unpaired, deletion)
-            set_costs(pairing, right, substitution)
+            pairing[right] = substitution
         if not has_ended:
             has_ended, low = True, row // block * block
             _, row, column = _cheapest(table, slot, said.before[said.first[-2] :], heard.before[heard.first[-2] :])

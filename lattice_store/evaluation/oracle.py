@@ -7,15 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from lattice_store.evaluation.matching import Matcher
-from lattice_store.evaluation.network_alignment import (
-    UNIT_COSTS,
-    Network,
-    Side,
-    fill_row,
-    matching_words,
-    packed,
-    set_costs,
-)
+from lattice_store.evaluation.network_alignment import UNIT_COSTS, Network, Side, fill_row, matching_words, packed
 from lattice_store.evaluation.notation import NOTHING
 from lattice_store.model.lattice import PAUSE, Lattice
 from lattice_store.support.compiled import Ints, kernel
@@ -101,10 +93,9 @@ def _fewest(
                 row = table[slot[state]]
                 for at in range(first_piece[word[arc]], first_piece[word[arc] + 1]):
                     right = matches[first_match[pieces[at]] : first_match[pieces[at] + 1]]
-                    set_costs(pairing, right, 0)
+                    pairing[right] = 0
                     fill_row(spare[at % 2], row, said, pairing, np.float32(1))
-                    set_costs(pairing, right, 1)
-                    row = spare[at % 2]
+                    pairing[right], row = 1, spare[at % 2]
             ahead = table[slot[target[arc]]]
             np.minimum(ahead, table[slot[state]] if word[arc] == PAUSE else row, ahead)
         table[slot[state]] = np.inf

@@ -75,7 +75,7 @@ def chart_of(item_sets: ItemSets, lattice: Lattice, max_memory_mb: int) -> Chart
         if len(latest_node) < len(item_sets.following):
             latest_node = np.zeros(len(item_sets.following), np.int32)
         asked = _fill(*arcs, item_sets.following, item_sets.completes, tables, latest_node)
-        for item_set, word_class in asked.reshape(-1, 2).tolist():
+        for item_set, word_class in asked.tolist():
             item_sets.step(item_set, word_class)
             if item_sets.items_made > max_items or item_sets.size_bytes > max_bytes:
                 item_sets.clear()
@@ -132,10 +132,7 @@ def _fill(
     tables: _Tables,
     latest_node: Ints,
 ) -> Ints:
-    """Add states until all are done, or room runs out, or one needs steps that are not known.
-
-    Returns those steps: an item set and a word class in turn.
-    """
+    """Add states until all are done, or room runs out, or one needs steps that are not known. Returns those steps."""
     first_node, node_set, edges, done = tables
     asked = [0][:0]
     while done[0] < len(first_node) - 1 and not asked:
@@ -146,7 +143,7 @@ def _fill(
             arc = incoming[index]
             word_class, low, high = arc_class[arc], first_node[arc_source[arc]], first_node[arc_source[arc] + 1]
             if count + 2 * (high - low) >= len(edges):
-                return np.array(asked, dtype=np.int32)
+                return np.array(asked, dtype=np.int32).reshape(-1, 2)
             for node in range(low, high):
                 item_set = after = node_set[node]
                 is_complete = False
@@ -171,7 +168,7 @@ def _fill(
                     count += 1
         if not asked:
             done[0], done[1], first_node[state + 1] = state + 1, count, nodes
-    return np.array(asked, dtype=np.int32)
+    return np.array(asked, dtype=np.int32).reshape(-1, 2)
 
 
 @kernel

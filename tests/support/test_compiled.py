@@ -53,6 +53,13 @@ def test_each_type_of_array_gets_its_own_code():
     assert [first(Pair(np.array([[1], [-3]], kind), 2.0)) for kind in (np.int8, np.float64)] == [-6, -6]
 
 
+def test_an_array_is_reshaped_as_numpy_does_it():
+    def middle_row(values):
+        return values.reshape(-1, 3, 2)[:, 1].copy()
+
+    np.testing.assert_equal(kernel(middle_row)(np.arange(24)), middle_row(np.arange(24)))
+
+
 @kernel
 def listed(count):
     ones, found = np.ones(count), [0]

@@ -1,4 +1,4 @@
-; The allocator that Numba's code calls, with the names and the record of its nrt.h. The dependency on Numba in
+; What Numba's code calls: mainly an allocator, with the names and the record of its nrt.h. The dependency on Numba in
 ; pyproject.toml is bounded by the releases that are known to keep them.
 ;
 ; Nothing that a kernel allocates leaves its thread, so references are counted without atomics. An array from Python has
@@ -106,6 +106,33 @@ done:
 define void @NRT_Free(ptr %data) {
   call void @free(ptr %data)
   ret void
+}
+
+; The strides of a reshaped array. Numba reshapes only contiguous ones; this refuses those in Fortran's order.
+define i32 @numba_attempt_nocopy_reshape(i64 %old_axes, ptr %old_shape, ptr %old_strides, i64 %axes, ptr %shape,
+                                         ptr %strides, i64 %item_bytes, i32 %is_fortran) {
+start:
+  br label %test
+test:
+  %left = phi i64 [ %axes, %start ], [ %axis, %fill ]
+  %stride = phi i64 [ %item_bytes, %start ], [ %wider, %fill ]
+  %is_done = icmp eq i64 %left, 0
+  br i1 %is_done, label %done, label %fill
+fill:
+  %axis = sub i64 %left, 1
+  %stride_field = getelementptr i64, ptr %strides, i64 %axis
+  %length_field = getelementptr i64, ptr %shape, i64 %axis
+  store i64 %stride, ptr %stride_field
+  %length = load i64, ptr %length_field
+  %wider = mul i64 %stride, %length
+  br label %test
+done:
+  %last_axis = sub i64 %old_axes, 1
+  %last_field = getelementptr i64, ptr %old_strides, i64 %last_axis
+  %last_stride = load i64, ptr %last_field
+  %is_dense = icmp eq i64 %last_stride, %item_bytes
+  %succeeded = zext i1 %is_dense to i32
+  ret i32 %succeeded
 }
 
 ; Numba's way to report an exception. The entry point catches them all, but not every optimizer sees that.
