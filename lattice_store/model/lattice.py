@@ -88,8 +88,8 @@ class Lattice:
         """SHA-256 of the graph, its scores, times, scales and most annotations; not of its id or its file."""
         digest = hashlib.sha256(json.dumps([self.words, list(vars(self.scales).values()), self.arc_count]).encode())
         for column in self.source, self.target, self.word:
-            digest.update(column.astype("<i4").tobytes())
-        for values in self.acoustic, self.lm, np.nan_to_num(self.time_seconds, nan=np.inf):
+            digest.update(column.astype("<i4", copy=False).tobytes())
+        for values in self.acoustic, self.lm, np.fmin(self.time_seconds, np.inf):
             digest.update((values + 0.0).astype("<f8").tobytes())  # adding 0 turns -0 into 0
         for name, values in sorted(self.scores.items()):
             digest.update(name.encode() + (values + 0.0).astype("<f8").tobytes())

@@ -63,8 +63,8 @@ def build_lattice(
     values = np.array([acoustic, lm, *named.values()], dtype=np.float64)
     times = np.array(time_seconds, dtype=np.float64)
     given_count = len(times)
-    mentioned = np.concatenate([ends.ravel(), [start], list(finals)])
-    if mentioned.min() < 0 or mentioned.max() >= given_count:
+    highest = ends.view(np.uint32).max(initial=0)  # a negative one is then too high
+    if min(start, *finals) < 0 or max(highest, start, *finals) >= given_count:
         raise InputError(f"lattice {lattice_id} uses a state outside its {given_count} states; check that it is whole")
 
     final = next(iter(finals))
@@ -74,11 +74,15 @@ def build_lattice(
         labels = np.append(labels, np.full(len(finals), PAUSE, dtype=np.int32))
         values = np.hstack([values, np.array([(*it, *[0.0] * len(named)) for it in finals.values()]).T])
         times = np.append(times, np.fmax.reduce(times[list(finals)]))
-    possible = (values != -np.inf).all(axis=0)
-    places = np.flatnonzero(possible) if annotations else np.empty(0, dtype=np.int64)  # of the arcs as they were given
-    if not possible.all():
+    arc_count = len(labels)
+    places = np.arange(arc_count if annotations else 0)  # of the arcs as they were given
+    if not np.abs(values).max(initial=0) <= MAX_MAGNITUDE:
+        possible = (values != -np.inf).all(axis=0)
         ends, labels, values = ends[:, possible], labels[possible], values[:, possible]
-    _check_numbers(lattice_id, values, times)
+        places = places[possible] if annotations else places
+        _check_scores(lattice_id, values)
+    if np.isinf(times).any():
+        raise InputError(f"lattice {lattice_id} has a state at an infinite time; give times in seconds")
 
     priority = np.arange(len(times)) if np.isnan(times).any() else np.argsort(times, kind="stable")
     ends = np.ascontiguousarray(ends)
@@ -129,7 +133,7 @@ def build_lattice(
         scales=scales or Scales(),
         origin=origin,
         scores={name: row[arcs] + 0.0 for name, row in zip(named, values[2:], strict=True)},
-        annotations=_annotations_at(annotations, places[arcs], possible.size) if annotations else {},
+        annotations=_annotations_at(annotations, places[arcs], arc_count) if annotations else {},
     )
 
 
@@ -144,12 +148,10 @@ def _annotations_at(given: Mapping[str, Iterable[Any]], places: Longs, count: in
     return columns
 
 
-def _check_numbers(lattice_id: str, scores: Floats, times: Floats) -> None:
+def _check_scores(lattice_id: str, scores: Floats) -> None:
     bad = ~(np.abs(scores) <= MAX_MAGNITUDE)
     if bad.any():
         raise InputError(
             f"lattice {lattice_id} has an arc with the score {scores[bad][0]}; "
             f"scores must be numbers within {MAX_MAGNITUDE:g} of 0"
         )
-    if np.isinf(times).any():
-        raise InputError(f"lattice {lattice_id} has a state at an infinite time; give times in seconds")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from operator import add, mul
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from lattice_store.model.topology import group_by
 from lattice_store.search.expansion.history_kernel import CONTEXT, NO_WORD, Histories
 from lattice_store.search.expansion.kernel import DONE, EDGES, HISTORIES, LABELS, NODES, STATES, Arcs, Tables, annotate
 from lattice_store.search.scoring import Scoring
-from lattice_store.support.compiled import Floats, Ints, Longs
+from lattice_store.support.compiled import Ints, Longs
 from lattice_store.support.errors import InputError
 
 _MAX_ROWS = 2**31 - 2  # of a table, whose rows are numbered in 32 bits
@@ -37,29 +38,34 @@ class Room:
         row_bytes: Sequence[int],
         rows_per_arc: Sequence[float],
     ) -> None:
-        self._lattice, self._scoring, self._row_bytes = lattice, scoring, np.array(row_bytes)
-        self._least = np.array([4, 4, lattice.arc_count + 4, 4 + model.order * (model.order + 1)])
-        self._spare_bytes = scoring.max_memory_mb * 10**6 - int(self._least @ self._row_bytes)
-        wanted = np.array(rows_per_arc) * (lattice.arc_count + 256)
-        self._needed = np.ones(len(wanted))
-        self._give(wanted * max(0.0, min(1.0, self._spare_bytes / (wanted @ self._row_bytes))))
+        self._lattice, self._scoring, self._row_bytes = lattice, scoring, row_bytes
+        self._least = 4, 4, lattice.arc_count + 4, 4 + model.order * (model.order + 1)
+        self._spare_bytes = scoring.max_memory_mb * 10**6 - self._bytes_of(self._least)
+        wanted = [it * (lattice.arc_count + 256) for it in rows_per_arc]
+        share = max(0.0, min(1.0, self._spare_bytes / self._bytes_of(wanted)))
+        self._needed = [1.0] * len(wanted)
+        self._give([it * share for it in wanted])
 
-    def _give(self, spare_rows: Floats) -> None:
+    def _bytes_of(self, rows: Sequence[float]) -> float:
+        return float(sum(map(mul, rows, self._row_bytes)))
+
+    def _give(self, spare_rows: list[float]) -> None:
         self._spare_rows = spare_rows
-        self.rows: list[int] = np.minimum(self._least + spare_rows, _MAX_ROWS).astype(int).tolist()
+        self.rows = [min(int(it), _MAX_ROWS) for it in map(add, self._least, spare_rows)]
 
     def grow(self, full: int, used: Longs, histories: Histories) -> None:
         """Share the memory out by what each table is now known to need, or refuse the lattice."""
         used[HISTORIES] = histories.used.max()
-        needed = self._needed = np.maximum(self._needed, used[:STATES] - self._least)
+        needed = self._needed = np.maximum(self._needed, used[:STATES] - self._least).tolist()
         needed[full] = self._spare_rows[full] + 1
-        growth = min(4.0, self._spare_bytes / (needed @ self._row_bytes))
+        growth = min(4.0, self._spare_bytes / self._bytes_of(needed))
         if growth < 1.1 or needed[full] > _MAX_ROWS:
             size = f"{used[NODES]:,} vertices" + f" and {used[EDGES]:,} edges" * bool(used[EDGES])
             reached = f"{used[STATES]:,} of its {self._lattice.state_count:,} states"
             raise too_big(self._lattice, self._scoring, f"its expansion had {size} after {reached}")
-        roomier = np.maximum(needed * growth, self._spare_rows)
-        self._give(roomier if roomier @ self._row_bytes <= self._spare_bytes else needed * growth)
+        grown = [it * growth for it in needed]
+        roomier = list(map(max, grown, self._spare_rows))
+        self._give(roomier if self._bytes_of(roomier) <= self._spare_bytes else grown)
 
 
 def arcs_of(lattice: Lattice) -> Arcs:
@@ -82,8 +88,9 @@ def fill_tables(lattice: Lattice, scoring: Scoring, model: LanguageModel) -> tup
 
 
 def empty_histories(lattice: Lattice, model: LanguageModel, are_full: bool, rows: int) -> Histories:
-    marks = [model.vocabulary.get(BEGIN, -1), model.vocabulary.get(END, -1)]
-    model_word = np.append(model.word_ids(lattice.words), np.array(marks, dtype=np.int32))
+    model_word = np.empty(len(lattice.words) + 2, dtype=np.int32)
+    model_word[:-2] = model.word_ids(lattice.words)
+    model_word[-2], model_word[-1] = model.vocabulary.get(BEGIN, -1), model.vocabulary.get(END, -1)
     in_lattice = np.zeros(len(model.words) + 1, dtype=np.bool_)  # the last is for the words that the model lacks
     in_lattice[model_word] = True
     spelling_log10_prob = np.zeros(len(model_word))

@@ -12,10 +12,11 @@ Kind = Any
 
 
 def kind_of(value: Any) -> Kind:
-    if isinstance(value, np.ndarray):
-        return value.dtype, value.ndim, value.flags.c_contiguous
+    """Of a tuple or a number. Every call of a kernel pays for this."""
     if isinstance(value, tuple):
-        return type(value), *map(kind_of, value)
+        return type(value), *[
+            (it.dtype, it.ndim, it.flags.c_contiguous) if isinstance(it, np.ndarray) else kind_of(it) for it in value
+        ]
     return int if isinstance(value, np.integer) else float if isinstance(value, float) else type(value)
 
 

@@ -20,9 +20,9 @@ _PRONUNCIATION = re.compile(r"(?<=.)\(\d+\)$")
 
 def word_of(label: str | None, reading: Reading) -> str | None:
     """The word that a label stands for; None for a pause, a filler or a sentence mark."""
-    if label is None or label.lower() in _NOT_WORDS or _SPHINX_FILLER.fullmatch(label):
+    if label is None or (folded := label.lower()) in _NOT_WORDS or ("+" in label and _SPHINX_FILLER.fullmatch(label)):
         return None
-    word = label if label.lower() == "<unk>" else in_case(label, reading.case)
+    word = label if folded == "<unk>" else in_case(label, reading.case)
     return None if label in reading.silence or word in reading.silence else word
 
 
@@ -34,4 +34,4 @@ def with_standard_mark(label: str) -> str:
 
 def without_pronunciation(label: str) -> str:
     """Sphinx writes a word's second pronunciation as `word(2)`."""
-    return _PRONUNCIATION.sub("", label)
+    return _PRONUNCIATION.sub("", label) if "(" in label else label

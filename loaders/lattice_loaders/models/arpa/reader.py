@@ -82,7 +82,8 @@ class _Section:
         self._first_rows, self._first_lines = array("i"), array("i")  # of each run of lines without a gap
 
     def add(self, words: Ints, log10_prob: Floats, log10_backoff: Floats, lines: Ints) -> None:
-        for column, values in zip(self._columns, (words, log10_prob, log10_backoff), strict=True):
+        given: list[Ints | Floats] = [words, log10_prob, log10_backoff]
+        for column, values in zip(self._columns, given, strict=True):
             column.add(values)
         starts = np.flatnonzero(np.diff(lines, prepend=-1) != 1)
         self._first_rows.extend((starts + self.count).tolist())
