@@ -1,12 +1,13 @@
 """lattice-store beside its peers, in one run, with everyone's answers checked.
 
-python benchmarks/speed.py [--speech FOLDER] [search] [process] [store]
+python benchmarks/speed.py [--speech FOLDER] [search] [process] [install] [store]
 """
 
 import argparse
 import gzip
 import itertools
 import logging
+import shutil
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
@@ -110,6 +111,26 @@ class Bench:
         print_row("The script, less its reading of the model", f"{rest:.2f}", f"{rest / ours.seconds:.1f}", "", "")
         first_read(self.arpa, self.folder)
 
+    def install(self):
+        """Of the last commit, beside the dependencies that are installed here. Every cache starts empty."""
+        source, installed = self.folder / "source", self.folder / "installed"
+        run_process("git", "clone", Path(__file__).parents[1], source)
+        seconds = run_process(
+            sys.executable, "-m", "pip", "install", "--no-deps", "--target", installed, source
+        ).seconds
+        print(f"\npip install, without the dependencies: {seconds:.0f} s")
+        print_header("First decode of one file, seconds", "No --lm", "With the ARPA file's first read")
+
+        def first(*flags):
+            with tempfile.TemporaryDirectory() as cache:
+                variables = f"PYTHONPATH={installed}", f"LATTICE_STORE_CACHE={cache}", f"NUMBA_CACHE_DIR={cache}"
+                command = "env", *variables, sys.executable, "-P", "-m", "lattice_store", "decode", self.files[0]
+                return f"{run_process(*command, *flags).seconds:.1f}"
+
+        print_row("As installed", first(), first("--lm", self.arpa))
+        shutil.rmtree(installed / "lattice_store/support/machine_code/built")
+        print_row("Compiling its kernels", first(), first("--lm", self.arpa))
+
     def store(self):
         arcs = sum(lattice.arc_count for lattice in self.lattices)
         names = (f"corpus-{number}" for number in itertools.count())
@@ -163,12 +184,12 @@ class Bench:
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--speech", type=Path, default=SPEECH)
-    parser.add_argument("parts", nargs="*", help="of search, process and store; default: all")
+    parser.add_argument("parts", nargs="*", help="of search, process, install and store; default: all")
     options = parser.parse_args()
     logging.disable(logging.WARNING)
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(options.speech, Path(folder))
-        for part in options.parts or ("search", "process", "store"):
+        for part in options.parts or ("search", "process", "install", "store"):
             getattr(bench, part)()
 
 

@@ -7,7 +7,7 @@ RUN --mount=type=bind,target=/source,rw pip install --no-cache-dir "/source[dask
 RUN useradd --create-home --uid 1000 lattice
 USER lattice
 # The installed package is read-only for this user.
-ENV NUMBA_CACHE_DIR=/tmp/numba LATTICE_STORE_CACHE=/tmp/lattice-store
+ENV LATTICE_STORE_CACHE=/tmp/lattice-store
 WORKDIR /data
 
 ENTRYPOINT ["lattice-store"]

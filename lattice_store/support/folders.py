@@ -16,7 +16,7 @@ def home_folder() -> Path:
 
 
 def cache_folder() -> Path:
-    """What can be fetched or built again: jars and compiled language models."""
+    """What can be fetched or built again: jars, compiled language models and kernels."""
     return _folder("LATTICE_STORE_CACHE", platformdirs.user_cache_path("lattice-store", appauthor=False))
 
 

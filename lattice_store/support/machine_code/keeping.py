@@ -52,8 +52,8 @@ def keep(name: str, code: Code) -> None:
             with suppress(OSError):
                 draft.unlink()
     log.warning(
-        "cannot keep compiled code in %s (%s), so each run compiles it again; set NUMBA_CACHE_DIR to a folder that can "
-        "be written",
+        "cannot keep compiled code in %s (%s), so each run compiles it again; set LATTICE_STORE_CACHE to a folder "
+        "that can be written",
         folder,
         reason,
     )
