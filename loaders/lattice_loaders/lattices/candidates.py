@@ -6,7 +6,7 @@ import math
 from array import array
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import groupby, repeat
+from itertools import repeat
 
 from lattice_loaders.lattices.common.arcs import Arcs, attempt, log_of_score
 from lattice_loaders.opening.input_file import InputFile, split_fields
@@ -54,11 +54,11 @@ def _slots(rows: Iterator[Row], table: Table, reading: Reading) -> list[tuple[fl
     """By position. Equal cells are one list, so a row takes 16 bytes."""
     slots: dict[float, _Slot] = defaultdict(lambda: ([], array("d")))
     split: dict[str | None, list[str]] = {}
-    for position, run in groupby(rows, lambda row: row[1][0]):
-        slot = None
-        for line, (_, word, cell, _) in run:
-            score = table.number(line, cell, "score")
-            words, scores = slot = slot or slots[table.number(line, position, "position")]
-            words.append(split.get(word) or split.setdefault(word, split_fields(word or "")))
-            scores.append(score if reading.log_scores else log_of_score(table.name, line, score))
+    last_position: str | None = None
+    for line, (position, word, cell, _) in rows:
+        score = table.number(line, cell, "score")
+        if position != last_position:
+            last_position, (words, scores) = position, slots[table.number(line, position, "position")]
+        words.append(split.get(word) or split.setdefault(word, split_fields(word or "")))
+        scores.append(score if reading.log_scores else log_of_score(table.name, line, score))
     return sorted(slots.items())

@@ -11,6 +11,7 @@ from lattice_loaders.opening.tables import Row, Table
 from lattice_store.support.errors import file_error
 
 _IN_MEMORY_BYTES = 8 * 2**20
+_ROWS_AT_ONCE = 200  # more would outlive a round of the garbage collector, which then searches the whole heap
 
 
 def rows_by_lattice(table: Table) -> Iterator[tuple[str, int, Iterator[Row]]]:
@@ -29,7 +30,7 @@ def rows_by_lattice(table: Table) -> Iterator[tuple[str, int, Iterator[Row]]]:
     spans: dict[str, list[tuple[int, int]]] = {}
     with SpooledTemporaryFile(_IN_MEMORY_BYTES) as waiting:
         for lattice_id, run in groupby(table.rows, id_of):
-            while rows := list(islice(run, 10_000)):
+            while rows := list(islice(run, _ROWS_AT_ONCE)):
                 spans.setdefault(lattice_id, []).append((waiting.tell(), waiting.write(marshal.dumps(rows))))
 
         def stored(offset: int, size: int) -> list[Row]:

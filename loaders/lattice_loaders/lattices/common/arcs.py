@@ -101,8 +101,8 @@ class Arcs:
             raise InputError(f"a lattice has over {MAX_ARCS:,} arcs, which is the limit; prune or split it")
         if annotations:
             self._annotations[len(self._scores) // 2] = annotations
-        self._integers.extend((source, target, self.labels.setdefault(label, len(self.labels))))
-        self._scores.extend((acoustic, lm))
+        self._integers.fromlist([source, target, self.labels.setdefault(label, len(self.labels))])
+        self._scores.fromlist([acoustic, lm])
 
     def add_slot(
         self,
