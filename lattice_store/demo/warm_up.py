@@ -5,7 +5,11 @@ python -m lattice_store.demo.warm_up
 
 import logging
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
+
+import numpy as np
 
 from lattice_loaders.models.language_models import read_language_model
 from lattice_store.demo.script import DATA
@@ -14,16 +18,19 @@ from lattice_store.options.decoding import DecodeOptions
 from lattice_store.options.reading import Source
 from lattice_store.options.scoring import ScoringOptions
 from lattice_store.running.workspace import Workspace
+from lattice_store.support.errors import Failure, InputError
 
 _MODEL = DATA / "harbor.arpa.gz"
 
 
 def _decode(**given: Any) -> None:
     logging.disable(logging.WARNING)
-    given["inputs"] = DATA / "lattices"
+    given.setdefault("inputs", DATA / "lattices")
     options = Source.from_keywords(given), ScoringOptions.from_keywords(given), DecodeOptions.from_keywords(given)
     with Workspace(jobs=1) as workspace:
-        list(decode(workspace, *options).rows)
+        for row in decode(workspace, *options).rows:
+            if isinstance(row, Failure):
+                raise InputError(row.message)
 
 
 def _best_paths() -> None:
@@ -36,7 +43,15 @@ def _ranked_paths() -> None:
     _decode(lm=_MODEL, nbest=2)
 
 
+def _matrix() -> None:
+    letters = "_|fog"
+    with TemporaryDirectory() as folder:
+        Path(folder, "tokens.txt").write_text("\n".join(["<blank>", *letters[1:]]), encoding="utf-8")
+        np.save(Path(folder, "fog.npy"), np.eye(len(letters))[[letters.index(it) for it in "f_og|"]] * 0.9 + 0.02)
+        _decode(inputs=Path(folder, "fog.npy"), lm=_MODEL, confidence=False)
+
+
 if __name__ == "__main__":
     with ProcessPoolExecutor(2) as pool:  # they start at different ends, and each finds what the other has compiled
-        for done in [pool.submit(it) for it in (_best_paths, _ranked_paths)]:
+        for done in [pool.submit(it) for it in (_best_paths, _ranked_paths, _matrix)]:
             done.result()

@@ -130,8 +130,8 @@ class Arcs:
         **options: Any,
     ) -> Lattice:
         """`spell` turns a label into its text. The options go to `build_lattice`."""
-        source, target, word = np.reshape(self._integers, (-1, 3)).T
-        acoustic, lm = np.reshape(self._scores, (-1, 2)).T
+        source, target, word = np.asarray(self._integers).reshape(-1, 3).T
+        acoustic, lm = np.asarray(self._scores).reshape(-1, 2).T
         if self._annotations:
             options["annotations"] = annotation_columns(list(map(self._annotations.get, range(len(word)))))
         return build_lattice(
