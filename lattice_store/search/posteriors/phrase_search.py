@@ -9,10 +9,8 @@ follows. Pauses do not break a phrase.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Container, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import groupby
-from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +23,7 @@ from lattice_store.search.expansion.tables import too_big
 from lattice_store.search.paths.best_paths import paths_of
 from lattice_store.search.posteriors.forward_backward import Posteriors
 from lattice_store.search.posteriors.timeline import Timeline, overlapping_groups, timeline_of
+from lattice_store.search.posteriors.word_pairs import pair_count_bounds
 from lattice_store.support.compiled import Floats, Ints, Longs, kernel
 from lattice_store.support.lazy import lazy
 
@@ -32,7 +31,6 @@ LEAST_HIT_POSTERIOR = 1e-4  # a lattice's likeliest hit is listed whatever its p
 _CONTEXT_WORDS = 4
 _BYTES_PER_CELL = 28
 _MOST_MATCHED_EDGES = 20_000_000  # summed over the words of `odds`, and again over its pairs
-_SUMMING_NOISE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -115,8 +113,9 @@ class PhraseSearch:
         spelled = self._lattice.words
         sums = {key: _tidy(sum(counts[spelled[it]] for it in numbers)) for key, numbers in self._numbers.items()}
         words: dict[tuple[str, ...], float] = {(key,): it for key, it in sums.items() if it >= least_word_count}
-        bounds = self._pair_counts({key for key, count in sums.items() if count >= least_pair_count})
-        pairs = {keys: count for keys, count in bounds.items() if count >= least_pair_count}
+        keys = [key if sums[key] >= least_pair_count else None for key in map(self._key, spelled)]
+        bounds = pair_count_bounds(self._posteriors, keys)
+        pairs = {pair: count for pair, count in bounds.items() if count >= least_pair_count}
         return [*self._odds_of(words), *self._odds_of(pairs)]
 
     def _odds_of(self, counts: Mapping[tuple[str, ...], float]) -> list[PhraseOdds]:
@@ -124,25 +123,6 @@ class PhraseSearch:
             return [PhraseOdds(keys, min(1.0, _tidy(count)), _tidy(count)) for keys, count in counts.items()]
         matches = ((keys, *self._match(keys)) for keys in counts)
         return [PhraseOdds(keys, probability, _tidy(mass.sum())) for keys, probability, mass, _ in matches]
-
-    def _pair_counts(self, wanted: Container[str]) -> dict[tuple[str, ...], float]:
-        """At least the expected count of each two of these words in a row: at each state, the lesser of what comes in
-        with the first and what goes out with the second."""
-        lattice, posterior = self._lattice, self._posteriors.arc_posterior * (1 + _SUMMING_NOISE)
-        keys = [*map(self._key, lattice.words), None]
-        arcs = np.flatnonzero(np.array([it is None or it in wanted for it in keys])[lattice.word] & (posterior > 0))
-        arriving: dict[int, dict[str, float]] = defaultdict(lambda: defaultdict(float))
-        counts: dict[tuple[str, ...], float] = defaultdict(float)
-        columns = (it[arcs].tolist() for it in (lattice.source, lattice.word, lattice.target, posterior))
-        for (source, word), group in groupby(zip(*columns, strict=True), itemgetter(0, 1)):
-            key, leaving = keys[word], 0.0
-            for _, _, target, mass in group:
-                leaving += mass
-                for last, before in arriving[source].items() if key is None else [(key, mass)]:
-                    arriving[target][last] += min(before, mass)
-            for last, before in arriving[source].items() if key is not None else ():
-                counts[last, str(key)] += min(before, leaving)
-        return counts
 
     def _match(self, keys: Sequence[str]) -> tuple[float, Floats, Ints]:
         posteriors, lattice, expansion = self._posteriors, self._lattice, self._posteriors.expansion

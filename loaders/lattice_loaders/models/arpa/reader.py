@@ -2,26 +2,22 @@
 
 from __future__ import annotations
 
-import mmap
 import re
-from array import array
-from bisect import bisect_right
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from lattice_loaders.models.arpa.sections import Section
 from lattice_loaders.models.listed_ngrams import ListedNGrams
 from lattice_loaders.opening.field_kernels import Fields, Spellings, as_array, find_fields, read_numbers
 from lattice_loaders.opening.input_file import InputFile, quoted
 from lattice_loaders.opening.limits import MAX_LM_ORDER, MAX_NGRAMS
-from lattice_store.model.language_model import NGramTable
 from lattice_store.support.compiled import Floats, Ints
 from lattice_store.support.reporting import log
 
 _DATA = re.compile(r"\\data\\", re.IGNORECASE)
 _COUNT = re.compile(r"ngram[ \t]*(\d{1,9})[ \t]*=[ \t]*(\d{1,30})", re.IGNORECASE | re.ASCII)
 _SECTION = re.compile(r"\\(\d{1,9})-grams[ \t]*:", re.IGNORECASE | re.ASCII)
-_MOST_RESERVED_BYTES = 2**28  # for a column, on the word of the header
 _LOOK_ALIKES = {
     "iARPA": "is IRSTLM's intermediate iARPA, whose numbers are not ARPA's; convert it with `compile-lm --text=yes`",
     "qARPA": "is IRSTLM's quantized qARPA; give the ARPA file that it was made from",
@@ -48,64 +44,12 @@ def read(file: InputFile) -> ListedNGrams:
     return reader.finish()
 
 
-def _new_pages(size_bytes: int) -> mmap.mmap:
-    return mmap.mmap(-1, max(1, size_bytes), access=mmap.ACCESS_COPY)  # shared ones take memory even when read
-
-
-class _Column:
-    """Grows in pages of its own, which take no memory until they are written, and go back to the system when freed."""
-
-    def __init__(self, expected_bytes: int) -> None:
-        self._pages = _new_pages(min(expected_bytes, _MOST_RESERVED_BYTES))
-
-    def add(self, values: Ints | Floats) -> None:
-        size = self._pages.tell()
-        if size + values.nbytes > len(self._pages):
-            older, self._pages = self._pages, _new_pages(2 * (size + values.nbytes))
-            self._pages.write(memoryview(older)[:size])
-        if values.any():
-            self._pages.write(values.data)
-        else:  # as the back-off weights of the longest n-grams are
-            self._pages.seek(size + values.nbytes)
-
-    @property
-    def data(self) -> memoryview:
-        return memoryview(self._pages)[: self._pages.tell()]
-
-
-class _Section:
-    """The n-grams of one length."""
-
-    def __init__(self, length: int, expected: int = 0) -> None:
-        self._length, self.count = length, 0
-        self._columns = _Column(4 * length * expected), _Column(8 * expected), _Column(8 * expected)
-        self._first_rows, self._first_lines = array("i"), array("i")  # of each run of lines without a gap
-
-    def add(self, words: Ints, log10_prob: Floats, log10_backoff: Floats, lines: Ints) -> None:
-        given: list[Ints | Floats] = [words, log10_prob, log10_backoff]
-        for column, values in zip(self._columns, given, strict=True):
-            column.add(values)
-        starts = np.flatnonzero(np.diff(lines, prepend=-1) != 1)
-        self._first_rows.extend((starts + self.count).tolist())
-        self._first_lines.extend(lines[starts].tolist())
-        self.count += len(lines)
-
-    def take_table(self) -> NGramTable:
-        words, log10_prob, log10_backoff = (it.data for it in vars(self).pop("_columns"))
-        rows = np.frombuffer(words, np.int32).reshape(-1, self._length)
-        return NGramTable(rows, np.frombuffer(log10_prob), np.frombuffer(log10_backoff))
-
-    def line_of(self, row: int) -> int:
-        run = bisect_right(self._first_rows, row) - 1
-        return self._first_lines[run] + row - self._first_rows[run]
-
-
 @dataclass
 class _Reader:
     file: InputFile
     spellings: Spellings = field(default_factory=Spellings)
     declared: dict[int, int] | None = None  # None before \data\
-    sections: dict[int, _Section] = field(default_factory=dict)  # by length
+    sections: dict[int, Section] = field(default_factory=dict)  # by length
     length: int = 0  # of the section that is being read
     has_ended: bool = False
     last_line: int = 0
@@ -139,7 +83,7 @@ class _Reader:
         elif section := _SECTION.fullmatch(text):
             self.length = self._checked_length(line, section[1])
             if self.length not in self.sections:
-                self.sections[self.length] = _Section(self.length, self.declared.get(self.length, 0))
+                self.sections[self.length] = Section(self.length, self.declared.get(self.length, 0))
         elif text.lower() == "\\end\\":
             self.has_ended = True
         elif not self.declared and not self.length:
@@ -179,7 +123,7 @@ class _Reader:
             problem = "has no \\data\\ line and no table header with `word` and `log10_prob`; give an ARPA model"
             raise self.file.error(None, problem)
         order = max([1, *self.sections, *(length for length, count in self.declared.items() if not count)])
-        sections = [self.sections.get(length, _Section(length)) for length in range(1, order + 1)]
+        sections = [self.sections.get(length, Section(length)) for length in range(1, order + 1)]
         for length, declared in self.declared.items():
             listed = sections[length - 1].count if length <= order else 0
             problem = f"declares {declared:,} {length}-grams but lists {listed:,}"
