@@ -55,7 +55,7 @@ def test_each_type_of_array_gets_its_own_code():
 
 def test_an_array_is_reshaped_as_numpy_does_it():
     def middle_row(values):
-        return values.reshape(-1, 3, 2)[:, 1].copy()
+        return values.reshape(-1, 6).reshape(-1, 3, 2)[:, 1] + np.asarray(values[5]).reshape(1, 1)
 
     np.testing.assert_equal(kernel(middle_row)(np.arange(24)), middle_row(np.arange(24)))
 

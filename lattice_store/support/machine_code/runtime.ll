@@ -127,6 +127,11 @@ fill:
   %wider = mul i64 %stride, %length
   br label %test
 done:
+  %has_order = icmp sgt i64 %old_axes, 1
+  br i1 %has_order, label %check, label %flat
+flat:
+  ret i32 1
+check:
   %last_axis = sub i64 %old_axes, 1
   %last_field = getelementptr i64, ptr %old_strides, i64 %last_axis
   %last_stride = load i64, ptr %last_field
