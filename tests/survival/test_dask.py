@@ -113,7 +113,7 @@ def test_every_job_outlives_a_killed_worker(stage, expected, cluster, background
     on_dask = cluster.option()
     statuses = [background(app.run, list(map(str, [*stage.commands[job], *on_dask]))) for job in JOBS]
     wait_until(lambda: gates <= {it.get("key") for it in stage.blocked()} or any(it.done() for it in statuses))
-    assert not any(status.done() for status in statuses)
+    assert [status.result() for status in statuses if status.done()] == []  # `result` raises what ended a job
     cluster.kill_workers(stage.held_pids())
     assert stage.contents().things < expected(*JOBS).things
     stage.open_gates()
