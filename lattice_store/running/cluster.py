@@ -100,6 +100,16 @@ def _check_releases(releases: dict[str, str | Exception]) -> None:
             raise ServerError(f"the Dask worker at {worker} has {found}; install {ours} there, as on this client")
 
 
+def _stop_profiler() -> None:
+    """It holds on to the frames that it samples. One of Neo4j's driver has a view of a buffer that then cannot grow."""
+    import distributed
+
+    worker = distributed.get_worker()
+    if profiler := worker.periodic_callbacks.get("profile"):
+        worker.loop.add_callback(profiler.stop)
+
+
 def _call(pickled: bytes) -> Any:
+    _stop_profiler()
     function, *arguments = pickle.loads(pickled)
     return function(*arguments)

@@ -5,7 +5,7 @@ has run `skip` times, the process writes to the node, and so waits inside Neo4j 
 """
 
 import os
-from collections import defaultdict
+from collections import defaultdict, deque
 from itertools import count
 
 from lattice_store.cli.app import main
@@ -44,6 +44,20 @@ def dask_setup(worker):
 
     ngrams.pull_language_model = count_and_pull
     install_gates()
+    hold_sampled_frames()
+
+
+def hold_sampled_frames():
+    """As Dask's profiler does on a busy machine. A held frame of Neo4j's driver keeps its buffer from growing."""
+    from distributed import profile
+
+    process, held = profile.process, deque(maxlen=10_000)
+
+    def hold_and_process(frame, *arguments, **options):
+        held.append(frame)
+        return process(frame, *arguments, **options)
+
+    profile.process = hold_and_process
 
 
 if __name__ == "__main__":
