@@ -26,6 +26,9 @@ for variable in "NEO4J_URI", "NEO4J_USERNAME", "NEO4J_PASSWORD", "NEO4J_DATABASE
 # These servers live too briefly for Java's optimizing compiler to pay for itself.
 os.environ["JAVA_TOOL_OPTIONS"] = "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=240m"
 
+# Tests run commands in threads. Typer sets this as it builds one and, if it was unset, deletes it: two would collide.
+os.environ["PYDANTIC_DISABLE_PLUGINS"] = "1"
+
 # A run in the background ignores Ctrl-C, and so would the commands that tests interrupt. They inherit no handler.
 if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
     signal.signal(signal.SIGINT, lambda *_: None)
