@@ -161,9 +161,8 @@ def _rows(
     ahead: deque[tuple[int, str]] = deque()
     while numbered := (ahead.popleft() if ahead else next(lines, None)):
         line, text = numbered
-        is_plain = separator != " " and '"' not in text
-        cells = text.split(separator) if is_plain else split(text, width)
-        if not is_plain and text.count('"') % 2 and f'{separator}"' in separator + text:
+        cells = split(text, width)
+        if '"' in text and text.count('"') % 2 and f'{separator}"' in separator + text:
             ahead.extend(islice(lines, _MAX_CELL_LINES - len(ahead)))
             cells = _continued(text, ahead, separator, width) or cells
         if cells == header:  # joined files repeat it
