@@ -17,27 +17,28 @@ SCALES = "--lm-scale", 9.5, "--word-penalty", -0.5
 
 def test_every_route_gives_the_expected_ten_best(cli, database, shared, tmp_path, monkeypatch):
     speech = shared / "speech"
-    cli("load", speech / "lattices", "--corpus", "speech")
-    cli("load-lm", speech / "en-us.small.arpa.gz", "--name", "english")
-    monkeypatch.setenv("LATTICE_STORE_CACHE", str(tmp_path))  # so that the model is pulled from its NGram nodes
-    cli("expand", "--corpus", "speech", "--name", "trigram", "--lm", "english", *SCALES)
-
-    stored = cli.rows(
-        "decode", "--corpus", "speech", "--expansion", "trigram", "--nbest", 10, "--run", "stored", "--no-confidence"
-    )
-
-    assert_expected_nbest(stored, speech)
-    assert all(row["exact"] for row in stored)
-    options = *SCALES, "--nbest", 10, "--no-confidence"
-    assert cli.rows("decode", "--corpus", "speech", "--lm", "english", *options) == stored
-    assert cli.rows("decode", speech / "lattices", "--lm", speech / "en-us.small.arpa.gz", *options) == stored
+    arpa = speech / "en-us.small.arpa.gz"
+    cli("load", speech / "lattices", "--corpus", "plain")
     compacted = cli.rows("load", speech / "lattices", "--corpus", "compact", "--compact")
     assert sum(row["arcs"] for row in compacted) <= 161_521
-    assert cli.rows("decode", "--corpus", "compact", "--lm", "english", *options) == stored
-    queried = cli.rows(
-        "query", "best-paths", "--param", "corpus=speech", "--param", "run=stored", "--param", "nbest=10"
-    )
-    assert queried == [{key: row[key] for key in queried[0]} for row in stored]
+    exported = cli.rows("export", speech / "lattices", "--compact", "--to", "slf", "-o", tmp_path / "compact")
+    assert [row["arcs"] for row in exported] == [row["arcs"] for row in compacted]
+    cli("load-lm", arpa, "--name", "english")
+    ten_best = "--nbest", 10, "--no-confidence"
+
+    rows = cli.rows("decode", speech / "lattices", "--lm", arpa, *SCALES, *ten_best)
+
+    assert_expected_nbest(rows, speech)
+    assert all(row["exact"] for row in rows)
+    assert cli.rows("decode", tmp_path / "compact", "--lm", arpa, *SCALES, *ten_best) == rows
+    monkeypatch.setenv("LATTICE_STORE_CACHE", str(tmp_path / "cache"))  # so the model is pulled from its NGram nodes
+    for corpus in "plain", "compact":
+        cli("expand", "--corpus", corpus, "--name", "trigram", "--lm", "english", *SCALES)
+        assert cli.rows("decode", "--corpus", corpus, "--expansion", "trigram", "--run", "stored", *ten_best) == rows
+        assert cli.rows("decode", "--corpus", corpus, "--lm", "english", *SCALES, *ten_best) == rows
+        parameters = "--param", f"corpus={corpus}", "--param", "run=stored", "--param", "nbest=10"
+        queried = cli.rows("query", "best-paths", *parameters)
+        assert queried == [{key: row[key] for key in queried[0]} for row in rows]
 
 
 @pytest.mark.parametrize("reduce", [lambda it: it, compact], ids=["plain", "compact"])
