@@ -16,6 +16,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 PACKAGED_AS = {"lattice_store/": "lattice_store/", "loaders/": "", "queries/": "lattice_store/queries/"}
 KERNELS = "lattice_store/support/machine_code"
+COMPILED_AGAIN = "best_to_end"
 NEEDS_NUMBA = "import sys; from lattice_store.cli.app import run; print(run({}) or 'numba' in sys.modules)"
 
 
@@ -31,9 +32,11 @@ def build(folder: Path) -> Path:
         shutil.copy(ROOT / name, folder / name)
     # To save a minute, the build finds all of the checkout's kernels but a small one, and has to compile only that.
     (seeded := folder / "build/lib" / KERNELS / "built").mkdir(parents=True)
-    for kernel in (ROOT / KERNELS).glob("built/*"):
-        if not kernel.name.startswith("best_to_end"):
-            shutil.copy(kernel, seeded)
+    kernels = set((ROOT / KERNELS).glob("built/*"))
+    if not (left_out := {it for it in kernels if it.name.startswith(COMPILED_AGAIN)}):
+        sys.exit(f"the checkout has no kernel {COMPILED_AGAIN}; install it again, or name one that `decode` uses")
+    for kernel in kernels - left_out:
+        shutil.copy(kernel, seeded)
     no_compiler = os.environ | {"CC": "false", "CXX": "false"}
     output(sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", "--wheel-dir", folder, folder, env=no_compiler)
     [wheel] = folder.glob("*.whl")
