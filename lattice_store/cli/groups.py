@@ -6,13 +6,14 @@ import inspect
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, ExitStack
 from dataclasses import dataclass
-from functools import wraps
+from functools import partial, wraps
 from pathlib import Path
 from typing import Annotated, Any, get_args
 
 import typer
 from typer.core import TyperCommand, TyperGroup
 
+from lattice_store.cli.values import process_value
 from lattice_store.options.declaring import Declaration, Options
 from lattice_store.options.reading import Source
 
@@ -29,22 +30,26 @@ class Group:
     build: Callable[[Mapping[str, Any]], Any]
 
 
-class _NoTypesInHelp:
-    """Typer shows a Python type beside each argument and switch, such as <list[Path]> and <bool>."""
+class _OwnParameters:
+    """Typer shows a Python type beside each argument and switch, such as <bool>, and is slow to check values."""
+
+    callback: Callable[..., Any] | None
 
     def get_params(self, context: Any) -> Any:
         parameters = super().get_params(context)  # type: ignore[misc]
         for it in parameters:
             if it.param_type_name == "argument" or it.is_flag:
                 it.display_type_rich = lambda ctx: None
+            annotation = None if it.callback else getattr(self.callback, "__annotations__", {}).get(it.name)
+            vars(it).setdefault("process_value", partial(process_value, annotation, it.required, it.process_value))
         return parameters
 
 
-class Command(_NoTypesInHelp, TyperCommand):
+class Command(_OwnParameters, TyperCommand):
     pass
 
 
-class Family(_NoTypesInHelp, TyperGroup):
+class Family(_OwnParameters, TyperGroup):
     """A command that has commands of its own."""
 
 
