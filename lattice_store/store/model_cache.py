@@ -26,7 +26,7 @@ from lattice_store.search.expansion.history_bounds import HistoryBounds, bounds_
 from lattice_store.support.folders import cache_folder
 from lattice_store.support.reporting import log
 
-_LAYOUT = 2  # raise it when the trie, its bounds or the reading of model files changes
+_LAYOUT = 3  # raise it when the trie, its bounds or the reading of model files changes
 _ALIGNMENT = 64
 _SMALLEST_FILE_BYTES = 200_000  # a smaller file is read as fast as its cached form
 MAX_CACHE_BYTES = 10 * 10**9
@@ -124,7 +124,7 @@ def _drop_abandoned() -> None:
 
 
 def _drop_least_used() -> None:
-    newest_first = sorted(_folder().glob("*.trie"), key=lambda path: -path.stat().st_mtime)
+    newest_first = sorted(cache_folder().glob("models-*/*.trie"), key=lambda path: -path.stat().st_mtime)
     size_bytes = 0
     for path in newest_first:
         size_bytes += path.stat().st_size

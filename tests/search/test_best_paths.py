@@ -66,6 +66,26 @@ def test_dropping_histories_never_changes_the_best_path(seed):
         assert best_paths(lattice, scoring) == paths_of(expand(lattice, scoring))
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_states_that_are_entered_alike_keep_their_own_best_paths(seed):
+    """As in PocketSphinx's lattices: a word on each state, and the states of one time share their predecessors."""
+    rng = random.Random(seed)
+    words = [*"abcd", "unlisted"]
+    for _ in range(150):
+        listed = [tuple(rng.choices(["<s>", "</s>", *words[:-1]], k=rng.randint(1, 3))) for _ in range(40)]
+        model = model_from_ngrams({it: (rng.choice([-20, -2, -1, 0]), rng.choice([0, -1, 12])) for it in listed}, 3)
+        layers = [[0], *(range(at, at + rng.randint(1, 4)) for at in range(1, 25, 4)), [25]]
+        arcs = []
+        for sources, targets in itertools.pairwise(layers):
+            for source in sources:
+                word, acoustic = rng.choice([None, None, *words]), rng.randint(-9, 0)
+                arcs += [(source, it, word, acoustic - (rng.random() < 0.1), 0.0) for it in targets]
+        lattice = make_lattice(arcs)
+        scoring = Scoring(Scales(1, rng.choice([0, 1, 4]), 0), model.with_unknown_penalty(rng.choice([None, 1.0])))
+
+        assert best_paths(lattice, scoring) == paths_of(expand(lattice, scoring))
+
+
 def test_the_best_path_search_grows_up_to_the_memory_limit_and_is_refused_past_it():
     words = [f"w{word:02}" for word in range(12)]
     model = model_from_ngrams(dict.fromkeys([*zip(words), *itertools.product(words, repeat=4)], (-1.0, -0.5)), order=5)

@@ -40,7 +40,7 @@ class Histories(NamedTuple):
     begin_node: int
     model_word: Ints
     spelling_log10_prob: Floats  # added to each word's score
-    in_lattice: Flags  # by the model's word id
+    in_lattice: Flags  # by the model's word id; empty where too few words are looked up for `word_bits` to pay
     contexts: NDArray[np.void]
     context_slots: Ints
     are_full: bool
@@ -67,7 +67,7 @@ def has_room(histories: Histories) -> bool:
 @inner
 def step(histories: Histories, history: int, word: int) -> tuple[float, int]:
     """`score_word` on contexts: a word's natural log probability, and the history after it; 0 after </s>."""
-    model_word, is_end = histories.model_word[word], word == len(histories.model_word) - 1
+    model_word, is_end = histories.model_word[np.uint32(word)], word == len(histories.model_word) - 1
     word_bit = 0 if model_word < 0 else 1 << (model_word & 63)
     at = np.uint32(histories.full_context[history] if histories.are_full else history)
     log10_prob, following = 0.0, -1
@@ -79,7 +79,7 @@ def step(histories: Histories, history: int, word: int) -> tuple[float, int]:
                 context["asked_word"], context["asked_context"], context["asked_log10_prob"] = model_word, -1, np.nan
                 child = find_child(trie.first_child, trie.word, context["node"], model_word)
                 if child >= 0:
-                    context["asked_log10_prob"] = trie.log10_prob[child]
+                    context["asked_log10_prob"] = trie.log10_prob[np.uint32(child)]
                     context["asked_context"] = _context_of(histories, live_context(trie, histories.order, child))
             following = context["asked_context"] if following < 0 else following
             if not np.isnan(context["asked_log10_prob"]):
@@ -93,38 +93,38 @@ def step(histories: Histories, history: int, word: int) -> tuple[float, int]:
     following = 0 if is_end else max(following, 0)
     if histories.are_full and not is_end:
         following = _full_history_of(histories, history, word, following)
-    return (log10_prob + histories.spelling_log10_prob[word]) * LN_10, following
+    return (log10_prob + histories.spelling_log10_prob[np.uint32(word)]) * LN_10, following
 
 
 @inner
 def _context_of(histories: Histories, node: int) -> int:
     """The context for a trie node, added with its suffixes if it is new."""
     trie, contexts, slots, used = histories.trie, histories.contexts, histories.context_slots, histories.used
-    first, longer = -1, -1
+    first, longer, mask, at = -1, -1, np.uint64(len(slots) - 1), np.uint32(node)
     while True:
-        slot = ((node * _MIXER) >> 32) & (len(slots) - 1)
-        while slots[slot] >= 0 and contexts[slots[slot]]["node"] != node:
-            slot = (slot + 1) & (len(slots) - 1)
+        slot = np.uint64((at * _MIXER) >> 32) & mask
+        while slots[slot] >= 0 and contexts[np.uint32(slots[slot])]["node"] != at:
+            slot = (slot + np.uint64(1)) & mask
         is_new = slots[slot] < 0
         if is_new:
             slots[slot] = used[0]
-            context = contexts[used[0]]
+            context = contexts[np.uint32(used[0])]
             used[0] += 1
-            context["node"], context["log10_backoff"], context["asked_word"] = node, trie.log10_backoff[node], NO_WORD
-            low, high = trie.first_child[node], trie.first_child[node + 1]
+            context["node"], context["log10_backoff"], context["asked_word"] = at, trie.log10_backoff[at], NO_WORD
+            low, high = np.uint32(trie.first_child[at]), np.uint32(trie.first_child[at + np.uint32(1)])
             word_bits = -1
-            if high - low <= _MOST_SCANNED_CHILDREN:
+            if len(histories.in_lattice) and high - low <= _MOST_SCANNED_CHILDREN:
                 word_bits = 0
                 for child in range(low, high):
-                    word_bits |= np.int64(histories.in_lattice[trie.word[child]]) << (trie.word[child] & 63)
+                    word_bits |= np.int64(histories.in_lattice[np.uint32(trie.word[child])]) << (trie.word[child] & 63)
             context["word_bits"] = word_bits
         if longer < 0:
             first = slots[slot]
         else:
-            contexts[longer]["shorter"] = slots[slot]
-        if not is_new or node == ROOT:
+            contexts[np.uint32(longer)]["shorter"] = slots[slot]
+        if not is_new or at == ROOT:
             return first
-        longer, node = slots[slot], trie.suffix[node]
+        longer, at = slots[slot], np.uint32(trie.suffix[at])
 
 
 @inner

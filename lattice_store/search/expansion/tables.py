@@ -87,12 +87,16 @@ def fill_tables(lattice: Lattice, scoring: Scoring, model: LanguageModel) -> tup
         del histories, tables
 
 
-def empty_histories(lattice: Lattice, model: LanguageModel, are_full: bool, rows: int) -> Histories:
+def empty_histories(
+    lattice: Lattice, model: LanguageModel, are_full: bool, rows: int, *, asks_all: bool = True
+) -> Histories:
+    """A search that `asks_all` looks each word up after every history that meets it."""
     model_word = np.empty(len(lattice.words) + 2, dtype=np.int32)
     model_word[:-2] = model.word_ids(lattice.words)
     model_word[-2], model_word[-1] = model.vocabulary.get(BEGIN, -1), model.vocabulary.get(END, -1)
-    in_lattice = np.zeros(len(model.words) + 1, dtype=np.bool_)  # the last is for the words that the model lacks
-    in_lattice[model_word] = True
+    in_lattice = np.zeros(asks_all * (len(model.words) + 1), dtype=np.bool_)  # the last is for words that it lacks
+    if asks_all:
+        in_lattice[model_word] = True
     spelling_log10_prob = np.zeros(len(model_word))
     if model.unknown_penalty is not None or model.added_words:
         spelling_log10_prob[:-2] = list(map(model.spelling_log10_prob, lattice.words))
