@@ -32,6 +32,7 @@ _INTERRUPTED = 128 + signal.SIGINT
 _BROKEN_PIPE = 128 + 13  # Windows has no SIGPIPE
 _CLEAN_UP_SECONDS = 1
 _START_UP_SECONDS = 1.5
+_OBJECTS_BETWEEN_COLLECTIONS = 10_000
 _leaving = threading.Lock()
 
 
@@ -130,6 +131,7 @@ def _watch_for_ctrl_c() -> None:
 def _put_off_garbage_collection() -> None:
     """Imports make many objects and no garbage. Later it must run: the driver leaves each batch in a cycle."""
     gc.disable()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     timer = threading.Timer(_START_UP_SECONDS, gc.enable)
     timer.daemon = True
     timer.start()

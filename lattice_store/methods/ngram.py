@@ -51,9 +51,10 @@ def _best_paths(options: DecodeOptions, task: Task) -> list[Path]:
 def _is_long_recording(task: Task) -> bool:
     """Calibration looks at the whole lattice, so it rules windows out."""
     lattice, scoring = task.scored
-    is_timed = lattice.origin.lattice_beam is not None and not np.isnan(lattice.time_seconds).any()
+    if lattice.arc_count <= 2 * WINDOW_ARCS or lattice.origin.lattice_beam is None:
+        return False
     is_calibrated = task.scorer.weights is not None and task.scorer.weights.calibration is not None
-    return lattice.arc_count > 2 * WINDOW_ARCS and is_timed and scoring.beam_nats is None and not is_calibrated
+    return not np.isnan(lattice.time_seconds).any() and scoring.beam_nats is None and not is_calibrated
 
 
 def _consensus(task: Task) -> list[Path]:

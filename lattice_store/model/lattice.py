@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lattice_store.model.scales import Scales
+from lattice_store.model.topology import group_by
 from lattice_store.support.compiled import Flags, Floats, Ints, Longs
 from lattice_store.support.lazy import lazy
 
@@ -81,16 +82,16 @@ class Lattice:
     @lazy
     def first_arc(self) -> Ints:
         """The arcs that leave state `s` are `first_arc[s]:first_arc[s + 1]`."""
-        return np.searchsorted(self.source, np.arange(self.state_count + 1, dtype=np.int32)).astype(np.int32)
+        return group_by(self.source, self.state_count)[0]
 
     @lazy
     def digest(self) -> str:
         """SHA-256 of the graph, its scores, times, scales and most annotations; not of its id or its file."""
         digest = hashlib.sha256(json.dumps([self.words, list(vars(self.scales).values()), self.arc_count]).encode())
-        for column in self.source, self.target, self.word:
-            digest.update(column.astype("<i4", copy=False).tobytes())
-        for values in self.acoustic, self.lm, np.fmin(self.time_seconds, np.inf):
-            digest.update((values + 0.0).astype("<f8").tobytes())  # adding 0 turns -0 into 0
+        digest.update(np.concatenate([self.source, self.target, self.word], dtype="<i4").data)
+        values = np.concatenate([self.acoustic, self.lm, np.fmin(self.time_seconds, np.inf)], dtype="<f8")
+        values += 0.0  # turns -0 into 0
+        digest.update(values.data)
         for name, values in sorted(self.scores.items()):
             digest.update(name.encode() + (values + 0.0).astype("<f8").tobytes())
         for name, notes in sorted(self.annotations.items()):

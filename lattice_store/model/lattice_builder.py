@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -11,12 +12,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from lattice_store.model.lattice import PAUSE, Lattice, Origin
 from lattice_store.model.scales import MAX_MAGNITUDE, Scales
-from lattice_store.model.topology import arc_order, state_order
+from lattice_store.model.topology import arrange
 from lattice_store.support.compiled import Floats, Longs
 from lattice_store.support.errors import InputError
 
 # Neo4j fails a transaction whose index key passes about 8 kB; a character takes up to four bytes.
 MAX_NAME_CHARACTERS = 500
+_PLAIN_SCALES, _NO_ORIGIN = Scales(), Origin()
 
 
 def index_words(labels: Sequence[str | None]) -> tuple[list[str], list[int]]:
@@ -84,9 +86,11 @@ def build_lattice(
     if np.isinf(times).any():
         raise InputError(f"lattice {lattice_id} has a state at an infinite time; give times in seconds")
 
-    priority = np.arange(len(times)) if np.isnan(times).any() else np.argsort(times, kind="stable")
-    ends = np.ascontiguousarray(ends)
-    order, on_cycle = state_order(ends[0], ends[1], priority.astype(np.int32), start, final)
+    spellings = sorted(filter(None, dict.fromkeys(words)))
+    rank = dict(zip(spellings, range(len(spellings)), strict=True))
+    labels = np.array([*map(rank.get, words, repeat(PAUSE)), PAUSE], dtype=np.int32)[labels]  # PAUSE indexes the last
+    ends, values = np.ascontiguousarray(ends), np.ascontiguousarray(values)
+    order, on_cycle, arcs, columns, values, used = arrange(ends, labels, values, times, start, final, len(spellings))
     if on_cycle >= 0:
         near = on_cycle if state_number is None else np.asarray(state_number)[on_cycle]
         raise InputError(
@@ -96,43 +100,27 @@ def build_lattice(
     if not len(order):
         raise InputError(f"lattice {lattice_id} has no path from its start to a final state; check that it is whole")
 
-    new_state = np.full(len(times), -1, dtype=np.int32)
-    new_state[order] = np.arange(len(order))
-    ends = new_state[ends]
-    if len(order) < len(times):
-        kept = (ends >= 0).all(axis=0)
-        ends, labels, values = ends[:, kept], labels[kept], values[:, kept]
-        places = places[kept] if annotations else places
-
-    spellings = [*words, None]  # PAUSE indexes the last entry
-    used = np.zeros(len(spellings), dtype=np.bool_)
-    used[labels] = True
-    vocabulary = sorted({text for index in used.nonzero()[0].tolist() if (text := spellings[index])})
-    rank: dict[str | None, int] = {text: position for position, text in enumerate(vocabulary)}
-    labels = np.array([rank.get(text, PAUSE) for text in spellings], dtype=np.int32)[labels]
-    arcs = arc_order(ends[0], labels, ends[1], values[0], values[1])
-
     if state_number is None:
         numbers = np.arange(len(order), dtype=np.int64)
     else:
         given = np.asarray(state_number, dtype=np.int64)
-        numbers = np.append(given, given.max() + 1)[order]
-    origin = origin or Origin()
+        numbers = (given if len(given) >= len(times) else np.append(given, given.max() + 1))[order]
+    origin = origin or _NO_ORIGIN
     if trimmed := len(times) - len(order):
         origin = replace(origin, trimmed_states=origin.trimmed_states + trimmed)
     return Lattice(
         id=lattice_id,
-        words=tuple(vocabulary),
-        source=ends[0][arcs],
-        target=ends[1][arcs],
-        word=labels[arcs],
-        acoustic=values[0][arcs] + 0.0,  # adding 0 turns -0 into 0
-        lm=values[1][arcs] + 0.0,
+        words=tuple(map(spellings.__getitem__, used.tolist())),
+        source=columns[0],
+        target=columns[1],
+        word=columns[2],
+        acoustic=values[0],
+        lm=values[1],
         time_seconds=times[order],
         state_number=numbers,
-        scales=scales or Scales(),
+        scales=scales or _PLAIN_SCALES,
         origin=origin,
-        scores={name: row[arcs] + 0.0 for name, row in zip(named, values[2:], strict=True)},
+        scores=dict(zip(named, values[2:], strict=True)) if named else {},
         annotations=_annotations_at(annotations, places[arcs], arc_count) if annotations else {},
     )
 

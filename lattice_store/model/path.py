@@ -29,12 +29,6 @@ class Token:
         """The word as output shows it."""
         return str(self.annotations.get("written", self.word))
 
-    def rated(self, confidence: float) -> Token:
-        """As `dataclasses.replace`, at a fifth of its cost."""
-        token = object.__new__(Token)
-        vars(token).update(vars(self), confidence=confidence)
-        return token
-
 
 @dataclass(frozen=True)
 class Phrase:

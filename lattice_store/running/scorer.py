@@ -25,6 +25,7 @@ from lattice_store.search.hotwords import HOTWORD_SCORE, WEIGHT_PER_LM_SCALE
 from lattice_store.search.paths.annotated import subtract_model
 from lattice_store.search.scoring import Scoring
 from lattice_store.support.errors import InputError
+from lattice_store.support.frozen import changed
 from lattice_store.support.lazy import lazy
 
 
@@ -113,7 +114,7 @@ class Scorer:
             lattice = subtract_model(lattice, self.old_lm.get(workspace), max_memory_mb)
         if self.hotwords:
             lattice = self.hotwords.get(workspace).marked(lattice, max_memory_mb)
-        return lattice, replace(self.without_model(lattice.scales, lattice.scores), model=model)
+        return lattice, changed(self.without_model(lattice.scales, lattice.scores), model=model)
 
     def model(self, workspace: Workspace, unknown_penalty: float | None) -> LanguageModel | Mixture | None:
         """That of --lm, at its order, with the price of unknown words, and with the hotwords that it lacks."""

@@ -72,7 +72,8 @@ def drafting(database: Database, job_key: str | None = None) -> Iterator[str]:
 
 
 def create_drafts(transaction: Transaction, owner: str, properties: Sequence[dict[str, Any]]) -> list[Draft]:
-    return [Draft(row["node"], owner) for row in transaction.run("create-drafts", drafts=properties, owner=owner)]
+    [row] = transaction.run("create-drafts", drafts=properties, owner=owner)
+    return [Draft(node, owner) for node in row["nodes"]]
 
 
 def resume_or_create(database: Database, owner: str, job_key: str, properties: Row) -> tuple[Draft, Row]:

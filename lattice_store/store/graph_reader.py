@@ -19,6 +19,7 @@ from lattice_store.support.compiled import Floats
 from lattice_store.support.errors import InputError
 
 _OF_ORIGIN = frozenset(it.name for it in fields(Origin))
+_OF_SCALES = [it.name for it in fields(Scales)]
 
 
 @dataclass(frozen=True)
@@ -45,18 +46,16 @@ class PulledGraph:
                 "give it one of each, or load it again with --replace"
             )
         numbers = self._numbers(lattice_id, "number").astype(np.int64)
-        by_number = numbers.argsort(kind="stable")
-        keys = np.array(self.column("key"), dtype=np.int64)[by_number]
-        wanted = np.array([*starts, *finals, *self.column("source"), *self.column("target")], dtype=np.int64)
-        by_key = keys.argsort()
-        places = by_key.take(keys[by_key].searchsorted(wanted), mode="clip")
-        if (keys[places] != wanted).any():
+        by_number = np.array(sorted(range(len(numbers)), key=numbers.tolist().__getitem__))
+        keys = self.column("key")
+        place_of = {keys[at]: place for place, at in enumerate(by_number.tolist())}.__getitem__
+        try:
+            source, target = (np.fromiter(map(place_of, self.column(it)), np.int32) for it in ("source", "target"))
+        except KeyError:
             raise InputError(
                 f"lattice {lattice_id} has an arc to a node that is not one of its states; "
                 "link that node with HAS_STATE, or delete the arc"
-            )
-        start, *final_places = places[: 1 + len(finals)].tolist()
-        source, target = places[1 + len(finals) :].reshape(2, -1)
+            ) from None
         try:
             words, word = index_words(self.column("word"))
         except TypeError:
@@ -66,13 +65,13 @@ class PulledGraph:
             lattice_id,
             source=source,
             target=target,
-            words=[str(text) for text in words],
+            words=list(map(str, words)),
             word=word,
             acoustic=self._numbers(lattice_id, "acoustic"),
             lm=self._numbers(lattice_id, "lm"),
             time_seconds=self._numbers(lattice_id, "time")[by_number],
-            start=start,
-            finals=dict.fromkeys(final_places, (0.0, 0.0)),
+            start=place_of(starts[0]),
+            finals=dict.fromkeys(map(place_of, finals), (0.0, 0.0)),
             state_number=by_number if by_place else numbers[by_number],
             scales=_scales(lattice_id, properties),
             origin=Origin(**{name: properties[name] for name in _OF_ORIGIN.intersection(properties)}),
@@ -121,7 +120,7 @@ def pull_graphs(database: Database, statement: str, nodes: Sequence[str]) -> dic
 
 
 def _scales(lattice_id: str, properties: Row) -> Scales:
-    given = {it.name: properties[it.name] for it in fields(Scales) if it.name in properties}
+    given = {name: properties[name] for name in _OF_SCALES if name in properties}
     for name, value in given.items():
         if not isinstance(value, int | float):
             raise InputError(f"lattice {lattice_id} has {name} = {value!r} after an edit; set it to a number")

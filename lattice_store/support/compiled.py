@@ -15,6 +15,8 @@ Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 Bytes = NDArray[np.uint8]
 
+_LEAST_PARALLEL_SIZE = 2000
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -24,6 +26,12 @@ def kernel(function: Function) -> Function:
     It takes and gives numbers, arrays, and tuples of those. An array that it gives is a copy.
     """
     return cast(Function, Kernel(function))
+
+
+def sized_kernel(function: Function) -> Function:
+    """A kernel whose time follows the size of its first argument. For a small one it keeps the GIL, since handing that
+    to another thread and back would take longer than the work."""
+    return cast(Function, Kernel(function, least_parallel_size=_LEAST_PARALLEL_SIZE))
 
 
 def inner(function: Function) -> Function:

@@ -6,7 +6,6 @@ import os
 import re
 import unicodedata
 from collections.abc import Container, Iterable, Iterator
-from dataclasses import replace
 from importlib import import_module
 from os import PathLike
 from pathlib import Path
@@ -19,6 +18,7 @@ from lattice_loaders.opening.unpacking import PICKLE_SUFFIXES
 from lattice_store.model.lattice import Lattice
 from lattice_store.options.reading import Reading
 from lattice_store.support.errors import Failure, InputError, file_error
+from lattice_store.support.frozen import changed
 from lattice_store.support.reporting import log
 
 _KIND_OF_SUFFIX = {suffix: it.kind for it in FORMATS.values() for suffix in it.own_suffixes}
@@ -59,7 +59,7 @@ def read_lattices(path: str | PathLike[str], reading: Reading) -> Iterator[Latti
             for item in _reader(name).read(file, reading):
                 is_empty = False
                 if isinstance(item, Lattice):
-                    item = replace(item, origin=replace(item.origin, file=file.name, format=item.origin.format or name))
+                    item = changed(item, origin=changed(item.origin, file=file.name, format=item.origin.format or name))
                 yield item
             if is_empty:
                 raise file.error(None, f"holds no lattice in the format {name}; check the file, and --from")

@@ -1,5 +1,5 @@
 UNWIND range(0, size($drafts) - 1) AS at
 CREATE (draft:LatticeStoreDraft)
 SET draft = $drafts[at], draft.owner = $owner, draft.created = datetime()
-RETURN elementId(draft) AS node
-ORDER BY at
+WITH draft ORDER BY at
+RETURN collect(elementId(draft)) AS nodes

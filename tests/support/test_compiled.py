@@ -2,13 +2,14 @@
 
 import subprocess
 import sys
+import threading
 from typing import NamedTuple
 
 import numpy as np
 import psutil
 import pytest
 
-from lattice_store.support.compiled import inner, kernel
+from lattice_store.support.compiled import inner, kernel, sized_kernel
 
 RECORD = np.dtype([("count", np.int32), ("weight", np.float64)], align=True)
 
@@ -81,11 +82,35 @@ def test_an_array_too_large_for_the_machine_is_a_memory_error():
         listed(2**58)
 
 
+def spin(flags):
+    """Until another thread sets the first flag, or for a second or two. The second flag says that it has begun."""
+    for turn in range(4 * 10**8):
+        flags[1 + turn % flags[-1]] = 1
+        if flags[0]:
+            return True
+    return False
+
+
+@pytest.mark.parametrize(("size", "lets_others_run"), [(10, False), (10_000, True)])
+def test_a_sized_kernel_lets_other_threads_run_unless_its_work_is_small(size, lets_others_run):
+    flags, compiled = np.ones(size, np.int64), sized_kernel(spin)
+    compiled(flags)
+    flags[:2] = 0
+
+    def answer():
+        while not flags[1]:
+            pass
+        flags[0] = 1
+
+    threading.Thread(target=answer, daemon=True).start()
+    assert compiled(flags) == lets_others_run
+
+
 def test_kept_code_runs_without_numba_until_anything_that_it_uses_changes(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     script = """
 import sys
-from lattice_store.support.compiled import inner, kernel
+from lattice_store.support.compiled import inner, kernel, sized_kernel
 STEP = {}
 move = inner(lambda x: x {} STEP)
 print(kernel(lambda x: move(x))(40), "numba" in sys.modules)

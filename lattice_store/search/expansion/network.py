@@ -23,7 +23,7 @@ from lattice_store.search.expansion.kernel import HISTORIES
 from lattice_store.search.expansion.mixing import fill_mixed_tables
 from lattice_store.search.expansion.tables import fill_tables
 from lattice_store.search.scoring import Scoring
-from lattice_store.support.compiled import Floats, Ints, kernel
+from lattice_store.support.compiled import Floats, Ints, sized_kernel
 from lattice_store.support.lazy import lazy
 
 
@@ -63,7 +63,7 @@ class Expansion:
         return " ".join(BEGIN if word == len(words) else words[word] for word in row if word != NO_WORD)
 
 
-@kernel
+@sized_kernel
 def best_to_end(network: Network) -> Floats:
     first_edge, edge_target, edge_label, label_ticks = network
     backward = np.empty(len(first_edge) - 1)
@@ -76,7 +76,7 @@ def best_to_end(network: Network) -> Floats:
     return backward
 
 
-@kernel
+@sized_kernel
 def _best_from_start(network: Network) -> Floats:
     first_edge, edge_target, edge_label, label_ticks = network
     forward = np.full(len(first_edge) - 1, -np.inf)

@@ -18,6 +18,7 @@ from lattice_store.support.compiled import Ints, Longs
 from lattice_store.support.errors import InputError
 
 _MAX_ROWS = 2**31 - 2  # of a table, whose rows are numbered in 32 bits
+_LEAST_SCANNING_ARCS = 100
 
 
 def too_big(lattice: Lattice, scoring: Scoring, size: str) -> InputError:
@@ -94,8 +95,9 @@ def empty_histories(
     model_word = np.empty(len(lattice.words) + 2, dtype=np.int32)
     model_word[:-2] = model.word_ids(lattice.words)
     model_word[-2], model_word[-1] = model.vocabulary.get(BEGIN, -1), model.vocabulary.get(END, -1)
-    in_lattice = np.zeros(asks_all * (len(model.words) + 1), dtype=np.bool_)  # the last is for words that it lacks
-    if asks_all:
+    scans = asks_all and lattice.arc_count >= _LEAST_SCANNING_ARCS
+    in_lattice = np.zeros(scans * (len(model.words) + 1), dtype=np.bool_)  # the last is for words that it lacks
+    if scans:
         in_lattice[model_word] = True
     spelling_log10_prob = np.zeros(len(model_word))
     if model.unknown_penalty is not None or model.added_words:
@@ -111,7 +113,7 @@ def empty_histories(
         contexts=np.empty(rows, dtype=CONTEXT),
         context_slots=_empty_slots(rows),
         are_full=are_full,
-        full_words=np.full((full_rows, model.order - 1), NO_WORD, dtype=np.int32),
+        full_words=_filled((full_rows, model.order - 1), NO_WORD),
         full_context=np.empty(full_rows, dtype=np.int32),
         full_slots=_empty_slots(full_rows),
         used=np.zeros(2, dtype=np.int64),
@@ -119,7 +121,14 @@ def empty_histories(
 
 
 def _empty_slots(rows: int) -> Ints:
-    return np.full(1 << (rows * 3 // 2).bit_length(), -1, dtype=np.int32)
+    return _filled(1 << (rows * 3 // 2).bit_length(), -1)
+
+
+def _filled(shape: int | tuple[int, int], value: int) -> Ints:
+    """As `np.full`, which takes three times as long for a few."""
+    array = np.empty(shape, dtype=np.int32)
+    array.fill(value)
+    return array
 
 
 def empty_tables(lattice: Lattice, scoring: Scoring, rows: list[int]) -> Tables:

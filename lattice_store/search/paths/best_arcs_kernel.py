@@ -18,7 +18,7 @@ from lattice_store.model.scales import TICKS_PER_NAT
 from lattice_store.search.expansion.history_kernel import Histories, first_history, has_room, step
 from lattice_store.search.expansion.kernel import DONE, HISTORIES, NODES, STATES, Arcs
 from lattice_store.search.paths.margins import Margins, falls_short, set_margins, word_bounds
-from lattice_store.support.compiled import Flags, Floats, Ints, Longs, inner, kernel
+from lattice_store.support.compiled import Flags, Floats, Ints, Longs, inner, sized_kernel
 
 Indexes = NDArray[np.uint32]
 
@@ -122,7 +122,7 @@ def _drop_trailing(junctions: Junctions, margins: Margins, group: int, end: int)
     return kept
 
 
-@kernel
+@sized_kernel
 def search_forward(
     arcs: Arcs, arc_ticks: Floats, histories: Histories, margins: Margins, junctions: Junctions, lm_scale: float
 ) -> int:
@@ -186,7 +186,7 @@ def search_forward(
     return DONE
 
 
-@kernel
+@sized_kernel
 def mark_best_arcs(
     arcs: Arcs, arc_ticks: Floats, histories: Histories, margins: Margins, junctions: Junctions, lm_scale: float
 ) -> tuple[int, Flags, Floats]:

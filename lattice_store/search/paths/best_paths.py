@@ -17,7 +17,10 @@ from lattice_store.search.expansion.tables import too_big
 from lattice_store.search.paths.best_arcs import BestArcs, best_arcs
 from lattice_store.search.paths.nbest_kernel import BYTES_PER_ENTRY, ArcKeys, Ranking, rank_paths
 from lattice_store.search.scoring import Scoring
-from lattice_store.support.compiled import Floats, Ints, Longs
+from lattice_store.support.compiled import Floats, Ints, Longs, sized_kernel
+from lattice_store.support.frozen import changed
+
+_BLANK = Token("", None, None, 0.0, 0.0, 0, 0)
 
 
 def best_paths(lattice: Lattice, scoring: Scoring, count: int = 1) -> list[Path]:
@@ -65,18 +68,12 @@ def paths_of(expansion: Expansion, count: int = 1) -> list[Path]:
     """`best_paths` on an expansion that is already made."""
     lattice = expansion.lattice
     regret_ticks, first_label, labels = rank(expansion, count)
-    on_arc = labels < lattice.arc_count
-    acoustic = np.zeros(len(labels))
-    acoustic[on_arc] = lattice.acoustic[labels[on_arc]]
-    lm = expansion.label_lm[labels]
-    is_word = on_arc.copy()
-    is_word[on_arc] = lattice.word[labels[on_arc]] != PAUSE
-    at = np.flatnonzero(is_word)
-    step_lm = 0.0 if expansion.scoring.model is None else lm[at - 1]  # a word's model step comes just before its arc
-    tokens = tokens_of(lattice, labels[at], lm[at] + step_lm)
-
-    scores = ((expansion.backward_ticks[0] - regret_ticks) / TICKS_PER_NAT).tolist()
-    label_spans, token_spans = pairwise(first_label.tolist()), pairwise(np.searchsorted(at, first_label).tolist())
+    acoustic, lm, token_arcs, token_lm, first_token = _along(
+        labels, first_label, lattice.word, lattice.acoustic, expansion.label_lm, expansion.scoring.model is not None
+    )
+    tokens, best_ticks = tokens_of(lattice, token_arcs, token_lm), expansion.backward_ticks.item(0)
+    scores = [(best_ticks - it) / TICKS_PER_NAT for it in regret_ticks.tolist()]
+    label_spans, token_spans = pairwise(first_label.tolist()), pairwise(first_token.tolist())
     acoustics, lms = acoustic.tolist(), lm.tolist()
     return [
         Path(
@@ -91,6 +88,25 @@ def paths_of(expansion: Expansion, count: int = 1) -> list[Path]:
         )
         for place, (score, span, token_span) in enumerate(zip(scores, label_spans, token_spans, strict=True))
     ]
+
+
+@sized_kernel
+def _along(
+    labels: Ints, first_label: Ints, word: Ints, arc_acoustic: Floats, label_lm: Floats, has_model: bool
+) -> tuple[Floats, Floats, Ints, Floats, Ints]:
+    """The acoustic and LM score of each label; the arc and LM score of each word; and each path's first word."""
+    acoustic, lm, token_lm = np.zeros(len(labels)), np.empty(len(labels)), np.empty(len(labels))
+    token_arcs, first_token, count = np.empty(len(labels), np.int32), np.zeros(len(first_label), np.int32), 0
+    for path in range(1, len(first_label)):
+        for at in range(first_label[path - 1], first_label[path]):
+            lm[at] = label_lm[labels[at]]
+            if labels[at] < len(word):
+                acoustic[at] = arc_acoustic[labels[at]]
+                if word[labels[at]] != PAUSE:  # its model step comes just before it
+                    token_arcs[count], token_lm[count] = labels[at], lm[at] + (lm[at - 1] if has_model else 0.0)
+                    count += 1
+        first_token[path] = count
+    return acoustic, lm, token_arcs[:count], token_lm[:count], first_token
 
 
 def rank(expansion: Expansion, count: int) -> Ranking:
@@ -114,7 +130,8 @@ def tokens_of(lattice: Lattice, arcs: Ints | Longs, lm: Floats) -> list[Token]:
     made = {}
     for arc, arc_lm in set(pairs):
         source, target = lattice.source.item(arc), lattice.target.item(arc)
-        made[arc, arc_lm] = Token(
+        made[arc, arc_lm] = changed(
+            _BLANK,
             word=lattice.words[lattice.word.item(arc)],
             start_seconds=lattice.time_at(source),
             end_seconds=lattice.time_at(target),

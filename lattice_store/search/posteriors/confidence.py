@@ -8,14 +8,15 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from lattice_store.model.lattice import PAUSE
 from lattice_store.model.path import Hypothesis, Path
 from lattice_store.search.posteriors.forward_backward import Posteriors
-from lattice_store.search.posteriors.timeline import mass_by_moment, overlapping_groups, timeline_of
+from lattice_store.search.posteriors.timeline import Timeline, mass_by_moment, overlapping_groups, timeline_of
+from lattice_store.support.compiled import Floats, Ints, Longs, kernel, sized_kernel
+from lattice_store.support.frozen import changed
 
 DECIMALS = 9  # of a reported posterior; sums in another order differ in later ones
 _NEGLIGIBLE = 1e-15
@@ -26,24 +27,47 @@ def with_confidences(paths: Sequence[Path], posteriors: Posteriors) -> list[Path
     tokens = list({id(token): token for path in paths for token in path.tokens}.values())
     if not tokens:
         return list(paths)
-    timeline = timeline_of(lattice)
-    # Lay the words' timelines end to end, so that one running sum serves them all.
-    stride = len(timeline.numbers)
-    words = np.array([bisect_left(lattice.words, token.word) for token in tokens], dtype=np.int64)
-    wanted = np.zeros(len(lattice.words) + 1, dtype=np.bool_)
-    wanted[words] = True
-    arcs = np.flatnonzero(wanted[lattice.word] & (posteriors.arc_posterior > _NEGLIGIBLE))
-    offset = lattice.word[arcs].astype(np.int64) * stride
-    start, end = offset + timeline.moment[lattice.source[arcs]], offset + timeline.moment[lattice.target[arcs]]
-    moments, level = mass_by_moment(start, end, posteriors.arc_posterior[arcs])
-    levels = [0.0, *level.tolist()]
-    lows = np.searchsorted(moments, words * stride + timeline.of_numbers([it.from_state for it in tokens]), "right")
-    highs = np.searchsorted(moments, words * stride + timeline.of_numbers([it.to_state for it in tokens]), "left")
+    spans = np.array([(bisect_left(lattice.words, it.word), it.from_state, it.to_state) for it in tokens], np.int64)
+    arcs = lattice.source, lattice.target, lattice.word, posteriors.arc_posterior
+    levels = _highest_levels(arcs, len(lattice.words), timeline_of(lattice), spans).tolist()
     rated = {
-        id(token): token.rated(as_probability(max(levels[low : high + 1], default=0.0)))
-        for token, low, high in zip(tokens, lows.tolist(), highs.tolist(), strict=True)
+        id(token): changed(token, confidence=as_probability(level)) for token, level in zip(tokens, levels, strict=True)
     }
-    return [replace(path, tokens=tuple([rated[id(token)] for token in path.tokens])) for path in paths]
+    return [changed(path, tokens=tuple([rated[id(token)] for token in path.tokens])) for path in paths]
+
+
+@sized_kernel
+def _highest_levels(arcs: tuple[Ints, Ints, Ints, Floats], word_count: int, timeline: Timeline, spans: Longs) -> Floats:
+    """A span is a word and the numbers of two states. The words' timelines lie end to end, so one sum serves all."""
+    source, target, word, posterior = arcs
+    stride, count = len(timeline.numbers), 0
+    is_wanted = np.zeros(word_count + 1, np.bool_)
+    for span in range(len(spans)):
+        is_wanted[spans[span, 0]] = True
+    start, end, mass = np.empty(len(word), np.int64), np.empty(len(word), np.int64), np.empty(len(word))
+    for arc in range(len(word)):
+        if is_wanted[word[arc]] and posterior[arc] > _NEGLIGIBLE:
+            start[count] = word[arc] * stride + timeline.moment[source[arc]]
+            end[count], mass[count] = word[arc] * stride + timeline.moment[target[arc]], posterior[arc]
+            count += 1
+    moments, level = mass_by_moment(start[:count], end[:count], mass[:count])
+    highest = np.zeros(len(spans))
+    for span in range(len(spans)):
+        offset = spans[span, 0] * stride
+        low = offset + timeline.moment_of_number[_count_below(timeline.numbers, spans[span, 1])]
+        high = offset + timeline.moment_of_number[_count_below(timeline.numbers, spans[span, 2])]
+        for at in range(max(0, _count_below(moments, low + 1) - 1), _count_below(moments, high)):
+            highest[span] = max(highest[span], level[at])
+    return highest
+
+
+@kernel
+def _count_below(rising: Longs, value: int) -> int:
+    low, high = 0, len(rising)
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if rising[middle] < value else (low, middle)
+    return low
 
 
 def word_hypotheses(posteriors: Posteriors, least_posterior: float) -> list[Hypothesis]:

@@ -13,15 +13,17 @@ from typing import Any
 import numpy as np
 
 from lattice_store.support.machine_code import keeping
-from lattice_store.support.machine_code.kinds import Kind, Source, describe, is_array, kind_of
+from lattice_store.support.machine_code.kinds import Kind, Source, describe, kind_of
 
 _ENTRY = ctypes.PYFUNCTYPE(ctypes.py_object, ctypes.py_object)
 _loading = threading.Lock()
 
 
 class Kernel(Source):
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Callable[..., Any], least_parallel_size: int = 0) -> None:
+        """It releases the GIL if the arrays of its first argument have at least so many elements."""
         super().__init__(function)
+        self._least_parallel_size = least_parallel_size
         self._loaded: dict[Kind, tuple[Callable[[Any], Any], Kind]] = {}
 
     def __call__(self, *arguments: Any, **named: Any) -> Any:
@@ -36,13 +38,14 @@ class Kernel(Source):
             if kind not in self._loaded:
                 import llvmlite.binding as llvm
 
-                digest = hashlib.sha256(f"{_circumstances()}{describe((self, kind))}".encode()).hexdigest()
+                description = describe((self, kind, self._least_parallel_size))
+                digest = hashlib.sha256(f"{_circumstances()}{description}".encode()).hexdigest()
                 name = f"{self.function.__name__.strip('_<>')}_{digest[:32]}"
                 code = keeping.find(name)
                 if code is None:
                     from lattice_store.support.machine_code.compiler import compile_kernel
 
-                    code = compile_kernel(self, kind, name, _machine())
+                    code = compile_kernel(self, kind, name, _machine(), self._least_parallel_size)
                     keeping.keep(name, code)
                 engine = _engine()
                 engine.add_object_file(llvm.ObjectFileRef.from_data(code.object_file))
@@ -53,11 +56,11 @@ class Kernel(Source):
 
 def _rebuilt(kind: Kind, value: Any) -> Any:
     """An array comes as its bytes and its shape, and a named tuple as a plain one."""
-    if is_array(kind):
-        return np.ndarray(value[1], kind[0], value[0])
-    if isinstance(kind, tuple):
+    if type(kind) is not tuple:
+        return None if kind is None else value
+    if type(kind[0]) is type:
         return tuple.__new__(kind[0], map(_rebuilt, kind[1:], value))
-    return None if kind is None else value
+    return np.ndarray(value[1], kind[0], value[0])
 
 
 @cache

@@ -31,25 +31,27 @@ _PYTHON = {
     "PyFloat_FromDouble": _OBJECT(types.float64),
     "PyBool_FromLong": _OBJECT(types.long_),
     "PyByteArray_FromStringAndSize": _OBJECT(types.voidptr, types.intp),
-    "PyEval_SaveThread": types.voidptr(),
-    "PyEval_RestoreThread": types.void(types.voidptr),
+    "PyEval_SaveThread": types.intp(),
+    "PyEval_RestoreThread": types.void(types.intp),
     "PyErr_NoMemory": _OBJECT(),
 }
 _ENTRY = """
 def entry(given):
     arguments = {arguments}
-    thread = PyEval_SaveThread()
+    thread = PyEval_SaveThread() if {size} >= {least_parallel_size} else 0
     try:
         result = kernel(*arguments)
     except Exception:
-        PyEval_RestoreThread(thread)
+        if thread:
+            PyEval_RestoreThread(thread)
         return PyErr_NoMemory()
-    PyEval_RestoreThread(thread)
+    if thread:
+        PyEval_RestoreThread(thread)
     return to_python(result)
 """
 
 
-def compile_kernel(source: Source, kind: Kind, name: str, machine: Any) -> Code:
+def compile_kernel(source: Source, kind: Kind, name: str, machine: Any, least_parallel_size: int) -> Code:
     """Its one function, `name`, takes a tuple of arguments."""
     scope = {name: types.ExternalFunction(name, signature) for name, signature in _PYTHON.items()}
     scope |= {"np": np, "carray": numba.carray, "kernel": _jitable(source), "to_python": lambda result: None}
@@ -61,7 +63,9 @@ def compile_kernel(source: Source, kind: Kind, name: str, machine: Any) -> Code:
         lines = _to_python(result_kinds[-1], "result", "made")
         return _defined("to_python", "\n    ".join(["def to_python(result):", *lines, "return made"]), scope)
 
-    entry = _defined("entry", _ENTRY.format(arguments=_from_python(kind, "given", scope)), scope)
+    arguments, size = _from_python(kind, "given", scope), _size(kind[1], "arguments[0]")
+    text = _ENTRY.format(arguments=arguments, size=size, least_parallel_size=least_parallel_size)
+    entry = _defined("entry", text, scope)
     compiled = numba.cfunc(_OBJECT(_OBJECT))(entry)
     return Code(_object_file(compiled.inspect_llvm(), compiled.native_name, name, machine), result_kinds[-1])
 
@@ -101,6 +105,14 @@ def _from_python(kind: Kind, value: str, scope: dict[str, Any]) -> str:
     if kind in (int, float, np.float32):
         return f"PyLong_AsLongLong({value})" if kind is int else f"{named}(PyFloat_AsDouble({value}))"
     raise TypeError(f"a kernel cannot take a {kind.__name__}")
+
+
+def _size(kind: Kind, value: str) -> str:
+    """An expression for the number of elements in its arrays."""
+    if is_array(kind):
+        return f"{value}.size"
+    parts = kind[1:] if isinstance(kind, tuple) else ()
+    return " + ".join(_size(it, f"{value}[{at}]") for at, it in enumerate(parts)) or "0"
 
 
 def _to_python(kind: Kind, value: str, made: str) -> list[str]:
