@@ -87,7 +87,7 @@ def build_lattice(
         raise InputError(f"lattice {lattice_id} has a state at an infinite time; give times in seconds")
 
     spellings = sorted(filter(None, dict.fromkeys(words)))
-    rank = dict(zip(spellings, range(len(spellings)), strict=True))
+    rank: dict[str | None, int] = dict(zip(spellings, range(len(spellings)), strict=True))
     labels = np.array([*map(rank.get, words, repeat(PAUSE)), PAUSE], dtype=np.int32)[labels]  # PAUSE indexes the last
     ends, values = np.ascontiguousarray(ends), np.ascontiguousarray(values)
     order, on_cycle, arcs, columns, values, used = arrange(ends, labels, values, times, start, final, len(spellings))

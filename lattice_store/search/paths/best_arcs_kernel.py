@@ -217,7 +217,7 @@ def mark_best_arcs(
                     needed = min(needed, forward[junction] - margins.rows[history[junction]]["loss_after_word"])
             for arc in arcs.incoming[arcs.first_incoming[state] : arcs.first_incoming[state + 1]]:
                 for feeder in range(np.uint32(first[arc]), np.uint32(end[arc])):
-                    entering, following = forward[feeder] + arc_ticks[arc], np.int64(history[feeder])
+                    entering, following = forward[feeder] + arc_ticks[arc], history[feeder]
                     ticks, lm = 0.0, 0.0
                     if word != PAUSE:
                         if falls_short(margins, following, bounds, needed - entering):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lattice_loaders.opening.field_kernels import NEWLINE, SPACE, TAB, Spellings, as_array, read_numbers
-from lattice_loaders.opening.input_file import InputFile, quoted
+from lattice_loaders.opening.input_file import InputFile, line_count, quoted
 from lattice_store.support.compiled import Bytes, Floats, Ints, Longs, kernel
 from lattice_store.support.errors import InputError
 
@@ -20,6 +20,8 @@ _RARE = "p", "ds", *(f"x{number}" for number in range(1, 10))
 _FIELD_NAMES = "I", "S START", "E END", "t time", "a acoustic", "l language", "n ngram", "r", "W WORD", "L", *_RARE
 _CODES = np.array([int.from_bytes(name.encode()) for names in _FIELD_NAMES for name in names.split()])
 _COLUMNS = np.array([column for column, names in enumerate(_FIELD_NAMES) for _ in names.split()])
+_NUMERIC = [*range(WORD), *range(_POSTERIOR, len(_FIELD_NAMES))]
+_SCORE_BITS = 1 << ACOUSTIC | 1 << LM | 1 << NGRAM
 _HASH, _EQUALS, _BACKSLASH, _QUOTE, _APOSTROPHE, _LINK = b"#=\\\"'J"
 _OTHER, _BODY, _MALFORMED = range(3)
 
@@ -40,19 +42,20 @@ class Rows(NamedTuple):
 def scan(file: InputFile, spellings: Spellings) -> Iterator[Rows | tuple[int, str] | InputError]:
     """Runs of nodes and links; every other line with its number; and an error before a run that has a bad line."""
     for first_line, block in file.blocks():
-        room = min(block.count(b"\n"), len(block) // 2) + 1
+        room = min(line_count(block), len(block) // 2) + 1
         start, end = np.zeros((2, len(_FIELD_NAMES), room), dtype=np.int32)
         kind, line, offset = np.empty((3, room), dtype=np.int32)
-        count = _find_fields(as_array(block), start, end, kind, line, offset)
+        count, columns_seen = _find_fields(as_array(block), start, end, kind, line, offset)
         start, end, lines = start[:, :count], end[:, :count], line[:count].astype(np.int64) + first_line
-        numbers = read_numbers(block, start[:WORD].ravel(), end[:WORD].ravel()).reshape(WORD, count)
+        present = [column for column in _NUMERIC if columns_seen >> column & 1]
+        read = {column: read_numbers(block, start[column], end[column]) for column in present}
+        numbers, rare = np.empty((WORD, count)), {_FIELD_NAMES[it]: read[it] for it in present if it >= _POSTERIOR}
+        for column in range(WORD):
+            numbers[column] = read.get(column, np.nan)
         names = spellings.number(block, start[WORD:_POSTERIOR].ravel(), end[WORD:_POSTERIOR].ravel()).reshape(2, count)
-        is_scored = start[ACOUSTIC:PRONUNCIATION].any(axis=0)
-        start[_POSTERIOR, is_scored] = end[_POSTERIOR, is_scored] = 0
-        present = [column for column in range(_POSTERIOR, len(start)) if start[column].any()]
-        rare = {_FIELD_NAMES[column]: read_numbers(block, start[column], end[column]) for column in present}
-        numeric = [*range(WORD), *present]
-        not_numbers = np.vstack([np.isnan(it) for it in (numbers, *rare.values())]) & (start[numeric] > 0)
+        not_numbers = np.empty((len(present), count), dtype=np.bool_)
+        for at, column in enumerate(present):
+            not_numbers[at] = np.isnan(read[column]) & (start[column] > 0)
         is_bad = not_numbers.any(axis=0) | (kind[:count] == _MALFORMED)
 
         low = 0
@@ -62,7 +65,7 @@ def scan(file: InputFile, spellings: Spellings) -> Iterator[Rows | tuple[int, st
                     text = _line_at(block, offset[row]).decode()
                     problem = f"expected fields such as S=0 E=1 W=word, found {quoted(text)}"
                     if not_numbers[:, row].any():
-                        column = numeric[not_numbers[:, row].argmax()]
+                        column = present[not_numbers[:, row].argmax()]
                         value = block[start[column, row] : end[column, row]].decode()
                         problem = f"expected a number after {_FIELD_NAMES[column].split()[0]}=, found {quoted(value)}"
                     yield file.error(int(lines[row]), f"{problem}; mend the line, and check that the file is whole")
@@ -111,12 +114,15 @@ def _value_end(data: Bytes, at: int) -> int:
 
 
 @kernel
-def _find_fields(data: Bytes, start: Ints, end: Ints, kind: Ints, line: Ints, offset: Ints) -> int:
-    """Fill a row for each line that is not blank, and count them. Only nodes and links get their fields' spans."""
-    rows = lines = at = 0
+def _find_fields(data: Bytes, start: Ints, end: Ints, kind: Ints, line: Ints, offset: Ints) -> tuple[int, int]:
+    """Fill a row for each line that is not blank. Returns how many, and a bit for each column that is used.
+
+    Only nodes and links get their fields' spans, and only those with no score that of their posterior.
+    """
+    rows = lines = at = columns_seen = 0
     while at < len(data):
         begun = at
-        fields = 0
+        fields = columns = 0
         is_body = is_malformed = False
         while True:
             while data[at] == SPACE or data[at] == TAB:
@@ -142,8 +148,13 @@ def _find_fields(data: Bytes, start: Ints, end: Ints, kind: Ints, line: Ints, of
             for known in range(len(_CODES)):
                 if _CODES[known] == code and value_start - name_start <= 9:
                     start[_COLUMNS[known], rows], end[_COLUMNS[known], rows] = value_start, at
-                    is_body |= _COLUMNS[known] == NODE or _COLUMNS[known] == TARGET
+                    columns |= 1 << _COLUMNS[known]
                     break
+        is_body |= columns & (1 << NODE | 1 << TARGET) != 0
+        if columns & _SCORE_BITS:
+            start[_POSTERIOR, rows] = end[_POSTERIOR, rows] = 0
+            columns &= ~(1 << _POSTERIOR)
+        columns_seen |= columns * is_body
         if fields:
             kind[rows] = (_MALFORMED if is_malformed else _BODY) if is_body else _OTHER
             line[rows], offset[rows] = lines, begun
@@ -153,4 +164,4 @@ def _find_fields(data: Bytes, start: Ints, end: Ints, kind: Ints, line: Ints, of
             rows += 1
         lines += 1
         at += 1
-    return rows
+    return rows, columns_seen
