@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from helpers.small_disk import CAN_MOUNT, small_disk
@@ -35,6 +36,13 @@ def test_a_damaged_model_cache_is_rebuilt(stage, cli, monkeypatch, tmp_path, mod
             file.write_bytes(damage(data))
             assert cli.rows(*command) == rows, name
             assert file.read_bytes() == data, name
+
+
+def test_a_changed_bit_or_a_moved_block_changes_the_checksum_of_a_large_model():
+    whole = np.arange(5_000, dtype=np.int32)
+    flipped = [whole ^ (np.arange(5_000) == at).astype(np.int32) for at in (0, 1023, 1024, 4_999)]
+    moved = np.concatenate([whole[1024:2048], whole[:1024], whole[2048:]])
+    assert len({model_cache._checksum("digest", 3, [it]) for it in (whole, moved, *flipped)}) == 6
 
 
 def test_what_a_killed_process_left_in_the_model_cache_is_cleared(stage, cli, monkeypatch, tmp_path):
