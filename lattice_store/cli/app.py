@@ -21,6 +21,7 @@ from lattice_store.cli import commands
 from lattice_store.cli.console import discard_output, expand_wildcards, is_broken_pipe, use_utf8
 from lattice_store.cli.groups import Family, Listing
 from lattice_store.cli.messages import show_error, show_log
+from lattice_store.cli.start_up import started_quickly
 from lattice_store.support.errors import LatticeStoreError
 
 _HELP = """Keep recognizer lattices and n-gram models in Neo4j; rescore, search and score them exactly.
@@ -31,8 +32,6 @@ _HELP_FLAGS = ["-h", "--help"]
 _INTERRUPTED = 128 + signal.SIGINT
 _BROKEN_PIPE = 128 + 13  # Windows has no SIGPIPE
 _CLEAN_UP_SECONDS = 1
-_START_UP_SECONDS = 1.5
-_OBJECTS_BETWEEN_COLLECTIONS = 10_000
 _leaving = threading.Lock()
 
 
@@ -128,33 +127,12 @@ def _watch_for_ctrl_c() -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _put_off_garbage_collection() -> None:
-    """Imports make many objects and no garbage. Later it must run: the driver leaves each batch in a cycle."""
-    gc.disable()
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    timer = threading.Timer(_START_UP_SECONDS, gc.enable)
-    timer.daemon = True
-    timer.start()
-
-
-class _NoFramesForTheDriver:
-    """Neo4j's driver imports these if it can, to take them as parameters. No command gives it one."""
-
-    @staticmethod
-    def find_spec(name: str, *_: object) -> None:
-        is_importing = "neo4j" in sys.modules and not hasattr(sys.modules["neo4j"], "GraphDatabase")
-        if is_importing and name in ("pandas", "pyarrow"):
-            raise ModuleNotFoundError(name)
-
-
 def main() -> None:
-    _put_off_garbage_collection()
-    sys.meta_path.insert(0, _NoFramesForTheDriver)
     _watch_for_ctrl_c()
     use_utf8()
     status = 0
     try:
-        status = run(expand_wildcards(sys.argv[1:]))
+        status = started_quickly(lambda: run(expand_wildcards(sys.argv[1:])))
         sys.stdout.flush()
     except KeyboardInterrupt:
         status = _INTERRUPTED
