@@ -8,7 +8,6 @@ from collections.abc import Callable
 from types import FunctionType
 
 _START_UP_SECONDS = 1.5
-_OBJECTS_BETWEEN_COLLECTIONS = 10_000
 _STACK_SLOTS = 2**14  # Python doubles a block until the frame fits, so as many again are left for the calls inside
 
 
@@ -29,7 +28,6 @@ def _call(work: Callable[[], int]) -> int:
 def _put_off_garbage_collection() -> None:
     """Imports make many objects and no garbage. Later it must run: the driver leaves each batch in a cycle."""
     gc.disable()
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     timer = threading.Timer(_START_UP_SECONDS, gc.enable)
     timer.daemon = True
     timer.start()
