@@ -17,6 +17,7 @@ from lattice_store.store.drafts import Draft, create_drafts
 from lattice_store.support.errors import LatticeStoreError
 
 BATCH_ROWS = 50_000  # nodes or edges in one transaction
+_EDGE_ROWS = 20_000  # in one statement; with more, the server spends a sixth of its time collecting garbage
 SCORE_PREFIX = "score:"  # before the name of a score, as a property of an arc or a path; an arc without it has 0
 
 Result = TypeVar("Result")
@@ -90,19 +91,21 @@ def _write(
         create_edges = statements.create_annotated_edges
         columns["annotations"] = np.array([row for new in graphs for row in _further_properties(new.graph)])
 
+    rows = min(BATCH_ROWS, _EDGE_ROWS)
+
     def write_edges(first: int) -> None:
-        batch = {name: column[first : first + BATCH_ROWS] for name, column in columns.items()}
+        batch = {name: column[first : first + rows] for name, column in columns.items()}
         ends, places = np.unique([batch["source"], batch["target"]], return_inverse=True)
         batch["source"], batch["target"] = places.reshape(2, -1)
         parameters = {name: column.tolist() for name, column in batch.items()}
         step(create_edges, {**parameters, "words": words, "nodes": [nodes[end] for end in ends.tolist()]})
 
-    firsts = range(0, len(columns["source"]), BATCH_ROWS)
+    firsts = range(0, len(columns["source"]), rows)
     if threads > 1 and len(firsts) >= 2 * threads:
         # Batches that run together lie far apart, so that they seldom lock the same node.
         stride = -(-len(firsts) // threads)
         with ThreadPoolExecutor(threads) as pool:
-            list(pool.map(write_edges, sorted(firsts, key=lambda first: first // BATCH_ROWS % stride)))
+            list(pool.map(write_edges, sorted(firsts, key=lambda first: first // rows % stride)))
     else:
         for first in firsts:
             write_edges(first)
