@@ -101,6 +101,12 @@ def test_srilm_lists_need_no_header_and_may_have_comments(text, score, save):
     assert scores(lattice_in(save(text))) == pytest.approx({"low tide": score})
 
 
+@pytest.mark.parametrize("columns", ["position\tword", "rank\ttext"])
+def test_a_table_with_numbered_lattices_and_decimal_commas_is_not_taken_for_kaldi(columns, save):
+    text = f"lattice\t{columns}\tscore\n7\t1\tlow\t0,75\n7\t1\tslow\t0,25\n"
+    assert scores(lattice_in(save(text))) == pytest.approx({"low": math.log(0.75), "slow": math.log(0.25)})
+
+
 def test_vosk_numbers_may_have_a_decimal_comma(save):
     text = '{"alternatives" : [{"confidence" : 7,250000, "text" : "ratio: 1,5"}], "spk" : [0,050000, -1,500000]}'
     assert scores(lattice_in(save(text))) == {"ratio: 1,5": 7.25}

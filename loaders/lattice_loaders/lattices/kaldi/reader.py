@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from lattice_loaders.lattices import candidates, nbest_table
 from lattice_loaders.lattices.common.arcs import attempt, frame_shift_of
 from lattice_loaders.lattices.common.fst_text import Record, looks_like_fst, records
 from lattice_loaders.lattices.common.symbols import Labels
@@ -23,7 +24,11 @@ _ONE = 0.0, 0.0, 0
 
 
 def matches(file: InputFile) -> bool:
-    return kaldi_binary.matches(file) or (looks_like_fst(file) and _WEIGHT_AT_LINE_END.search(file.sample) is not None)
+    """The rows of a table with numbered lattices and decimal commas look like arcs, but it has a header."""
+    if kaldi_binary.matches(file):
+        return True
+    has_arcs = looks_like_fst(file) and _WEIGHT_AT_LINE_END.search(file.sample) is not None
+    return has_arcs and not (candidates.matches(file) or nbest_table.matches(file))
 
 
 def read(file: InputFile, reading: Reading) -> Iterator[Lattice | Failure]:

@@ -85,10 +85,10 @@ def _sections(file: InputFile, spellings: Spellings) -> Iterator[Section]:
 
 
 def _header_fields(text: str) -> tuple[dict[str, str], str]:
-    """The fields that start a line, by their short names, and the rest of it."""
+    """The fields that start a line, by their short names, and the rest of it with plain spaces."""
     text = re.sub(r"(?<=\d)(?=silpenalty=)", " ", text)  # RASR leaves this space out
     fields, at = {}, 0
     while match := _HEADER_FIELD.match(text, at):
         fields[_SHORT_NAMES.get(match[1], match[1])] = unescape(match[2].encode())
         at = match.end()
-    return fields, text[at:].strip(" \t")
+    return fields, " ".join(text[at:].split())
