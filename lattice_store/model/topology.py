@@ -9,14 +9,6 @@ from lattice_store.support.compiled import Flags, Floats, Ints, Longs, kernel, s
 
 
 @kernel
-def places(count: int) -> Ints:
-    order = np.empty(count, dtype=np.int32)
-    for place in range(count):
-        order[place] = place
-    return order
-
-
-@kernel
 def sort_by_value(order: Ints, values: Floats | Longs) -> None:
     """Sort places by their values, and keep the order of equal ones. A merge sort, quick on what is in order."""
     left, width = np.empty(len(order), dtype=np.int32), 1
@@ -87,7 +79,7 @@ def state_order(source: Ints, target: Ints, seconds: Floats, start: int, final: 
     count, is_timed = len(seconds), True
     for state in range(count):
         is_timed &= not np.isnan(seconds[state])
-    priority = places(count)
+    priority = np.arange(count, dtype=np.int32)
     if is_timed:
         sort_by_value(priority, seconds)
     ahead, behind = _reachable(source, target, count, start), _reachable(target, source, count, final)
@@ -126,7 +118,8 @@ def state_order(source: Ints, target: Ints, seconds: Floats, start: int, final: 
 @sized_kernel
 def arc_order(source: Ints, word: Ints, target: Ints, acoustic: Floats, lm: Floats) -> Ints:
     """The permutation that sorts arcs by these columns, the first one foremost."""
-    order = _sorted_by_number(_sorted_by_number(_sorted_by_number(places(len(source)), target), word), source)
+    order = np.arange(len(source), dtype=np.int32)
+    order = _sorted_by_number(_sorted_by_number(_sorted_by_number(order, target), word), source)
     low = 0
     for high in range(1, len(order) + 1):
         one, other = order[low], order[min(high, len(order) - 1)]

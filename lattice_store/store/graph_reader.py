@@ -46,9 +46,9 @@ class PulledGraph:
                 "give it one of each, or load it again with --replace"
             )
         numbers = self._numbers(lattice_id, "number").astype(np.int64)
-        by_number = np.array(sorted(range(len(numbers)), key=numbers.tolist().__getitem__))
+        by_number = sorted(range(len(numbers)), key=numbers.tolist().__getitem__)
         keys = self.column("key")
-        place_of = {keys[at]: place for place, at in enumerate(by_number.tolist())}.__getitem__
+        place_of = {keys[at]: place for place, at in enumerate(by_number)}.__getitem__
         try:
             source, target = (np.fromiter(map(place_of, self.column(it)), np.int32) for it in ("source", "target"))
         except KeyError:

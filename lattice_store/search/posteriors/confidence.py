@@ -15,7 +15,7 @@ from lattice_store.model.lattice import PAUSE
 from lattice_store.model.path import Hypothesis, Path
 from lattice_store.search.posteriors.forward_backward import Posteriors
 from lattice_store.search.posteriors.timeline import Timeline, mass_by_moment, overlapping_groups, timeline_of
-from lattice_store.support.compiled import Floats, Ints, Longs, kernel, sized_kernel
+from lattice_store.support.compiled import Floats, Ints, Longs, sized_kernel
 from lattice_store.support.frozen import changed
 
 DECIMALS = 9  # of a reported posterior; sums in another order differ in later ones
@@ -54,20 +54,11 @@ def _highest_levels(arcs: tuple[Ints, Ints, Ints, Floats], word_count: int, time
     highest = np.zeros(len(spans))
     for span in range(len(spans)):
         offset = spans[span, 0] * stride
-        low = offset + timeline.moment_of_number[_count_below(timeline.numbers, spans[span, 1])]
-        high = offset + timeline.moment_of_number[_count_below(timeline.numbers, spans[span, 2])]
-        for at in range(max(0, _count_below(moments, low + 1) - 1), _count_below(moments, high)):
+        low = offset + timeline.moment_of_number[np.searchsorted(timeline.numbers, spans[span, 1])]
+        high = offset + timeline.moment_of_number[np.searchsorted(timeline.numbers, spans[span, 2])]
+        for at in range(max(0, np.searchsorted(moments, low + 1) - 1), np.searchsorted(moments, high)):
             highest[span] = max(highest[span], level[at])
     return highest
-
-
-@kernel
-def _count_below(rising: Longs, value: int) -> int:
-    low, high = 0, len(rising)
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if rising[middle] < value else (low, middle)
-    return low
 
 
 def word_hypotheses(posteriors: Posteriors, least_posterior: float) -> list[Hypothesis]:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lattice_store.model.lattice import PAUSE, Lattice
-from lattice_store.model.topology import places, sort_by_value
+from lattice_store.model.topology import sort_by_value
 from lattice_store.support.compiled import Floats, Ints, Longs, kernel, sized_kernel
 
 _SHORTEST_WORD_SECONDS = 1e-6
@@ -52,7 +52,7 @@ def _timeline(source: Ints, target: Ints, word: Ints, state_number: Longs, time_
 @kernel
 def ranks(values: Longs | Floats) -> tuple[Longs, int]:
     """Each value's place among the distinct ones, and how many those are."""
-    order, rank, count = places(len(values)), np.empty(len(values), np.int64), 0
+    order, rank, count = np.arange(len(values), dtype=np.int32), np.empty(len(values), np.int64), 0
     sort_by_value(order, values)
     for at in range(len(order)):
         count += at == 0 or values[order[at]] != values[order[at - 1]]

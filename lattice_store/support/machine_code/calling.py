@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from lattice_store.support.machine_code import keeping
-from lattice_store.support.machine_code.kinds import Kind, Source, describe, kind_of
+from lattice_store.support.machine_code.kinds import Kind, Source, describe, is_array, kind_of
 
 _ENTRY = ctypes.PYFUNCTYPE(ctypes.py_object, ctypes.py_object)
 _loading = threading.Lock()
@@ -56,11 +56,11 @@ class Kernel(Source):
 
 def _rebuilt(kind: Kind, value: Any) -> Any:
     """An array comes as its bytes and its shape, and a named tuple as a plain one."""
-    if type(kind) is not tuple:
-        return None if kind is None else value
-    if type(kind[0]) is type:
+    if is_array(kind):
+        return np.ndarray(value[1], kind[0], value[0])
+    if isinstance(kind, tuple):
         return tuple.__new__(kind[0], map(_rebuilt, kind[1:], value))
-    return np.ndarray(value[1], kind[0], value[0])
+    return None if kind is None else value
 
 
 @cache

@@ -27,11 +27,9 @@ _NO_ROWS = Rows(np.empty((column.WORD, 0)), np.empty((2, 0), np.int32), np.empty
 def lattice_of(
     lattice_id: str, section: Section, sublattices: Mapping[str, Section], spellings: Spellings, reading: Reading
 ) -> Lattice:
-    is_sphinx = "sphinx" in (section.producer or "")
-
     def text_of(number: int) -> str:
         text = unescape(spellings[number])
-        return without_pronunciation(text) if is_sphinx else text
+        return without_pronunciation(text) if "sphinx" in (section.producer or "") else text
 
     def sublattice(number: int) -> Part:
         if (name := text_of(number)) not in sublattices:
@@ -42,16 +40,13 @@ def lattice_of(
         part, scales = _part_of(section, text_of)
         part = flatten(part, sublattice)
     links = part.links
-    is_used = np.zeros(spellings.count + 1, dtype=np.bool_)  # PAUSE indexes the last
-    is_used[links.word] = True
-    used, place = is_used[:-1].nonzero()[0], np.empty(len(is_used), dtype=np.int32)
-    place[used], place[PAUSE] = np.arange(len(used)), PAUSE
+    used, word = np.unique(links.word, return_inverse=True)
     return build_lattice(
         lattice_id,
         source=links.source,
         target=links.target,
-        words=[word_of(text_of(number), reading) for number in used.tolist()],
-        word=place[links.word],
+        words=[None if number == PAUSE else word_of(text_of(number), reading) for number in used.tolist()],
+        word=word,
         acoustic=links.acoustic,
         lm=links.lm,
         time_seconds=part.time_seconds,
