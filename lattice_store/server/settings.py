@@ -6,7 +6,8 @@ import os
 import re
 import socket
 import sys
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 
 import psutil
 
@@ -36,9 +37,13 @@ _FIXED_SETTINGS = {
 }
 
 
-def free_ports(preferred: Ports | None) -> Ports:
-    """The preferred ports where they are free, else ones that the system picks."""
-    claimed = {port for server in all_servers() for port in server.ports}  # a starting server binds only at the end
+@contextmanager
+def reserved_ports(preferred: Ports | None) -> Iterator[Ports]:
+    """The preferred ports where they are free, else ones that the system picks, held until the block ends.
+
+    Launch the server inside the block. Neo4j binds only at the end of its start, and until then its command line
+    tells other homes that the ports are taken.
+    """
     with ExitStack() as held:
 
         def reserve(port: int) -> int:
@@ -47,14 +52,14 @@ def free_ports(preferred: Ports | None) -> Ports:
                     if port and sys.platform != "linux":
                         _check_no_listener_on_all_addresses(port)
                     found: int = held.enter_context(socket.create_server(("127.0.0.1", port))).getsockname()[1]
-                    if found not in claimed:
+                    if not any(found in server.ports for server in all_servers()):
                         return found
                 except OSError:
                     if port == 0:
                         raise
                 port = 0
 
-        return Ports(*map(reserve, preferred or (0, 0)))
+        yield Ports(*map(reserve, preferred or (0, 0)))
 
 
 def _check_no_listener_on_all_addresses(port: int) -> None:

@@ -17,14 +17,14 @@ from lattice_store.server.jars import neo4j_jars
 from lattice_store.server.java import java_command
 from lattice_store.server.layout import Layout, write_private
 from lattice_store.server.process import Ports, ServerProcess, launch
-from lattice_store.server.settings import USUAL_PORTS, free_ports, jvm_options, write_configuration
+from lattice_store.server.settings import USUAL_PORTS, jvm_options, reserved_ports, write_configuration
 from lattice_store.server.transaction_log import mend_logs
 from lattice_store.support.errors import ServerError
 from lattice_store.support.folders import move
 from lattice_store.support.reporting import log, progress
 
 _START_SECONDS = 600  # recovery after a crash replays the transaction log
-_PORT_ATTEMPTS = 3
+_PORT_RETRIES = 2  # another program may take a port before Neo4j binds it
 
 
 def prepare_data(layout: Layout) -> None:
@@ -38,18 +38,16 @@ def start_process(layout: Layout, last_ports: Ports | None) -> ServerProcess:
     options = jvm_options()
     java = java_command(layout.root / "java-options", _class_path(layout))
     log.info("Starting Neo4j in %s; it runs until: lattice-store server stop", layout.root)
-    ports = free_ports(last_ports or USUAL_PORTS)
-    write_configuration(layout, ports)
-    _ensure_password(layout)
     mend_logs(layout)
-    for _ in range(_PORT_ATTEMPTS):
-        server = launch([*java, *options], layout.root, layout.conf, ports, layout.log)
+    for preferred in (last_ports or USUAL_PORTS, *[None] * _PORT_RETRIES):
+        with reserved_ports(preferred) as ports:
+            write_configuration(layout, ports)
+            _ensure_password(layout)
+            server = launch([*java, *options], layout.root, layout.conf, ports, layout.log)
         if await_start(layout, server):
             return server
         if b"already in use" not in layout.log.read_bytes():
             break
-        ports = free_ports(None)
-        write_configuration(layout, ports)
     raise _failure(layout, "Neo4j did not start", layout.log)
 
 

@@ -17,7 +17,7 @@ from lattice_store.server.java import argument_file, find_java
 from lattice_store.server.layout import Layout
 from lattice_store.server.local import LocalServer
 from lattice_store.server.process import Ports
-from lattice_store.server.settings import free_ports, heap_megabytes
+from lattice_store.server.settings import heap_megabytes, reserved_ports
 from lattice_store.support import folders
 from lattice_store.support.errors import ServerError
 
@@ -48,11 +48,13 @@ def test_a_stale_pid_gets_no_other_process_killed(tmp_path):
 
 
 def test_only_a_taken_port_is_changed():
-    free = free_ports(None)
-    with socket.create_server(("127.0.0.1", 0)) as taken:
-        ports = free_ports(Ports(taken.getsockname()[1], free.http))
-        assert ports.bolt not in (0, taken.getsockname()[1])
-        assert ports.http == free.http
+    with socket.create_server(("127.0.0.1", 0)) as other_program:
+        taken = other_program.getsockname()[1]
+        with reserved_ports(None) as free:
+            pass
+        with reserved_ports(Ports(taken, free.http)) as ports:
+            assert ports.bolt not in (0, taken)
+            assert ports.http == free.http
 
 
 def test_a_failed_start_says_why_and_names_the_log(cli, monkeypatch, tmp_path):

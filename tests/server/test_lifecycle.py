@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 import stat
 import subprocess
@@ -16,7 +17,8 @@ import pytest
 
 from helpers.waiting import wait_until
 from lattice_store.server.local import LocalServer
-from lattice_store.server.process import all_servers
+from lattice_store.server.process import Ports, all_servers
+from lattice_store.server.settings import reserved_ports
 from lattice_store.store.database import Database
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
@@ -37,6 +39,16 @@ def start_command(local, **variables):
 def crash(local):
     psutil.Process(local.status().pid).kill()
     wait_until(lambda: not local.status().running)
+
+
+def configured_ports(local):
+    settings = (local.layout.conf / "neo4j.conf").read_text()
+    return Ports(*map(int, re.findall(r"\.listen_address=127.0.0.1:(\d+)", settings)))
+
+
+def is_kept_from_other_homes(ports):
+    with reserved_ports(ports) as given:
+        return not set(given) & set(ports)
 
 
 def run_cypher(local, text):
@@ -132,7 +144,11 @@ def test_ctrl_c_spares_the_server_and_a_lost_password_is_replaced(local):
     assert local.stop()
     local.layout.password.unlink()
     with start_command(local) as command:
+        wait_until(lambda: local.layout.password.exists() or command.poll() is not None)
+        ports = configured_ports(local)
+        assert is_kept_from_other_homes(ports)  # Neo4j is being told the password, and is not yet launched
         wait_until(lambda: local.status().running or command.poll() is not None)
+        assert is_kept_from_other_homes(ports)  # it is launched, and has not yet bound them
         pid = local.status().pid
         os.killpg(command.pid, signal.SIGINT)
         assert "Traceback" not in command.communicate(timeout=60)[1]
