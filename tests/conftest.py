@@ -70,12 +70,15 @@ def shared():
 
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
-    """One real Neo4j for each test process. With LATTICE_STORE_TEST_HOME set, it lives there and is left running."""
+    """One real Neo4j for each test process. With LATTICE_STORE_TEST_HOME set, it lives there and is left running.
+
+    A restart may change its ports, so take its address from `start()` or from `database`.
+    """
     kept = os.environ.get("LATTICE_STORE_TEST_HOME")
     home = Path(kept, os.environ.get("PYTEST_XDIST_WORKER", "")) if kept else tmp_path_factory.mktemp("home")
     local = LocalServer(home)
     try:
-        yield home, local.start()
+        yield local
     finally:
         if not kept:
             local.stop()
@@ -84,9 +87,8 @@ def server(tmp_path_factory):
 @pytest.fixture
 def database(server, monkeypatch):
     """The shared server, emptied. Commands and `Store()` reach it, in this process and in its children."""
-    home, _ = server
-    connection = LocalServer(home).start()  # a test may have killed it
-    monkeypatch.setenv("LATTICE_STORE_HOME", str(home))
+    connection = server.start()  # a test may have killed it
+    monkeypatch.setenv("LATTICE_STORE_HOME", str(server.layout.root.parent))
     with neo4j.GraphDatabase.driver(connection.uri, auth=(connection.username, connection.password)) as driver:
         for batch in "MATCH ()-[it]->() CALL (it) { DELETE it }", "MATCH (it) CALL (it) { DETACH DELETE it }":
             with driver.session() as session:

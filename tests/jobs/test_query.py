@@ -114,11 +114,12 @@ def test_delete_asks_first(cli, loaded, census, monkeypatch):
         assert census().get("Corpus", 0) == corpora
 
 
-def test_a_wrong_password_and_a_server_that_is_down_get_one_line(cli, server, monkeypatch):
+def test_a_wrong_password_and_a_server_that_is_down_get_one_line(cli, database, monkeypatch):
+    usual = database.connection
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
-        down = replace(server[1], uri=f"bolt://127.0.0.1:{unused.getsockname()[1]}")
-        for connection, message in (replace(server[1], password="wrong"), "refused the password"), (down, "not answer"):
+        down = replace(usual, uri=f"bolt://127.0.0.1:{unused.getsockname()[1]}")
+        for connection, message in (replace(usual, password="wrong"), "refused the password"), (down, "not answer"):
             monkeypatch.setenv("NEO4J_URI", connection.uri)
             monkeypatch.setenv("NEO4J_PASSWORD", connection.password)
             [line] = cli("list", status=1).err.splitlines()

@@ -23,7 +23,7 @@ def error_at(cli, monkeypatch):
 
 
 @pytest.fixture
-def tls_port(server, tmp_path):
+def tls_port(database, tmp_path):
     """The real Neo4j behind TLS, with a certificate of its own making in `tmp_path/certificate.pem`."""
     key, certificate = tmp_path / "key.pem", tmp_path / "certificate.pem"
     make = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1"
@@ -36,7 +36,7 @@ def tls_port(server, tmp_path):
             with (
                 suppress(OSError),
                 context.wrap_socket(self.request, server_side=True) as client,
-                socket.create_connection(("127.0.0.1", urlsplit(server[1].uri).port)) as neo4j,
+                socket.create_connection(("127.0.0.1", urlsplit(database.connection.uri).port)) as neo4j,
             ):
                 while True:
                     source = client if client.pending() else select.select([client, neo4j], [], [])[0][0]

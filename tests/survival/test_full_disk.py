@@ -32,16 +32,12 @@ def mounted(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def server(mounted):
-    local = LocalServer(mounted.folder / "home")
+    server = LocalServer(mounted.folder / "home")
     try:
-        yield mounted.folder / "home", local.start()
+        server.start()
+        yield server
     finally:
-        local.stop()
-
-
-@pytest.fixture
-def local(server):
-    return LocalServer(server[0])
+        server.stop()
 
 
 @pytest.fixture
@@ -83,25 +79,25 @@ def write_until_it_fails(stage, disk, left_bytes):
     pytest.fail("the disk did not stop the writes")
 
 
-def contents_after_restart(stage, local):
-    stage.reconnect(local.start())
+def contents_after_restart(stage, server):
+    stage.reconnect(server.start())
     stage.cypher("MATCH (it:Junk) DELETE it")
     return stage.contents()
 
 
-def newest_log(local):
-    logs = (local.layout.data / "transactions/neo4j").glob("neostore.transaction.db.*")
+def newest_log(server):
+    logs = (server.layout.data / "transactions/neo4j").glob("neostore.transaction.db.*")
     return max(logs, key=lambda path: int(path.suffix[1:]))
 
 
 @pytest.fixture
-def no_spare_log(local, disk, stage, monkeypatch):
+def no_spare_log(server, disk, stage, monkeypatch):
     """As on macOS and Windows, where Neo4j takes no room ahead for its log, so that the very next write fails."""
     monkeypatch.setitem(settings._FIXED_SETTINGS, "db.tx_log.preallocate", "false")
-    if newest_log(local).stat().st_size == disk_module.LOG_FILE_BYTES:
+    if newest_log(server).stat().st_size == disk_module.LOG_FILE_BYTES:
         write_until_it_fails(stage, disk, 4 << 20)
         disk.free()
-        contents_after_restart(stage, local)
+        contents_after_restart(stage, server)
 
 
 @pytest.fixture
@@ -143,19 +139,19 @@ def test_no_store_is_begun_where_it_cannot_fit(disk, cli, monkeypatch):
     ],
 )
 def test_a_job_stops_while_room_is_left_and_finishes_with_what_it_asks_for(
-    stage, expected, cli, local, disk, fill_at, job, statement, skip
+    stage, expected, cli, server, disk, fill_at, job, statement, skip
 ):
-    pid, left_bytes = local.status().pid, 10**6
+    pid, left_bytes = server.status().pid, 10**6
     fill_at(statement, skip, left_bytes)
     message = cli(*stage.commands[job], "--jobs", 1, status=1).err.splitlines()[-1]
-    assert f"the disk of {local.layout.root.parent} is too full" in message
+    assert f"the disk of {server.layout.root.parent} is too full" in message
     assert cli.rows("list", "lm") != []
     assert expected().things <= stage.contents().things < expected(job).things
     disk.free()
     disk.fill(left_bytes + needed_bytes(message) + 4 * 10**6)  # a checkpoint may come between
     cli(*stage.commands[job])
     assert stage.contents() == expected(job)
-    assert local.status().pid == pid
+    assert server.status().pid == pid
 
 
 def test_a_model_that_plainly_cannot_fit_is_refused_before_its_first_batch(stage, cli, disk, monkeypatch):
@@ -175,41 +171,41 @@ def test_cypher_that_writes_is_guarded_too(stage, cli, disk):
 
 
 def test_a_server_that_turned_read_only_is_read_until_there_is_room_and_then_restarted(
-    stage, expected, cli, local, disk
+    stage, expected, cli, server, disk
 ):
-    pid = local.status().pid
+    pid = server.status().pid
     assert write_until_it_fails(stage, disk, 4 << 20) == "read-only"
     assert "is too full" in cli(*stage.commands["load"], status=1).err
     assert cli.rows("list", "lm") != []
-    assert local.status().pid == pid
+    assert server.status().pid == pid
     disk.free()
     cli(*stage.commands["load"])
-    assert contents_after_restart(stage, local) == expected("load")
+    assert contents_after_restart(stage, server) == expected("load")
 
 
-def test_the_command_that_meets_a_panic_kills_the_server(stage, expected, cli, local, disk, fail_halfway):
+def test_the_command_that_meets_a_panic_kills_the_server(stage, expected, cli, server, disk, fail_halfway):
     fail_halfway("load")
     assert "is too full" in cli(*stage.commands["load"], status=1).err
-    assert not local.status().running
+    assert not server.status().running
     assert "is too full for Neo4j to start" in cli("list", status=1).err
     disk.free()
     cli(*stage.commands["load"])
-    assert contents_after_restart(stage, local) == expected("load")
+    assert contents_after_restart(stage, server) == expected("load")
 
 
-def test_stop_adds_nothing_to_the_log_of_a_panicked_server(stage, expected, cli, local, disk, fail_halfway):
+def test_stop_adds_nothing_to_the_log_of_a_panicked_server(stage, expected, cli, server, disk, fail_halfway):
     fail_halfway("decode", client_lives=False)
     cli(*stage.commands["decode"], status=1)
     assert health_of(stage.database.connection) == "panicked"
     disk.free()
-    torn = newest_log(local).read_bytes()
+    torn = newest_log(server).read_bytes()
     cli("server", "stop")
-    assert newest_log(local).read_bytes() == torn
+    assert newest_log(server).read_bytes() == torn
     cli(*stage.commands["decode"])
-    assert contents_after_restart(stage, local) == expected("decode")
+    assert contents_after_restart(stage, server) == expected("decode")
 
 
-def test_the_next_call_of_a_store_restarts_a_panicked_server(stage, expected, local, disk, fail_halfway):
+def test_the_next_call_of_a_store_restarts_a_panicked_server(stage, expected, server, disk, fail_halfway):
     fail_halfway("load-lm", client_lives=False)
     with Store() as store:
         with pytest.raises(LatticeStoreError, match="is too full"):
@@ -217,22 +213,22 @@ def test_the_next_call_of_a_store_restarts_a_panicked_server(stage, expected, lo
         assert health_of(stage.database.connection) == "panicked"
         disk.free()
         store.load_lm(stage.commands["load-lm"][1], "new")
-    assert contents_after_restart(stage, local) == expected("load-lm")
+    assert contents_after_restart(stage, server) == expected("load-lm")
 
 
-def test_a_panicked_server_that_the_system_shut_down_is_mended(stage, expected, cli, local, disk, no_spare_log):
+def test_a_panicked_server_that_the_system_shut_down_is_mended(stage, expected, cli, server, disk, no_spare_log):
     assert write_until_it_fails(stage, disk, 200 << 10) == "panicked"
     disk.free()
-    torn_bytes = newest_log(local).stat().st_size
-    psutil.Process(local.status().pid).terminate()
-    wait_until(lambda: not local.status().running)
-    copied_bytes = newest_log(local).stat().st_size - torn_bytes
+    torn_bytes = newest_log(server).stat().st_size
+    psutil.Process(server.status().pid).terminate()
+    wait_until(lambda: not server.status().running)
+    copied_bytes = newest_log(server).stat().st_size - torn_bytes
     assert f"left {copied_bytes} bytes twice" in cli("server", "start").err
-    assert contents_after_restart(stage, local) == expected()
+    assert contents_after_restart(stage, server) == expected()
 
 
-def test_stop_needs_no_room(stage, cli, local, disk, monkeypatch):
+def test_stop_needs_no_room(stage, cli, server, disk, monkeypatch):
     monkeypatch.setattr(psutil.Process, "terminate", lambda self: pytest.fail("it has no room for a checkpoint"))
     disk.fill()
     cli("server", "stop")
-    assert not local.status().running
+    assert not server.status().running

@@ -17,20 +17,20 @@ from survival.stage import JOBS
 
 
 def test_a_crash_and_a_restore_lose_nothing(stage, expected, server, cli, tmp_path, monkeypatch):
-    local, dump, cut = LocalServer(server[0]), tmp_path / "store.dump", tmp_path / "cut.dump"
+    dump, cut = tmp_path / "store.dump", tmp_path / "cut.dump"
     clients = stage.hold_halfway(*JOBS)
     committed, password = stage.contents(), stage.database.connection.password
-    psutil.Process(local.status().pid).kill()
+    psutil.Process(server.status().pid).kill()
     for client in clients:
         [message] = client.communicate(timeout=300)[1].splitlines()
         assert "does not answer" in message
         assert client.returncode == 1
     stage.open_gates()
-    wait_until(lambda: not local.status().running)
+    wait_until(lambda: not server.status().running)
 
     def finish(first):
         """The first job to run takes up its own draft, and clears the others away."""
-        stage.reconnect(local.start())
+        stage.reconnect(server.start())
         assert stage.contents() == committed
         assert expected().things < committed.things < expected(*JOBS).things
         assert "taking up" in cli(*stage.commands[first]).err
@@ -42,7 +42,7 @@ def test_a_crash_and_a_restore_lose_nothing(stage, expected, server, cli, tmp_pa
     with monkeypatch.context() as windows:  # where every stop is a kill
         windows.setattr(process, "CAN_SHUT_DOWN", False)
         cli("server", "backup", dump)
-    assert not local.status().running
+    assert not server.status().running
     finish(first="decode")
 
     assert "--replace" in cli("server", "restore", dump, status=1).err
@@ -52,13 +52,13 @@ def test_a_crash_and_a_restore_lose_nothing(stage, expected, server, cli, tmp_pa
 
     cli("server", "restore", dump, "--replace")
     finish(first="load-lm")
-    assert local.start().password == password
-    assert [path.name for path in local.layout.root.glob("data*")] == ["data"]
+    assert server.start().password == password
+    assert [path.name for path in server.layout.root.glob("data*")] == ["data"]
 
 
 def test_a_worker_refuses_a_restored_copy(stage, server, tmp_path, monkeypatch):
-    local, copy = LocalServer(server[0]), LocalServer(tmp_path / "copy")
-    local.backup(tmp_path / "store.dump")
+    copy = LocalServer(tmp_path / "copy")
+    server.backup(tmp_path / "store.dump")
     stage.callback(copy.stop)
     connection = copy.restore(tmp_path / "store.dump")
     with Workspace() as client, closing(Database(connection)) as copied:
