@@ -34,6 +34,12 @@ def sized_kernel(function: Function) -> Function:
     return cast(Function, Kernel(function, least_parallel_size=_LEAST_PARALLEL_SIZE))
 
 
+def bounded_kernel(least_parallel_size: int) -> Callable[[Function], Function]:
+    """A sized kernel that can run long on a small input. Its first argument is the room at which it gives up: tables,
+    or a number of rows. Ctrl-C waits for a kernel that keeps the GIL, so a larger room must release it."""
+    return lambda function: cast(Function, Kernel(function, least_parallel_size))
+
+
 def inner(function: Function) -> Function:
     """For a function that only kernels call. It is inlined."""
     return cast(Function, Source(function))

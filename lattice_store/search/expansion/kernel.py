@@ -7,7 +7,7 @@ import numpy as np
 from lattice_store.model.lattice import PAUSE
 from lattice_store.model.scales import TICKS_PER_NAT
 from lattice_store.search.expansion.history_kernel import Histories, first_history, has_room, step
-from lattice_store.support.compiled import Floats, Ints, Longs, inner, sized_kernel
+from lattice_store.support.compiled import Floats, Ints, Longs, bounded_kernel, inner
 
 # Indexes into `Tables.used`. A pass that runs out of room in one table returns its index.
 NODES, EDGES, LABELS, HISTORIES, STATES = range(5)
@@ -46,8 +46,8 @@ def reach(tables: Tables, latest_node: Ints, first: int, nodes: int, history: in
     return int(node)
 
 
-@sized_kernel
-def annotate(arcs: Arcs, histories: Histories, tables: Tables, lm_scale: float, beam_ticks: float) -> int:
+@bounded_kernel(least_parallel_size=200_000)  # the first tables of about 900 arcs
+def annotate(tables: Tables, arcs: Arcs, histories: Histories, lm_scale: float, beam_ticks: float) -> int:
     """Fill `tables`, one state at a time. Its arc labels are already set.
 
     Unsigned indexes save the test for a negative one.

@@ -81,7 +81,7 @@ def fill_tables(lattice: Lattice, scoring: Scoring, model: LanguageModel) -> tup
     while True:
         histories = empty_histories(lattice, model, scoring.full_history, room.rows[HISTORIES])
         tables = empty_tables(lattice, scoring, room.rows)
-        full = annotate(arcs, histories, tables, scoring.scales.lm_scale, beam_ticks)
+        full = annotate(tables, arcs, histories, scoring.scales.lm_scale, beam_ticks)
         if full == DONE:
             return histories, tables
         room.grow(full, tables.used, histories)

@@ -40,9 +40,9 @@ def best_arcs(lattice: Lattice, scoring: Scoring, model: LanguageModel) -> BestA
             end=np.empty(lattice.arc_count, dtype=np.int32),
             used=np.zeros(STATES + 1, dtype=np.int64),
         )
-        full = search_forward(arcs, arc_ticks, histories, margins, junctions, lm_scale)
+        full = search_forward(junctions, arcs, arc_ticks, histories, margins, lm_scale)
         if full == DONE:
-            full, is_best, state_lm = mark_best_arcs(arcs, arc_ticks, histories, margins, junctions, lm_scale)
+            full, is_best, state_lm = mark_best_arcs(junctions, arcs, arc_ticks, histories, margins, lm_scale)
         if full == DONE:
             [best] = is_best.nonzero()
             ticks = junctions.forward_ticks.item(junctions.used[NODES] - 1)

@@ -18,9 +18,10 @@ from lattice_store.model.scales import TICKS_PER_NAT
 from lattice_store.search.expansion.history_kernel import Histories, first_history, has_room, step
 from lattice_store.search.expansion.kernel import DONE, HISTORIES, NODES, STATES, Arcs
 from lattice_store.search.paths.margins import Margins, falls_short, set_margins, word_bounds
-from lattice_store.support.compiled import Flags, Floats, Ints, Longs, inner, sized_kernel
+from lattice_store.support.compiled import Flags, Floats, Ints, Longs, bounded_kernel, inner
 
 Indexes = NDArray[np.uint32]
+_LEAST_PARALLEL_SIZE = 9000  # of the first junctions for about 900 arcs
 
 
 class Junctions(NamedTuple):
@@ -122,9 +123,9 @@ def _drop_trailing(junctions: Junctions, margins: Margins, group: int, end: int)
     return kept
 
 
-@sized_kernel
+@bounded_kernel(_LEAST_PARALLEL_SIZE)
 def search_forward(
-    arcs: Arcs, arc_ticks: Floats, histories: Histories, margins: Margins, junctions: Junctions, lm_scale: float
+    junctions: Junctions, arcs: Arcs, arc_ticks: Floats, histories: Histories, margins: Margins, lm_scale: float
 ) -> int:
     """Fill `junctions`, or say which table is too small. The last one is the end of the best path."""
     first, end, used = junctions.first, junctions.end, junctions.used
@@ -186,9 +187,9 @@ def search_forward(
     return DONE
 
 
-@sized_kernel
+@bounded_kernel(_LEAST_PARALLEL_SIZE)
 def mark_best_arcs(
-    arcs: Arcs, arc_ticks: Floats, histories: Histories, margins: Margins, junctions: Junctions, lm_scale: float
+    junctions: Junctions, arcs: Arcs, arc_ticks: Floats, histories: Histories, margins: Margins, lm_scale: float
 ) -> tuple[int, Flags, Floats]:
     """DONE or HISTORIES; at least the arcs on any path with the best score; and, if those are one path, its LM score as
     it leaves each state."""

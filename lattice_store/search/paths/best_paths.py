@@ -116,7 +116,7 @@ def rank(expansion: Expansion, count: int) -> Ranking:
     most = min(scoring.max_memory_mb * 10**6 // BYTES_PER_ENTRY, 2**31 - 1)
     room = 4 * lattice.state_count + 2048 * count
     while True:
-        ranking = rank_paths(expansion.network, expansion.backward_ticks, keys, count, min(room, most))
+        ranking = rank_paths(min(room, most), expansion.network, expansion.backward_ticks, keys, count)
         if len(ranking.regret_ticks):
             return ranking
         if room >= most:

@@ -14,7 +14,7 @@ import numpy as np
 
 from lattice_store.model.lattice import PAUSE
 from lattice_store.search.expansion.network import Network
-from lattice_store.support.compiled import Floats, Ints, Longs, inner, kernel, sized_kernel
+from lattice_store.support.compiled import Floats, Ints, Longs, bounded_kernel, inner, kernel
 
 NODE, PREFIX, LABEL, PREVIOUS = range(4)  # columns of an entry
 WORD, PARENT, LENGTH, FIRST_CHILD, SIBLING, JUMP = range(6)  # columns of a prefix
@@ -104,8 +104,8 @@ def _trace_back(entries: Ints, regret: Floats, ends: Ints) -> Ranking:
     return Ranking(regrets, first_label, labels)
 
 
-@sized_kernel
-def rank_paths(network: Network, backward: Floats, keys: ArcKeys, count: int, room: int) -> Ranking:
+@bounded_kernel(least_parallel_size=10_000)
+def rank_paths(room: int, network: Network, backward: Floats, keys: ArcKeys, count: int) -> Ranking:
     """Up to `count` paths, best first; none if `room` entries were too few."""
     first_edge, edge_target, edge_label, label_ticks = network
     entries, regret, heap = np.empty((room, 4), np.int32), np.empty(room), np.empty(room, np.int32)

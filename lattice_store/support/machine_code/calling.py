@@ -21,7 +21,7 @@ _loading = threading.Lock()
 
 class Kernel(Source):
     def __init__(self, function: Callable[..., Any], least_parallel_size: int = 0) -> None:
-        """It releases the GIL if the arrays of its first argument have at least so many elements."""
+        """It releases the GIL if its first argument is at least this number, or its arrays have so many elements."""
         super().__init__(function)
         self._least_parallel_size = least_parallel_size
         self._loaded: dict[Kind, tuple[Callable[[Any], Any], Kind]] = {}

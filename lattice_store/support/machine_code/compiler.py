@@ -63,7 +63,8 @@ def compile_kernel(source: Source, kind: Kind, name: str, machine: Any, least_pa
         lines = _to_python(result_kinds[-1], "result", "made")
         return _defined("to_python", "\n    ".join(["def to_python(result):", *lines, "return made"]), scope)
 
-    arguments, size = _from_python(kind, "given", scope), _size(kind[1], "arguments[0]")
+    arguments = _from_python(kind, "given", scope)
+    size = "arguments[0]" if kind[1] is int else _size(kind[1], "arguments[0]")
     text = _ENTRY.format(arguments=arguments, size=size, least_parallel_size=least_parallel_size)
     entry = _defined("entry", text, scope)
     compiled = numba.cfunc(_OBJECT(_OBJECT))(entry)
