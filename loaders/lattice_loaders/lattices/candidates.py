@@ -16,7 +16,7 @@ from lattice_store.model.lattice import Lattice
 from lattice_store.options.reading import Reading
 from lattice_store.support.errors import Failure, InputError, file_error
 
-COLUMNS = Columns([["position"], ["word"], ["score"], LATTICE_COLUMN], required=3)
+COLUMNS = Columns([["position"], ["word"], ["score"], LATTICE_COLUMN], required=3, words_at=1)
 
 _Slot = tuple[list[list[str]], "array[float]"]  # the words and the natural log score of each candidate
 

@@ -13,7 +13,7 @@ from lattice_store.model.lattice import Lattice
 from lattice_store.options.reading import Reading
 from lattice_store.support.errors import Failure
 
-COLUMNS = Columns([["text"], ["score"], LATTICE_COLUMN], required=2)
+COLUMNS = Columns([["text"], ["score"], LATTICE_COLUMN], required=2, words_at=0)
 
 
 def matches(file: InputFile) -> bool:

@@ -30,6 +30,7 @@ class Columns:
 
     names: Sequence[Sequence[str]]
     required: int  # how many of the first columns a table must have
+    words_at: int | None = None  # a column whose cells may be empty, but hardly all
 
     def positions(self, header: Sequence[object]) -> list[int | None] | None:
         """Where each column is, or None if this is not such a header."""
@@ -118,6 +119,9 @@ def table_of(
 
     filled = filled_rows()
     first_rows = list(islice(filled, 1000))
+    if first_rows and (at := columns.words_at) is not None and not any(cells[at] for _, cells in first_rows):
+        problem = f"the column {present[columns.names[at][0]]} is empty down to this line"
+        log.warning("%s:%d: %s; if the words are in another, give that one its name.", name, first_rows[-1][0], problem)
     return Table(name, stem, present, chain(first_rows, filled), first_rows)
 
 

@@ -16,7 +16,7 @@ from lattice_loaders.transcripts.reading import reader_of, transcript_format
 from lattice_store.model.reference_text import ReferenceSegment, ReferenceText, Style
 from lattice_store.support.errors import file_error
 
-COLUMNS = Columns([LATTICE_COLUMN, ["text", "reference", "transcript"]], required=2)
+COLUMNS = Columns([LATTICE_COLUMN, ["text", "reference", "transcript"]], required=2, words_at=1)
 _MARKS = {"<s>", "</s>"}
 _STYLES: dict[str, Style] = {"text": "text", "trn": "text", "prose": "text", "ctm": "ctm", "stm": "stm"}
 

@@ -99,3 +99,18 @@ def test_references(text, save):
 def test_bad_references(text, message, save):
     with pytest.raises(InputError, match=message):
         read_references(save(text))
+
+
+@pytest.mark.parametrize(
+    ("rows", "column", "read"),
+    [
+        ("position,word,score,token\n1,,1,a\n2,{},1,b\n", "word", lattice_in),
+        ("score,text,hypothesis\n-1,,a\n-2,{},b\n", "text", lattice_in),
+        ("id,Transcript,sentence\none,,a\ntwo,{},b\n", "transcript", read_references),
+    ],
+)
+def test_a_column_of_words_that_is_empty_throughout_is_named(save, caplog, rows, column, read):
+    read(save(rows.format("b"), "table.csv"))
+    assert "is empty" not in caplog.text
+    read(save(rows.format(""), "table.csv"))
+    assert f"table.csv:3: the column {column} is empty" in caplog.text
