@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
 
-from lattice_loaders.models.language_models import read_language_model
 from lattice_loaders.models.listed_ngrams import warn_of_missing_marks
 from lattice_store.model.language_model import LanguageModel
 from lattice_store.running.workspace import Workspace
@@ -81,7 +80,13 @@ def read_model_file(path: Path, encoding: str | None = None, fallback: str | Non
 def _read(path: Path, encoding: str | None, fallback: str | None) -> LanguageModel:
     if (file := _file_of(path)) != path:
         path, encoding, fallback = file, None, None
-    return model_of_file(path, lambda: read_language_model(path, encoding, fallback), encoding, fallback)
+
+    def read() -> LanguageModel:
+        from lattice_loaders.models.language_models import read_language_model  # a cached model needs no reader
+
+        return read_language_model(path, encoding, fallback)
+
+    return model_of_file(path, read, encoding, fallback)
 
 
 def find_language_model(workspace: Workspace, model: str, encoding: str | None = None) -> ModelRef:
