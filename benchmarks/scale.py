@@ -124,10 +124,10 @@ def find(speech, folder):
 
 
 def model(speech, folder):
-    """The main job with the whole model in the store."""
+    """The main job with the whole model in the store, on the lattices as they are and compacted."""
     with (speech / "expected" / "nbest.tsv").open(encoding="utf-8") as file:
         expected = [line.rstrip("\n").split("\t")[3] for line in file][1:]
-    scoring = "--corpus", "speech", "--lm", "english", *SCALE_FLAGS
+    scoring = "--lm", "english", *SCALE_FLAGS
     with own_server() as (server, _, home):
         print_header("Command", "N-grams or arcs", "Seconds", "µs for each", "Client's peak MB")
         empty = flushed_bytes(server, home)
@@ -138,11 +138,13 @@ def model(speech, folder):
         print_row("load-lm", f"{ngrams:,}", f"{seconds:.1f}", f"{seconds / ngrams * 1e6:.1f}", f"{peak_mb:.0f}")
         each = (flushed_bytes(server, home) - empty) / ngrams
         arcs = sum(lattice.arc_count for lattice in speech_lattices(speech))
-        step("load", arcs, "load", speech / "lattices", "--corpus", "speech")
-        step("expand", arcs, "expand", *scoring, "--name", "trigram")
-        for name, flags in ("decode", scoring), ("decode --expansion", (*scoring[:2], "--expansion", "trigram")):
-            rows = step(f"{name} --nbest 10", arcs, "decode", *flags, "--nbest", 10)
-            check([row["text"] for row in rows] == expected, name)
+        for load in "load", "load --compact":
+            source = "--corpus", load
+            step(load, arcs, *load.split(), speech / "lattices", *source)
+            step("expand", arcs, "expand", *source, *scoring, "--name", "trigram")
+            for name, flags in ("decode", scoring), ("decode --expansion", ("--expansion", "trigram")):
+                rows = step(f"{name} --nbest 10", arcs, "decode", *source, *flags, "--nbest", 10)
+                check([row["text"] for row in rows] == expected, f"{name} after {load}")
         print(f"\nBytes an n-gram on disk: {each:.0f}")
 
 
