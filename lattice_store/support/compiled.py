@@ -37,7 +37,11 @@ def sized_kernel(function: Function) -> Function:
 def bounded_kernel(least_parallel_size: int) -> Callable[[Function], Function]:
     """A sized kernel that can run long on a small input. Its first argument is the room at which it gives up: tables,
     or a number of rows. Ctrl-C waits for a kernel that keeps the GIL, so a larger room must release it."""
-    return lambda function: cast(Function, Kernel(function, least_parallel_size))
+
+    def decorate(function: Function) -> Function:
+        return cast(Function, Kernel(function, least_parallel_size))
+
+    return decorate
 
 
 def inner(function: Function) -> Function:
