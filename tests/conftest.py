@@ -23,8 +23,12 @@ settings.load_profile("seeded")
 for variable in "NEO4J_URI", "NEO4J_USERNAME", "NEO4J_PASSWORD", "NEO4J_DATABASE":
     os.environ.pop(variable, None)
 
-# These servers live too briefly for Java's optimizing compiler to pay for itself.
-os.environ["JAVA_TOOL_OPTIONS"] = "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=240m"
+# These servers live too briefly for Java's optimizing compiler to pay for itself. Verifying the classes of the locked
+# jars would take a tenth of each start.
+os.environ["JAVA_TOOL_OPTIONS"] = (
+    "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=240m "
+    "-XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote"
+)
 
 # Tests run commands in threads. Typer sets this as it builds one and, if it was unset, deletes it: two would collide.
 os.environ["PYDANTIC_DISABLE_PLUGINS"] = "1"
