@@ -11,13 +11,12 @@ from typing import NamedTuple
 from lattice_loaders.finding import detected_format, format_name
 from lattice_loaders.formats import FORMATS, TRANSCRIPT_FORMATS
 from lattice_loaders.opening.input_file import InputFile
-from lattice_loaders.opening.tables import has_header
-from lattice_loaders.transcripts import plain_text, trn
+from lattice_loaders.transcripts import plain_text, text_table, trn
 from lattice_loaders.transcripts.building import lattice_of
 from lattice_loaders.transcripts.model import Choice, Transcript
 from lattice_loaders.transcripts.nist import content_lines, flattened
 from lattice_loaders.transcripts.reading import reader_of
-from lattice_loaders.transcripts.references import COLUMNS, style_of, table_texts
+from lattice_loaders.transcripts.references import style_of
 from lattice_loaders.transcripts.timing import with_times
 from lattice_store.model.lattice import Lattice
 from lattice_store.model.reference_text import Name, ScoredWord
@@ -40,8 +39,8 @@ def read_entries(path: os.PathLike[str], reading: Reading) -> list[Entry] | None
         return None
     with InputFile(path, reading.encoding) as file:
         name = given or detected_format(file)
-        if name in (None, "text") and has_header(file, COLUMNS, separators="\t,;"):
-            texts = table_texts(file)
+        if name in (None, "text") and (columns := text_table.columns_of(file)):
+            texts = text_table.texts(file, columns)
         elif name in ("text", "trn") or (name is None and _may_be_text(file)):
             texts = (trn if name == "trn" else plain_text).texts(file, content_lines(file))
         elif name in TRANSCRIPT_FORMATS:

@@ -8,15 +8,13 @@ from pathlib import Path
 
 from lattice_loaders.formats import TRANSCRIPT_FORMATS
 from lattice_loaders.opening.input_file import InputFile, quoted, split_fields, words_of
-from lattice_loaders.opening.tables import LATTICE_COLUMN, Columns, has_header, read_table
-from lattice_loaders.transcripts import plain_text, trn
+from lattice_loaders.transcripts import plain_text, text_table, trn
 from lattice_loaders.transcripts.model import Segment, Transcript
 from lattice_loaders.transcripts.nist import content_lines, flattened
 from lattice_loaders.transcripts.reading import reader_of, transcript_format
 from lattice_store.model.reference_text import ReferenceSegment, ReferenceText, Style
 from lattice_store.support.errors import file_error
 
-COLUMNS = Columns([LATTICE_COLUMN, ["text", "reference", "transcript"]], required=2, words_at=1)
 _MARKS = {"<s>", "</s>"}
 _STYLES: dict[str, Style] = {"text": "text", "trn": "text", "prose": "text", "ctm": "ctm", "stm": "stm"}
 
@@ -56,24 +54,18 @@ def _files_in(folder: Path) -> list[Path]:
 
 
 def _read(file: InputFile, ids: Collection[str], is_in_folder: bool) -> Iterator[tuple[int | None, ReferenceText]]:
-    is_table = has_header(file, COLUMNS, separators="\t,;")
+    is_table = text_table.has_both_columns(file)
     name = None if is_table else transcript_format(file)
     if name is not None and style_of(name) != "text":
         yield from ((None, _of_transcript(it, style_of(name))) for it in reader_of(name).transcripts(file, True))
         return
     if name is None and not is_table and (file.json_keys or file.sample.lstrip().startswith("<?xml")):
         raise file.error(None, f"is no known transcript; the formats are {', '.join(TRANSCRIPT_FORMATS)}")
-    for line, key, text in table_texts(file) if is_table else _texts(file, ids, is_in_folder):
+    columns = text_table.columns_of(file, ids)
+    for line, key, text in text_table.texts(file, columns) if columns else _texts(file, ids, is_in_folder):
         if "s>" in text or "  " in text or not text.isprintable():
             text = " ".join(word for word in words_of(text) if word not in _MARKS)
         yield line, ReferenceText.of_text(key, text.strip(" "))
-
-
-def table_texts(file: InputFile) -> Iterator[tuple[int, str, str]]:
-    for line, (lattice_id, words) in read_table(file, COLUMNS).rows:
-        if not lattice_id:
-            raise file.error(line, "the row names no lattice; fill that cell in every row")
-        yield line, lattice_id, words or ""
 
 
 def _texts(file: InputFile, ids: Collection[str], is_in_folder: bool) -> Iterable[tuple[int, str, str]]:
