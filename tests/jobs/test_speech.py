@@ -31,6 +31,11 @@ def test_every_route_gives_the_expected_ten_best(cli, database, shared, tmp_path
     assert_expected_nbest(rows, speech)
     assert all(row["exact"] for row in rows)
     assert cli.rows("decode", tmp_path / "compact", "--lm", arpa, *SCALES, *ten_best) == rows
+    small = "LJ001-0002", "LJ001-0008"  # the networkx engine takes a quarter of an hour for all
+    for folder in speech / "lattices", tmp_path / "compact":
+        files = [next(folder.glob(f"{name}.*")) for name in small]
+        by_graph = cli.rows("decode", *files, "--lm", arpa, *SCALES, *ten_best, "--engine", "networkx")
+        assert by_graph == [row for row in rows if row["lattice"] in small]
     monkeypatch.setenv("LATTICE_STORE_CACHE", str(tmp_path / "cache"))  # so the model is pulled from its NGram nodes
     for corpus in "plain", "compact":
         cli("expand", "--corpus", corpus, "--name", "trigram", "--lm", "english", *SCALES)
