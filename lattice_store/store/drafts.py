@@ -24,19 +24,22 @@ class Draft:
     node: str  # element id
     owner: str
 
-    def claim(self, transaction: Transaction) -> None:
+    def claim(self, transaction: Transaction, locks: bool = True) -> None:
         """Begin every transaction that adds to a draft with this.
 
         A Dask worker outlives its client, so the draft may change hands while it writes. The claim is therefore made
         again at the commit, and locked only then, so that writers do not queue. The store's lock does as well, since
         no draft changes hands without it.
+
+        Without `locks`, writers commit side by side. That is only for edges between the nodes of a draft that has no
+        job key: nobody inherits it, and edges that come too late are deleted with their nodes.
         """
         self._check(transaction, "claim-draft")
-        transaction.last_steps[self] = lambda: self._claim_at_commit(transaction)
+        transaction.last_steps[self] = lambda: self._claim_at_commit(transaction, locks)
 
-    def _claim_at_commit(self, transaction: Transaction) -> None:
+    def _claim_at_commit(self, transaction: Transaction, locks: bool) -> None:
         if not transaction.holds_store_lock:
-            self._check(transaction, "lock-draft")
+            self._check(transaction, "lock-draft" if locks else "claim-draft")
 
     def _check(self, transaction: Transaction, name: str) -> None:
         if not transaction.run(name, node=self.node, owner=self.owner):

@@ -1,7 +1,12 @@
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 
 from helpers.samples import GREETING, NGRAMS, SPEECH, arpa, slf
+from helpers.waiting import wait_until
 from lattice_store.store import graph_writer
+from lattice_store.store.database import Transaction
+from lattice_store.store.drafts import sweep
 
 
 def statuses(rows):
@@ -91,6 +96,31 @@ def test_a_graph_written_in_many_transactions_is_the_same(cli, database, samples
     cli("expand", "--corpus", "c", "--name", "e", "--lm", samples[1])
     expected = cli.rows("decode", samples[0], "--lm", samples[1], "--nbest", 9)
     assert cli.rows("decode", "--corpus", "c", "--expansion", "e", "--nbest", 9) == expected
+
+
+@pytest.mark.parametrize("step", ["create-arcs", "claim-draft"], ids=["before the last check", "after it"])
+def test_arcs_that_are_under_way_when_their_draft_is_cleared_go_with_it(
+    cli, database, samples, cypher, census, monkeypatch, step
+):
+    run, names, sweeps = Transaction.run, set(), []
+
+    def overtaken(transaction, name, /, **parameters):
+        rows = run(transaction, name, **parameters)
+        names.add(name)
+        if name == step and "create-arcs" in names and not sweeps:
+            [draft] = cypher("MATCH (it:LatticeStoreDraft) RETURN it.owner AS owner")
+            sweeps.append(pool.submit(sweep, database, draft["owner"]))
+            wait_until(lambda: not cypher("MATCH (it:LatticeStoreDraft) RETURN it"))
+        return rows
+
+    monkeypatch.setattr(graph_writer, "BATCH_ROWS", 2)
+    monkeypatch.setattr(Transaction, "run", overtaken)
+    with ThreadPoolExecutor(1) as pool:
+        result = cli("load", samples[0] / "007.slf", "--corpus", "c", "--jobs", 1, status=1)
+        sweeps[0].result()
+    assert "cleared away" in result.err
+    assert census() == {}
+    assert cypher("MATCH ()-[arc:ARC]->() RETURN arc") == []
 
 
 def test_load_can_prune(cli, database, samples, cypher):
