@@ -39,7 +39,7 @@ def read_entries(path: os.PathLike[str], reading: Reading) -> list[Entry] | None
         return None
     with InputFile(path, reading.encoding) as file:
         name = given or detected_format(file)
-        if name in (None, "text") and (columns := text_table.columns_of(file)):
+        if name in (None, "text") and (columns := text_table.named_columns(file) or text_table.guessed_columns(file)):
             texts = text_table.texts(file, columns)
         elif name in ("text", "trn") or (name is None and _may_be_text(file)):
             texts = (trn if name == "trn" else plain_text).texts(file, content_lines(file))

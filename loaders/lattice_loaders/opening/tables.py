@@ -84,9 +84,13 @@ def _loose_number(text: str) -> float | None:
     return value / 100 if value is not None and plain.endswith("%") else value
 
 
+def top_lines(file: InputFile) -> list[str]:
+    """Those among which a header may stand."""
+    return file.sample.split("\n", _MAX_TITLE_LINES)[:_MAX_TITLE_LINES]
+
+
 def has_header(file: InputFile, columns: Columns, separators: str = _SEPARATORS) -> bool:
-    lines = file.sample.split("\n", _MAX_TITLE_LINES)[:_MAX_TITLE_LINES]
-    return any(_separator_of(text, columns, separators) for text in lines)
+    return any(_separator_of(text, columns, separators) for text in top_lines(file))
 
 
 def read_table(file: InputFile, columns: Columns) -> Table:

@@ -54,14 +54,14 @@ def _files_in(folder: Path) -> list[Path]:
 
 
 def _read(file: InputFile, ids: Collection[str], is_in_folder: bool) -> Iterator[tuple[int | None, ReferenceText]]:
-    is_table = text_table.has_both_columns(file)
-    name = None if is_table else transcript_format(file)
+    named = text_table.named_columns(file)
+    name = None if named else transcript_format(file)
     if name is not None and style_of(name) != "text":
         yield from ((None, _of_transcript(it, style_of(name))) for it in reader_of(name).transcripts(file, True))
         return
-    if name is None and not is_table and (file.json_keys or file.sample.lstrip().startswith("<?xml")):
+    if name is None and not named and (file.json_keys or file.sample.lstrip().startswith("<?xml")):
         raise file.error(None, f"is no known transcript; the formats are {', '.join(TRANSCRIPT_FORMATS)}")
-    columns = text_table.columns_of(file, ids)
+    columns = named or text_table.guessed_columns(file, ids)
     for line, key, text in text_table.texts(file, columns) if columns else _texts(file, ids, is_in_folder):
         if "s>" in text or "  " in text or not text.isprintable():
             text = " ".join(word for word in words_of(text) if word not in _MARKS)

@@ -7,23 +7,21 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 from lattice_loaders.opening.input_file import InputFile, quoted
-from lattice_loaders.opening.tables import LATTICE_COLUMN, Columns, has_header, read_table
+from lattice_loaders.opening.tables import LATTICE_COLUMN, Columns, has_header, read_table, top_lines
 from lattice_store.support.reporting import log
 
 COLUMNS = Columns([LATTICE_COLUMN, ["text", "reference", "transcript"]], required=2, words_at=1)
 _SEPARATORS = "\t,;"
-_SAMPLE_LINES = 30
 _NAME = re.compile(r"([\w#().-]+( [\w#().-]+){0,2})?")
 
 
-def has_both_columns(file: InputFile) -> bool:
-    return has_header(file, COLUMNS, _SEPARATORS)
+def named_columns(file: InputFile) -> Columns | None:
+    """None unless a header names both."""
+    return COLUMNS if has_header(file, COLUMNS, _SEPARATORS) else None
 
 
-def columns_of(file: InputFile, ids: Collection[str] = ()) -> Columns | None:
-    """None if the file is no such table. Of two columns, one known name settles the other. Raises `InputError`."""
-    if has_both_columns(file):
-        return COLUMNS
+def guessed_columns(file: InputFile, ids: Collection[str] = ()) -> Columns | None:
+    """None unless a header names just one, which settles the other of two columns. Raises `InputError`."""
     line, header = _header(file, ids)
     places = replace(COLUMNS, required=0).positions(header) or []
     absent = [names for names, at in zip(COLUMNS.names, places, strict=True) if at is None]
@@ -47,7 +45,7 @@ def texts(file: InputFile, columns: Columns) -> Iterator[tuple[int, str, str]]:
 
 def _header(file: InputFile, ids: Collection[str]) -> tuple[int, list[str]]:
     """The number and cells of the first line that has several. No cells if it may be `id words` or running text."""
-    lines = file.sample.split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES]
+    lines = top_lines(file)
     for line, text in enumerate(lines, start=1):
         mark = max(_SEPARATORS, key=text.count)
         cells = [cell.strip(' "') for cell in text.split(mark)]
