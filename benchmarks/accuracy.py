@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from lattice_loaders.finding import find_files, read_lattices
+from lattice_loaders.finding import find_files, read_file
 from lattice_loaders.models.language_models import read_language_model
 from lattice_loaders.transcripts.references import read_references
 from lattice_store.evaluation.significance import bootstrap_interval, wilcoxon_p_value
@@ -87,7 +87,7 @@ def main():
     best, consensus = {}, {}
     pruned = defaultdict(lambda: np.zeros(3, dtype=int))
     for file in find_files([folder / "lattices"]):
-        [lattice] = read_lattices(file, Reading())
+        [lattice] = read_file(file, Reading())
         expansion = expand(lattice, scoring)
         posteriors = forward_backward(expansion)
         [best[lattice.id]] = with_confidences(paths_of(expansion), posteriors)

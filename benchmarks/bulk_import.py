@@ -15,7 +15,7 @@ from itertools import repeat
 from pathlib import Path
 
 from hours import Copies
-from lattice_loaders.finding import find_files, read_lattices
+from lattice_loaders.finding import find_files, read_file
 from lattice_loaders.lattices.common.arcs import arcs_of
 from lattice_store.options.reading import Reading
 from lattice_store.server.jars import neo4j_jars
@@ -40,7 +40,7 @@ def write_tables(source, folder):
     corpus, lattices, states, members, parts, arcs = writers = [csv.writer(it) for it in files.values()]
     for writer, header in zip(writers, HEADERS.values(), strict=True):
         writer.writerow(header.split(","))
-    read = [it for path in find_files([source]) for it in read_lattices(path, Reading())]
+    read = [it for path in find_files([source]) for it in read_file(path, Reading())]
     corpus.writerow([0, "c"])
     first, now = 1 + len(read), datetime.now(UTC).isoformat()
     for node, it in enumerate(read, start=1):

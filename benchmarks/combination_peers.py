@@ -7,7 +7,7 @@ import time
 from pathlib import Path
 
 from lattice_store.evaluation.word_errors import edit_distance
-from lattice_store.recognizers.audio import read_samples
+from lattice_store.media.audio import read_samples
 from lattice_store.support import defaults
 from measuring import SPEECH, print_header, print_row
 

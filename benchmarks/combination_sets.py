@@ -4,7 +4,7 @@ import wave
 
 import numpy as np
 
-from lattice_store.recognizers.audio import read_samples
+from lattice_store.media.audio import read_samples
 from lattice_store.support.folders import cache_folder
 
 WORK = cache_folder() / "benchmark-combination"

@@ -15,7 +15,7 @@ from pathlib import Path
 
 import numpy as np
 
-from lattice_loaders.finding import read_lattices
+from lattice_loaders.finding import read_file
 from lattice_loaders.transcripts.references import read_references
 from lattice_loaders.transcripts.sentences import read_sentences, read_tagged
 from lattice_store.handwriting.methods import decode_trellis
@@ -45,7 +45,7 @@ DECODING_OPTIONS = {"`--unique-tags`": {"unique_tags": True}, "`--recover`": {"r
 @cache
 def read_examples(folder, name):
     references = read_references(folder / f"{name}.references.txt")
-    lattices = read_lattices(folder / f"{name}.tsv", Reading())
+    lattices = read_file(folder / f"{name}.tsv", Reading())
     return [Example(trellis_of(lattice), references[lattice.id].split()) for lattice in lattices]
 
 

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-from lattice_loaders.finding import find_files, read_lattices
+from lattice_loaders.finding import find_files, read_file
 from lattice_store.options.reading import Reading
 from lattice_store.server.local import LocalServer
 
@@ -67,7 +67,7 @@ def timed_in_turn(functions, rounds):
 
 
 def speech_lattices(speech):
-    return [lattice for path in find_files([speech / "lattices"]) for lattice in read_lattices(path, Reading())]
+    return [lattice for path in find_files([speech / "lattices"]) for lattice in read_file(path, Reading())]
 
 
 def expected_best(speech):

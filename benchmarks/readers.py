@@ -15,7 +15,7 @@ import tracemalloc
 from pathlib import Path
 from types import SimpleNamespace
 
-from lattice_loaders.finding import find_files, read_lattices
+from lattice_loaders.finding import find_files, read_file
 from lattice_loaders.models.arpa.writer import write_arpa
 from lattice_loaders.models.language_models import read_language_model
 from lattice_loaders.transcripts.references import read_references
@@ -56,7 +56,7 @@ def cpu_seconds(function, *arguments):
 
 def count_arcs(paths, reading):
     arcs = 0
-    for item in (item for path in paths for item in read_lattices(path, reading)):
+    for item in (item for path in paths for item in read_file(path, reading)):
         if isinstance(item, Failure):
             sys.exit(item.message)
         arcs += item.arc_count

@@ -19,7 +19,7 @@ from pathlib import Path
 import numpy as np
 
 from lattice_store import Store
-from lattice_store.recognizers.audio import SAMPLE_RATE, read_samples
+from lattice_store.media.audio import SAMPLE_RATE, read_samples
 from measuring import SPEECH, print_header, print_row
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))

@@ -17,10 +17,11 @@ import numpy as np
 import soundfile
 
 from audio_sets import AUDIO, SETS, by_set, errors_of, tokens_of, utterances
-from lattice_store.recognizers.audio import SAMPLE_RATE, read_samples
+from lattice_store.media.audio import SAMPLE_RATE, read_samples
 from lattice_store.recognizers.ctc.matrix import matrix_of
-from lattice_store.recognizers.networks import fast_dtype, load_model, load_part, require
+from lattice_store.recognizers.networks import fast_dtype, load_model, load_part
 from lattice_store.support.defaults import ENGLISH_MODEL, RECOGNIZER
+from lattice_store.support.extras import require
 from measuring import COMMAND, print_header, print_row, run_process
 from trial_words import plain_errors, plain_words
 
@@ -29,7 +30,7 @@ os.environ["OMP_NUM_THREADS"] = "1"
 _REUSING = """
 import hashlib
 from lattice_store.cli.app import main
-from lattice_store.recognizers.ctc_network import CtcNetwork
+from lattice_store.recognizers.ctc.network import CtcNetwork
 run, seen = CtcNetwork._run, {}
 def reusing(network, samples):
     if (key := hashlib.sha256(samples).digest()) not in seen:

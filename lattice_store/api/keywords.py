@@ -29,6 +29,13 @@ class _Comparing(TypedDict, total=False):
     """A fragment, as th-, matches a word that it begins or ends: sclite's -F."""
 
 
+class _CorrectOptions(TypedDict, total=False):
+    lattice: str | None
+    """The document or lattice, if the file is not named for it."""
+    encoding: str | None
+    """Such as cp1251. Default: found from the content."""
+
+
 class _DecodeOptions(TypedDict, total=False):
     nbest: int | None
     """How many distinct word sequences for each lattice. Default: 1."""
@@ -44,6 +51,8 @@ class _DecodeOptions(TypedDict, total=False):
     """With False: do not rate each word; faster."""
     store_posteriors: bool | None
     """Store every likely word with the run, as Hypothesis nodes."""
+    make_current: bool | None
+    """Adopt the run: its paths and its scoring become each lattice's own."""
     grammar: File | None
     """A JSGF grammar of phrases."""
     parse_best: int | None
@@ -101,6 +110,11 @@ class _ExpandOptions(TypedDict, total=False):
     """Parse only the arcs of the P best paths."""
 
 
+class _ExportOptions(TypedDict, total=False):
+    run: str | None
+    """This run's words and scoring, in the place of the current ones."""
+
+
 class _FindOptions(TypedDict, total=False):
     min_probability: float | None
     """Leave out less likely lattices. Default: 0.0."""
@@ -112,6 +126,8 @@ class _FindOptions(TypedDict, total=False):
     """Find each line of this file, in the place of PHRASE."""
     ignore_case: bool | None
     """Words that differ in letter case only are equal."""
+    run: str | None
+    """This run's words and scoring, in the place of the current ones."""
 
 
 class _GraphOptions(TypedDict, total=False):
@@ -196,6 +212,10 @@ class _Reading(TypedDict, total=False):
     """Join subword pieces, such as ket@@ tle, into words."""
     with_: Inputs | None
     """Merge in another system's output for the same ids: a file or a folder. May be repeated."""
+    quality: Literal['fast', 'best'] | None
+    """fast (the default for recordings): the recognizer and the n-gram model. best: with Whisper and GPT-2 too."""
+    language: str | None
+    """Such as en or de. Default: found."""
     recognizer: File | None
     """A Hugging Face CTC model, or its folder. Default: facebook/wav2vec2-base-960h."""
     tokens: File | Sequence[str] | Mapping[str, int] | None
@@ -214,7 +234,7 @@ class _Reading(TypedDict, total=False):
 
 class _ReviewOptions(TypedDict, total=False):
     run: str | None
-    """Show this run's words, with the scoring that made it."""
+    """This run's words and scoring, in the place of the current ones."""
     find: str | None
     """Show this phrase's hits, to accept or reject."""
     min_probability: float | None
@@ -270,7 +290,7 @@ class _ScoreOptions(TypedDict, total=False):
 
 class _ScoringOptions(TypedDict, total=False):
     lm: Files | None
-    """A file, a stored name or builtin:en-us. Replaces the lattice's LM scores. Several are interpolated."""
+    """A file, a stored name, builtin:en-us or none. Replaces the lattice's LM scores. Several are interpolated."""
     lm_weights: str | Sequence[float] | None
     """The share of each --lm. Default: equal."""
     lm_order: int | None
@@ -328,6 +348,10 @@ class _Source(TypedDict, total=False):
     """Join subword pieces, such as ket@@ tle, into words."""
     with_: Inputs | None
     """Merge in another system's output for the same ids: a file or a folder. May be repeated."""
+    quality: Literal['fast', 'best'] | None
+    """fast (the default for recordings): the recognizer and the n-gram model. best: with Whisper and GPT-2 too."""
+    language: str | None
+    """Such as en or de. Default: found."""
     recognizer: File | None
     """A Hugging Face CTC model, or its folder. Default: facebook/wav2vec2-base-960h."""
     tokens: File | Sequence[str] | Mapping[str, int] | None
@@ -412,8 +436,6 @@ class _TrainSssOptions(TypedDict, total=False):
 
 
 class _TranscribeOptions(TypedDict, total=False):
-    quality: Literal['fast', 'best'] | None
-    """fast: the recognizer and the n-gram model. best: with Whisper and GPT-2 too; slower. Default: fast."""
     nbest: int | None
     """How many distinct word sequences for each lattice. Default: 1."""
     confidence: bool | None
@@ -457,6 +479,10 @@ class CompareKeywords(_Source, _Comparing):
     pass
 
 
+class CorrectKeywords(_CorrectOptions):
+    pass
+
+
 class DecodeKeywords(_Source, _ScoringOptions, _DecodeOptions):
     pass
 
@@ -477,7 +503,7 @@ class ExplainKeywords(_Source, _ScoringOptions):
     pass
 
 
-class ExportKeywords(_Source, _ScoringOptions, _Pruning):
+class ExportKeywords(_Source, _ScoringOptions, _Pruning, _ExportOptions):
     pass
 
 

@@ -12,6 +12,7 @@ from lattice_store.api import keywords
 from lattice_store.api.arguments import File, Files, Given, Inputs, frame_of, paths_of
 from lattice_store.jobs import catalog
 from lattice_store.jobs.compare import compare
+from lattice_store.jobs.correct import correct
 from lattice_store.jobs.decode import decode
 from lattice_store.jobs.draw import draw
 from lattice_store.jobs.entropy import entropy
@@ -39,13 +40,13 @@ from lattice_store.options.decoding import DecodeOptions, HmmOptions
 from lattice_store.options.drawing import DrawOptions
 from lattice_store.options.evaluating import Comparing, EntropyOptions, ScoreOptions
 from lattice_store.options.handwriting import SssSettings, TrainSssOptions
-from lattice_store.options.loading import LoadLmOptions, LoadOptions, LoadReferencesOptions
+from lattice_store.options.loading import CorrectOptions, LoadLmOptions, LoadOptions, LoadReferencesOptions
 from lattice_store.options.ngrams import NGramSettings, TrainLmOptions
 from lattice_store.options.reading import Reading, Source
 from lattice_store.options.reviewing import ReviewOptions
 from lattice_store.options.saving import Target
 from lattice_store.options.scoring import Pruning, ScoringOptions
-from lattice_store.options.searching import ExpandOptions, FindOptions, GraphOptions
+from lattice_store.options.searching import ExpandOptions, ExportOptions, FindOptions, GraphOptions
 from lattice_store.options.text import TaggerOptions, TagOptions, TextReading
 from lattice_store.options.transcribing import TranscribeOptions
 from lattice_store.options.tuning import TuneOptions
@@ -130,6 +131,16 @@ class Store:
         given = Given(options, keywords.LoadReferencesKeywords)
         texts = references if isinstance(references, Mapping) else Path(references)
         return frame_of(load_references(self._workspace, texts, corpus, given(LoadReferencesOptions)))
+
+    def correct(
+        self, inputs: Files | Mapping[str, str], corpus: str, **options: Unpack[keywords.CorrectKeywords]
+    ) -> pd.DataFrame:
+        """Store corrections: the review page's download, edited transcripts, or {document id: its whole text}."""
+        given, texts = (
+            Given(options, keywords.CorrectKeywords),
+            inputs if isinstance(inputs, Mapping) else paths_of(inputs),
+        )
+        return frame_of(correct(self._workspace, texts, corpus, given(CorrectOptions)))
 
     def expand(self, corpus: str, name: str, **options: Unpack[keywords.ExpandKeywords]) -> pd.DataFrame:
         """Store each lattice's history-annotated vertices: all if they have at most `max_edges`, or if that is 0."""
@@ -249,10 +260,12 @@ class Store:
     def export(
         self, inputs: Inputs | None = None, *, to: str, output: File, **options: Unpack[keywords.ExportKeywords]
     ) -> pd.DataFrame:
-        """Write lattices to a file or a folder, rescored if `lm` is given; with `to="arpa"`, write `lm` itself."""
+        """Write transcripts or lattices to a file or a folder; with `to="arpa"`, write `lm` itself."""
         given = Given(options, keywords.ExportKeywords, inputs)
         source = Source.if_given(given.keywords)
-        return frame_of(export(self._workspace, source, given(ScoringOptions), given(Pruning), to, output))
+        return frame_of(
+            export(self._workspace, source, given(ScoringOptions), given(Pruning), to, output, given(ExportOptions))
+        )
 
     def train_lm(self, files: Files, **options: Unpack[keywords.TrainLmKeywords]) -> pd.DataFrame:
         """Estimate an n-gram model from text or from counts. Store it as `name`, or write it to `output` as ARPA."""

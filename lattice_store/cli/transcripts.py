@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Annotated, Literal
 
@@ -33,13 +33,38 @@ def print_paths(table: Table, output_format: str) -> None:
 
 
 def _print_subtitles(table: Table, output_format: str) -> None:
-    from lattice_store.cli.subtitles import one_timed_recording, subtitle_lines
+    from lattice_loaders.transcripts.writers import srt_lines, vtt_lines
+    from lattice_store.model.document import Document
+    from lattice_store.running.path_rows import path_of_row
 
     def write(rows: Iterator[Row]) -> None:
-        for line in subtitle_lines(rows, output_format):
+        document = Document("", [replace(path_of_row(row), channel=None) for row in rows])
+        for line in vtt_lines(document) if output_format == "vtt" else srt_lines(document, names_speakers=False):
             print(printable(line) if sys.stdout.isatty() else line)
 
-    print_rows(replace(table, rows=one_timed_recording(table.rows)), write)
+    print_rows(replace(table, rows=_one_timed_recording(table.rows)), write)
+
+
+def _one_timed_recording(rows: Iterable[Row | Failure]) -> Iterator[Row | Failure]:
+    """The best paths of the first recording, and a failure for what subtitles cannot hold."""
+    recordings: dict[str, None] = {}
+    for row in rows:
+        if isinstance(row, Failure):
+            yield row
+        elif row["rank"] == 1:
+            recording = row.get("recording") or row["lattice"]
+            if {word[side] for word in row["words"] for side in ("start", "end")} == {None}:
+                problem = f"lattice {row['lattice']} has no times, which subtitles need; use --format text"
+                yield Failure(row["lattice"], problem)
+                continue
+            recordings[recording] = None
+            if recording == next(iter(recordings)):
+                yield row
+    if len(recordings) > 1:
+        first, second, *more = recordings
+        others = f"{second} and {len(more):,} more are" if more else f"{second} is"
+        problem = f"a subtitle file is for one recording, here {first}, so {others} left out"
+        yield Failure(second, f"{problem}; `export --to srt -o FOLDER` writes one for each, or choose with --lattice")
 
 
 def _require_times(row: Row | Failure) -> Row | Failure:

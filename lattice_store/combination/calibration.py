@@ -76,6 +76,7 @@ def trust_of(signs: Mapping[str, Floats], calibration: Mapping[str, float]) -> F
 
 def calibrated(posteriors: Posteriors, calibration: Mapping[str, float]) -> Posteriors:
     is_word = posteriors.expansion.lattice.word != PAUSE
+    is_word &= posteriors.expansion.lattice.annotations.get("corrected", np.array(None)).astype(bool) == 0
     trust = np.where(is_word, trust_of(signs_of(posteriors), calibration), 1.0)
     return replace(posteriors, arc_posterior=posteriors.arc_posterior * trust, arc_trust=trust)
 

@@ -18,30 +18,30 @@ from lattice_store.combination.systems import System, without_loops
 from lattice_store.combination.weights import AGREEMENT, UNSCORED
 from lattice_store.model.lattice import PAUSE, Lattice
 from lattice_store.model.lattice_builder import build_lattice
-from lattice_store.recognizers.ctc.matrix import Matrix
+from lattice_store.recognizers.interface import Aligner
 from lattice_store.support.compiled import Floats
 
 _SHORTEST_PAUSE = 0.08
 
 
-def graft(lattice: Lattice, own_name: str, system: System, matrix: Matrix | None = None) -> Lattice:
-    """States keep their numbers. With the lattice's CTC `matrix`, each new path has its true acoustic score."""
+def graft(lattice: Lattice, own_name: str, system: System, aligner: Aligner | None = None) -> Lattice:
+    """States keep their numbers. With the lattice's `aligner`, each new path has its true acoustic score."""
     clock = clock_of(lattice)
     system = without_loops(system, [[it.word for it in Guide(lattice, clock).said]])
     readings = [it for it in system.readings if it.words]  # a system that says nothing has no vote
     guide = Guide.nearest(lattice, clock, readings[0].words if readings else ())
-    brancher, arcs = Brancher(lattice, clock, guide, matrix), _Arcs(lattice, clock)
+    brancher, arcs = Brancher(lattice, clock, guide, aligner), _Arcs(lattice, clock)
     made: dict[tuple[int, int, tuple[str, ...]], list[int]] = {}  # the word arcs of each branch
     placed, unheard = [], []
     for reading in readings:
         pairs = pair_words(guide.said, reading.words)
         middles, own_arcs = guide.middles_of(pairs, clock), {}
         for run in disputed_runs(guide, reading.words, pairs):
-            if matrix is None and is_out_of_step(run):
+            if aligner is None and is_out_of_step(run):
                 middles[run[0].first : run[-1].after] = np.inf
                 unheard += guide.middles[run[0].low : run[-1].high].tolist() * (reading is readings[0])
                 continue
-            for low, high, first, after in reversed(list(edits_in(run, matrix is not None))):
+            for low, high, first, after in reversed(list(edits_in(run, aligner is not None))):
                 words = tuple(it.word for it in reading.words[first:after])
                 if (low, high, words) not in made:
                     branch = brancher.branch(low, high, words)

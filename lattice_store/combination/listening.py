@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 
@@ -15,11 +16,11 @@ from lattice_store.combination.rescorers import as_sentence
 from lattice_store.combination.rescoring import Candidate
 from lattice_store.combination.spelling import Speller, dressed
 from lattice_store.combination.systems import Reading, System, without_loops
+from lattice_store.media.audio import read_samples
+from lattice_store.media.files import Media
 from lattice_store.model.lattice import Lattice
-from lattice_store.recognizers.audio import read_samples
 from lattice_store.recognizers.scorers.models import WINDOW_SECONDS, AudioScores, NeuralModel
 from lattice_store.recognizers.scorers.pieces import Text
-from lattice_store.support import defaults
 from lattice_store.support.compiled import Floats
 from lattice_store.support.errors import InputError
 
@@ -28,26 +29,35 @@ _MARGIN_SECONDS = 0.5
 _WORD_IN_SILENCE_NATS = -20.0
 
 
-class Listener:
-    """A window in which the lattice has no word is not given to Whisper, which would make some up."""
+def whisper_beside(name: str, model: NeuralModel, lattice: Lattice, recording: Media) -> WhisperRescorer:
+    """Run Whisper on each window in which the lattice has a word. In any other, it would make some up."""
+    said = Guide(lattice, clock_of(lattice)).said
+    windows = _windows(lattice, said, recording.path)
+    scores, cuts = AudioScores(model, recording, windows), [start for start, _ in windows[1:]]
+    own: list[list[str]] = [[] for _ in windows]
+    for it in said:
+        own[np.searchsorted(cuts, (it.start_seconds + it.end_seconds) / 2)].append(it.word)
+    language = lattice.origin.language
+    if language is None and said:
+        first = next(at for at, words in enumerate(own) if words)
+        language = scores.language_of(first, Text(as_sentence(own[first]), True))
+    speller = Speller(lattice.words, language == "en")
+    readings = [
+        _readings(name, scores.transcripts(at, str(language)), windows[at], words, speller) if words else [Reading(())]
+        for at, words in enumerate(own)
+    ]
+    return WhisperRescorer(name, language, scores, cuts, list(map(bool, own)), readings)
 
+
+@dataclass(eq=False)
+class WhisperRescorer:
+    name: str
+    language: str | None  # None for a lattice with no words
+    _scores: AudioScores
+    _cuts: list[float]  # between its windows
+    _has_words: list[bool]
+    _readings: list[list[Reading]]
     lookahead_words: int | None = 1  # the audio, more than the text before, decides the words after that
-
-    def __init__(self, name: str, model: NeuralModel, lattice: Lattice, recording: Path) -> None:
-        self.name = name
-        said = Guide(lattice, clock_of(lattice)).said
-        self._windows = _windows(lattice, said, recording)
-        self._scores = AudioScores(model, recording, self._windows)
-        self._cuts = [start for start, _ in self._windows[1:]]
-        self._heard: list[list[str]] = [[] for _ in self._windows]  # the lattice's own words
-        for it in said:
-            self._heard[np.searchsorted(self._cuts, (it.start_seconds + it.end_seconds) / 2)].append(it.word)
-        self._language = "en"
-        if said and lattice.origin.recognizer != defaults.RECOGNIZER:
-            first = next(at for at, words in enumerate(self._heard) if words)
-            self._language = self._scores.language_of(first, Text(as_sentence(self._heard[first]), True))
-        speller = Speller(lattice.words, self._language == "en")
-        self._readings = [self._readings_in(window, speller) for window in range(len(self._windows))]
 
     @property
     def system(self) -> System:
@@ -66,37 +76,34 @@ class Listener:
 
     def log_probs(self, window: int, candidates: Sequence[Candidate]) -> list[list[float]]:
         """Each is written as Whisper wrote its own transcript, so that it pays for words and not for commas."""
-        if not self._heard[window]:
+        if not self._has_words[window]:
             return [([_WORD_IN_SILENCE_NATS] * len(words) + [0.0])[:scored] for words, scored in candidates]
         model, texts = self._readings[window][0].words, []
         for words, scored in candidates:
             pieces = [written for written, _ in dressed(words, model)]
             texts.append(Text(tuple(pieces[:scored]), scored > len(words)))
-        return self._scores.log_probs(window, texts, self._language)
+        return self._scores.log_probs(window, texts, str(self.language))
 
     def written(self, words: Sequence[str], middle_seconds: Floats) -> list[tuple[str, bool]]:
         """Each word with Whisper's capitals and punctuation, and whether it joins the word before."""
         windows = np.maximum.accumulate(np.searchsorted(self._cuts, middle_seconds))
-        bounds = pairwise(np.searchsorted(windows, np.arange(len(self._windows) + 1)).tolist())
+        bounds = pairwise(np.searchsorted(windows, np.arange(len(self._readings) + 1)).tolist())
         parts = zip(bounds, self._readings, strict=True)
         return [it for (first, after), found in parts for it in dressed(words[first:after], found[0].words)]
 
-    def _readings_in(self, window: int, speller: Speller) -> list[Reading]:
-        """Transcripts that differ only in how they are written are one reading."""
-        if not self._heard[window]:
-            return [Reading(())]
-        transcripts = self._scores.transcripts(window, self._language)
-        found = [
-            Reading(speller.respelled([Said(it, *self._windows[window]) for it in text.split()]))
-            for text, _ in transcripts
-        ]
-        shares = np.exp([log_prob - transcripts[0][1] for _, log_prob in transcripts])
-        distinct: dict[tuple[str, ...], Reading] = {}
-        unlooped = without_loops(System(self.name, tuple(found)), [self._heard[window]]).readings
-        for (said, _), share in zip(unlooped, (shares / shares.sum()).tolist(), strict=True):
-            first = distinct.get(words := tuple(it.word for it in said), Reading(said, 0.0))
-            distinct[words] = first._replace(share=first.share + share)
-        return sorted(distinct.values(), key=lambda it: -it.share)
+
+def _readings(
+    name: str, transcripts: list[tuple[str, float]], window: tuple[float, float], own: list[str], speller: Speller
+) -> list[Reading]:
+    """Transcripts that differ only in how they are written are one reading."""
+    found = [Reading(speller.respelled([Said(it, *window) for it in text.split()])) for text, _ in transcripts]
+    shares = np.exp([log_prob - transcripts[0][1] for _, log_prob in transcripts])
+    distinct: dict[tuple[str, ...], Reading] = {}
+    unlooped = without_loops(System(name, tuple(found)), [own]).readings
+    for (said, _), share in zip(unlooped, (shares / shares.sum()).tolist(), strict=True):
+        first = distinct.get(words := tuple(it.word for it in said), Reading(said, 0.0))
+        distinct[words] = first._replace(share=first.share + share)
+    return sorted(distinct.values(), key=lambda it: -it.share)
 
 
 def _windows(lattice: Lattice, said: Sequence[Said], recording: Path) -> list[tuple[float, float]]:

@@ -13,7 +13,7 @@ from lattice_store.combination.spelling import Speller
 from lattice_store.combination.systems import Reading, System, is_transcript, system_of, without_loops
 from lattice_store.combination.voting import vote
 from lattice_store.model.lattice import Lattice
-from lattice_store.recognizers.ctc.matrix import Matrix
+from lattice_store.recognizers.interface import Aligner
 
 _OF_TRANSCRIPTS = "written", "recognizer_confidence", "segment_confidence", "estimated_times"
 
@@ -30,10 +30,10 @@ def base_of(lattices: Mapping[str, Lattice | None]) -> str | None:
     )
 
 
-def merge(lattices: Mapping[str, Lattice | None], matrix: Matrix | None, counts: Mapping[str, int]) -> Lattice:
+def merge(lattices: Mapping[str, Lattice | None], aligner: Aligner | None, counts: Mapping[str, int]) -> Lattice:
     """By each system's name; None for one that has nothing. The first gives the id.
 
-    `matrix` is that of `base_of`. `counts` says how often each word is found in other recordings.
+    `aligner` is that of `base_of`. `counts` says how often each word is found in other recordings.
     """
     first, base = next(iter(lattices.values())), base_of(lattices)
     assert first is not None
@@ -48,7 +48,7 @@ def merge(lattices: Mapping[str, Lattice | None], matrix: Matrix | None, counts:
     speller = Speller(merged.words, is_english=not np.isnan(merged.time_seconds).any())
     for name, readings in systems:
         respelled = tuple(Reading(speller.respelled(words), share) for words, share in readings)
-        merged = graft(merged, base, System(name, respelled), matrix)
+        merged = graft(merged, base, System(name, respelled), aligner)
     return replace(merged, id=first.id)
 
 

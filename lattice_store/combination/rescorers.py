@@ -9,7 +9,7 @@ import numpy as np
 from lattice_store.combination.detours import Route
 from lattice_store.combination.rescoring import Candidate
 from lattice_store.model.scales import MAX_MAGNITUDE
-from lattice_store.recognizers.scorers.models import NeuralModel, TextScores
+from lattice_store.recognizers.scorers.models import TextScores
 from lattice_store.recognizers.scorers.pieces import Text
 from lattice_store.support.compiled import Floats
 from lattice_store.support.errors import InputError, LatticeStoreError
@@ -51,8 +51,8 @@ class LanguageRescorer:
 
     lookahead_words: int | None = 3
 
-    def __init__(self, name: str, model: NeuralModel) -> None:
-        self.name, self._scores = name, TextScores(model)
+    def __init__(self, name: str, scores: TextScores) -> None:
+        self.name, self._scores = name, scores
 
     def cuts(self, route: Route, clock: Floats) -> Sequence[float]:
         lattice, arcs = route.expansion.lattice, [route.steps[at].arc for at in route.word_steps]

@@ -35,6 +35,12 @@ class Weights:
     def scales(self, own: Scales) -> Scales:
         return Scales(*(self.of.get(name, value) for name, value in zip(OWN_SCORES, vars(own).values(), strict=True)))
 
+    def over(self, other: Weights) -> Weights:
+        """With the other's, wherever these say nothing."""
+        of = {**other.renamed(self.of).of, **self.of}
+        scale, calibration = self.posterior_scale or other.posterior_scale, self.calibration or other.calibration
+        return Weights(of, scale, calibration, self.lm_weights or other.lm_weights)
+
     def renamed(self, names: Collection[str]) -> Weights:
         """For systems whose files now have other names: as many new names as old ones take their places in order."""
         old = [it for it in self.of if it.startswith(AGREEMENT) and it not in names]

@@ -56,9 +56,9 @@ def steps(name: str, page: Path) -> list[Step]:
             [f"expand {corpus} --lm {name} --name trigram --max-edges 300"],
         ),
         Step(
-            "Search those vertices: the model mends most of the errors.",
+            "Search those vertices: the model mends most of the errors. Make those paths the current transcripts.",
             [
-                f"decode {corpus} --expansion trigram --run rescored --store-posteriors --format text",
+                f"decode {corpus} --expansion trigram --run rescored --store-posteriors --make-current --format text",
                 f"score {corpus} --run rescored",
             ],
         ),
@@ -72,11 +72,11 @@ def steps(name: str, page: Path) -> list[Step]:
         ),
         Step(
             "Write a page on which to hear those words, and mend them.",
-            [f'review {corpus} --run rescored --audio "$DATA/recordings" --embed -o {shlex.quote(str(page))}'],
+            [f'review {corpus} --audio "$DATA/recordings" --embed -o {shlex.quote(str(page))}'],
         ),
         Step(
             'The best path lost "this", so a search of the transcripts finds nothing. `find` sums over every path of '
             "every lattice, and says where the phrase is and how likely.",
-            [f'find "this morning" {corpus} --lm {name}'],
+            [f'find "this morning" {corpus}'],
         ),
     ]

@@ -2,24 +2,35 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from lattice_store.running.table import Row, Table
 from lattice_store.running.workspace import Workspace
 from lattice_store.store.catalog import delete_thing, find_thing, inventory
+from lattice_store.store.current import StoredTranscript, change_corrections
 from lattice_store.store.drafts import sweep
 from lattice_store.store.lattices import require_corpus
-from lattice_store.support.errors import InputError
+from lattice_store.store.model_cache import forget_model
+from lattice_store.store.models import find_model
+from lattice_store.support.errors import InputError, file_error
 from lattice_store.support.kinds import KINDS
+from lattice_store.support.recording_cache import Owner, forget
 
-COLUMNS = ("kind", "corpus", "name", "size", "unit", "created")
+COLUMNS: tuple[str, ...] = ("kind", "corpus", "name", "size", "unit", "created")
+CORRECTION_COLUMNS: tuple[str, ...] = ("corpus", "name", "lattice", "start", "end", "was", "text", "created")
 
 
 def list_things(workspace: Workspace, kind: str | None, corpus: str | None) -> Table:
-    """Without a kind, lattices are listed only for one corpus."""
-    kinds = [_checked(kind)] if kind is not None else [it for it in KINDS if it != "lattice" or corpus is not None]
+    """Without a kind, lattices are listed only for one corpus. Documents and single corrections must be asked for."""
+    unasked = ("document", "correction", *("lattice",) * (corpus is None))
+    kinds = [_checked(kind)] if kind is not None else [it for it in KINDS if it not in unasked]
     if corpus is not None:
         require_corpus(workspace.database, corpus)
-    rows = inventory(workspace.database, kinds, corpus)
-    return Table(COLUMNS, [{column: row[column] for column in COLUMNS} for row in rows])
+    if kind in ("correction", "corrections"):
+        columns, rows = CORRECTION_COLUMNS, inventory(workspace.database, ["correction"], corpus)
+    else:
+        columns, rows = COLUMNS, inventory(workspace.database, kinds, corpus)
+    return Table(columns, [{column: row[column] for column in columns} for row in rows])
 
 
 def describe(workspace: Workspace, kind: str, name: str, corpus: str | None) -> Row:
@@ -33,9 +44,27 @@ def describe(workspace: Workspace, kind: str, name: str, corpus: str | None) -> 
 
 
 def delete(workspace: Workspace, kind: str, name: str, corpus: str | None) -> None:
-    describe(workspace, kind, name, corpus)
+    """What the caches hold of it goes first, so that an interrupted call can be made again."""
+    thing, database = describe(workspace, kind, name, corpus), workspace.database
     workspace.cache.clear()
-    delete_thing(workspace.database, kind, name, corpus)
+    if kind in ("correction", "corrections"):
+        change_corrections(database, thing["nodes"][0], partial(_without, thing.get("number")))
+        return
+    try:
+        if kind in ("corpus", "document", "lattice"):
+            forget(Owner(*it) for it in database.read("recordings-under", nodes=thing["nodes"])[0]["recordings"])
+        elif kind == "lm":
+            forget_model(find_model(database, kind, name).properties["digest"])
+    except OSError as error:
+        raise file_error(
+            error.filename, None, f"cannot be deleted ({error.strerror}), so the {kind} was kept"
+        ) from None
+    delete_thing(database, kind, name, corpus)
+
+
+def _without(number: int | None, stored: StoredTranscript) -> StoredTranscript:
+    """With no number, without any."""
+    return stored._replace(corrections=[it for it in stored.corrections if number not in (None, it.number or 0)])
 
 
 def _checked(kind: str) -> str:

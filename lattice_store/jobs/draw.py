@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from lattice_loaders.protecting import Inputs
 from lattice_store.options.drawing import DRAWING_FORMATS, MAX_ARCS, DrawOptions
 from lattice_store.options.reading import Source
 from lattice_store.options.scoring import ScoringOptions
@@ -31,6 +32,7 @@ COLUMNS = ("lattice", "file", "arcs", "drawn_arcs")
 
 
 def draw(workspace: Workspace, source: Source, output: Path, scoring: ScoringOptions, options: DrawOptions) -> Table:
+    Inputs(source, scoring).protect(output)
     image_format = options.to or picture_format(output, DRAWING_FORMATS)
     if options.expansion is not None and (source.corpus is None or scoring.lm is not None):
         raise InputError("an expansion is stored with its own LM scores; give --expansion with --corpus, and no --lm")

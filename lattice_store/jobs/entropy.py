@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
+from lattice_loaders.protecting import Inputs
 from lattice_loaders.transcripts.sentences import read_sentences
 from lattice_store.evaluation.entropy import Entropy, cross_entropy
 from lattice_store.evaluation.word_boundaries import NONE, Text, evident_mark, text_of, word_numbers
@@ -36,6 +37,7 @@ def entropy(
     if not lms or len(texts) not in (1, len(lms)):
         raise InputError(f"texts: {len(texts)}, models: {len(lms)}; give one text for all, or one for each --lm")
     corpus, runs, plot = options.corpus, options.runs, options.plot
+    Inputs(texts, lms).protect(plot)
     image_format = picture_format(plot) if plot else ""
     read = {path: _read(path, reading, options.word_boundary) for path in dict.fromkeys(texts)}
     refs = [find_language_model(workspace, name, reading.encoding) for name in lms]

@@ -1,35 +1,43 @@
-"""Write lattices or a language model to files."""
+"""Write transcripts, lattices or a language model to files."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 
-from lattice_loaders.exporting import Destination, Inputs, writer_of
-from lattice_loaders.finding import find_files
-from lattice_loaders.formats import WRITTEN_FORMATS
+from lattice_loaders.exporting import Destination, write_documents, writer_of
+from lattice_loaders.finding import find_named
+from lattice_loaders.formats import WRITTEN_FORMATS, WRITTEN_TRANSCRIPTS
 from lattice_loaders.lattices.common.symbols import read_symbols
 from lattice_loaders.lattices.common.writer import Export
 from lattice_loaders.models.arpa.writer import write_arpa
+from lattice_loaders.protecting import Inputs
+from lattice_store.methods.registry import best_path_decoder
+from lattice_store.model import path as paths
+from lattice_store.model.document import documents_of
 from lattice_store.model.lattice import Lattice
 from lattice_store.options.reading import Source
 from lattice_store.options.scoring import Pruning, ScoringOptions
+from lattice_store.options.searching import ExportOptions
 from lattice_store.running.chunks import items_of
 from lattice_store.running.language_models import find_language_model, read_model_file
 from lattice_store.running.scorer import make_scorer
 from lattice_store.running.table import Row, Table
-from lattice_store.running.tasks import Task, map_lattices
+from lattice_store.running.tasks import Task
+from lattice_store.running.transcripts import Transcript, in_run, map_transcripts, run_of
 from lattice_store.running.workspace import Workspace
 from lattice_store.search.compaction import compact
 from lattice_store.search.expansion.network import expand
 from lattice_store.search.paths.annotated import annotated_graph
 from lattice_store.search.posteriors.consensus import confusion_network
 from lattice_store.search.posteriors.forward_backward import forward_backward
+from lattice_store.search.scoring import Scoring
 from lattice_store.support.errors import Failure, InputError
 
 COLUMNS = ("lattice", "file", "states", "arcs")
+TRANSCRIPT_COLUMNS = ("document", "file", "words")
 
 
 def export(
@@ -39,32 +47,37 @@ def export(
     pruning: Pruning,
     to: str,
     output: str | PathLike[str],
+    options: ExportOptions,
 ) -> Table:
     """`output` is a file, a folder or "-". For ARPA the model is `scoring.lm`, or else the one file of `source`."""
     if not str(output):
         raise InputError("-o is empty; give a file or a folder")
     if to == "arpa":
         return _export_model(workspace, source, scoring, pruning, Path(output))
-    if to not in WRITTEN_FORMATS:
-        raise InputError(f"--to {to} is not a format; use one of {', '.join(WRITTEN_FORMATS)} or arpa")
+    if to not in (formats := (*WRITTEN_TRANSCRIPTS, *WRITTEN_FORMATS)):
+        raise InputError(f"--to {to} is not a format; use one of {', '.join(formats)} or arpa")
     if source is None:
         raise InputError("give lattice files or --corpus")
-    source = _with_files_listed(source)
+    # Listed before anything is written, so that the export never reads or replaces its own output.
+    source = replace(source, inputs=tuple(find_named(source.inputs, source.reading.format)))
+    inputs, scorer, run = (
+        Inputs(source, scoring),
+        make_scorer(workspace, scoring),
+        run_of(workspace, source, options.run),
+    )
+    items, decode = in_run(workspace, items_of(workspace, source, scorer), source, run), best_path_decoder(workspace)
+    if to in WRITTEN_TRANSCRIPTS:
+        if pruning:
+            raise InputError(f"--to {to} writes transcripts, which are not pruned; leave out the options for that")
+        parts = map_transcripts(workspace, items, scorer, decode, _part, "Exporting", run)
+        return Table(TRANSCRIPT_COLUMNS, _written_documents(parts, to, str(output), inputs), writes=True)
     words = source.reading.words
-    paths = [
-        it
-        for it in (*source.inputs, words, *scoring.lms, scoring.old_lm, scoring.hotwords)
-        if isinstance(it, str | PathLike)
-    ]
-    symbols = read_symbols(words, source.reading.encoding) if words else None
-    destination = Destination(str(output), to, Inputs(paths), symbols)
-    scorer = make_scorer(workspace, scoring)
-    items = items_of(workspace, source, scorer)
+    destination = Destination(str(output), to, inputs, read_symbols(words, source.reading.encoding) if words else None)
 
     def rows() -> Iterator[Row | Failure]:
         written = []
         with destination:
-            for result in map_lattices(workspace, items, scorer, _Work(to, pruning), "Exporting"):
+            for result in map_transcripts(workspace, items, scorer, decode, _Work(to, pruning), "Exporting", run):
                 if isinstance(result, Failure):
                     yield result
                 elif isinstance(file := destination.write(result), Failure):
@@ -76,15 +89,24 @@ def export(
     return Table(COLUMNS, rows(), writes=True)
 
 
-def _with_files_listed(source: Source) -> Source:
-    """Listed before anything is written, so that the export never reads or replaces its own output."""
-    inputs: list[object] = []
-    for given in source.inputs:
-        try:
-            inputs += find_files([given], source.reading.format) if isinstance(given, str | PathLike) else [given]
-        except InputError as error:
-            inputs.append(Failure(str(given), str(error)))
-    return replace(source, inputs=tuple(inputs))
+def _part(transcript: Transcript) -> tuple[str, int, paths.Path]:
+    lattice = transcript.task.lattice
+    return lattice.document, lattice.origin.part or 0, transcript.path
+
+
+def _written_documents(
+    parts: Iterable[tuple[str, int, paths.Path] | Failure], to: str, output: str, inputs: Inputs
+) -> Iterator[Row | Failure]:
+    found = []
+    for part in parts:
+        if isinstance(part, Failure):
+            yield part
+        else:
+            found.append(part)
+    documents = documents_of(found)
+    for document, file in zip(documents, write_documents(documents, to, output, inputs), strict=True):
+        words = sum(len(path.tokens) for path in document.paths)
+        yield file if isinstance(file, Failure) else {"document": document.id, "file": str(file), "words": words}
 
 
 def _row(result: Export, file: Path) -> Row:
@@ -99,22 +121,25 @@ class _Work:
     to: str
     pruning: Pruning
 
-    def __call__(self, task: Task) -> Export:
-        lattice, is_network = task.pruned(self.pruning), writer_of(self.to).is_confusion_network
-        if (task.scorer.hotwords or lattice.scores) and not is_network:
-            task.advice.note("only the acoustic and LM scores are written, not those of --hotwords or --with")
-        if task.scorer.lm is None and not is_network:
-            return self._noted(task, replace(lattice, scales=task.scorer.scales(lattice.scales)))
-        expansion = expand(*task.scorer.apply(task.workspace, lattice)) if self.pruning else task.expansion
+    def __call__(self, transcript: Transcript) -> Export:
+        task, is_network = transcript.task, writer_of(self.to).is_confusion_network
+        if task.scorer.rescorers:
+            lattice, scoring = task.scored
+        else:
+            lattice, scoring = task.at_hand.apply(task.workspace, task.pruned(self.pruning))
+        lattice = transcript.over(lattice)
+        if scoring.model is None and not is_network:
+            return self._noted(task, _with_two_scores(lattice, scoring))
+        expansion = expand(lattice, scoring)
         if is_network:
             return self._noted(task, lattice)._replace(slots=confusion_network(forward_backward(expansion)).slots)
         try:
-            rescored = annotated_graph(expansion).graph
+            rescored = _with_two_scores(annotated_graph(expansion).graph, scoring)
         except InputError:
             raise InputError(
                 f"lattice {lattice.id} ({lattice.arc_count:,} arcs), rescored and written out whole, needs more than "
                 f"the limit of {expansion.scoring.max_memory_mb:,} MB; cut it down with --prune-beam or "
-                "--prune-posterior, or raise --max-memory"
+                "--prune-posterior, leave its model out with --lm none, or raise --max-memory"
             ) from None
         return self._noted(task, compact(rescored) if self.pruning.compact else rescored)
 
@@ -122,6 +147,13 @@ class _Work:
         for loss in writer_of(self.to).losses(lattice):
             task.advice.note(loss)
         return Export(lattice)
+
+
+def _with_two_scores(lattice: Lattice, scoring: Scoring) -> Lattice:
+    """No format has room for more, so the others are added to the acoustic score, and the best path stays the best."""
+    scale = scoring.scales.acoustic_scale or 1.0
+    further = sum(scoring.weights.get(name, 0.0) / scale * it for name, it in lattice.scores.items())
+    return replace(lattice, scales=scoring.scales, acoustic=lattice.acoustic + further, scores={})
 
 
 def _export_model(
@@ -139,7 +171,7 @@ def _export_model(
         model = read_model_file(Path(name), source.reading.encoding)
     else:
         raise InputError("--to arpa writes one language model, not lattices; give just --lm MODEL, or the model's file")
-    Inputs([name]).protect(output)
+    Inputs(name).protect(output)
     model = model.limited_to(scoring.lm_order or model.order)
     write_arpa(model, output)
     row = {"lm": name, "file": str(output), "order": model.order, "ngrams": sum(model.ngram_counts)}

@@ -35,7 +35,7 @@ def _graph(expansion: str | None, task: Task) -> WordGraph:
         if isinstance(chosen, Failure):
             raise InputError(chosen.message)
         task = chosen
-    annotated = annotated_graph(task.expansion) if task.scorer.lm else task.subgraph.annotated
+    annotated = annotated_graph(task.expansion) if task.given.lm else task.subgraph.annotated
     lattice = annotated.graph if annotated else task.lattice
     histories = annotated.histories if annotated else None
     return to_networkx(replace(lattice, scales=task.scorer.scales(lattice.scales)), histories)

@@ -11,14 +11,13 @@ from lattice_loaders.models.hmm import read_hmm, read_observations
 from lattice_store.hmm.model import Hmm, readings, unroll
 from lattice_store.hmm.trellis import trellis
 from lattice_store.hmm.words import whole_words
-from lattice_store.jobs.decode import COLUMNS, decode, path_row
-from lattice_store.jobs.load import load
+from lattice_store.methods.registry import best_path_decoder, make_decoder
 from lattice_store.model.lattice import Lattice
 from lattice_store.options.decoding import DecodeOptions, HmmOptions
-from lattice_store.options.loading import LoadOptions
-from lattice_store.options.reading import Reading, Source
+from lattice_store.options.reading import Source
 from lattice_store.options.scoring import Pruning, ScoringOptions
-from lattice_store.running.scorer import make_scorer
+from lattice_store.running.path_rows import COLUMNS, path_row
+from lattice_store.running.scorer import Scorer, make_scorer
 from lattice_store.running.table import Row, Table
 from lattice_store.running.tasks import Task, map_lattices
 from lattice_store.running.workspace import Workspace
@@ -28,7 +27,7 @@ from lattice_store.support.errors import Failure, InputError
 
 def hmm(workspace: Workspace, file: Path, observations: Path, scoring: ScoringOptions, options: HmmOptions) -> Table:
     """The rows of `decode`, with `probability`. With a corpus, the fact `run` names the run that was written."""
-    decoding = DecodeOptions(options.nbest, run=options.run, confidence=False)
+    decoding = DecodeOptions(options.nbest, run=options.run, confidence=False, make_current=True)
     _check(scoring, options)
     model = read_hmm(file, options.encoding)
     lines = list(read_observations(observations, model, options.encoding))
@@ -52,7 +51,7 @@ def hmm(workspace: Workspace, file: Path, observations: Path, scoring: ScoringOp
             yield from result[0]
             to_store += result[1]
         if options.corpus is not None and to_store:
-            yield from _store(workspace, to_store, options.corpus, options.replace, scoring, decoding, facts)
+            yield from _store(workspace, to_store, options.corpus, options.replace, scorer, decoding, facts)
 
     columns = (*COLUMNS, "probability", *(name for name in ("states", "trellis") if getattr(options, name)))
     return Table(columns, rows(), facts, writes=options.corpus is not None)
@@ -95,13 +94,17 @@ def _store(
     lattices: list[Lattice],
     corpus: str,
     replaces: bool,
-    scoring: ScoringOptions,
+    scorer: Scorer,
     decoding: DecodeOptions,
     facts: Row,
 ) -> Iterator[Failure]:
-    loaded = list(load(workspace, lattices, corpus, Reading(), Pruning(), ScoringOptions(), LoadOptions(replaces)).rows)
+    from lattice_store.running.runs import decode_into_run
+    from lattice_store.running.storing import store_lattices
+
+    source, best = Source(tuple(lattices)), best_path_decoder(workspace)
+    loaded = list(store_lattices(workspace, source, corpus, scorer.blank, Pruning(), replaces, best))
     yield from (row for row in loaded if isinstance(row, Failure))
     if ids := tuple(row["lattice"] for row in loaded if not isinstance(row, Failure)):
-        run = decode(workspace, Source(corpus=corpus, lattice_ids=ids), scoring, decoding)
-        yield from (row for row in run.rows if isinstance(row, Failure))
-        facts |= run.facts
+        stored, decoder = Source(corpus=corpus, lattice_ids=ids), make_decoder(workspace, scorer, decoding)
+        results = decode_into_run(workspace, stored, scorer, decoder, decoding, facts)
+        yield from (it for it in results if isinstance(it, Failure))

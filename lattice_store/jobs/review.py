@@ -2,33 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
 from lattice_loaders.opening.output_file import STANDARD_OUTPUT
-from lattice_store.jobs.find import Search, candidates, phrases_of
-from lattice_store.methods.registry import make_decoder
-from lattice_store.model import path as paths
-from lattice_store.options.decoding import DecodeOptions
+from lattice_loaders.protecting import Inputs
+from lattice_store.methods.registry import best_path_decoder
+from lattice_store.model.annotations import annotated
 from lattice_store.options.reading import Source
 from lattice_store.options.reviewing import ReviewOptions
 from lattice_store.options.scoring import ScoringOptions
 from lattice_store.options.searching import FindOptions
-from lattice_store.pictures.review.content import PageImage, Section, Sound
+from lattice_store.pictures.review.content import PageImage, Place, Section, Sound
 from lattice_store.pictures.review.errors import mark_errors
 from lattice_store.pictures.review.page import ReviewPage
-from lattice_store.pictures.review.places import empty_section, excerpt, paragraphs_of, places_of
-from lattice_store.running.chunks import Item, items_of
-from lattice_store.running.decoder import Decoder
+from lattice_store.pictures.review.places import empty_section, excerpt, paragraphs_of, places_of, with_certain
+from lattice_store.running.chunks import items_of
 from lattice_store.running.media_files import image_of, recording_of
 from lattice_store.running.picture_files import write_picture
 from lattice_store.running.references import References, warn_of
-from lattice_store.running.scorer import Scorer, make_scorer, recorded_scorer
-from lattice_store.running.tasks import Task, map_lattices
+from lattice_store.running.scorer import make_scorer
+from lattice_store.running.searching import Search, candidates, phrases_of
+from lattice_store.running.tasks import Task
+from lattice_store.running.transcripts import Transcript, in_run, map_transcripts, run_of
 from lattice_store.running.workspace import Workspace
+from lattice_store.search.paths.best_paths import paths_of
+from lattice_store.search.posteriors.confidence import with_confidences
+from lattice_store.search.posteriors.forward_backward import Posteriors
 from lattice_store.support.errors import Failure, InputError, file_error
 from lattice_store.support.reporting import log
 
@@ -43,20 +46,18 @@ def review(
 ) -> Review:
     """With no `output`, no file is written."""
     _check(source, output, scoring, options)
-    scorer, run = make_scorer(workspace, scoring), None
-    if options.run is not None:
-        scorer, run = _stored_run(workspace, str(source.corpus), options.run, scorer)
-    maker = _Maker(make_decoder(workspace, scorer, DecodeOptions()), scoring.audio, options.images)
+    Inputs(source, scoring, options, format=source.reading.format).protect(output)
+    scorer, run = make_scorer(workspace, scoring), run_of(workspace, source, options.run)
+    maker = _Maker(scoring.audio, options.images)
     if options.find is None:
         references = References.of(workspace, source, options.comparing, scoring.max_memory_mb)
-        items, work = items_of(workspace, source, scorer), partial(maker.transcript, run, references)
+        items = in_run(workspace, items_of(workspace, source, scorer), source, run)
+        work = partial(maker.transcript, references)
     else:
         phrases = phrases_of(options.find, FindOptions(), source.reading, scoring.encoding)
         search = Search(phrases, options.comparing.ignore_case, options.min_probability)
-        items, work = candidates(workspace, source, search, scorer), partial(maker.hits, search)
-    if run is not None and not source.lattice_ids:
-        items = _among(items, run)
-    results = list(map_lattices(workspace, items, scorer, work, "Reviewing"))
+        items, work = candidates(workspace, source, search, scorer, run), partial(maker.hits, search)
+    results = list(map_transcripts(workspace, items, scorer, best_path_decoder(workspace), work, "Reviewing", run))
     failures = [it for it in results if isinstance(it, Failure)]
     sections = [section for it in results if not isinstance(it, Failure) for section in it]
     if not sections and (failures or options.find is None):
@@ -66,7 +67,7 @@ def review(
         sections = _likeliest(sections, options)
     elif options.comparing.references is not None:
         warn_of([it.id for it in sections if not it.has_reference], "no reference")
-    page = ReviewPage(_title(source, options, sections), sections, options.find)
+    page = ReviewPage(_title(source, options, sections), sections, options.find, source.corpus)
     if output is not None:
         write_picture(output, page.html(None if options.embed else output.absolute().parent).encode())
     return Review(page, failures)
@@ -75,57 +76,34 @@ def review(
 def _check(source: Source, output: Path | None, scoring: ScoringOptions, options: ReviewOptions) -> None:
     if output is not None and str(output) != STANDARD_OUTPUT and output.suffix.lower() not in (".html", ".htm"):
         raise file_error(output, None, "names no web page; end the name in .html")
-    if options.run is not None and source.corpus is None:
-        raise InputError("--run needs stored lattices; give --corpus")
     for flag, path in ("--audio", scoring.audio), ("--images", options.images):
         if path is not None and not path.exists():
             raise file_error(path, None, f"no such file or folder; check {flag}")
 
 
-def _stored_run(workspace: Workspace, corpus: str, name: str, given: Scorer) -> tuple[Scorer, dict[str, paths.Path]]:
-    """The scoring that gives the rivals of the run's words, and its best paths by lattice."""
-    from lattice_store.store.runs import find_run, read_paths
-
-    run = find_run(workspace.database, corpus, name)
-    scorer = recorded_scorer(
-        given.settings | {"audio": given.options.audio}, run.properties, given.options.max_memory_mb
-    )
-    try:
-        for model in filter(None, (scorer.lm, scorer.old_lm)):
-            model.get(workspace)
-    except InputError as error:
-        raise InputError(f"run '{name}' was made with a model that is gone, so give it with --lm: {error}") from None
-    return scorer, {path.lattice: path for path in read_paths(workspace.database, run, max_rank=1)}
-
-
-def _among(items: Iterable[Item], run: Mapping[str, paths.Path]) -> list[Item]:
-    return [it for it in items if isinstance(it, Failure) or it.id in run]
-
-
 @dataclass(frozen=True)
 class _Maker:
-    decoder: Decoder
     audio: Path | None
     images: Path | None
 
-    def transcript(self, run: Mapping[str, paths.Path] | None, references: References, task: Task) -> list[Section]:
-        path = self.decoder.decode(task)[0] if run is None else run.get(task.lattice.id)
-        if path is None:
-            raise InputError(f"the run has no path for lattice {task.lattice.id}; decode it, or leave out --run")
-        places = places_of(path.tokens, task.posteriors)
+    def transcript(self, references: References, transcript: Transcript) -> list[Section]:
+        task, tokens = transcript.task, transcript.path.tokens
+        places = places_of(transcript.recognized.tokens, task.posteriors)
+        places = with_certain(places, (it[:3] for it in transcript.placed))
         if (reference := references.get(task.lattice)) is not None:
-            mark_errors(places, path.tokens, reference, task.lattice)
-        paragraphs = paragraphs_of(path.tokens, places)
+            mark_errors(places, tokens, reference, task.lattice)
+        paragraphs = paragraphs_of(tokens, places)
         return [replace(self._empty(task), paragraphs=paragraphs, has_reference=reference is not None)]
 
-    def hits(self, search: Search, task: Task) -> list[Section]:
-        hits = [
-            hit for _, match in search.matches(task) for hit in match.hits if hit.posterior >= search.min_probability
-        ]
+    def hits(self, search: Search, transcript: Transcript) -> list[Section]:
+        found = (
+            it for match, sources in search.matches(transcript).values() for it in zip(match.hits, sources, strict=True)
+        )
+        hits = [(hit, source) for hit, source in found if hit.posterior >= search.min_probability]
         if not hits:
             return []
-        places, section = places_of(self.decoder.decode(task)[0].tokens, task.posteriors), self._empty(task)
-        return [excerpt(section, places, hit) for hit in hits]
+        section, places = self._empty(transcript.task), cache(_places_of_best)
+        return [excerpt(section, places(source), hit) for hit, source in hits]
 
     def _empty(self, task: Task) -> Section:
         lattice, origin, recording = task.lattice, task.lattice.origin, None
@@ -145,6 +123,12 @@ class _Maker:
             PageImage(image.absolute(), origin.image_width, origin.image_height, origin.image_page) if image else None
         )
         return replace(empty_section(lattice), sound=sound, image=page)
+
+
+def _places_of_best(posteriors: Posteriors) -> list[Place]:
+    paths = with_confidences(paths_of(posteriors.expansion), posteriors)
+    [path] = annotated(paths, posteriors.expansion.lattice, is_calibrated=posteriors.arc_trust is not None)
+    return places_of(path.tokens, posteriors)
 
 
 def _with_own_recordings(sections: list[Section], audio: Path | None) -> list[Section]:

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain
 
+from lattice_loaders.protecting import Inputs
 from lattice_store.evaluation import word_errors
 from lattice_store.evaluation.notation import as_written
 from lattice_store.evaluation.reference import Reference
@@ -18,7 +19,7 @@ from lattice_store.options.decoding import DecodeOptions
 from lattice_store.options.evaluating import ScoreOptions
 from lattice_store.options.reading import Source
 from lattice_store.options.scoring import ScoringOptions
-from lattice_store.running.hypotheses import asks_for_search, file_hypotheses, oracle_of, run_hypotheses
+from lattice_store.running.hypotheses import file_hypotheses, oracle_of, run_hypotheses
 from lattice_store.running.picture_files import picture_format, write_picture
 from lattice_store.running.references import References
 from lattice_store.running.scorer import Scorer, make_scorer
@@ -46,8 +47,9 @@ def score(
     """One row of totals; or a row for each of the `speakers`, the `alignments`, or the commonest `confusions`."""
     if (run is None) != (source.corpus is None):
         raise InputError("--corpus and --run go together; give both, or files and --references")
-    if run is not None and asks_for_search(scoring):
+    if run is not None and scoring.changes_scores:
         raise InputError("a run is scored as it was decoded; give the scoring options to `decode`")
+    Inputs(source, scoring, options).protect(options.plot)
     image_format = picture_format(options.plot) if options.plot else ""
     references = References.of(workspace, source, options.comparing, scoring.max_memory_mb)
     references.require_some()

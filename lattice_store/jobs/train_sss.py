@@ -38,7 +38,7 @@ def train_sss(
     options: TrainSssOptions,
 ) -> Table:
     """Without --references, those of the corpus serve. A lattice that is no trellis is named, and the rest are used."""
-    check_target(target, *source.inputs, options.references, tagger, lm)
+    check_target(target, source, options.references, tagger, lm)
     texts = _references(workspace, source, options.references)
     found_tagger = find_tagger(workspace, tagger)[0]
     lm_ref = find_language_model(workspace, lm, source.reading.encoding)

@@ -12,6 +12,7 @@ import numpy as np
 
 from lattice_loaders.opening.input_file import to_number
 from lattice_loaders.opening.output_file import whole_file
+from lattice_loaders.protecting import Inputs
 from lattice_store.evaluation.reference import Reference
 from lattice_store.evaluation.sweep import Grid, best_words, ranked_cells
 from lattice_store.model.scales import MAX_MAGNITUDE
@@ -39,6 +40,7 @@ WORD_PENALTIES = (-20, -10, -5, -2, 0, 2, 5, 10)
 
 def tune(workspace: Workspace, source: Source, scoring: ScoringOptions, options: TuneOptions) -> Table:
     """With an `output`, a row for each fold; else one for each setting, the best first. A given scale is held fixed."""
+    Inputs(source, scoring, options).protect(options.output or options.plot)
     if options.output is not None:
         return _fit(workspace, source, scoring, options, options.output)
     plot = options.plot

@@ -13,12 +13,13 @@ from lattice_store.model.lattice import Lattice
 from lattice_store.model.path import Path, Token
 from lattice_store.options.decoding import DecodeOptions
 from lattice_store.options.methods import METHODS, USER_METHOD, Entry
+from lattice_store.options.scoring import ScoringOptions
+from lattice_store.running.scorer import Scorer
 from lattice_store.running.workspace import Workspace
 from lattice_store.support.errors import InputError
 
 if TYPE_CHECKING:
     from lattice_store.running.decoder import Decoder
-    from lattice_store.running.scorer import Scorer
     from lattice_store.running.tasks import Task
 
 
@@ -38,6 +39,11 @@ def make_decoder(workspace: Workspace, scorer: Scorer, options: DecodeOptions) -
 
         decoder = with_phrases(decoder, options.method_options.grammar)
     return replace(decoder, decode=partial(_annotated, decoder.decode), settings={"method": name, **decoder.settings})
+
+
+def best_path_decoder(workspace: Workspace) -> Callable[[Task], list[Path]]:
+    """With confidences."""
+    return make_decoder(workspace, Scorer(ScoringOptions()), DecodeOptions()).decode
 
 
 def _annotated(decode: Callable[[Task], list[Path]], task: Task) -> list[Path]:

@@ -26,6 +26,7 @@ WORD_ANNOTATIONS = (
     "box",  # left, top, right and bottom on the page
     "estimated_times",  # true if the file gave no times for the word itself
     "systems",  # those that proposed it
+    "corrected",  # true if a person wrote or confirmed it
 )
 OWN_CONFIDENCES = ("segment_confidence", "recognizer_confidence")  # an arc has one at most
 # Outside a Lattice a word can be edited. This names the word that `written` spells, so that a stale form is seen.

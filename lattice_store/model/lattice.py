@@ -39,6 +39,13 @@ class Origin:
     audio: str | None = None  # of a lattice made from audio: the file's absolute path, its SHA-256, and the model
     audio_digest: str | None = None
     recognizer: str | None = None
+    audio_bytes: int | None = None
+    damage: str | None = None  # why a part of the recording could not be read
+    recipe: str | None = None  # JSON: every setting that shaped it, with the digests of files and models
+    scoring: str | None = None  # JSON: the settings that it is scored with, wherever no option says otherwise
+    language: str | None = None  # an ISO 639 code
+    document: str | None = None  # the id of its recording or page
+    part: int | None = None  # its place there, in reading order
     image: str | None = None  # the page on which the boxes of the words lie
     image_width: float | None = None  # of that page, in the unit of the boxes
     image_height: float | None = None
@@ -66,6 +73,10 @@ class Lattice:
     origin: Origin = field(default_factory=Origin)
     scores: Mapping[str, Floats] = field(default_factory=dict)  # further ones of each arc by name, unscaled
     annotations: Mapping[str, NDArray[np.object_]] = field(default_factory=dict)  # of each arc; None where it has none
+
+    @property
+    def document(self) -> str:
+        return self.origin.document or self.origin.recording or self.id
 
     @property
     def state_count(self) -> int:

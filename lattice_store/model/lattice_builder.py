@@ -125,6 +125,14 @@ def build_lattice(
     )
 
 
+def rebuilt(lattice: Lattice, **changes: Any) -> Lattice:
+    """With other arguments of `build_lattice`. States keep their numbers unless `state_number` is None."""
+    own = {name: value for name, value in vars(lattice).items() if name in Lattice.__dataclass_fields__}
+    del own["id"]
+    given: dict[str, Any] = own | {"start": 0, "finals": {lattice.state_count - 1: (0.0, 0.0)}} | changes
+    return replace(build_lattice(lattice.id, **given), origin=given["origin"])
+
+
 def _annotations_at(given: Mapping[str, Iterable[Any]], places: Longs, count: int) -> dict[str, NDArray[np.object_]]:
     """Without those that no arc has any more. The arcs that join the finals have none."""
     columns = {}

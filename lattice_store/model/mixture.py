@@ -48,7 +48,7 @@ class Mixture:
         return frozenset().union(*(part.words for part in self.parts))
 
     @cached_property
-    def _log10_unknown_shares(self) -> list[float]:
+    def log10_unknown_shares(self) -> list[float]:
         """A part's <unk> stands for each word that only the others list, and once more for all the rest. Shared out
         so, the probabilities sum to 1, and a small model does not make every word that it lacks a likely one."""
         words = self.vocabulary.difference((BEGIN, END, *UNKNOWN_SPELLINGS))
@@ -57,7 +57,7 @@ class Mixture:
     def log10_shares(self, place: int, words: Iterable[str]) -> list[float]:
         """For each word, how much of the probability that this part gives it goes into the sum."""
         part, log10_weight = self.parts[place], math.log10(self.weights[place])
-        unknown = log10_weight + self._log10_unknown_shares[place]
+        unknown = log10_weight + self.log10_unknown_shares[place]
         return [log10_weight if word == END or part.knows(word) else unknown for word in words]
 
     def knows(self, word: str) -> bool:

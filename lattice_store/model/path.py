@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -66,7 +66,7 @@ class Path:
         """As it is written, where the lattice has written forms."""
         if not any(token.annotations for token in self.tokens):
             return " ".join(self.words)
-        return written_text([(token.word, token.annotations) for token in self.tokens])
+        return text_of(self.tokens)
 
     @property
     def skipped_words(self) -> tuple[str, ...]:
@@ -92,9 +92,8 @@ class PhraseOdds(NamedTuple):
     expected_count: float
 
 
-def written_text(words: Sequence[tuple[str, Mapping[str, Any]]]) -> str:
-    """Running text, from each word and its annotations."""
-    parts: list[str] = []
+def written_words(words: Sequence[tuple[str, Mapping[str, Any]]]) -> Iterator[tuple[str, range]]:
+    """From each word and its annotations: what running text shows, and for which of the words."""
     place = 0
     while place < len(words):
         word, notes = words[place]
@@ -103,6 +102,13 @@ def written_text(words: Sequence[tuple[str, Mapping[str, Any]]]) -> str:
             spoken = str(formatted[1]).split(" ")
             if [word for word, _ in words[place : place + len(spoken)]] == spoken:
                 written, count = formatted[0], len(spoken)
-        parts.append(f"{written}" if notes.get("joined") or not parts else f" {written}")
-        place += count
-    return "".join(parts)
+        yield str(written), range(place, place := place + count)
+
+
+def written_text(words: Sequence[tuple[str, Mapping[str, Any]]]) -> str:
+    shown = written_words(words)
+    return "".join(text if not at.start or words[at.start][1].get("joined") else f" {text}" for text, at in shown)
+
+
+def text_of(tokens: Sequence[Token]) -> str:
+    return written_text([(token.word, token.annotations) for token in tokens])

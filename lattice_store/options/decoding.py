@@ -49,6 +49,9 @@ class DecodeOptions(Options):
     store_posteriors: bool = option(
         False, None, "Store every likely word with the run, as Hypothesis nodes.", topic="Saving"
     )
+    make_current: bool = option(
+        False, None, "Adopt the run: its paths and its scoring become each lattice's own.", topic="Saving"
+    )
     method_options: MethodOptions = field(default_factory=MethodOptions)
 
 

@@ -1,8 +1,8 @@
-"""The options of `load`, `load-lm` and `load-references`."""
+"""The options of `load`, `load-lm`, `load-references` and `correct`."""
 
 from dataclasses import dataclass
 
-from lattice_store.options.declaring import Options
+from lattice_store.options.declaring import Options, option
 from lattice_store.options.shared import encoding_option, replace_option, silence_option
 
 
@@ -20,4 +20,12 @@ class LoadLmOptions(Options):
 @dataclass(frozen=True)
 class LoadReferencesOptions(Options):
     silence: tuple[str, ...] = silence_option()
+    encoding: str | None = encoding_option()
+
+
+@dataclass(frozen=True)
+class CorrectOptions(Options):
+    lattice: str | None = option(
+        None, "ID", "The document or lattice, if the file is not named for it.", topic="Source"
+    )
     encoding: str | None = encoding_option()

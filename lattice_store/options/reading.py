@@ -1,7 +1,8 @@
 """Where lattices come from, and how their files are read."""
 
 import os
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -36,6 +37,13 @@ class Reading(Options):
         flags=("--with",),
         kind=Kind(list[Path], "Inputs", listed),
     )
+    quality: Literal["fast", "best"] | None = option(
+        None,
+        "LEVEL",
+        "fast (the default for recordings): the recognizer and the n-gram model. best: with Whisper and GPT-2 too.",
+        topic=RECORDINGS,
+    )
+    language: str | None = option(None, "CODE", "Such as en or de. Default: found.", topic=RECORDINGS)
     recognizer: str | None = option(
         None,
         "MODEL",
@@ -80,12 +88,12 @@ class Reading(Options):
     values: Literal["logits", "probabilities", "log-probabilities"] | None = option(
         None, "KIND", "logits, probabilities or log-probabilities. Default: found.", topic=RECORDINGS
     )
-    # Gives the `Lexicon` for a matrix, from the name of the model whose words serve by default. Jobs fill it in.
-    guide: Callable[[str | None], Any] | None = field(default=None, compare=False, repr=False)
 
     def check(self) -> None:
         if self.lattice_beam is not None and not self.lattice_beam >= 0:
             raise InputError(f"--lattice-beam is {self.lattice_beam}; give a number of at least 0, or inf")
+        if self.language is not None and not re.fullmatch("[a-z]{2,3}", self.language):
+            raise InputError(f"--language is {self.language!r}; give an ISO 639 code, such as en or de")
 
 
 @dataclass(frozen=True)
@@ -98,6 +106,11 @@ class Source(Options):
     reading: Reading = field(default_factory=Reading)
     corpus: str | None = option(None, "NAME", "A stored corpus, in the place of files.")
     lattice_ids: tuple[str, ...] = lattices_option()
+    prefers: str | None = None  # the format to take from a folder that holds several kinds, unless --from names one
+
+    @property
+    def folder_format(self) -> str | None:
+        return self.reading.format or self.prefers
 
     def check(self) -> None:
         if bool(self.inputs) == (self.corpus is not None):

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from lattice_store.options.declaring import FILE, Options, option
 from lattice_store.options.evaluating import Comparing
+from lattice_store.options.shared import run_option
 from lattice_store.support.errors import InputError
 
 
@@ -12,7 +13,7 @@ from lattice_store.support.errors import InputError
 class ReviewOptions(Options):
     TOPIC = "Page"
 
-    run: str | None = option(None, "NAME", "Show this run's words, with the scoring that made it.", topic="Source")
+    run: str | None = run_option()
     find: str | None = option(None, "PHRASE", "Show this phrase's hits, to accept or reject.")
     min_probability: float = option(0.0, "X", "With --find, leave out less likely hits.", within=(0, 1))
     max_hits: int = option(500, "N", "With --find, keep the N likeliest hits.", within=(1, 10_000))

@@ -13,6 +13,7 @@ from lattice_store.options.shared import max_memory_option
 from lattice_store.support.errors import InputError
 
 MAX_MIXED_MODELS = 8
+NO_MODEL = "none"  # as --lm
 
 
 def _models(given: Any) -> str | tuple[str, ...] | None:
@@ -53,7 +54,7 @@ class ScoringOptions(Options):
     lm: str | tuple[str, ...] | None = option(
         None,
         "MODEL",
-        "A file, a stored name or builtin:en-us. Replaces the lattice's LM scores. Several are interpolated.",
+        "A file, a stored name, builtin:en-us or none. Replaces the lattice's LM scores. Several are interpolated.",
         kind=Kind(list[str], "Files", _models),
     )
     lm_weights: tuple[float, ...] | None = option(
@@ -107,11 +108,15 @@ class ScoringOptions(Options):
 
     @property
     def lms(self) -> tuple[str, ...]:
-        return () if self.lm is None else listed(self.lm)
+        return () if self.lm in (None, NO_MODEL) else listed(self.lm)
+
+    @property
+    def changes_scores(self) -> bool:
+        return self != ScoringOptions(max_memory_mb=self.max_memory_mb, audio=self.audio)
 
     def check(self) -> None:
         for flag, value in ("--lm-order", self.lm_order), ("--old-lm", self.old_lm), ("--beam", self.beam):
-            if value is not None and self.lm is None:
+            if value is not None and not self.lms:
                 raise InputError(f"{flag} needs a language model; give --lm too")
         if len(self.lms) > MAX_MIXED_MODELS:
             raise InputError(f"--lm is given {len(self.lms)} times; at most {MAX_MIXED_MODELS} models are mixed")

@@ -1,11 +1,11 @@
-"""The options of `expand`, `find` and `Store.graph`."""
+"""The options of `expand`, `find`, `export` and `Store.graph`."""
 
 import math
 from dataclasses import dataclass
 from pathlib import Path
 
 from lattice_store.options.declaring import FILE, Options, option
-from lattice_store.options.shared import ignore_case_option, lattices_option, parse_best_option
+from lattice_store.options.shared import ignore_case_option, lattices_option, parse_best_option, run_option
 from lattice_store.support import defaults
 
 
@@ -37,6 +37,12 @@ class FindOptions(Options):
     )
     phrases: Path | None = option(None, "FILE", "Find each line of this file, in the place of PHRASE.", kind=FILE)
     ignore_case: bool = ignore_case_option()
+    run: str | None = run_option()
+
+
+@dataclass(frozen=True)
+class ExportOptions(Options):
+    run: str | None = run_option()
 
 
 @dataclass(frozen=True)

@@ -31,6 +31,10 @@ def new_run_option() -> Any:
     return option(None, "NAME", "The run to write. Default: a new name.", topic="Saving")
 
 
+def run_option() -> Any:
+    return option(None, "NAME", "This run's words and scoring, in the place of the current ones.", topic="Source")
+
+
 def replace_option() -> Any:
     text = "Replace other content of the same name, and drop what was made from it."
     return option(False, None, text, topic="Saving")

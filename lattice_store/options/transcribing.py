@@ -1,7 +1,6 @@
 """The options of `transcribe`."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 from lattice_store.options.declaring import Options, option
 from lattice_store.options.shared import nbest_option, replace_option
@@ -12,9 +11,6 @@ from lattice_store.support.errors import InputError
 class TranscribeOptions(Options):
     TOPIC = "Search"
 
-    quality: Literal["fast", "best"] = option(
-        "fast", "LEVEL", "fast: the recognizer and the n-gram model. best: with Whisper and GPT-2 too; slower."
-    )
     nbest: int = nbest_option()
     confidence: bool = option(True, None, "Do not rate each word; faster.")
     corpus: str | None = option(None, "NAME", "Store the lattices here, with a run.", topic="Saving")

@@ -1,34 +1,21 @@
-"""Import the `audio` extra late, choose a device, and load Hugging Face models without running code of theirs."""
+"""Choose a device, and load Hugging Face models without running code of theirs."""
 
 from __future__ import annotations
 
+import hashlib
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache, partial
-from importlib import import_module
+from pathlib import Path
 from typing import Any
 
-from lattice_store.support.errors import InputError, LatticeStoreError
+from lattice_store.media.files import digest_of
+from lattice_store.support.errors import InputError
+from lattice_store.support.extras import SetupError, require
 from lattice_store.support.reporting import log
 
 DEVICE_VARIABLE = "LATTICE_STORE_DEVICE"
-
-
-class SetupError(LatticeStoreError):
-    """A package or a model cannot be had. It ends a batch, since no later item could succeed."""
-
-
-def require(module: str) -> Any:
-    """A module of the `audio` extra."""
-    try:
-        return import_module(module)
-    except ImportError as error:
-        raise missing_package(error.name or module) from None
-
-
-def missing_package(name: str) -> SetupError:
-    return SetupError(f'this needs the package {name}; in the checkout, run: pip install ".[audio]"')
 
 
 @cache
@@ -86,6 +73,17 @@ def load_part(class_name: str, name: str, **settings: Any) -> Any:
         raise
     except Exception as error:
         raise SetupError(f"the model {name} cannot be loaded: {_reason(error, class_name)}") from None
+
+
+def revision_of(name: str) -> str:
+    """What changes whenever the model does: the commit of a hub's model on this machine, or a folder's content."""
+    if os.path.isdir(name):  # noqa: PTH112 (never raises)
+        files = sorted(it for it in Path(name).iterdir() if it.is_file())
+        return hashlib.sha256(repr([(it.name, digest_of(it)) for it in files]).encode()).hexdigest()[:40]
+    find = partial(require("huggingface_hub").try_to_load_from_cache, name, "config.json")
+    if name.startswith((".", "/", "~")) or not isinstance(find(), str):
+        load_part("AutoConfig", name)  # fetches it, or says why not
+    return Path(find()).parent.name
 
 
 def _load(kind: Any, name: str, **settings: Any) -> Any:

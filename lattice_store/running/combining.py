@@ -53,7 +53,8 @@ class RescorerRef(NamedTuple):
             return None
         from lattice_store.recognizers.scorers.models import NeuralModel
 
-        return workspace.model(("rescorer", name), lambda: NeuralModel(name))
+        model = NeuralModel(name)  # nothing is loaded yet
+        return workspace.model(("rescorer", model.identity), lambda: model)
 
 
 def find_rescorers(given: Sequence[Any]) -> tuple[RescorerRef, ...]:

@@ -23,10 +23,18 @@ class HotwordList:
 
     name: str  # the file's absolute path
     digest: str
-    factors: dict[tuple[str, ...], float]
+    factors: dict[tuple[str, ...], float] | None = None  # None for a recorded list, which is read again
 
     def get(self, workspace: Workspace) -> Hotwords:
-        return workspace.model(("hotwords", self.digest), lambda: Hotwords(self.factors.items()))
+        return workspace.model(("hotwords", self.digest), lambda: Hotwords(self.phrases().items()))
+
+    def phrases(self) -> dict[tuple[str, ...], float]:
+        if self.factors is not None:
+            return self.factors
+        found = find_hotwords(Path(self.name)) if Path(self.name).is_file() else None
+        if found is None or found.digest != self.digest:
+            raise InputError(f"the hotwords {self.name} are no longer those that were used; give --hotwords")
+        return found.phrases()
 
 
 def find_hotwords(given: Path | tuple[str, ...], encoding: str | None = None) -> HotwordList | None:
@@ -37,10 +45,3 @@ def find_hotwords(given: Path | tuple[str, ...], encoding: str | None = None) ->
         return None
     digest = hashlib.sha256(json.dumps(sorted(factors.items())).encode()).hexdigest()
     return HotwordList(str(given.absolute()) if isinstance(given, Path) else _FROM_PYTHON, digest, factors)
-
-
-def recorded_hotwords(name: str, digest: str) -> HotwordList:
-    found = find_hotwords(Path(name)) if Path(name).is_file() else None
-    if found is None or found.digest != digest:
-        raise InputError(f"the hotwords {name} are no longer those of the expansion; run `expand` again")
-    return found

@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
-from lattice_loaders.finding import find_files
+from lattice_loaders.finding import find_named
 from lattice_loaders.hypotheses import Entry, read_entries
+from lattice_loaders.naming import NamedFile
 from lattice_loaders.opening.input_file import words_of
 from lattice_store.evaluation.notation import with_marks
 from lattice_store.evaluation.reference import Heard, Reference
 from lattice_store.model.lattice import Lattice
 from lattice_store.model.path import Path
 from lattice_store.model.reference_text import Name, ScoredWord
-from lattice_store.options.scoring import ScoringOptions
 from lattice_store.running.decoder import Decoder
 from lattice_store.running.inputs import read_inputs
 from lattice_store.running.references import References, warn_of
@@ -57,27 +56,23 @@ def file_hypotheses(
 ) -> Iterator[Hypothesis | Failure]:
     """A decoder is made only if some file holds lattices. Transcripts are searched only if an option asks for it."""
     source = references.source
-    as_written = not asks_for_search(scorer.options)
+    as_written = not scorer.options.changes_scores
     lattice_inputs = []
-    for given in inputs:
+    for given in find_named(inputs, source.reading.format):
         try:
-            for file in find_files([given], source.reading.format) if isinstance(given, str | os.PathLike) else [given]:
-                entries = read_entries(file, source.reading) if isinstance(file, os.PathLike) and as_written else None
-                if entries is None:
-                    lattice_inputs.append(file)
-                    continue
-                yield from (_of_entry(references, entry, with_oracle) for entry in entries)
+            entries = None
+            if isinstance(given, NamedFile) and as_written:
+                entries = read_entries(given.path, source.reading, given.name)
+            if entries is None:
+                lattice_inputs.append(given)
+            yield from (_of_entry(references, entry, with_oracle) for entry in entries or ())
         except InputError as error:
-            yield Failure(str(given), str(error))
+            yield Failure(str(given.path if isinstance(given, NamedFile) else given), str(error))
     if lattice_inputs:
         items = read_inputs(workspace, replace(source, inputs=tuple(lattice_inputs), lattice_ids=()), scorer)
         chosen = (it for it in items if not isinstance(it, Lattice) or it.id in (source.lattice_ids or [it.id]))
         work = partial(_decoded, references.for_workers, make_decoder().decode, with_oracle)
         yield from map_lattices(workspace, chosen, scorer, work, "Decoding")
-
-
-def asks_for_search(scoring: ScoringOptions) -> bool:
-    return scoring != ScoringOptions(max_memory_mb=scoring.max_memory_mb)
 
 
 def oracle_of(reference: Reference, lattice: Lattice) -> int:

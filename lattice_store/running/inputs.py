@@ -4,37 +4,40 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from functools import partial
-from itertools import groupby
-from os import PathLike
-from pathlib import Path
+from functools import cache, partial
+from itertools import chain, count, groupby
+from typing import TYPE_CHECKING, TypeGuard, cast
 
-from lattice_loaders.finding import find_files, may_hold, read_lattices
+from lattice_loaders.finding import Loaded, find_named, read_file
 from lattice_loaders.formats import is_named_as_audio
 from lattice_loaders.lattices.common.arcs import attempt
 from lattice_loaders.lattices.common.labels import LIKELY_PAUSES
 from lattice_loaders.lattices.common.pieces import piece_mark, with_pieces_joined
+from lattice_loaders.naming import NamedFile
 from lattice_store.model.lattice import Lattice
 from lattice_store.options.reading import Reading, Source
-from lattice_store.running.lexicons import guided
+from lattice_store.options.scoring import ScoringOptions
 from lattice_store.running.parallel import map_in_order
 from lattice_store.running.scorer import Scorer
 from lattice_store.running.workspace import Workspace
-from lattice_store.support.errors import Failure, InputError
+from lattice_store.support.errors import Failure
 from lattice_store.support.reporting import log
 
+if TYPE_CHECKING:
+    from lattice_store.running.recognition import Recognition
 
-def read_inputs(workspace: Workspace, source: Source, scorer: Scorer | None = None) -> Iterator[Lattice | Failure]:
-    """The scorer's words guide the search of CTC matrices."""
-    source = replace(source, reading=guided(workspace, source.reading, scorer))
+
+def read_inputs(
+    workspace: Workspace, source: Source, scorer: Scorer | None = None, files: Iterable[object] | None = None
+) -> Iterator[Lattice | Failure]:
+    """The scorer's words guide recognition. `files` are those of `find_named`, if the caller has them already."""
     unseen = dict.fromkeys(source.lattice_ids)
-    read = partial(_read_all, workspace, scorer)
+    read = partial(_read_all, workspace, scorer or Scorer(ScoringOptions()))
+    items = read(source if files is None else replace(source, inputs=tuple(files) or source.inputs))
     if source.reading.others:
         from lattice_store.running.other_systems import with_other_systems
 
-        items = with_other_systems(source, read)
-    else:
-        items = read(source)
+        items = with_other_systems(source, items, read)
     for item in items:
         if isinstance(item, Failure) or not source.lattice_ids or item.id in source.lattice_ids:
             unseen.pop(item.item if isinstance(item, Failure) else item.id, None)
@@ -43,47 +46,61 @@ def read_inputs(workspace: Workspace, source: Source, scorer: Scorer | None = No
         yield Failure(lattice_id, f"the files hold no lattice '{lattice_id}'; check --lattice")
 
 
-def _read_all(workspace: Workspace, scorer: Scorer | None, source: Source) -> Iterator[Lattice | Failure]:
-    def is_for_a_worker(item: Path | Lattice | Failure) -> bool:
-        return workspace.scheduler is not None and isinstance(item, Path) and is_named_as_audio(item) and item.is_file()
+def _read_all(workspace: Workspace, scorer: Scorer, source: Source) -> Iterator[Lattice | Failure]:
+    reading, ids = source.reading, source.lattice_ids
+    inputs = find_named(source.inputs, source.folder_format)
+    inputs = [it for it in inputs if not (ids and _is_recording(it) and it.stem not in ids)]  # they need not be run
+    recordings = [it.path for it in inputs if _is_recording(it)]
+
+    @cache
+    def recognition() -> Recognition:
+        from lattice_store.running.recognition import Recognition
+
+        return Recognition(workspace, reading, scorer, recordings)
+
+    def read(given: object, place: int) -> Iterator[Lattice | Failure]:
+        for item in _loaded(given, reading, f"matrix-{place}" if len(inputs) > 1 else "matrix"):
+            is_done = isinstance(item, Lattice | Failure) and not reading.quality
+            yield from [cast("Lattice | Failure", item)] if is_done else recognition().lattices_of(item)
 
     def items() -> Iterator[Lattice | Failure]:
-        hear = partial(_hear, replace(source.reading, guide=None, others=()), scorer)
-        for is_remote, run in groupby(_files_and_lattices(source), is_for_a_worker):
+        places = count(1)
+        for is_remote, run in groupby(inputs, lambda it: workspace.scheduler is not None and _is_recording(it)):
             if is_remote:
-                sized = ((it.absolute(), it.stat().st_size) for it in run if isinstance(it, Path))
-                run = (it for heard in map_in_order(workspace, hear, sized) for it in heard)
-            for it in run:
-                yield from read_lattices(it, source.reading) if isinstance(it, Path) else [it]
+                work = partial(_recognize, replace(reading, others=()), scorer, recognition().language)
+                files = (it._replace(path=it.path.absolute()) for it in run if isinstance(it, NamedFile))
+                run = chain.from_iterable(map_in_order(workspace, work, ((it, it.path.stat().st_size) for it in files)))
+            for given in run:
+                yield from read(given, next(places))
 
-    return _as_words(items(), source.reading)
+    return _as_words(items(), reading)
 
 
-def _hear(
-    reading: Reading, scorer: Scorer | None, workspace: Workspace, file: tuple[Path, int]
-) -> list[Path | Lattice | Failure]:
+def _is_recording(given: object) -> TypeGuard[NamedFile]:
+    return isinstance(given, NamedFile) and is_named_as_audio(given.path) and given.path.is_file()
+
+
+def _loaded(given: object, reading: Reading, matrix_id: str) -> Iterable[Loaded]:
+    if isinstance(given, NamedFile):
+        return read_file(given.path, reading, given.name)
+    if isinstance(given, Lattice | Failure):
+        return [given]
+    from lattice_loaders.python_objects import lattices_from_object
+
+    return lattices_from_object(given, reading, matrix_id=matrix_id)
+
+
+def _recognize(
+    reading: Reading, scorer: Scorer, language: str | None, workspace: Workspace, sized: tuple[NamedFile, int]
+) -> list[object]:
     """On a Dask worker. A recording that it does not see goes back to the client."""
-    path, size_bytes = file
-    if not path.is_file() or path.stat().st_size != size_bytes:
-        return [path]
-    return list(read_lattices(path, guided(workspace, reading, scorer)))
+    from lattice_store.running.recognition import Recognition
 
-
-def _files_and_lattices(source: Source) -> Iterator[Path | Lattice | Failure]:
-    for place, given in enumerate(source.inputs, start=1):
-        try:
-            if isinstance(given, Lattice | Failure):
-                yield given
-            elif isinstance(given, str | PathLike):
-                files = find_files([Path(given)], source.reading.format)
-                yield from (it for it in files if not source.lattice_ids or may_hold(it, source.lattice_ids))
-            else:
-                from lattice_loaders.python_objects import lattices_from_object
-
-                name = f"matrix-{place}" if len(source.inputs) > 1 else "matrix"
-                yield from lattices_from_object(given, source.reading, matrix_id=name)
-        except InputError as error:
-            yield Failure(str(given) if isinstance(given, str | PathLike) else type(given).__name__, str(error))
+    file, size_bytes = sized
+    if not file.path.is_file() or file.path.stat().st_size != size_bytes:
+        return [file]
+    recognition = Recognition(workspace, replace(reading, language=language), scorer)
+    return [it for item in read_file(file.path, reading, file.name) for it in recognition.lattices_of(item)]
 
 
 def _as_words(items: Iterable[Lattice | Failure], reading: Reading) -> Iterator[Lattice | Failure]:
@@ -97,6 +114,8 @@ def _as_words(items: Iterable[Lattice | Failure], reading: Reading) -> Iterator[
                     log.warning("lattice %s %s, read it with %s", item.id, finding, flag)
             if reading.silence:
                 item = replace(item, origin=replace(item.origin, silence=reading.silence))
+            if reading.language:
+                item = replace(item, origin=replace(item.origin, language=reading.language))
             if reading.join_pieces:
                 item = attempt(item.origin.file or item.id, None, item.id, with_pieces_joined, item, reading)
         yield item

@@ -51,8 +51,11 @@ class ModelRef:
     name: str  # the stored name, the file's absolute path, or builtin:en-us
     digest: str
     encoding: str | None = None  # of a file that is not UTF-8
+    excerpt: LanguageModel | None = None  # serves one lattice in the place of a model that is gone
 
     def get(self, workspace: Workspace) -> LanguageModel:
+        if self.excerpt is not None:
+            return self.excerpt
         return workspace.model(("lm", self.digest), lambda: cached_model(self.digest) or self._fetch(workspace))
 
     def _fetch(self, workspace: Workspace) -> LanguageModel:

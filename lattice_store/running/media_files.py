@@ -3,21 +3,76 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from functools import lru_cache, partial
+from itertools import chain, islice
 from pathlib import Path, PureWindowsPath
 
-from lattice_loaders.formats import FORMATS
-from lattice_loaders.recordings.origins import find_recording
-from lattice_store.model.lattice import Lattice
+from lattice_loaders.formats import FORMATS, is_named_as_audio
+from lattice_store.media.files import Media, digest_of
+from lattice_store.model.lattice import Lattice, Origin
+from lattice_store.recognizers.interface import Aligner
+from lattice_store.support.errors import InputError, file_error
 
+_MOST_SOUGHT = 5000  # files below a folder that nobody named
 _IMAGE_SUFFIXES = "png", "jpg", "jpeg", "tif", "tiff", "jp2", "webp", "bmp"
 
 
+def find_recording(lattice: Lattice, audio: Path | None = None) -> Path | None:
+    """`audio` is a folder, or one file. In a folder, the recording is known by its digest, or else by its name.
+
+    One that was moved is sought around its old place, and below the current folder.
+    """
+    origin = lattice.origin
+    if audio is not None and not audio.exists():
+        raise file_error(audio, None, "no such file or folder; check --audio")
+    if audio is not None and not audio.is_dir():
+        return audio
+    old = Path(origin.audio or origin.recording or "")
+    if audio is not None:
+        files = _recordings_in(audio.absolute(), audio.stat().st_mtime_ns)
+        stems = (stem for stem in (lattice.id, origin.recording, old.stem) if stem)
+        named = [it for stem in stems for it in files.get(stem.rpartition("/")[2], ()) if _ends_in(it, stem)]
+        others = (it for paths in files.values() for it in paths if origin.audio_bytes)
+        if found := _same_among(chain(named, others), origin) or next(iter(named), None):
+            return found
+    if origin.audio is None:
+        return None
+    around = chain.from_iterable(map(_walk, [*old.parents[:1], Path.cwd(), *old.parents[1:2]]))
+    found = _same_among(chain([old], around), origin)
+    if found is None and old.is_file():
+        raise file_error(old, None, f"has changed since lattice {lattice.id} was made from it; give --audio")
+    return found
+
+
+def media_of(lattice: Lattice, audio: Path | None, wanted_by: str) -> Media:
+    if (path := find_recording(lattice, audio)) is None:
+        advice = f"{audio} has no audio file of that name" if audio else "give --audio FOLDER"
+        raise InputError(f"{wanted_by} needs the recording of lattice {lattice.id}; {advice}")
+    return Media(lattice.id, path, str(path))
+
+
+def aligner_of(lattice: Lattice, audio: Path | None = None) -> Aligner | None:
+    """None for a lattice that came from no recording and no matrix file."""
+    if (name := lattice.origin.recognizer) is None and lattice.origin.matrix is None:
+        return None
+    from lattice_loaders.recordings.matrices import matrix_of_lattice
+    from lattice_store.recognizers.ctc.recognizer import MatrixAligner
+    from lattice_store.recognizers.kinds import recognizer_named
+
+    if name is not None:
+        return recognizer_named(name).aligner(lattice, partial(media_of, lattice, audio, name))
+    matrix = matrix_of_lattice(lattice)
+    return None if matrix is None else MatrixAligner(matrix)
+
+
 def recording_of(lattice: Lattice, audio: Path | None) -> Path | None:
-    """Under `audio`; else the one that it was made from; else one of its name beside its file."""
+    """As `find_recording`; else one of its name beside its file."""
     origin, sound = lattice.origin, FORMATS["audio"]
     beside = [Path(origin.file).parent] if origin.file and audio is None else []
-    stems = origin.recording, lattice.id
+    stems = [it and it.rpartition("/")[2] for it in (origin.recording, lattice.id)]
     return find_recording(lattice, audio) or _first_file(
         beside, _names(stems, sound.own_suffixes + sound.other_suffixes)
     )
@@ -33,6 +88,36 @@ def image_of(lattice: Lattice, images: Path | None) -> Path | None:
     named, file = PureWindowsPath(origin.image or ""), Path(origin.file or "")  # the first takes either kind of slash
     names = [named.name, *_names([named.stem, file.name.partition(".")[0], file.stem, lattice.id], _IMAGE_SUFFIXES)]
     return _first_file([images], names) if images else _first_file([file.parent], [origin.image or "", *names])
+
+
+def _ends_in(path: Path, name: str) -> bool:
+    return path.with_suffix("").as_posix().endswith(f"/{name}")
+
+
+def _same_among(paths: Iterable[Path], origin: Origin) -> Path | None:
+    for path in paths if origin.audio_digest else ():
+        with suppress(OSError, InputError):
+            may_be = path.stat().st_size == origin.audio_bytes or (
+                origin.audio_bytes is None and path.name == Path(origin.audio or "").name
+            )
+            if may_be and path.is_file() and digest_of(path) == origin.audio_digest:
+                return path
+    return None
+
+
+def _walk(folder: Path) -> Iterator[Path]:
+    """The recordings among the first files below it."""
+    entries = (Path(parent, name) for parent, _, names in os.walk(folder) for name in ("", *names))
+    return filter(is_named_as_audio, islice(entries, _MOST_SOUGHT))
+
+
+@lru_cache(maxsize=4)
+def _recordings_in(folder: Path, _version: int) -> dict[str, list[Path]]:
+    """By their stems."""
+    files: dict[str, list[Path]] = defaultdict(list)
+    for file in sorted(filter(is_named_as_audio, folder.rglob("*"))):
+        files[file.stem] += [file] * (not file.name.startswith("."))
+    return dict(files)
 
 
 def _names(stems: Iterable[str | None], suffixes: tuple[str, ...]) -> list[str]:

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from lattice_store.model.mixture import Mixture
 from lattice_store.running.language_models import ModelRef
-from lattice_store.running.workspace import Workspace
+from lattice_store.running.workspace import Model, Workspace
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class MixtureRef:
 
     def get(self, workspace: Workspace) -> Mixture:
         parts = (part.get(workspace) for part in self.parts)
-        return workspace.model(("lm", self.digest), lambda: Mixture(tuple(parts), self.weights))
+        return kept(workspace, self, ("lm", self.digest), lambda: Mixture(tuple(parts), self.weights))
 
 
 def mixed(refs: Sequence[ModelRef], weights: Sequence[float] | None) -> ModelRef | MixtureRef | None:
@@ -42,6 +42,11 @@ def mixed(refs: Sequence[ModelRef], weights: Sequence[float] | None) -> ModelRef
     if len(shares) < 2:
         return shares[0][0] if shares else None
     return MixtureRef(tuple(ref for ref, _ in shares), tuple(share for _, share in shares))
+
+
+def kept(workspace: Workspace, ref: ModelRef | MixtureRef, key: Hashable, make: Callable[[], Model]) -> Model:
+    """What is made of an excerpt serves only its own lattice, so it is not kept."""
+    return make() if any(part.excerpt for part in parts_of(ref)) else workspace.model(key, make)
 
 
 def parts_of(ref: ModelRef | MixtureRef | None) -> tuple[ModelRef, ...]:

@@ -12,12 +12,13 @@ from pathlib import Path
 from typing import Any
 
 from lattice_loaders.finding import detected_format, find_files
+from lattice_loaders.naming import NamedFile, named_files
 from lattice_loaders.opening.input_file import InputFile, stem_of
-from lattice_loaders.recordings.origins import matrix_of_lattice
 from lattice_store.combination.merging import base_of, merge
 from lattice_store.combination.systems import name_of_recognizer
 from lattice_store.model.lattice import Lattice
 from lattice_store.options.reading import Reading, Source
+from lattice_store.running.media_files import aligner_of
 from lattice_store.support.errors import Failure, InputError
 from lattice_store.support.reporting import log
 
@@ -25,12 +26,10 @@ Items = Iterable[Lattice | Failure]
 _IDS_SHOWN = 5
 
 
-def with_other_systems(source: Source, read: Callable[[Source], Items]) -> Iterator[Lattice | Failure]:
-    """The other systems are read first, and whole. Their formats are found from their content."""
-    given, own = source.reading, iter(read(source))
-    shared = {
-        name: getattr(given, name) for name in ("encoding", "case", "silence", "lexicon", "lattice_beam", "guide")
-    }
+def with_other_systems(source: Source, items: Items, read: Callable[[Source], Items]) -> Iterator[Lattice | Failure]:
+    """`items` are the source's own. The others are read first, and whole, in the formats that their content shows."""
+    given, own = source.reading, iter(items)
+    shared = {name: getattr(given, name) for name in ("encoding", "case", "silence", "lexicon", "lattice_beam")}
     labels = [_label(it) for it in (source.inputs[0], *given.others)]
     others: list[dict[str, Lattice]] = []
     ahead = list(islice(own, 2))
@@ -38,8 +37,8 @@ def with_other_systems(source: Source, read: Callable[[Source], Items]) -> Itera
     for other in given.others:
         items = [
             it
-            for file in _files_in(other)
-            for it in _read(file, Reading(**shared), read, own_ids if file is other else None)
+            for file in files_of_system(other)
+            for it in _read(file, Reading(**shared), read, None if _is_folder(other) else own_ids)
         ]
         if not any(isinstance(it, Lattice) for it in items):
             raise InputError(
@@ -75,19 +74,25 @@ def with_other_systems(source: Source, read: Callable[[Source], Items]) -> Itera
             )
 
 
-def _files_in(given: Any) -> list[Any]:
+def files_of_system(given: Any) -> list[Any]:
     """A folder with nothing better gives its text files."""
-    if isinstance(given, str | PathLike) and Path(given).is_dir():
-        with suppress(InputError):
-            return list(find_files([given]))
-        return sorted(it for it in Path(given).rglob("*.txt") if not it.name.startswith(".")) or [given]
-    return [given]
+    if not isinstance(given, str | PathLike):
+        return [given]
+    try:
+        files = find_files([given])
+    except InputError:
+        files = sorted(it for it in Path(given).rglob("*.txt") if not it.name.startswith("."))
+    return [*named_files((it, Path(given)) for it in files).values()] or [given]
+
+
+def _is_folder(given: Any) -> bool:
+    return isinstance(given, str | PathLike) and Path(given).is_dir()
 
 
 def _read(given: Any, reading: Reading, read: Callable[[Source], Items], ids: list[str] | None) -> Items:
     """Plain text is one recording's if it lies in a folder or is named for one of `ids`; else it has ids."""
-    if isinstance(given, str | PathLike) and Path(given).is_file():
-        with suppress(InputError), InputFile(given, reading.encoding) as file:
+    if isinstance(given, NamedFile) and given.path.is_file():
+        with suppress(InputError), InputFile(given.path, reading.encoding) as file:
             is_plain = file.path.suffix.lower() in ("", ".txt", ".text", ".hyp") and detected_format(file) is None
             if is_plain and not file.sample.lstrip().startswith(("{", "<")):
                 reading = replace(reading, format="prose" if ids is None or file.stem in ids else "text")
@@ -97,13 +102,14 @@ def _read(given: Any, reading: Reading, read: Callable[[Source], Items], ids: li
 def _merged(lattices: dict[str, Lattice | None], lattice_id: str, counts: Mapping[str, int]) -> Lattice | Failure:
     try:
         base = lattices.get(base_of(lattices) or "")
-        return merge(lattices, matrix_of_lattice(base) if base else None, counts)
+        return merge(lattices, aligner_of(base) if base else None, counts)
     except InputError as error:
         return Failure(lattice_id, str(error))
 
 
 def _label(given: Any) -> tuple[str, str]:
     """A system's name, and that of its folder."""
+    given = given.path if isinstance(given, NamedFile) else given
     if not isinstance(given, str | PathLike):
         return "system", ""
     path = Path(given).resolve()

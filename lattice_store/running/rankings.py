@@ -9,40 +9,112 @@ from __future__ import annotations
 
 import hashlib
 import json
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from itertools import pairwise
+from pathlib import Path
 from typing import TYPE_CHECKING
 
+from lattice_store.model.scales import Scales
+from lattice_store.options.scoring import ScoringOptions
 from lattice_store.running.scorer import Scorer
+from lattice_store.running.tasks import Task, map_lattices
 from lattice_store.running.workspace import Workspace
+from lattice_store.support.folders import private_cache
 from lattice_store.support.reporting import log
 
 if TYPE_CHECKING:
+    from lattice_store.store.database import Database
     from lattice_store.store.lattices import LatticeRef
+    from lattice_store.store.runs import StoredRun
 
 LEAST_STORED_POSTERIOR = 0.01
 LEAST_PAIR_POSTERIOR = 0.25
 _LARGEST_BATCH = 2000
+_SHARE_WORTH_A_CHECK = 0.25  # of the corpus; fewer candidates are simply searched
 
 Place = tuple[float, float, str]  # a lattice's in the results: minus its probability, minus its expected count, its id
 
 
-def ranking_of(corpus: str, scorer: Scorer) -> str:
-    """The same wherever a corpus is scored alike. A model goes by its digest, whatever it is called."""
-    settings = {name: it for name, it in scorer.settings.items() if f"{name}_digest" not in scorer.settings}
+def ranking_of(workspace: Workspace, corpus: str, scorer: Scorer) -> str:
+    """The same wherever a corpus is scored alike, by options or by its lattices' own scoring."""
+    from lattice_store.store.lattices import own_scorings
+
+    groups: dict[str, list[str]] = defaultdict(list)
+    for own, ids in own_scorings(workspace.database, corpus):
+        groups[json.dumps(scorer.over_own(own or None, Scales()).identity, sort_keys=True)] += ids
+    settings = json.loads(min(groups)) if len(groups) == 1 else {key: sorted(ids) for key, ids in groups.items()}
     return hashlib.sha256(json.dumps([corpus, settings], sort_keys=True).encode()).hexdigest()[:12]
 
 
-def promising_lattices(
-    workspace: Workspace, corpus: str, scorer: Scorer, words: Sequence[str], limit: int, bar: Callable[[], Place]
-) -> Iterator[list[LatticeRef] | None]:
-    """Batches to search; then None, if the run cannot rule out the rest. `bar` gives the place that one must beat."""
-    from lattice_store.store.rankings import ranked_lattices, ranking_run
+class Watch:
+    """Which lattices were edited since a run ranked them. Only pulling them all can tell, so the answer is kept on disk
+    for as long as nobody commits to the store."""
 
-    if (run := ranking_run(workspace.database, corpus, ranking_of(corpus, scorer))) is None:
-        yield None
+    def __init__(self, database: Database) -> None:
+        self._database, self._bookmarks = database, database.bookmarks()
+        self._outside = database.outside_edits(self._bookmarks)
+
+    def vouch_for(self, run: StoredRun) -> None:
+        """For a run that was made since this watch began, if nobody else has committed."""
+        now = self._database.bookmarks()
+        if self._outside is not None and self._database.outside_edits(now) == self._outside:
+            self._keep(run, now, [])
+
+    def known_edits(self, run: StoredRun) -> list[str] | None:
+        """Their nodes."""
+        with suppress(OSError, ValueError):
+            bookmarks, nodes = json.loads(self._file(run).read_bytes())
+            if bookmarks and bookmarks == sorted(self._bookmarks):
+                return list(nodes)
+        return None
+
+    def find_edits(self, workspace: Workspace, run: StoredRun) -> list[str]:
+        from lattice_store.store.runs import decoded_lattices
+
+        refs = decoded_lattices(self._database, run)
+        digests = map_lattices(workspace, refs, Scorer(ScoringOptions()), _digest, "Looking for edits")
+        nodes = [ref.node for ref, digest in zip(refs, digests, strict=True) if digest != ref.digest]
+        self._keep(run, self._bookmarks, nodes)
+        return nodes
+
+    def _keep(self, run: StoredRun, bookmarks: frozenset[str], nodes: list[str]) -> None:
+        with suppress(OSError):
+            self._file(run).write_text(json.dumps([sorted(bookmarks), nodes]))
+
+    def _file(self, run: StoredRun) -> Path:
+        return private_cache("rankings") / hashlib.sha256(run.node.encode()).hexdigest()[:24]
+
+
+def _digest(task: Task) -> str:
+    return task.lattice.digest
+
+
+def promising_lattices(
+    workspace: Workspace,
+    corpus: str,
+    scorer: Scorer,
+    words: Sequence[str],
+    limit: int,
+    bar: Callable[[], Place],
+    candidates: Callable[[], Sequence[LatticeRef]],
+) -> Iterator[Sequence[LatticeRef]]:
+    """Batches to search; last all the `candidates`, if the run cannot rule them out. One must beat the place `bar`."""
+    from lattice_store.store.rankings import ranked_lattices, ranking_run
+    from lattice_store.store.runs import decoded_lattices
+
+    watch = Watch(workspace.database)
+    run = ranking_run(workspace.database, corpus, ranking_of(workspace, corpus, scorer))
+    edited = run and watch.known_edits(run)
+    if run and edited is None and len(candidates()) > _SHARE_WORTH_A_CHECK * run.properties["lattices"]:
+        edited = watch.find_edits(workspace, run)
+    if run is None or edited is None:
+        yield candidates()
         return
     log.info("ranking by the posteriors of run '%s'", run.properties["name"])
+    if edited:
+        yield [it for it in decoded_lattices(workspace.database, run) if it.node in set(edited)]
     stages: list[tuple[Sequence[Sequence[str]], float]] = [([[word] for word in words], LEAST_STORED_POSTERIOR)]
     if len(words) > 1 and "least_pair_posterior" in run.properties:
         stages.insert(0, (list(pairwise(words)), run.properties["least_pair_posterior"]))
@@ -60,4 +132,4 @@ def promising_lattices(
         yield batch
         if -bar()[0] >= least_stored:
             return
-    yield None
+    yield candidates()

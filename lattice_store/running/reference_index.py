@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable
 
+from lattice_loaders.opening.input_file import stem_of
 from lattice_store.model.reference_text import Name, ReferenceText
 from lattice_store.support.lazy import lazy
 from lattice_store.support.spelling import fold_case
@@ -28,7 +29,7 @@ class ReferenceIndex:
             return found
         if len(channels) == 1 and (name.channel is None or name.id == recording):  # one channel on each side
             return next(iter(channels.values()))
-        return self._by_folded_id.get(fold_case(name.id))
+        return self._by_folded_id.get(fold_case(stem_of(name.id)))
 
     def unused(self, used: Iterable[ReferenceText]) -> list[ReferenceText]:
         """The references that are none of these, and no part of one."""
@@ -54,10 +55,11 @@ class ReferenceIndex:
 
     @lazy
     def _by_folded_id(self) -> dict[str, ReferenceText | None]:
-        """Only for NIST's habit of writing ids in either case: None where two ids differ in case alone."""
+        """For NIST's habit of either case, and for ids such as a1.wav. None where two differ in nothing else."""
         found: dict[str, ReferenceText | None] = {}
         for key, text in self.by_id.items():
-            found[fold_case(key)] = None if fold_case(key) in found else text
+            folded = fold_case(stem_of(key))
+            found[folded] = None if folded in found else text
         return found
 
 

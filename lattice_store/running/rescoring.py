@@ -4,24 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from lattice_loaders.recordings.origins import find_recording, matrix_of_lattice
 from lattice_store.combination.grafting import graft
-from lattice_store.combination.listening import Listener
+from lattice_store.combination.listening import WhisperRescorer, whisper_beside
 from lattice_store.combination.rescorers import FunctionRescorer, LanguageRescorer
 from lattice_store.combination.rescoring import Rescorer, improve, weighed
 from lattice_store.combination.shortlist import Shortlist
 from lattice_store.combination.systems import name_of_recognizer
 from lattice_store.combination.weights import AGREEMENT, by_name
 from lattice_store.model.lattice import Lattice
+from lattice_store.recognizers.scorers.models import TextScores
+from lattice_store.running.media_files import aligner_of, media_of
 from lattice_store.running.scorer import Scorer
 from lattice_store.running.workspace import Workspace
 from lattice_store.search.expansion.network import expand
 from lattice_store.search.paths.nearest import nearest_paths
 from lattice_store.search.scoring import Scoring
-from lattice_store.support.errors import InputError
+from lattice_store.support.recording_cache import Owner
 
 _DETOURS_A_WORD, _DETOURS_A_WORD_BESIDE_WHISPER = 4.0, 1.4  # it costs more, and brings candidates of its own
 # In units of the LM scale. Beside Whisper, rivals are sought twice: from its side, and from the lattice's.
@@ -29,30 +31,38 @@ _SEARCH_VOTES = 30.0, 5.0
 _TEXT_WEIGHT, _AUDIO_WEIGHT = 1.5, 2.0
 
 
+class Merged(NamedTuple):
+    """A lattice with the words that Whisper proposed, and the rescorers that are bound to it."""
+
+    lattice: Lattice
+    rescorers: Sequence[Rescorer] = ()
+
+
+def with_proposals(workspace: Workspace, scorer: Scorer, lattice: Lattice) -> Merged:
+    """This is where Whisper transcribes the recording."""
+    rescorers: list[Rescorer] = []
+    audio = scorer.options.audio
+    for ref in scorer.rescorers:
+        if (model := ref.model(workspace)) is None:
+            assert callable(ref.given)
+            rescorers.append(FunctionRescorer(ref.name, ref.given))
+        elif not model.is_whisper:
+            owner = Owner(lattice.id, lattice.origin.audio_digest)
+            rescorers.append(LanguageRescorer(ref.name, TextScores(model, owner)))
+        else:
+            rescorers.append(whisper := whisper_beside(ref.name, model, lattice, media_of(lattice, audio, ref.name)))
+            lattice = graft(lattice, name_of_recognizer(lattice), whisper.system, aligner_of(lattice, audio))
+            lattice = replace(lattice, origin=replace(lattice.origin, language=whisper.language))
+    return Merged(lattice, rescorers)
+
+
 class Rescoring:
-    def __init__(self, workspace: Workspace, scorer: Scorer, lattice: Lattice) -> None:
-        self._rescorers: list[Rescorer] = []
-        self._listeners: list[Listener] = []
-        for ref in scorer.rescorers:
-            if (model := ref.model(workspace)) is None:
-                assert callable(ref.given)
-                self._rescorers.append(FunctionRescorer(ref.name, ref.given))
-            elif not model.is_whisper:
-                self._rescorers.append(LanguageRescorer(ref.name, model))
-            else:
-                audio = scorer.options.audio
-                if (recording := find_recording(lattice, audio)) is None:
-                    advice = f"{audio} has no audio file of that name" if audio else "give --audio FOLDER"
-                    raise InputError(f"{ref.name} needs the recording of lattice {lattice.id}; {advice}")
-                listener = Listener(ref.name, model, lattice, recording)
-                lattice = graft(
-                    lattice, name_of_recognizer(lattice), listener.system, matrix_of_lattice(lattice, audio)
-                )
-                self._rescorers.append(listener)
-                self._listeners.append(listener)
+    def __init__(self, workspace: Workspace, scorer: Scorer, merged: Merged) -> None:
+        lattice, self._rescorers = merged
+        self._whispers = [it for it in self._rescorers if isinstance(it, WhisperRescorer)]
         self.lattice, first = scorer.apply(workspace, lattice)
         unit = scorer.unit(lattice.scales)
-        usual = {it.name: unit * (_AUDIO_WEIGHT if it in self._listeners else _TEXT_WEIGHT) for it in self._rescorers}
+        usual = {it.name: unit * (_AUDIO_WEIGHT if it in self._whispers else _TEXT_WEIGHT) for it in self._rescorers}
         given = scorer.weights.of if scorer.weights else {}
         self.scoring = replace(first, weights={**first.weights, **{it: given.get(it, usual[it]) for it in usual}})
         self._views = [first]
@@ -60,10 +70,10 @@ class Rescoring:
             plain = replace(scorer, weights=None)
             view = replace(plain.without_model(lattice.scales, self.lattice.scores), model=first.model)
             votes = (
-                {AGREEMENT + it.name: vote * plain.unit(lattice.scales) for it in self._listeners}
+                {AGREEMENT + it.name: vote * plain.unit(lattice.scales) for it in self._whispers}
                 for vote in _SEARCH_VOTES
             )
-            self._views = [replace(view, weights={**view.weights, **it}) for it in votes][: 1 + bool(self._listeners)]
+            self._views = [replace(view, weights={**view.weights, **it}) for it in votes][: 1 + bool(self._whispers)]
 
     @property
     def weights(self) -> dict[str, float]:
@@ -73,7 +83,7 @@ class Rescoring:
     def shortlist(self) -> Shortlist:
         expansion = expand(self.lattice, self._views[0])
         views = [expansion, *(weighed(expansion, it) for it in self._views[1:])]
-        per_word = _DETOURS_A_WORD_BESIDE_WHISPER if self._listeners else _DETOURS_A_WORD
+        per_word = _DETOURS_A_WORD_BESIDE_WHISPER if self._whispers else _DETOURS_A_WORD
         return improve(views, self._rescorers, self.weights, per_word / len(views))
 
     def scored(self, shortlist: Shortlist | None = None) -> tuple[Lattice, Scoring]:
@@ -90,9 +100,9 @@ class Rescoring:
 
     def _written(self, shortlist: Shortlist) -> Mapping[int, tuple[str, bool]]:
         """How Whisper would write each word of the path, by its place among the route's steps."""
-        if not self._listeners:
+        if not self._whispers:
             return {}
         route = shortlist.route
         lattice, arcs = route.expansion.lattice, [route.steps[at].arc for at in route.word_steps]
         middles = np.mean([lattice.time_seconds[ends[arcs]] for ends in (lattice.source, lattice.target)], axis=0)
-        return dict(zip(route.word_steps, self._listeners[0].written(route.words, middles), strict=True))
+        return dict(zip(route.word_steps, self._whispers[0].written(route.words, middles), strict=True))

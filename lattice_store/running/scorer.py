@@ -8,25 +8,28 @@ from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from lattice_loaders.models.listed_ngrams import warn_of_missing_marks
-from lattice_store.combination.weights import Weights, default_weights
+from lattice_store.combination.weights import ACOUSTIC, LM, WORDS, Weights, default_weights
 from lattice_store.model.language_model import LanguageModel
 from lattice_store.model.lattice import Lattice
 from lattice_store.model.mixture import Mixture
 from lattice_store.model.scales import Scales
 from lattice_store.options.declaring import listed
-from lattice_store.options.scoring import ScoringOptions
+from lattice_store.options.scoring import NO_MODEL, ScoringOptions
 from lattice_store.running.combining import RescorerRef, find_rescorers, find_weights
-from lattice_store.running.hotword_lists import HotwordList, find_hotwords, recorded_hotwords
+from lattice_store.running.hotword_lists import HotwordList, find_hotwords
 from lattice_store.running.language_models import ModelRef, find_language_model, looks_like_a_file
-from lattice_store.running.mixtures import MixtureRef, mixed, parts_of
+from lattice_store.running.mixtures import MixtureRef, kept, mixed, parts_of
 from lattice_store.running.workspace import Workspace
 from lattice_store.search.expansion.history_bounds import bounds_of, remember_bounds
 from lattice_store.search.hotwords import HOTWORD_SCORE, WEIGHT_PER_LM_SCALE
 from lattice_store.search.paths.annotated import subtract_model
 from lattice_store.search.scoring import Scoring
+from lattice_store.support import defaults
 from lattice_store.support.errors import InputError
 from lattice_store.support.frozen import changed
 from lattice_store.support.lazy import lazy
+
+_SCORE_OF_OPTION = {"acoustic_scale": ACOUSTIC, "lm_scale": LM, "word_penalty": WORDS, "hotword_weight": HOTWORD_SCORE}
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,7 @@ class Scorer:
     hotwords: HotwordList | None = None
     rescorers: tuple[RescorerRef, ...] = ()
     weights: Weights | None = None
+    applied: str | None = None  # JSON: the settings whose scores a rescored lattice holds on its arcs
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -52,7 +56,59 @@ class Scorer:
             it.given if isinstance(it.given, str) else f"{it.name}()" for it in self.rescorers
         ] or None
         settings["weights"] = self.weights and json.dumps(self.weights.to_json())
+        settings["applied"] = self.applied
         return {name: value for name, value in settings.items() if value is not None}
+
+    @property
+    def identity(self) -> dict[str, Any]:
+        """The settings, with each model known by its digest, whatever it is called."""
+        settings = self.settings
+        return {name: it for name, it in settings.items() if f"{name}_digest" not in settings}
+
+    def to_json(self) -> str | None:
+        """For `Origin.scoring`. None if there is nothing to say."""
+        settings = {name: it for name, it in self.settings.items() if it is not False}
+        return json.dumps(settings, sort_keys=True) if settings else None
+
+    def over_own(self, scoring: str | None, scales: Scales) -> Scorer:
+        """These options over a lattice's own scoring and scales."""
+        if scoring is None:
+            return self
+        if (key := (scoring, scales)) not in self._merged:
+            try:
+                own = recorded_scorer({}, json.loads(scoring), self.options.max_memory_mb)
+            except (TypeError, ValueError, KeyError):
+                raise InputError(f"a lattice has scoring = {scoring!r:.60} after an edit; remove it") from None
+            self._merged[key] = self.over(own, scales)
+        return self._merged[key]
+
+    @lazy
+    def _merged(self) -> dict[Hashable, Scorer]:
+        return {}
+
+    def over(self, own: Scorer, scales: Scales | None = None) -> Scorer:
+        """Each option that was given changes only what it names."""
+        given = {name: it for name, it in vars(self.options).items() if it is not None and it is not False}
+        applied, fitted = json.loads(own.applied or "{}"), self.weights.of if self.weights else {}
+        stale = [option for option, score in _SCORE_OF_OPTION.items() if score in fitted]
+        stale += ["posterior_scale"] * bool(self.weights and self.weights.posterior_scale)
+        stale += ["lm_weights", "beam"] * ("lm" in given) + ["lm_order", "old_lm"] * (self.options.lm == NO_MODEL)
+        changes: dict[str, Any] = dict.fromkeys(stale) | given
+        options = replace(own.options, **changes)
+        lm = self.lm if "lm" in given else own.lm
+        if lm is None and "unknown_penalty" in given and "lm" not in given:
+            lm = _recorded_model(applied)
+        weights = self.weights.over(own.weights) if self.weights and own.weights else self.weights or own.weights
+        rescorers = tuple(it for it in self.rescorers or own.rescorers if it.given not in applied.get("rescorer", ()))
+        old_lm = (self.old_lm or own.old_lm) if options.old_lm else None
+        merged = Scorer(options, lm, old_lm, self.hotwords or own.hotwords, rescorers, None, own.applied)
+        merged = merged.with_weights(weights)
+        own_lm = own.lm or _recorded_model(applied)
+        is_other_lm = self.lm and own_lm and self.lm.digest != own_lm.digest and LM not in fitted
+        if is_other_lm and "lm_scale" not in given and merged.scales(scales or Scales()).lm_scale < 0:
+            # Fitted weights may count a model against a text, to offset Whisper's bias. A user's must count for it.
+            return replace(merged, options=replace(options, lm_scale=defaults.LM_SCALE))
+        return merged
 
     @property
     def uses_networks(self) -> bool:
@@ -64,6 +120,18 @@ class Scorer:
         if shares and isinstance(lm, MixtureRef) and self.options.lm_weights is None and len(shares) == len(lm.parts):
             lm = mixed(lm.parts, [max(it, 1e-6) for it in shares])
         return replace(self, lm=lm, weights=weights)
+
+    @property
+    def blank(self) -> Scorer:
+        """It leaves each lattice to its own scoring."""
+        return Scorer(ScoringOptions(max_memory_mb=self.options.max_memory_mb, audio=self.options.audio))
+
+    @property
+    def without_rescorers(self) -> Scorer:
+        """Nor the weights that count on them."""
+        if not self.rescorers:
+            return self
+        return replace(self, options=replace(self.options, rescorer=None, weights=None), rescorers=(), weights=None)
 
     def scales(self, own: Scales) -> Scales:
         given = {it.name: value for it in fields(Scales) if (value := getattr(self.options, it.name)) is not None}
@@ -94,7 +162,7 @@ class Scorer:
             {HOTWORD_SCORE: WEIGHT_PER_LM_SCALE * self.unit(own)} if self.hotwords or HOTWORD_SCORE in names else {}
         )
         fitted = self.weights.renamed(weights) if self.weights else Weights()
-        weights = {name: fitted.of.get(name, usual) for name, usual in weights.items()}
+        weights = {name: fitted.of.get(name, weights.get(name, 0.0)) for name in (*weights, *names)}
         if self.options.hotword_weight is not None:
             weights[HOTWORD_SCORE] = self.options.hotword_weight
         return Scoring(
@@ -105,11 +173,14 @@ class Scorer:
             full_history=self.options.full_history,
             beam_nats=self.options.beam,
             max_memory_mb=self.options.max_memory_mb,
+            is_shortlist=self.applied is not None,
         )
 
     def apply(self, workspace: Workspace, lattice: Lattice) -> tuple[Lattice, Scoring]:
         """The lattice to search, which is a new one with an old model taken out or hotwords, and how to score it."""
         model, max_memory_mb = self.model(workspace, self.unknown_penalty(lattice)), self.options.max_memory_mb
+        if self.applied and self.options.lm == NO_MODEL:
+            lattice = replace(lattice, lm=0 * lattice.lm)
         if self.old_lm:
             lattice = subtract_model(lattice, self.old_lm.get(workspace), max_memory_mb)
         if self.hotwords:
@@ -133,7 +204,7 @@ class Scorer:
             whole = lm.get(workspace)
             return whole.with_each(adapt) if isinstance(whole, Mixture) else adapt(whole)
 
-        return workspace.model(("lm", lm.digest, order, unknown_penalty, hotwords and hotwords.digest), fetch)
+        return kept(workspace, lm, ("lm", lm.digest, order, unknown_penalty, hotwords and hotwords.digest), fetch)
 
 
 def make_scorer(workspace: Workspace, options: ScoringOptions) -> Scorer:
@@ -152,17 +223,19 @@ def make_scorer(workspace: Workspace, options: ScoringOptions) -> Scorer:
 
 
 def recorded_scorer(given: dict[str, Any], recorded: dict[str, Any], max_memory_mb: int) -> Scorer:
-    """The scorer whose `settings` an expansion recorded, but for those that are given now."""
+    """The scorer whose `settings` were recorded, but for those that are given now."""
     settings = recorded | given
     names = [it.name for it in fields(ScoringOptions) if it.name in settings and it.name != "beam"]
     values: dict[str, Any] = {name: tuple(it) if isinstance(it := settings[name], list) else it for name in names}
     options = ScoringOptions(**values, max_memory_mb=max_memory_mb)
-    lm = mixed(list(map(ModelRef, options.lms, listed(settings.get("lm_digest", ())))), options.lm_weights)
     old_lm = ModelRef(settings["old_lm"], settings["old_lm_digest"]) if "old_lm" in settings else None
-    hotwords = recorded_hotwords(settings["hotwords"], settings["hotwords_digest"]) if "hotwords" in settings else None
-    for function in (it for it in options.rescorer or () if it.endswith("()")):
-        raise InputError(f"the run was rescored by the Python function {function}, which is not stored; decode again")
-    return _combining(Scorer(options, lm, old_lm, hotwords))
+    hotwords = HotwordList(settings["hotwords"], settings["hotwords_digest"]) if "hotwords_digest" in settings else None
+    return _combining(Scorer(options, _recorded_model(settings), old_lm, hotwords, applied=settings.get("applied")))
+
+
+def _recorded_model(settings: dict[str, Any]) -> ModelRef | MixtureRef | None:
+    names, digests = (listed(settings.get(it, ())) for it in ("lm", "lm_digest"))
+    return mixed(list(map(ModelRef, names, digests)), settings.get("lm_weights") if digests else None)
 
 
 def _combining(scorer: Scorer) -> Scorer:

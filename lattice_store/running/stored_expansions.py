@@ -7,13 +7,13 @@ from dataclasses import replace
 from lattice_store.model.annotations import with_annotations_of
 from lattice_store.model.path import Path
 from lattice_store.running.decoder import Decoder
-from lattice_store.running.scorer import recorded_scorer
 from lattice_store.running.table import Row
 from lattice_store.running.tasks import Task
 from lattice_store.store.catalog import missing
 from lattice_store.store.database import Database
 from lattice_store.store.expansions import StoredExpansion, annotated_from, find_expansions
 from lattice_store.store.graph_reader import pull_graphs
+from lattice_store.store.runs import scoring_of
 from lattice_store.store.subgraph_cache import Subgraph
 from lattice_store.support.errors import Failure, InputError
 
@@ -63,17 +63,16 @@ def on_expansions(tasks: list[Task], name: str) -> list[Task | Failure]:
             annotated = annotated_from(pulled[expansion.node], task.lattice.id)
             annotated = replace(annotated, graph=with_annotations_of(task.lattice, annotated.graph))
             subgraph = cache.put(expansion.node, Subgraph(annotated.graph, annotated))
-        scorer = task.scorer
+        scorer = task.given
         if scorer.hotwords is None and (weight := expansion.properties.get("hotword_weight")) is not None:
             scorer = replace(scorer, options=replace(scorer.options, hotword_weight=weight))
-        return replace(task, scorer=scorer, subgraph=subgraph)
+        return replace(task, given=scorer, subgraph=subgraph).scored_by(None)  # its edges hold the scores
 
     return [task.attempt(switch) for task in tasks]
 
 
 def _with_settings_of(task: Task, expansion: StoredExpansion) -> Task:
-    given = task.scorer
-    return replace(task, scorer=recorded_scorer(given.settings, expansion.properties, given.options.max_memory_mb))
+    return task.scored_by(scoring_of(expansion.properties))
 
 
 def decode_expansion(decoder: Decoder, task: Task) -> list[Path]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, TypeVar
 
@@ -19,12 +19,13 @@ from lattice_store.search.posteriors.forward_backward import Posteriors, forward
 from lattice_store.search.scoring import Scoring
 from lattice_store.store.subgraph_cache import Subgraph
 from lattice_store.support.errors import Failure, InputError
+from lattice_store.support.frozen import changed
 from lattice_store.support.lazy import lazy
 from lattice_store.support.reporting import progress
 
 if TYPE_CHECKING:
     from lattice_store.model.graphs import WordGraph
-    from lattice_store.running.rescoring import Rescoring
+    from lattice_store.running.rescoring import Merged, Rescoring
     from lattice_store.store.lattices import LatticeRef
 
 Result = TypeVar("Result")
@@ -35,10 +36,32 @@ class Task:
     """One lattice to work on. What is derived from it is made on first use."""
 
     workspace: Workspace
-    scorer: Scorer
+    given: Scorer
     advice: Advice
     subgraph: Subgraph
     ref: LatticeRef | None = None  # if it is stored
+    merged: Merged | None = None  # during an `attempt` with rescorers
+
+    @lazy
+    def scorer(self) -> Scorer:
+        """The options that were given, over the lattice's own scoring."""
+        return self.given.over_own(self.lattice.origin.scoring, self.lattice.scales)
+
+    @lazy
+    def at_hand(self) -> Scorer:
+        """The same, with the lattice's stored excerpts in the place of models that are gone."""
+        if self.ref is None or self.lattice.origin.scoring is None:
+            return self.scorer
+        from lattice_store.running.excerpts import lacks_models, with_excerpts
+        from lattice_store.store.current import read_excerpts
+
+        packed = lacks_models(self.workspace, self.scorer) and read_excerpts(self.workspace.database, self.ref)
+        return with_excerpts(self.scorer, packed) if packed else self.scorer
+
+    def scored_by(self, scoring: str | None) -> Task:
+        """With another scoring in the place of the lattice's own."""
+        lattice = changed(self.lattice, origin=changed(self.lattice.origin, scoring=scoring))
+        return replace(self, subgraph=replace(self.subgraph, lattice=lattice, key=None))
 
     @property
     def lattice(self) -> Lattice:
@@ -57,7 +80,7 @@ class Task:
         if self.scorer.rescorers:
             lattice, scoring = self.rescoring.scored()
         else:
-            lattice, scoring = self.scorer.apply(self.workspace, self.lattice)
+            lattice, scoring = self.at_hand.apply(self.workspace, self.lattice)
         if not self.scorer.rescorers or self.rescoring.scoring.model:
             self.advice.look_at(self.lattice, self.rescoring.scoring if self.scorer.rescorers else scoring)
         for misfit in self.scorer.weights.misfits(lattice.scores) if self.scorer.weights else ():
@@ -66,9 +89,9 @@ class Task:
 
     @lazy
     def rescoring(self) -> Rescoring:
-        from lattice_store.running.rescoring import Rescoring
+        from lattice_store.running.rescoring import Merged, Rescoring
 
-        return Rescoring(self.workspace, self.scorer, self.lattice)
+        return Rescoring(self.workspace, self.at_hand, self.merged or Merged(self.lattice))
 
     @lazy
     def expansion(self) -> Expansion:
@@ -76,9 +99,12 @@ class Task:
 
     @lazy
     def posteriors(self) -> Posteriors:
+        return self.posteriors_of(self.expansion)
+
+    def posteriors_of(self, expansion: Expansion) -> Posteriors:
         """Calibrated, if the weights say how."""
-        posteriors = forward_backward(self.expansion)
-        weights = self.scorer.weights and self.scorer.weights.renamed(self.expansion.lattice.scores)
+        posteriors = forward_backward(expansion)
+        weights = self.scorer.weights and self.scorer.weights.renamed(expansion.lattice.scores)
         if weights is None or weights.calibration is None:
             return posteriors
         from lattice_store.combination.calibration import calibrated
@@ -104,13 +130,18 @@ class Task:
         return compact(lattice) if pruning.compact else lattice
 
     def attempt(self, work: Callable[[Task], Result]) -> Result | Failure:
-        """Run `work`, and then let go of what was derived."""
+        """Merge in what the rescorers propose, run `work`, and then let go of what was derived."""
         try:
+            if self.scorer.rescorers:
+                from lattice_store.running.rescoring import with_proposals
+
+                self.merged = with_proposals(self.workspace, self.scorer, self.lattice)
             return work(self)
         except InputError as error:
             return Failure(self.lattice.id, str(error))
         finally:
-            for name in "rescoring", "scored", "expansion", "posteriors":
+            self.merged = None
+            for name in "at_hand", "rescoring", "scored", "expansion", "posteriors":
                 vars(self).pop(name, None)
 
 

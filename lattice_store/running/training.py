@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from lattice_loaders.models.trained_models import write_model_file
+from lattice_loaders.protecting import Inputs
 from lattice_store.model.language_model import LanguageModel
 from lattice_store.model.tables import Tables
 from lattice_store.options.saving import Target
@@ -27,8 +28,7 @@ def check_target(target: Target, *inputs: object) -> None:
     elif (output := target.output) is not None and output.exists():
         if output.is_dir():
             raise InputError(f"{output}: is a folder; give a file name")
-        if any(isinstance(it, str | Path) and Path(it).is_file() and output.samefile(it) for it in inputs):
-            raise InputError(f"{output}: is also an input, and would be lost; give another file as -o")
+        Inputs(*inputs).protect(output)
 
 
 def save_tables(

@@ -129,7 +129,7 @@ class WeightFitting:
 
 
 def _try(scorers: Mapping[str, Scorer], reference: Reference, task: Task) -> _Tried:
-    task = replace(task, scorer=scorers.get(task.lattice.id, task.scorer))
+    task = replace(task, given=scorers.get(task.lattice.id, task.given))
     shortlist = task.rescoring.shortlist()
     lattice, scoring = task.rescoring.scored(shortlist) if task.scorer.rescorers else task.scored
     posteriors = forward_backward(expand(lattice, scoring))

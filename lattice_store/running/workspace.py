@@ -10,7 +10,8 @@ from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from lattice_store.options.parallel import Parallel
-from lattice_store.support.errors import ServerError
+from lattice_store.support.errors import InputError, ServerError
+from lattice_store.support.reporting import log
 
 if TYPE_CHECKING:
     from lattice_store.server.connection import Connection
@@ -74,7 +75,7 @@ class Workspace:
                 from lattice_store.server.choosing import default_connection
                 from lattice_store.store.database import Database
 
-                self._database = Database(self._connection or default_connection())
+                self._database = _migrated(Database(self._connection or default_connection()))
             return self._database
 
     def _may_reconnect(self, database: Database) -> bool:
@@ -105,6 +106,18 @@ class Workspace:
                 self._models.popitem(last=False)
             model: Model = self._models[key]
             return model
+
+
+def _migrated(database: Database) -> Database:
+    """A store that cannot be written, for its login or a full disk, is still read, and things are deleted from it."""
+    if database.needs_migration:
+        from lattice_store.store.migration import migrate
+
+        try:
+            migrate(database)
+        except (ServerError, InputError) as error:
+            log.warning("the store keeps its old format for now, so recordings lack their scoring: %s", error)
+    return database
 
 
 def _workspace_of_worker(connection: Connection | None, identity: str | None, leases: frozenset[str]) -> Workspace:

@@ -19,6 +19,8 @@ def check_name(kind: str, name: str) -> None:
 
 
 def inventory(database: Database, kinds: Sequence[str], corpus: str | None = None) -> list[Row]:
+    if list(kinds) == ["correction"]:
+        return database.read("corrections", corpus=corpus)
     return database.read("inventory", kinds=kinds, corpus=corpus, name=None)
 
 
@@ -33,7 +35,10 @@ def missing(database: Database, kind: str, name: str, corpus: str | None = None)
 def find_thing(database: Database, kind: str, name: str, corpus: str | None) -> Row:
     if (kind in KINDS_IN_A_CORPUS) != (corpus is not None):
         raise InputError(f"a {kind} is named " + ("without --corpus" if corpus else "within a corpus; give --corpus"))
-    rows = database.read("inventory", kinds=[kind], corpus=corpus, name=name)
+    if kind == "correction":
+        rows = [it for it in inventory(database, [kind], corpus) if it["name"] == name]
+    else:
+        rows = database.read("inventory", kinds=[kind], corpus=corpus, name=name)
     if not rows:
         raise missing(database, kind, name, corpus)
     return rows[0]

@@ -18,11 +18,12 @@ from lattice_store.store.connection_errors import bad_address, check_address, pl
 from lattice_store.store.statements import statement
 from lattice_store.support.errors import ServerError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 OLDEST_NEO4J = (5, 26)
 _SCHEMA = (
     "create-store-constraint",
     "create-lattice-index",
+    "create-document-index",
     "create-arc-index",
     "create-ngram-index",
     "create-hypothesis-index",
@@ -38,7 +39,7 @@ class Transaction:
     def __init__(self, transaction: neo4j.ManagedTransaction) -> None:
         self._transaction = transaction
         self.added_nodes = self.added_relationships = 0
-        self.holds_store_lock = False
+        self.holds_store_lock = self.surely_wrote = False
         self.last_steps: dict[Hashable, Callable[[], None]] = {}  # run just before the commit
 
     def run(self, name: str, /, **parameters: Any) -> list[Row]:
@@ -107,7 +108,7 @@ class Database:
             result = work(transaction)
             for step in transaction.last_steps.values():
                 step()
-            return result, bool(transaction.added_nodes or transaction.added_relationships)
+            return result, bool(transaction.surely_wrote or transaction.added_nodes or transaction.added_relationships)
 
         with self.session() as session:
             result, committed = session.execute_write(attempt)
@@ -125,11 +126,15 @@ class Database:
         if self._disk:
             self._disk.require_room_for(what, rows, self.read("count-rows")[0]["count"])
 
-    def outside_edits(self) -> Hashable:
-        """A value that changes whenever anything but `transact` on this object commits; None if there is no telling."""
+    def bookmarks(self) -> frozenset[str]:
+        """They change whenever anyone commits."""
         with self.session() as session:
             session.run(statement("nothing")).consume()
-            bookmarks = session.last_bookmarks().raw_values
+            return session.last_bookmarks().raw_values
+
+    def outside_edits(self, bookmarks: frozenset[str] | None = None) -> Hashable:
+        """A value that changes whenever anything but `transact` on this object commits; None if there is no telling."""
+        bookmarks = bookmarks or self.bookmarks()
         commit = _commit_in(next(iter(bookmarks))) if len(bookmarks) == 1 else None
         return (commit[0], commit[1] - self._own_commits) if commit else bookmarks or None
 
@@ -147,12 +152,13 @@ class Database:
         """A job that writes calls this again: the store may have been upgraded or emptied since we connected."""
         rows = self.read("format-version")
         for row in rows:
-            if row["version"] != FORMAT_VERSION:
+            if row["version"] not in range(1, FORMAT_VERSION + 1):
                 raise ServerError(
                     f"the store at {self.connection.uri} has format version {row['version']}, and this release reads "
                     f"version {FORMAT_VERSION}; nothing was changed. Upgrade lattice-store"
                 )
         self._has_schema = bool(rows)
+        self.needs_migration = any(row["version"] < FORMAT_VERSION for row in rows)
 
     def ensure_schema(self) -> None:
         with self._lock:

@@ -23,7 +23,7 @@ import numpy as np
 
 from lattice_store.model.language_model import LanguageModel, Trie
 from lattice_store.search.expansion.history_bounds import HistoryBounds, bounds_of, remember_bounds
-from lattice_store.support.folders import cache_folder
+from lattice_store.support.folders import cache_folder, private_cache
 from lattice_store.support.reporting import log
 
 _LAYOUT = 3  # raise it when the trie, its bounds or the reading of model files changes
@@ -81,6 +81,11 @@ def keep_model(model: LanguageModel) -> None:
         _drop_least_used()
 
 
+def forget_model(digest: str) -> None:
+    for path in cache_folder().glob(f"models-*/{digest}.trie"):
+        path.unlink(missing_ok=True)
+
+
 def model_of_file(path: Path, read: Callable[[], LanguageModel], *settings: str | None) -> LanguageModel:
     """The cached form of a model file, while its size, its change times and the settings of `read` stay the same."""
     if not path.is_file() or (status := path.stat()).st_size < _SMALLEST_FILE_BYTES:
@@ -109,7 +114,7 @@ def _checksum(digest: str, order: int, arrays: list[Any]) -> int:
 def _write(name: str, blocks: Iterable[bytes | memoryview]) -> None:
     """Whole or not at all. Work goes on without the cache if it cannot be written."""
     try:
-        _folder().mkdir(parents=True, exist_ok=True)
+        private_cache(_folder().name)
         with tempfile.TemporaryDirectory(prefix=_SCRATCH_PREFIX, dir=_folder()) as scratch:
             with Path(scratch, name).open("wb") as file:
                 for block in blocks:

@@ -8,7 +8,8 @@ CACHE_MB = 256
 
 RECOGNIZER = "facebook/wav2vec2-base-960h"
 ENGLISH_MODEL = "builtin:en-us"
-BEST_RESCORERS = ("openai/whisper-small", "openai-community/gpt2")  # of `transcribe --quality best`
+BEST_RESCORERS = ("openai/whisper-small", "openai-community/gpt2")  # of `--quality best`
 BEST_WEIGHTS = "builtin:best"
+LM_SCALE = 0.7  # of a recognizer's lattice
 LATTICE_BEAM = 12.0  # nats, of a lattice built from a CTC matrix
 UNKNOWN_PENALTY = 2.0  # nats a letter, in such a lattice

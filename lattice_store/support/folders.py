@@ -20,6 +20,15 @@ def cache_folder() -> Path:
     return _folder("LATTICE_STORE_CACHE", platformdirs.user_cache_path("lattice-store", appauthor=False))
 
 
+def private_cache(name: str) -> Path:
+    """A folder of the cache that only the user can enter, for what is made from their data. Raises `OSError`."""
+    cache_folder().mkdir(mode=0o700, parents=True, exist_ok=True)
+    (folder := cache_folder() / name).mkdir(mode=0o700, exist_ok=True)
+    if folder.stat().st_mode & 0o077:
+        folder.chmod(0o700)
+    return folder
+
+
 def move(source: Path, target: Path) -> None:
     """`Path.replace`. Windows refuses that while another program has either open, as a virus scanner briefly does."""
     deadline = time.monotonic() + _PATIENCE_SECONDS

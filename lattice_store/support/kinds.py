@@ -2,6 +2,18 @@
 
 from typing import Literal, get_args
 
-Kind = Literal["corpus", "lattice", "references", "expansion", "run", "lm", "tagger", "sss"]
+Kind = Literal[
+    "corpus",
+    "document",
+    "lattice",
+    "correction",
+    "corrections",
+    "references",
+    "expansion",
+    "run",
+    "lm",
+    "tagger",
+    "sss",
+]
 KINDS: tuple[Kind, ...] = get_args(Kind)
-KINDS_IN_A_CORPUS = ("lattice", "expansion", "run")
+KINDS_IN_A_CORPUS = ("document", "lattice", "correction", "corrections", "expansion", "run")

@@ -8,6 +8,8 @@ _DOTTED_I = "\u0130"
 _APOSTROPHES = re.compile("[\u2019\u2018\u02bc\uff07]")
 _SIGNED_NUMBER = re.compile(r"(-|(?<![.])[.])\d")
 _TYPED_SPACES = re.compile("[\r\n\u3000]")  # U+3000 is what the space bar types in Chinese and Japanese
+# Thai, Lao, Tibetan, Burmese, Khmer, Chinese and Japanese
+UNSPACED = re.compile("[\u0e00-\u109f\u1780-\u17ff\u3001-\u30ff\u3400-\u9fff\uff01-\uff9f\U00020000-\U0003ffff]")
 
 
 def in_case(text: str, case: str | None) -> str:

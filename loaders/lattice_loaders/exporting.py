@@ -1,10 +1,10 @@
-"""Where exported lattices go: one file or a folder, with symbol tables beside them, and never over an input."""
+"""Where exports go: one file or a folder, with symbol tables beside them, and never over an input."""
 
 from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from importlib import import_module
 from pathlib import Path
@@ -14,7 +14,10 @@ from lattice_loaders.formats import WRITTEN_FORMATS
 from lattice_loaders.lattices.common.symbols import SymbolWriter
 from lattice_loaders.lattices.common.writer import Export, Writer
 from lattice_loaders.opening.output_file import STANDARD_OUTPUT, FileNames, whole_file
-from lattice_store.support.errors import Failure, InputError, file_error
+from lattice_loaders.protecting import Inputs
+from lattice_loaders.transcripts.writers import WRITERS
+from lattice_store.model.document import Document
+from lattice_store.support.errors import Failure, InputError
 from lattice_store.support.reporting import log
 
 _ARCHIVE_STEM = "lattices"
@@ -24,25 +27,6 @@ _SUFFIXES = re.compile(r"(\.fst)?(\.txt)?(\.(gz|bz2|xz))?$", re.IGNORECASE)
 def writer_of(format_name: str) -> Writer:
     writer: Writer = import_module(f"lattice_loaders.{WRITTEN_FORMATS[format_name]}").WRITER
     return writer
-
-
-class Inputs:
-    """The files that a job reads, however they are named or linked."""
-
-    def __init__(self, paths: Iterable[str | os.PathLike[str]]) -> None:
-        self._files = set(map(_identity, paths)) - {None}
-
-    def protect(self, path: Path) -> None:
-        if str(path) != STANDARD_OUTPUT and _identity(path) in self._files:
-            raise file_error(path, None, "is an input of this command; give -o another path")
-
-
-def _identity(path: str | os.PathLike[str]) -> tuple[int, int] | None:
-    try:
-        status = os.fstat(0) if str(path) == STANDARD_OUTPUT else Path(path).stat()
-    except (OSError, ValueError):
-        return None
-    return status.st_dev, status.st_ino
 
 
 class Destination(ExitStack):
@@ -108,6 +92,26 @@ class Destination(ExitStack):
         for table in tables:
             stack.callback(lambda table=table: table.writelines(symbols.lines()))  # type: ignore[misc]
         return out, symbols
+
+
+def write_documents(documents: Sequence[Document], to: str, output: str, inputs: Inputs) -> Iterator[Path | Failure]:
+    """The file of each. In a folder it is named for its id, and an id with folders gets those."""
+    writer, names = WRITERS[to], FileNames()
+    is_folder = output != STANDARD_OUTPUT and _names_a_folder(output)
+    if len(documents) > 1 and not is_folder:
+        raise InputError(f"{to} holds one document a file; give -o a folder, or choose one with --lattice")
+    paths = [Path(output, names.path_for(it.id) + writer.suffix) if is_folder else Path(output) for it in documents]
+    for path in paths:
+        inputs.protect(path)
+    for document, path in zip(documents, paths, strict=True):
+        try:
+            content = writer.content(document)
+        except InputError as error:
+            yield Failure(document.id, str(error))
+            continue
+        with whole_file(path) as out:
+            out.buffer.write(content)
+        yield path
 
 
 def _names_a_folder(output: str) -> bool:

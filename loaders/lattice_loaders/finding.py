@@ -4,22 +4,26 @@ from __future__ import annotations
 
 import os
 import re
-import unicodedata
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from importlib import import_module
 from os import PathLike
 from pathlib import Path
-from typing import Protocol, cast
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, cast
 
 from lattice_loaders.formats import FORMATS, KINDS, TRANSCRIPT_FORMATS, TRANSCRIPT_KINDS, is_named_as_audio
 from lattice_loaders.lattices import candidates
+from lattice_loaders.naming import named_files
 from lattice_loaders.opening.input_file import InputFile, quoted, stem_of
 from lattice_loaders.opening.unpacking import PICKLE_SUFFIXES
-from lattice_store.model.lattice import Lattice
+from lattice_store.media.files import Media
+from lattice_store.model.lattice import Lattice, Origin
 from lattice_store.options.reading import Reading
 from lattice_store.support.errors import Failure, InputError, file_error
 from lattice_store.support.frozen import changed
 from lattice_store.support.reporting import log
+
+if TYPE_CHECKING:
+    from lattice_loaders.recordings.matrices import GivenMatrix
 
 _KIND_OF_SUFFIX = {suffix: it.kind for it in FORMATS.values() for suffix in it.own_suffixes}
 _OWN_SUFFIXES = "|".join(map(re.escape, _KIND_OF_SUFFIX))
@@ -27,9 +31,12 @@ _OWN_NAME = re.compile(rf"(\.({_OWN_SUFFIXES})|^lat\.\d+)(\.(gz|bz2|xz))?$", re.
 _PASSED_OVER = (".zip", ".xlsx", ".xls", ".docx", ".doc", ".ods", *PICKLE_SUFFIXES)
 
 
+Loaded: TypeAlias = "Lattice | Media | GivenMatrix | Failure"  # a recognizer makes lattices of the middle two
+
+
 class Reader(Protocol):
     def matches(self, file: InputFile) -> bool: ...
-    def read(self, file: InputFile, reading: Reading) -> Iterator[Lattice | Failure]: ...
+    def read(self, file: InputFile, reading: Reading) -> Iterator[Loaded]: ...
 
 
 def find_files(paths: Iterable[str | PathLike[str]], format: str | None = None) -> list[Path]:
@@ -45,26 +52,49 @@ def find_files(paths: Iterable[str | PathLike[str]], format: str | None = None) 
     return list(found.values())
 
 
-def may_hold(path: Path, lattice_ids: Container[str]) -> bool:
-    """A recording's id is its name, so one that is not wanted need not be heard."""
-    return not is_named_as_audio(path) or unicodedata.normalize("NFC", path.stem) in lattice_ids
+def find_named(inputs: Iterable[object], format: str | None = None) -> list[object]:
+    """In the place of each path, a `NamedFile` for each of its files, or a `Failure`. Other inputs stay."""
+    found: list[tuple[Any, Path | None]] = []
+    for given in inputs:
+        if not isinstance(given, str | PathLike):
+            found.append((given, None))
+            continue
+        try:
+            found += ((file, Path(given)) for file in find_files([given], format))
+        except InputError as error:
+            found.append((Failure(str(given), str(error)), None))
+    named = named_files((file, given) for file, given in found if given)
+    return [named[it] if given else it for it, given in found]
 
 
-def read_lattices(path: str | PathLike[str], reading: Reading) -> Iterator[Lattice | Failure]:
-    """The lattices of a file, one at a time. Bad input gives a `Failure`, and reading goes on where it can."""
+def holds_a_recording(path: Path) -> bool:
+    return is_named_as_audio(path) or _kind_of(path) == FORMATS["audio"].kind
+
+
+def read_file(path: str | PathLike[str], reading: Reading, stem: str | None = None) -> Iterator[Loaded]:
+    """What a file holds, one at a time. Bad input gives a `Failure`, and reading goes on where it can."""
     try:
-        with InputFile(path, reading.encoding) as file:
+        with InputFile(path, reading.encoding, stem=stem) as file:
             name = format_name(file, reading)
             is_empty = True
-            for item in _reader(name).read(file, reading):
+            for part, item in enumerate(_reader(name).read(file, reading)):
                 is_empty = False
                 if isinstance(item, Lattice):
-                    item = changed(item, origin=changed(item.origin, file=file.name, format=item.origin.format or name))
+                    item = changed(item, origin=_placed(item, file, name, part))
                 yield item
             if is_empty:
                 raise file.error(None, f"holds no lattice in the format {name}; check the file, and --from")
     except InputError as error:
         yield Failure(str(path), str(error))
+
+
+def _placed(lattice: Lattice, file: InputFile, format_name: str, part: int) -> Origin:
+    """The lines of a page are one document, and so are the channels and the parts of a recording."""
+    origin, document = lattice.origin, lattice.origin.recording
+    if FORMATS[format_name].holds_pages:
+        document = f"{file.stem}-page-{origin.image_page + 1}" if origin.image_page else file.stem
+    place = {"document": document, "part": part} if document else {}
+    return changed(origin, file=file.name, format=origin.format or format_name, **place)
 
 
 def _reader(name: str) -> Reader:

@@ -1,7 +1,8 @@
 """Every format of lattices, a line each. Imports nothing, so that the command line can list them.
 
 A reader is a module with `matches(file: InputFile) -> bool` and
-`read(file: InputFile, reading: Reading) -> Iterator[Lattice | Failure]`. A reader of transcripts has
+`read(file: InputFile, reading: Reading) -> Iterator[Lattice | Failure]`. That of recordings or of
+matrices gives data for a recognizer in the place of lattices. A reader of transcripts has
 `transcripts(file: InputFile, as_reference: bool) -> Iterable[Transcript]` in the place of `read`.
 A writer is a module with a `WRITER`.
 """
@@ -16,6 +17,7 @@ class Format(NamedTuple):
     own_suffixes: tuple[str, ...] = ()  # in a folder, such a file fails aloud if it is damaged past recognition
     other_suffixes: tuple[str, ...] = ()  # like those, they are no part of a lattice's id
     kind: str = "lattices"
+    holds_pages: bool = False  # each lattice is a line
 
 
 # Of a folder that holds several kinds, the first is read: a lattice is often kept beside what it was made from.
@@ -41,9 +43,9 @@ FORMATS = {
     "sausage": Format("lattices.sausage", None, ("sau",)),
     "slf": Format("lattices.slf.reader", "lattices.slf.writer", ("slf", "htk")),
     "sphinx": Format("lattices.sphinx", None, ("lat",)),
-    "alto": Format("transcripts.pages.alto", None, (), ("xml", "alto", "alto.xml"), "transcripts"),
-    "page": Format("transcripts.pages.page", None, (), ("xml", "page.xml"), "transcripts"),
-    "hocr": Format("lattices.hocr.reader", None, ("hocr",), ("html", "xml")),
+    "alto": Format("transcripts.pages.alto", None, (), ("xml", "alto", "alto.xml"), "transcripts", True),
+    "page": Format("transcripts.pages.page", None, (), ("xml", "page.xml"), "transcripts", True),
+    "hocr": Format("lattices.hocr.reader", None, ("hocr",), ("html", "xml"), holds_pages=True),
     "graphml": Format("lattices.graphml.reader", "lattices.graphml.writer", ("graphml",), ("xml",)),
     "nemo": _json("nemo", "timed texts"),
     "lhotse": _json("lhotse", "timed texts"),
@@ -81,6 +83,7 @@ FORMATS = {
 }
 TRANSCRIPT_FORMATS = tuple(name for name, it in FORMATS.items() if it.kind in TRANSCRIPT_KINDS)
 WRITTEN_FORMATS = {name: it.writer for name, it in FORMATS.items() if it.writer}
+WRITTEN_TRANSCRIPTS = ("text", "srt", "vtt", "docx")  # by `transcripts.writers`
 
 
 def is_named_as_audio(path: Path) -> bool:

@@ -6,6 +6,7 @@ import os
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
+from pathlib import Path
 from typing import NamedTuple
 
 from lattice_loaders.finding import detected_format, format_name
@@ -32,12 +33,12 @@ class Entry(NamedTuple):
     lattice: Callable[[], Lattice] | None = None  # if an engine gave further readings
 
 
-def read_entries(path: os.PathLike[str], reading: Reading) -> list[Entry] | None:
+def read_entries(path: Path, reading: Reading, stem: str | None = None) -> list[Entry] | None:
     """None for a file that holds lattices, or that they are made or merged from. Raises `InputError`."""
     given = reading.format and reading.format.lower()
     if reading.join_pieces or reading.others or (given and given not in TRANSCRIPT_FORMATS):
         return None
-    with InputFile(path, reading.encoding) as file:
+    with InputFile(path, reading.encoding, stem=stem) as file:
         name = given or detected_format(file)
         if name in (None, "text") and (columns := text_table.named_columns(file) or text_table.guessed_columns(file)):
             texts = text_table.texts(file, columns)

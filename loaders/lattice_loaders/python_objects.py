@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from lattice_loaders.finding import Loaded
 from lattice_loaders.lattices import candidates, nbest_table
 from lattice_loaders.lattices.common.arcs import attempt
 from lattice_loaders.lattices.common.graphs import cell_text, lattice_of_graph
@@ -23,7 +24,7 @@ _TABLE_FORMATS = {"candidates": candidates, "nbest": nbest_table}
 
 def lattices_from_object(
     obj: object, reading: Reading, lattice_id: str | None = None, matrix_id: str = "matrix"
-) -> Iterator[Lattice | Failure]:
+) -> Iterator[Loaded]:
     """A DataFrame holds a candidate table or an n-best table; `lattice_id` names it if it has no `lattice` column."""
     pandas, networkx = sys.modules.get("pandas"), sys.modules.get("networkx")  # whoever made one has imported these
     try:
@@ -33,9 +34,9 @@ def lattices_from_object(
             name = str(lattice_id or obj.graph.get("id") or "graph")
             yield attempt("networkx graph", None, name, lattice_of_graph, obj, reading, name)
         elif hasattr(obj, "shape") or isinstance(obj, Mapping):
-            from lattice_loaders.recordings.lattices import lattices_of_arrays
+            from lattice_loaders.recordings.matrices import matrices_among
 
-            yield from lattices_of_arrays(obj, reading, lattice_id or matrix_id)
+            yield from matrices_among(obj if isinstance(obj, Mapping) else {"": obj}, lattice_id or matrix_id, reading)
         else:
             wanted = "a path, a DataFrame, a networkx graph or a CTC matrix as an array"
             raise InputError(f"a {type(obj).__name__} is not a lattice; give {wanted}")

@@ -1,5 +1,5 @@
-// What an earlier try at the same lattices wrote into this unfinished run.
-MATCH (run:LatticeStoreDraft) WHERE elementId(run) = $run
+// What a run, finished or not, holds for these lattices.
+MATCH (run:LatticeStoreDraft|Run) WHERE elementId(run) = $run
 UNWIND $lattices AS node
 MATCH (lattice:Lattice) WHERE elementId(lattice) = node
 CALL (run, lattice) {

@@ -19,6 +19,16 @@ CALL (store) {
     RETURN 'lattice' AS kind, lattice.id AS name, lattice.arcs AS size, 'arcs' AS unit, lattice.created AS created,
            [elementId(lattice)] AS nodes
     UNION ALL
+    WITH * WHERE 'document' IN $kinds
+    MATCH (corpus)-[:HAS_LATTICE]->(lattice:Lattice)-[:PART_OF]->(document:Document)
+    RETURN 'document' AS kind, document.id AS name, count(*) AS size, 'lattices' AS unit,
+           max(lattice.created) AS created, collect(elementId(lattice)) AS nodes
+    UNION ALL
+    WITH * WHERE 'corrections' IN $kinds
+    MATCH (corpus)-[:HAS_LATTICE]->(lattice:Lattice)-[:HAS_CORRECTION]->(correction)
+    RETURN 'corrections' AS kind, lattice.id AS name, count(*) AS size, 'corrections' AS unit,
+           max(correction.created) AS created, [elementId(lattice)] AS nodes
+    UNION ALL
     WITH * WHERE 'references' IN $kinds
     MATCH (corpus)-[:HAS_LATTICE]->(lattice:Lattice)
     WHERE lattice.reference IS NOT NULL

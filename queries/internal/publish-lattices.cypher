@@ -1,11 +1,18 @@
+// A lattice takes over the reference and the corrections of the one that it replaces, and a user's own properties.
 MATCH (store:LatticeStore)
 MERGE (store)-[:HAS_CORPUS]->(corpus:Corpus {name: $corpus})
 ON CREATE SET corpus.created = datetime()
 WITH corpus
 UNWIND $drafts AS draft
 MATCH (lattice:LatticeStoreDraft) WHERE elementId(lattice) = draft.node
-OPTIONAL MATCH (replaced) WHERE elementId(replaced) = draft.replaces
-SET lattice.reference = replaced.reference, lattice.reference_details = replaced.reference_details
+CALL (lattice, draft) {
+  MATCH (replaced) WHERE elementId(replaced) = draft.replaces
+  FOREACH (key IN [it IN keys(replaced) WHERE NOT it IN $own] | SET lattice[key] = replaced[key])
+  WITH replaced
+  MATCH (replaced)-[link:HAS_CORRECTION]->(correction)
+  DELETE link
+  CREATE (lattice)-[:HAS_CORRECTION]->(correction)
+}
 REMOVE lattice:LatticeStoreDraft, lattice.owner
 SET lattice:Lattice
 CREATE (corpus)-[:HAS_LATTICE]->(lattice)

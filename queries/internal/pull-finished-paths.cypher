@@ -1,4 +1,4 @@
-// The columns of pull-paths, for lattices that an unfinished run has decoded in their present form.
+// Of the lattices that a run, finished or not, has decoded in their present form.
 UNWIND $lattices AS given
 MATCH (lattice:Lattice) WHERE elementId(lattice) = given.node
 WITH given, lattice

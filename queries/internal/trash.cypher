@@ -12,3 +12,11 @@ CALL (thing) {
   MATCH (thing)-[link:OF]->()
   DELETE link
 }
+CALL (thing) {
+  MATCH (thing)-[link:PART_OF]->(document)
+  DELETE link
+  RETURN document
+}
+WITH DISTINCT document
+WHERE NOT EXISTS { (document)<-[:PART_OF]-() }
+DETACH DELETE document

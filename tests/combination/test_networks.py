@@ -10,7 +10,7 @@ import transformers
 from helpers.samples import slf
 from helpers.sounds import SENTENCES, SPEECH, write_sound
 from lattice_store import Store
-from lattice_store.recognizers.audio import read_samples
+from lattice_store.media.audio import read_samples
 from lattice_store.recognizers.networks import load_model, load_part
 from lattice_store.recognizers.scorers import cache, models
 from lattice_store.recognizers.scorers.causal import CausalModel

@@ -3,7 +3,7 @@ from functools import cache
 import pytest
 
 from helpers.tagged import SENTENCES, TAGGED, TEXT, write_trellises
-from lattice_loaders.finding import read_lattices
+from lattice_loaders.finding import read_file
 from lattice_store.handwriting.sss_training import train_sss
 from lattice_store.handwriting.trellis import Example, trellis_of
 from lattice_store.ngrams.estimation import model_from_sentences
@@ -16,7 +16,7 @@ from lattice_store.tagger.tag_counts import count_tags
 
 @pytest.fixture(scope="session")
 def examples(tmp_path_factory):
-    lattices = read_lattices(write_trellises(tmp_path_factory.mktemp("trellises"))[0], Reading())
+    lattices = read_file(write_trellises(tmp_path_factory.mktemp("trellises"))[0], Reading())
     return [Example(trellis_of(lattice), words) for lattice, words in zip(lattices, TEXT * 3, strict=True)]
 
 

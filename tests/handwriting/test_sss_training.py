@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from helpers.tagged import SENTENCES
-from lattice_loaders.finding import read_lattices
+from lattice_loaders.finding import read_file
 from lattice_loaders.transcripts.references import read_references
 from lattice_loaders.transcripts.sentences import read_sentences
 from lattice_store.handwriting.combined_fit import _WordContext
@@ -112,7 +112,7 @@ def test_combined_passes_its_target_on_the_handwriting(shared, treebank_tagger):
 
     def read(name):
         references = read_references(shared / f"handwriting/{name}.references.txt")
-        lattices = read_lattices(shared / f"handwriting/{name}.tsv", Reading())
+        lattices = read_file(shared / f"handwriting/{name}.tsv", Reading())
         return [Example(trellis_of(lattice), references[lattice.id].split()) for lattice in lattices]
 
     text = read_sentences(

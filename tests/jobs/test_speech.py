@@ -3,7 +3,7 @@
 import pytest
 
 from helpers.samples import assert_expected_nbest, read_tsv
-from lattice_loaders.finding import find_files, read_lattices
+from lattice_loaders.finding import find_files, read_file
 from lattice_loaders.models.language_models import read_language_model
 from lattice_store.model.scales import Scales
 from lattice_store.options.reading import Reading
@@ -52,7 +52,7 @@ def test_totals_and_word_counts_are_as_expected(shared, reduce):
     scoring = Scoring(Scales(1, 9.5, -0.5), read_language_model(speech / "en-us.small.arpa.gz"))
     totals, counts = {}, {}
     for path in find_files([speech / "lattices"]):
-        [lattice] = read_lattices(path, Reading())
+        [lattice] = read_file(path, Reading())
         posteriors = forward_backward(expand(reduce(lattice), scoring))
         totals[lattice.id] = posteriors.log_total
         counts |= {(lattice.id, word): count for word, count in posteriors.expected_word_counts().items()}

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from helpers.sounds import SENTENCES, SPEECH, write_sound
-from lattice_loaders.recordings.origins import find_recording, matrix_of_lattice
 from lattice_store import Store
-from lattice_store.recognizers import ctc_network
-from lattice_store.recognizers.audio import read_samples
-from lattice_store.recognizers.matrix_cache import digest_of
+from lattice_store.media.audio import read_samples
+from lattice_store.media.files import digest_of
+from lattice_store.recognizers.ctc import network as ctc_network
+from lattice_store.running.media_files import aligner_of, find_recording
 from lattice_store.store.lattices import lattice_refs, pull_lattices
 from lattice_store.support import defaults
 
@@ -22,7 +22,8 @@ TEXT = " ".join(SENTENCES)
 def heard(tmp_path_factory, monkeypatch):
     """The length in seconds of each window that the network hears. Matrices are kept from one test to the next."""
     folder = tmp_path_factory.getbasetemp() / "matrices"
-    monkeypatch.setattr("lattice_store.recognizers.matrix_cache.cache_folder", lambda: folder)
+    monkeypatch.setattr("lattice_store.support.recording_cache.cache_folder", lambda: folder)
+    monkeypatch.setattr("lattice_store.support.folders.cache_folder", lambda: folder)
     seconds, run = [], ctc_network.CtcNetwork._run
     monkeypatch.setattr(
         ctc_network.CtcNetwork, "_run", lambda self, samples: seconds.append(len(samples) / 16000) or run(self, samples)
@@ -33,7 +34,7 @@ def heard(tmp_path_factory, monkeypatch):
 def test_an_mp3_leads_to_a_hit_at_the_right_time(cli, database, cypher, heard, tmp_path):
     recording = shutil.copy(SPEECH, tmp_path / "talk.mp3")
     assert cli("transcribe", recording, "--corpus", "c").out == f"talk {TEXT}\n"
-    [row] = cli.rows("find", "the captain", "--corpus", "c", "--lm", "builtin:en-us")
+    [row] = cli.rows("find", "the captain", "--corpus", "c")
     assert row["probability"] > 0.9
     assert (row["hits"][0]["start"], row["hits"][0]["end"]) == pytest.approx((5.0, 5.6), abs=0.2)
     [stored] = cypher("MATCH (it:Lattice) RETURN it {.audio, .audio_digest, .recognizer, .lattice_beam} AS it")
@@ -55,8 +56,8 @@ def test_an_mp3_leads_to_a_hit_at_the_right_time(cli, database, cypher, heard, t
     assert find_recording(lattice) == recording
     (tmp_path / "moved").mkdir()
     moved = recording.rename(tmp_path / "moved" / "talk.mp3")
-    assert (find_recording(lattice), find_recording(lattice, tmp_path)) == (None, moved)
-    assert matrix_of_lattice(lattice).end_seconds == pytest.approx(8, abs=0.1)
+    assert (find_recording(lattice), find_recording(lattice, tmp_path)) == (moved, moved)
+    assert aligner_of(lattice).matrix.end_seconds == pytest.approx(8, abs=0.1)
     assert heard == []
 
 
@@ -89,7 +90,7 @@ def test_a_long_recording_is_cut_at_pauses_and_keeps_its_times(heard, tmp_path, 
 def test_a_damaged_cache_is_made_again(cli, heard, tmp_path_factory, tmp_path):
     recording = write_sound(tmp_path / "a.wav", read_samples(SPEECH, 0.8, 3.6), 16000, "pcm_s16le")
     first = cli.rows("decode", recording)
-    [cached] = tmp_path_factory.getbasetemp().glob(f"matrices/*/{digest_of(recording)}*")
+    [cached] = tmp_path_factory.getbasetemp().glob(f"matrices/*/{digest_of(recording)}/*.ctc")
     cached.write_bytes(b"\1" + cached.read_bytes()[1:])
     assert cli.rows("decode", recording) == cli.rows("decode", recording) == first
     assert len(heard) == 2

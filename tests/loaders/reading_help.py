@@ -1,14 +1,19 @@
 """Short ways to read a file and to list what a lattice holds."""
 
-from lattice_loaders.finding import read_lattices
+from lattice_loaders.finding import read_file
 from lattice_store.options.reading import Reading
+from lattice_store.options.scoring import ScoringOptions
+from lattice_store.running.recognition import Recognition
+from lattice_store.running.scorer import Scorer
+from lattice_store.running.workspace import Workspace
 from lattice_store.search.paths.best_paths import best_paths
 from lattice_store.search.scoring import Scoring
 from lattice_store.support.errors import Failure
 
 
 def read_all(path, **options):
-    return list(read_lattices(path, Reading(**options)))
+    stage = Recognition(Workspace(), Reading(**options), Scorer(ScoringOptions()))
+    return [it for item in read_file(path, stage.reading) for it in stage.lattices_of(item)]
 
 
 def lattices_in(path, **options):

@@ -219,7 +219,7 @@ def test_reading_slf_and_arpa_imports_no_heavy_library(save):
     code = (
         "import sys; from lattice_loaders import finding as lattices;"
         "from lattice_loaders.models import language_models; from lattice_store.options import reading;"
-        "[it] = lattices.read_lattices(sys.argv[1], reading.Reading()); it.words;"
+        "[it] = lattices.read_file(sys.argv[1], reading.Reading()); it.words;"
         "language_models.read_language_model(sys.argv[2]); print({'pandas', 'networkx', 'neo4j'} & set(sys.modules))"
     )
     command = [sys.executable, "-c", code, save(samples.slf(1)), save(samples.arpa(1), "model")]

@@ -1,6 +1,6 @@
 import pytest
 
-from lattice_loaders.finding import read_lattices
+from lattice_loaders.finding import read_file
 from lattice_loaders.hypotheses import read_entries
 from lattice_loaders.transcripts.references import given_references, read_references
 from lattice_store.options.reading import Reading
@@ -98,6 +98,6 @@ def test_bad_references(name, text, message, save):
 
 
 def test_a_choice_of_trn_branches_its_lattice(save):
-    [lattice] = read_lattices(save("a { b / c } (u1)\n", "h.trn"), Reading())
+    [lattice] = read_file(save("a { b / c } (u1)\n", "h.trn"), Reading())
     assert lattice.words == ("a", "b", "c")
     assert lattice.state_count == 3

@@ -2,7 +2,8 @@
 
 import pytest
 
-from lattice_store.recognizers.networks import SetupError, load_part
+from lattice_store.recognizers.networks import load_part
+from lattice_store.support.extras import SetupError
 
 
 @pytest.mark.parametrize(

@@ -91,7 +91,7 @@ def test_a_worker_hears_the_recordings_and_rescores(cli, cluster, tmp_path):
     command = "decode", SPEECH, tmp_path / "damaged.mp3", "--lexicon", "none", "--rescorer", GPT, "--format", "text"
     result = cli(*command, *cluster.option(), status=1)
     assert result.out.split()[1:] == " ".join(SENTENCES).split() and "damaged.mp3" in result.err
-    assert any(cluster.client.run(lambda: "lattice_store.recognizers.ctc_network" in sys.modules).values())
+    assert any(cluster.client.run(lambda: "lattice_store.recognizers.ctc.network" in sys.modules).values())
 
 
 def test_the_worker_of_a_dead_client_adds_nothing_to_the_second_try(stage, expected, cli, cluster, background):

@@ -1,5 +1,6 @@
 """`list` and `delete`."""
 
+import os
 import sys
 from typing import Annotated
 
@@ -14,7 +15,8 @@ from lattice_store.support.kinds import KINDS
 from lattice_store.support.reporting import log
 
 _KINDS = f"One of: {', '.join(KINDS)}."
-_GOES_WITH = {"corpus": " with its expansions and runs", "lattice": " with its expansions and paths"}
+_GOES_WITH = dict.fromkeys(("document", "lattice"), " with its corrections, expansions and paths")
+_GOES_WITH["corpus"] = " with its corrections, expansions and runs"
 
 
 def list_things(
@@ -29,6 +31,7 @@ def list_things(
     ```
     lattice-store list
     lattice-store list run --corpus calls
+    lattice-store list correction --corpus talks
     ```
     """
     from lattice_store.jobs.catalog import list_things
@@ -43,7 +46,7 @@ def delete(
     *,
     kind: Annotated[str, typer.Argument(metavar="KIND", help=_KINDS)],
     name: Annotated[str, typer.Argument(metavar="NAME", help="As `list` shows it.")],
-    corpus: Annotated[str | None, option("Source", "--corpus", "NAME", "Of the lattice, expansion or run.")] = None,
+    corpus: Annotated[str | None, option("Source", "--corpus", "NAME", "The corpus that holds it.")] = None,
     yes: Annotated[bool, option("Options", "--yes", None, "Do not ask first.")] = False,
     workspace: PlainWorkspace,
 ) -> None:
@@ -51,6 +54,7 @@ def delete(
 
     ```
     lattice-store delete run rescored --corpus calls
+    lattice-store delete correction talk:3 --corpus talks
     lattice-store delete lm english --yes
     ```
     """
@@ -64,6 +68,12 @@ def delete(
             raise InputError("nothing was deleted; answer y, or give --yes")
     delete(workspace, kind, name, corpus)
     log.info("deleted %s", what)
+    if os.environ.get("NEO4J_URI", "").strip():
+        log.info(
+            "its words stay in that server's files until the database is copied; `server compact` is for the local one"
+        )
+    else:
+        log.info("its words stay in Neo4j's files until you run `lattice-store server compact`")
 
 
 def register(app: typer.Typer) -> None:

@@ -4,15 +4,16 @@ from typing import Annotated, Literal
 
 import typer
 
-from lattice_loaders.formats import WRITTEN_FORMATS
+from lattice_loaders.formats import WRITTEN_FORMATS, WRITTEN_TRANSCRIPTS
 from lattice_store.cli.groups import Group, add_command, option
 from lattice_store.cli.options import STORING, OutputFormat
 from lattice_store.cli.output import print_lines, print_table
 from lattice_store.options.reading import Source
 from lattice_store.options.scoring import Pruning, ScoringOptions
+from lattice_store.options.searching import ExportOptions
 from lattice_store.running.workspace import Workspace
 
-_TARGETS = (*WRITTEN_FORMATS, "arpa")
+_TARGETS = (*WRITTEN_TRANSCRIPTS, *WRITTEN_FORMATS, "arpa")
 
 
 def export(
@@ -25,15 +26,18 @@ def export(
     output: Annotated[
         str, option("Output", "-o", "PATH", "A folder, a file (a name with a suffix), or - for stdout.", "--output")
     ],
+    options: ExportOptions,
     scoring: ScoringOptions,
     pruning: Pruning,
     output_format: OutputFormat = "table",
 ) -> None:
-    """Write lattices or a language model to files.
+    """Write transcripts, lattices or a language model to files.
 
-    With --lm, the export is the rescored lattice. A name that ends in .gz, .bz2 or .xz is compressed.
+    text, srt, vtt and docx give a file for each document, with its corrections. A lattice that has a model, its own
+    or that of --lm, is written rescored. A name that ends in .gz, .bz2 or .xz is compressed.
 
     ```
+    lattice-store export --corpus talks --to srt -o subtitles/
     lattice-store export lat.1.gz --words words.txt --to slf -o lattices/
     lattice-store export --corpus calls --lm english --prune-beam 60 --to kaldi -o rescored.txt
     lattice-store export --lm english --to arpa -o english.arpa.gz
@@ -42,7 +46,7 @@ def export(
     from lattice_store.jobs.export import export
 
     with Workspace(jobs=1) as workspace:  # writing sets the pace, and rescored lattices are too big to queue
-        table = export(workspace, source, scoring, pruning, to, output)
+        table = export(workspace, source, scoring, pruning, to, output, options)
         if output == "-":
             print_lines(table, lambda row: ())
         else:

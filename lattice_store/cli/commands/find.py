@@ -29,7 +29,7 @@ def find(
     It also finds what the best path lost. The context shows the best path, with its words at the hit in brackets.
 
     ```
-    lattice-store find "credit card" --corpus calls --lm english --min-probability 0.05
+    lattice-store find "credit card" --corpus calls --min-probability 0.05
     lattice-store find --phrases products.txt --ignore-case lattices/
     ```
     """

@@ -31,7 +31,7 @@ def load(
 ) -> None:
     """Store lattices in a corpus. Loading the same content again changes nothing.
 
-    The scoring options only decide what is pruned. For audio and CTC matrices, the words of --lm guide the search.
+    A recording or a CTC matrix keeps its scoring options. For a lattice file they only decide what is pruned.
 
     ```
     lattice-store load lattices/ --corpus calls

@@ -26,7 +26,7 @@ def review(
     The page opens from disk, and asks nothing of the network. Press N there for the most doubtful word, and ? for help.
 
     ```
-    lattice-store review talk.mp3 --lm builtin:en-us -o talk.html
+    lattice-store review talk.mp3 -o talk.html
     lattice-store review --corpus calls --run rescored --audio recordings/ --embed -o calls.html
     lattice-store review --corpus calls --find "credit card" -o hits.html
     ```

@@ -25,8 +25,8 @@ def transcribe(
 ) -> None:
     """Turn recordings into text, by way of word lattices.
 
-    For English, --lm defaults to builtin:en-us; `--lm none` uses no model. With --corpus, the lattices and the run are
-    stored, and a second try skips what is done.
+    For English, --lm defaults to builtin:en-us; `--lm none` uses no model. With --corpus, the lattices are stored with
+    their scoring and their transcripts, and a second try skips what is done.
 
     ```
     lattice-store transcribe talk.mp3

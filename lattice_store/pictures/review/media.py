@@ -13,8 +13,8 @@ from urllib.parse import quote
 
 from lattice_store.pictures.review import sounds
 from lattice_store.pictures.review.content import PageImage, Section, Sound
-from lattice_store.recognizers.networks import SetupError
 from lattice_store.support.errors import InputError, file_error
+from lattice_store.support.extras import SetupError
 from lattice_store.support.reporting import log, progress
 
 MAX_EMBEDDED_MB = 300  # as base64, a browser's longest string holds little more

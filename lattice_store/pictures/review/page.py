@@ -32,15 +32,16 @@ class ReviewPage:
     title: str
     sections: Sequence[Section] = field(repr=False)
     phrase: str | None = None  # for a page of hits
+    corpus: str | None = None
 
     def html(self, folder: Path | None = None) -> str:
         """For a file in `folder`, from which it links the recordings and images. With None they are embedded."""
         attachments = Attachments(self.sections, folder)
         sections = [{**_fields(it), "key": _key(it, self.phrase), **attachments.numbers(it)} for it in self.sections]
-        limits = {name.lower(): value for name, value in vars(cues).items() if name.isupper()}
+        limits = {name.lower(): value for name, value in vars(cues).items() if name.isupper() and name[0] != "_"}
         page = {"key": _digest([it["key"] for it in sections]), "sections": sections, "cues": limits}
         page |= {"sounds": attachments.sounds, "images": attachments.images}
-        page |= {} if self.phrase is None else {"phrase": self.phrase}
+        page |= {name: it for name in ("phrase", "corpus") if (it := getattr(self, name)) is not None}
         script = _script()
         allowed = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
         return Template(_read("page.html")).substitute(

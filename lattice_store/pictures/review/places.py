@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import chain
 from pathlib import PureWindowsPath
 
 import numpy as np
 
+from lattice_store.model.document import ENOUGH_WORDS, FULL_STOPS, LONG_PAUSE_SECONDS, MOST_WORDS
 from lattice_store.model.lattice import PAUSE, Lattice
 from lattice_store.model.path import Token
 from lattice_store.pictures.review.content import FoundPhrase, Paragraph, Place, Rival, Section
@@ -23,11 +25,7 @@ LEAST_RIVAL = 1e-4
 _DECIMALS = 6
 _CONTEXT_WORDS = 5  # on each side of a hit
 _CONTEXT_SECONDS = 1.0  # of sound around those
-_LONG_PAUSE_SECONDS = 1.5
-_SHORT_PAUSE_SECONDS = 0.3
-_ENOUGH_WORDS = 50  # from here on a short pause or a full stop ends a paragraph
-_MOST_WORDS = 150
-_FULL_STOPS = tuple(".?!\u3002\uff1f\uff01\u061f\u0964")
+_SHORT_PAUSE_SECONDS = 0.3  # ends a paragraph that has enough words
 
 
 def places_of(tokens: Sequence[Token], posteriors: Posteriors) -> list[Place]:
@@ -48,6 +46,15 @@ def places_of(tokens: Sequence[Token], posteriors: Posteriors) -> list[Place]:
         else:
             places.append(Place("", _tidy(confidence), rivals, *(_times(lattice, choices) if rivals else ())))
     return places
+
+
+def with_certain(places: Sequence[Place], changes: Iterable[tuple[int, int, Sequence[Token]]]) -> list[Place]:
+    """Each change, in order, puts corrected tokens in the place of the words from one position up to another."""
+    changed = list(places)
+    for low, high, tokens in reversed(list(changes)):
+        pairs = ((_word(it, 1.0, []), Place("", 1.0)) for it in tokens)
+        changed[2 * low : 2 * high + 1] = [Place("", 1.0), *chain.from_iterable(pairs)]
+    return changed
 
 
 def spans_of(tokens: Sequence[Token], lattice: Lattice, timeline: Timeline) -> tuple[Longs, Longs]:
@@ -141,6 +148,6 @@ def _ends_paragraph(before: Token, after: Token, words: int) -> bool:
     pause = (
         0.0 if before.end_seconds is None or after.start_seconds is None else after.start_seconds - before.end_seconds
     )
-    is_stop = pause >= _SHORT_PAUSE_SECONDS or before.written.endswith(_FULL_STOPS)
-    is_long = words >= _MOST_WORDS or (words >= _ENOUGH_WORDS and is_stop)
-    return _speaker(before) != _speaker(after) or pause >= _LONG_PAUSE_SECONDS or is_long
+    is_stop = pause >= _SHORT_PAUSE_SECONDS or before.written.endswith(FULL_STOPS)
+    is_long = words >= MOST_WORDS or (words >= ENOUGH_WORDS and is_stop)
+    return _speaker(before) != _speaker(after) or pause >= LONG_PAUSE_SECONDS or is_long

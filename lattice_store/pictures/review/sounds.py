@@ -10,9 +10,9 @@ from pathlib import Path
 
 import numpy as np
 
-from lattice_store.recognizers.audio import SAMPLE_RATE, Recording, Samples
-from lattice_store.recognizers.networks import missing_package, require
+from lattice_store.media.audio import SAMPLE_RATE, Recording, Samples
 from lattice_store.support.errors import file_error
+from lattice_store.support.extras import missing_package, require
 
 PEAKS_PER_SECOND = 100
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
@@ -20,10 +20,10 @@ from lattice_store.recognizers.ctc.lexicon import NO_LEXICON, Lexicon
 from lattice_store.recognizers.ctc.matrix import Matrix
 from lattice_store.recognizers.ctc.search_kernel import ENDING, HYPOTHESIS, STATE, Columns, Tables, find_endings
 from lattice_store.support.compiled import Floats, Longs
-from lattice_store.support.defaults import LATTICE_BEAM, UNKNOWN_PENALTY
+from lattice_store.support.defaults import LATTICE_BEAM, LM_SCALE, UNKNOWN_PENALTY
 from lattice_store.support.errors import InputError
 
-SCALES = Scales(lm_scale=0.7)
+SCALES = Scales(lm_scale=LM_SCALE)
 
 _MOST_HYPOTHESES = 200  # at a frame, at the default beam
 _MOST_TOKENS = 32  # tried at a frame
@@ -51,13 +51,11 @@ def lattice_of_matrix(
     lexicon: Lexicon = NO_LEXICON,
     beam_nats: float | None = None,
     origin: Origin | None = None,
-    respell: Callable[[str], str | None] | None = None,
 ) -> Lattice:
     """Words on arcs, with times. `acoustic` is the CTC log probability, summed over the word's alignments.
 
     An arc is kept if the best path through it is within `beam_nats` of the best of all, the lexicon's scores included.
     With an infinite beam nothing is pruned, and the paths of a word sequence add up to its CTC probability.
-    `respell` gives each word's final form, or None to make it a pause.
     """
     beam_nats = LATTICE_BEAM if beam_nats is None else beam_nats
     pieces, states = [], 0
@@ -79,12 +77,10 @@ def lattice_of_matrix(
         np.concatenate([getattr(piece, name) for piece in pieces]) for name in _Arcs._fields if name != "words"
     )
     found, word = index_words([text or None for piece in pieces for text in piece.words])
-    spellings: list[str | None] = [*(found if matrix.alphabet.has_both_cases else map(lexicon.written, found))]
-    if respell:
-        spellings = [text and respell(text) for text in spellings]
+    spellings = found if matrix.alphabet.has_both_cases else list(map(lexicon.written, found))
     lm = np.zeros(len(found) + 1)  # PAUSE indexes the last entry
     if lexicon.unknown_penalty is not None:
-        lm[:-1] = [lexicon.flat_model.score(ROOT, text).log10_prob * LN_10 if text else 0.0 for text in spellings]
+        lm[:-1] = [lexicon.flat_model.score(ROOT, text).log10_prob * LN_10 for text in spellings]
 
     # A state lies somewhere in the gap between words. Where a word is far from it, a pause arc leads there.
     step, span = max(1, round(_PAUSE_SECONDS / matrix.frame_seconds)), matrix.frame_count + 1

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +16,7 @@ from lattice_store.model.language_model_builder import model_from_ngrams
 from lattice_store.model.scales import LN_10
 from lattice_store.model.topology import group_by
 from lattice_store.recognizers.ctc.alphabet import code_points
+from lattice_store.recognizers.interface import Hints
 from lattice_store.support.compiled import Floats, Ints, kernel
 
 # For pruning, a word scores this share of its unigram log probability, plus the bonus.
@@ -24,6 +27,8 @@ LISTED_NATS = -2.0
 # Any other spelling scores the first, and the second for each letter.
 UNKNOWN_NATS = -7.0
 UNKNOWN_LETTER_NATS = -0.5
+_NATS_PER_DOUBLING = 3.0  # of a hotword's factor
+_MOST_DOUBLINGS = 2  # a word that leads by the whole beam would push all others out
 
 
 class LetterTrie(NamedTuple):
@@ -81,6 +86,22 @@ class Lexicon:
 
 
 NO_LEXICON = Lexicon({}, prices_unknown=False)
+
+
+@lru_cache(maxsize=2)
+def lexicon_of(hints: Hints) -> Lexicon:
+    """Hotwords rank with the commonest words, which makes up for what they earn by default. They get a bonus if they
+    earn more, or if the lexicon ranks no word above another."""
+    lexicon = lexicon_of_models(hints.models, hints.words_name) if hints.models else NO_LEXICON
+    if hints.words is not None:
+        lexicon = replace(lexicon_of_words(hints.words), name=hints.words_name, unknown_penalty=hints.unlisted_penalty)
+    by_bonus = defaultdict(list)
+    for word, factor in hints.hotwords.items():
+        doublings = round(max(0.0, math.log2(factor))) + (not lexicon.prices_unknown)
+        by_bonus[min(doublings, _MOST_DOUBLINGS) * _NATS_PER_DOUBLING].append(word)
+    for bonus_nats, words in by_bonus.items():
+        lexicon = lexicon.with_words(words, bonus_nats)
+    return lexicon
 
 
 def lexicon_of_words(words: Iterable[str]) -> Lexicon:

@@ -5,14 +5,16 @@ from __future__ import annotations
 import hashlib
 import threading
 from collections.abc import Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from lattice_store.recognizers.audio import read_samples
-from lattice_store.recognizers.networks import fast_dtype, load_part, require
-from lattice_store.recognizers.scorers.cache import model_identity, remembered, remembered_bytes
+from lattice_store.media.audio import read_samples
+from lattice_store.media.files import Media
+from lattice_store.recognizers.networks import fast_dtype, load_part, revision_of
+from lattice_store.recognizers.scorers.cache import remembered
 from lattice_store.recognizers.scorers.pieces import Text
+from lattice_store.support.extras import require
 from lattice_store.support.lazy import lazy
+from lattice_store.support.recording_cache import Owner
 
 if TYPE_CHECKING:
     from lattice_store.recognizers.scorers.causal import CausalModel
@@ -28,12 +30,14 @@ class NeuralModel:
 
     def __init__(self, name: str) -> None:
         self.name = name
-        self.identity = model_identity(name)
+        self.identity = name, revision_of(name)
         self.lock = threading.RLock()
 
     @lazy
     def is_whisper(self) -> bool:
-        [kind] = remembered("kind", [self.identity], lambda _: [load_part("AutoConfig", self.name).model_type])
+        [kind] = remembered(
+            Owner(self.name), "kind", [self.identity], lambda _: [load_part("AutoConfig", self.name).model_type]
+        )
         return bool(kind == "whisper")
 
     @lazy
@@ -54,8 +58,8 @@ class NeuralModel:
 class TextScores:
     """A causal language model at work on one lattice. Calls for the same window share a tree of tokens."""
 
-    def __init__(self, model: NeuralModel) -> None:
-        self._model = model
+    def __init__(self, model: NeuralModel, owner: Owner) -> None:
+        self._model, self._owner = model, owner
         self._tree: tuple[int, Any] = -1, None
 
     def log_probs(self, window: int, texts: Sequence[Text]) -> list[list[float]]:
@@ -65,14 +69,15 @@ class TextScores:
                     self._tree = window, self._model.causal.new_tree()
                 return self._model.causal.log_probs(new, self._tree[1])
 
-        return remembered(self._model.identity, texts, compute)
+        return remembered(self._owner, self._model.identity, texts, compute)
 
 
 class AudioScores:
     """Whisper at work on the windows of one recording. The encoder's states are cached too."""
 
-    def __init__(self, model: NeuralModel, recording: Path, windows: Sequence[tuple[float, float]]) -> None:
-        self._model, self._recording, self._windows = model, recording, windows
+    def __init__(self, model: NeuralModel, recording: Media, windows: Sequence[tuple[float, float]]) -> None:
+        self._model, self._recording, self._windows = model, recording.path, windows
+        self._owner = Owner(recording.id, recording.digest)
         self._digests: dict[int, str] = {}
         self._latest: tuple[int, Hearing] | None = None
 
@@ -92,14 +97,14 @@ class AudioScores:
             with self._model.lock:
                 return self._hearing(window).log_probs(new, language)
 
-        return remembered([*self._topic(window), language], texts, compute)
+        return remembered(self._owner, [*self._topic(window), language], texts, compute)
 
     def _ask(self, window: int, question: object, answer: Any) -> Any:
         def compute(_: object) -> list[Any]:
             with self._model.lock:
                 return [answer(self._hearing(window))]
 
-        return remembered(self._topic(window), [question], compute)[0]
+        return remembered(self._owner, self._topic(window), [question], compute)[0]
 
     def _samples(self, window: int) -> Any:
         return read_samples(self._recording, *self._windows[window], _SAMPLES_A_SECOND)
@@ -115,6 +120,6 @@ class AudioScores:
 
         if self._latest is None or self._latest[0] != window:
             topic = [*self._topic(window), str(fast_dtype())]
-            encoded = remembered_bytes(topic, lambda: whisper.encode(self._samples(window)))
+            [encoded] = remembered(self._owner, topic, [None], lambda _: [whisper.encode(self._samples(window))])
             self._latest = window, Hearing(whisper, encoded)
         return self._latest[1]

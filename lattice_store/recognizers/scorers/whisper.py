@@ -59,6 +59,8 @@ class Whisper:
         return int(self.tokenizer.convert_tokens_to_ids(f"<|{name}|>"))
 
     def start(self, language: str) -> list[int]:
+        if self.languages and language not in self.languages:
+            raise InputError(f"Whisper does not know the language '{language}'; check --language")
         task = [self.languages[language], self.special("transcribe")] if self.languages else []
         return [self.special("startoftranscript"), *task, self.special("notimestamps")]
 

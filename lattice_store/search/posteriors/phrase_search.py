@@ -104,6 +104,10 @@ class PhraseSearch:
         hits = self._hits(first_arcs, last_arc[first_arcs], mass[first_arcs], places, len(keys))
         return PhraseMatch(probability, _tidy(mass.sum()), bool(places), hits)
 
+    @property
+    def best_keys(self) -> tuple[str, ...]:
+        return self._best.keys
+
     def odds(self, least_word_count: float, least_pair_count: float) -> list[PhraseOdds]:
         """What `find` gives for each word, and each two in a row, that may be expected so often.
 

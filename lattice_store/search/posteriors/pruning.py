@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from lattice_store.model.lattice import Lattice
-from lattice_store.model.lattice_builder import build_lattice
+from lattice_store.model.lattice_builder import rebuilt
 from lattice_store.model.scales import to_ticks
 from lattice_store.search.expansion.network import Expansion, Network
 from lattice_store.search.paths.best_paths import rank
@@ -50,23 +48,8 @@ def prune(
 
 def keep_arcs(lattice: Lattice, keep: Flags) -> Lattice:
     """The paths that use only these arcs. States keep their numbers."""
-    kept = build_lattice(
-        lattice.id,
-        source=lattice.source[keep],
-        target=lattice.target[keep],
-        words=lattice.words,
-        word=lattice.word[keep],
-        acoustic=lattice.acoustic[keep],
-        lm=lattice.lm[keep],
-        time_seconds=lattice.time_seconds,
-        start=0,
-        finals={lattice.state_count - 1: (0.0, 0.0)},
-        state_number=lattice.state_number,
-        scales=lattice.scales,
-        scores=lattice.scores_at(keep),
-        annotations=lattice.annotations_at(keep),
-    )
-    return replace(kept, origin=lattice.origin)
+    arcs = {name: getattr(lattice, name)[keep] for name in ("source", "target", "word", "acoustic", "lm")}
+    return rebuilt(lattice, **arcs, scores=lattice.scores_at(keep), annotations=lattice.annotations_at(keep))
 
 
 @kernel

@@ -28,7 +28,13 @@ _JSON_KEY = re.compile(r'"(\w+)"\s*:')
 _FORMAT_SUFFIXES = "|".join(
     re.escape(it) for entry in FORMATS.values() for it in entry.own_suffixes + entry.other_suffixes
 )
-_SUFFIXES = re.compile(rf"(\.({_FORMAT_SUFFIXES}))?(\.txt)?(\.(gz|bz2|xz))?$", re.IGNORECASE)
+_MEDIA_SUFFIXES = "|".join(FORMATS["audio"].own_suffixes + FORMATS["audio"].other_suffixes)
+_LANGUAGE_TAG = r"(?-i:\.[a-z]{2}(-[A-Za-z0-9]{2,4})*)(?=\.(srt|vtt)\b)"
+# whisper.cpp writes a1.wav.json, and yt-dlp a1.en.vtt.
+_SUFFIXES = re.compile(
+    rf"(?<=.)(\.({_MEDIA_SUFFIXES}))?({_LANGUAGE_TAG})?(\.({_FORMAT_SUFFIXES}))?(\.txt)?(\.(gz|bz2|xz))?$",
+    re.IGNORECASE,
+)
 
 
 def read_lines(path: str | PathLike[str], encoding: str | None = None) -> Iterator[tuple[int, str]]:
@@ -38,7 +44,7 @@ def read_lines(path: str | PathLike[str], encoding: str | None = None) -> Iterat
 
 
 def stem_of(name: str) -> str:
-    """A file's name without format and compression suffixes."""
+    """A file's name without the suffixes of its format, its compression, its recording and its language."""
     return _SUFFIXES.sub("", name, count=1) or name
 
 
@@ -78,12 +84,18 @@ class InputFile:
     `fallback` is an encoding that was given for other files. It applies only if this one is not UTF-8.
     """
 
-    def __init__(self, path: str | PathLike[str], encoding: str | None = None, fallback: str | None = None) -> None:
+    def __init__(
+        self,
+        path: str | PathLike[str],
+        encoding: str | None = None,
+        fallback: str | None = None,
+        stem: str | None = None,
+    ) -> None:
         self.path = Path(path)
         is_pipe = str(path) == STANDARD_INPUT
         self.name = "standard input" if is_pipe else str(path).encode(errors="replace").decode()
         base = "stdin" if is_pipe else unicodedata.normalize("NFC", Path(self.name).name)
-        self.stem = stem_of(base)
+        self.stem = stem or stem_of(base)  # what ids are made from
         self.was_recomposed = False  # some text that was read had decomposed accents
         self.ends_mid_line = False  # known once the last line is read
         self.encoding_option = "--encoding"  # as messages name it

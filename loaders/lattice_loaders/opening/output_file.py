@@ -9,6 +9,7 @@ import io
 import lzma
 import re
 import secrets
+import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -31,12 +32,24 @@ class FileNames:
         self._taken: set[str] = set()
 
     def stem_for(self, lattice_id: str) -> str:
-        stem = _UNSAFE.sub(lambda match: "".join(f"%{byte:02X}" for byte in match[0].encode()), lattice_id)
+        return self._unique(_safe(lattice_id), lattice_id)
+
+    def path_for(self, document: str) -> str:
+        """For people: it keeps the folders and the spaces of an id such as `monday/first call`."""
+        parts = document.split("/")
+        safe = "/".join(map(_safe, parts)) if all(parts) else _safe(document)
+        return self._unique(re.sub("(?<=[^/])%20(?=[^/])", " ", safe), document)
+
+    def _unique(self, stem: str, name: str) -> str:
         if len(stem.encode()) > _MAX_NAME_BYTES or stem.casefold() in self._taken:
-            mark = hashlib.sha256(lattice_id.encode()).hexdigest()[:12]
+            mark = hashlib.sha256(name.encode()).hexdigest()[:12]
             stem = f"{stem.encode()[:_MAX_NAME_BYTES].decode(errors='ignore')}~{mark}"
         self._taken.add(stem.casefold())
         return stem
+
+
+def _safe(name: str) -> str:
+    return _UNSAFE.sub(lambda match: "".join(f"%{byte:02X}" for byte in match[0].encode()), name)
 
 
 @contextmanager
@@ -54,6 +67,9 @@ def whole_file(path: str | PathLike[str]) -> Iterator[TextIO]:
             target = target.resolve()
             target.parent.mkdir(parents=True, exist_ok=True)
             draft = target.with_name(f".{secrets.token_hex(8)}.partial")
+            if target.exists():  # what was private stays so
+                draft.touch(mode=0o600)
+                shutil.copymode(target, draft)
         with (
             (draft or target).open("wb") as raw,
             io.TextIOWrapper(_packer(raw, Path(path).suffix.lower()), encoding="utf-8", newline="\n") as text,

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
+import tempfile
 from collections.abc import Iterator
+from pathlib import Path
 
 from lattice_loaders.opening.input_file import InputFile
-from lattice_store.model.lattice import Lattice
+from lattice_store.media.files import Media
 from lattice_store.options.reading import Reading
-from lattice_store.support.errors import Failure
 
 _MARKS = re.compile(
     rb"(RIFF|RIFX|RF64)....(WAVE|AVI )|riff\x2e\x91|fLaC[\x00\x80]|OggS\x00|ID3[\x02-\x04]|FORM....AIF[FC]|caff\x00"
@@ -22,7 +23,11 @@ def matches(file: InputFile) -> bool:
     return bool(_MARKS.match(file.head))
 
 
-def read(file: InputFile, reading: Reading) -> Iterator[Lattice | Failure]:
-    from lattice_loaders.recordings.lattices import lattices_of_recording
-
-    return lattices_of_recording(file, reading)
+def read(file: InputFile, reading: Reading) -> Iterator[Media]:
+    if file.is_on_disk:
+        yield Media(file.stem, file.path, file.name)
+        return
+    with tempfile.TemporaryDirectory(prefix="lattice-store-") as folder:
+        with (copy := Path(folder, "sound")).open("wb") as out:
+            out.writelines(file.chunks())
+        yield Media(file.stem, copy, file.name, is_copy=True)

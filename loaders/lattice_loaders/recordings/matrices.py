@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,23 +16,54 @@ from lattice_loaders.opening.input_file import InputFile
 from lattice_loaders.recordings import number_table
 from lattice_loaders.recordings.arrays import Arrays, reader_of
 from lattice_loaders.recordings.tokens import read_tokens, tokens_beside, tokens_of
+from lattice_store.model.lattice import Lattice, Origin
 from lattice_store.options.reading import Reading
 from lattice_store.recognizers.ctc.matrix import Matrix, matrix_of
 from lattice_store.support.errors import InputError
 
-Matrices = Iterator[tuple[str, Callable[[], Matrix]]]  # each lattice's id, and what makes its matrix
-
+_MATRIX_OPTIONS = ("tokens", "blank", "separator", "values", "frame_shift_seconds", "encoding")
 _TOKEN_KEYS = ("tokens", "vocab", "labels", "vocabulary", "alphabet")
 _LENGTH_KEYS = ("lengths", "lens", "input_lengths", "logits_len")
 _MATRIX_KEYS = ("logits", "log_probs", "logprobs", "probs", "probabilities", "emission", "emissions", "matrix", "")
 
 
-def matrices_in_file(file: InputFile, reading: Reading) -> Matrices:
-    arrays = (reader_of(file) or number_table.read)(file)
-    return matrices_among(arrays, file.stem, reading, file.path)
+class GivenMatrix(NamedTuple):
+    id: str
+    read: Callable[[], Matrix]
+    origin: Origin
 
 
-def matrices_among(arrays: Arrays, stem: str, reading: Reading, path: Path | None = None) -> Matrices:
+def matrices_in_file(file: InputFile, reading: Reading) -> Iterator[GivenMatrix]:
+    again = {name: value for name in _MATRIX_OPTIONS if (value := getattr(reading, name)) is not None}
+    origin = Origin(file.name, "ctc", matrix=json.dumps({"file": file.path, **again}, default=_plain))
+    try:
+        arrays = (reader_of(file) or number_table.read)(file)
+        yield from (it._replace(origin=origin) for it in matrices_among(arrays, file.stem, reading, file.path))
+    except InputError as error:
+        raise error if str(error).startswith(file.name) else file.error(None, str(error)) from None
+
+
+def matrix_of_lattice(lattice: Lattice) -> Matrix | None:
+    """Read again from its file. None for a lattice that came from no matrix file."""
+    again = json.loads(lattice.origin.matrix or "{}")
+    if "file" not in again:
+        return None
+    tokens = again.pop("tokens", None)
+    path, tokens = again.pop("file"), Path(tokens) if isinstance(tokens, str) else tokens
+    with InputFile(path, again.get("encoding")) as file:
+        found = list(matrices_in_file(file, Reading(tokens=tokens, **again)))
+        own = [it for it in found if len(found) == 1 or it.id == lattice.id.rpartition("/")[2]]
+        if not own or abs((matrix := own[0].read()).end_seconds - lattice.time_seconds[-1]) > 1e-3:
+            raise file.error(None, f"no longer holds the matrix that lattice {lattice.id} was made from; load it again")
+    return matrix
+
+
+def _plain(value: Any) -> Any:
+    """For JSON: a path, or tokens that were given from Python."""
+    return str(value.absolute()) if isinstance(value, Path) else tokens_of(value)
+
+
+def matrices_among(arrays: Arrays, stem: str, reading: Reading, path: Path | None = None) -> Iterator[GivenMatrix]:
     """A lone matrix has the id `stem`, and one of several its own name. Those of a batch are numbered from 1."""
     tokens = _tokens(arrays, reading, path)
     lengths = next((_array(arrays[key]).ravel() for key in arrays if key in _LENGTH_KEYS), None)
@@ -42,7 +74,8 @@ def matrices_among(arrays: Arrays, stem: str, reading: Reading, path: Path | Non
         array = _array(arrays[name])
         batch = _batch(array, lengths, len(tokens)) if array.ndim == 3 else [array]
         for place, member in enumerate(batch, start=1):
-            yield lattice_id if len(batch) == 1 else f"{lattice_id}-{place}", partial(_matrix, member, tokens, reading)
+            own_id = lattice_id if len(batch) == 1 else f"{lattice_id}-{place}"
+            yield GivenMatrix(own_id, partial(_matrix, member, tokens, reading), Origin(format="ctc"))
 
 
 def _tokens(arrays: Arrays, reading: Reading, path: Path | None) -> tuple[str, ...]:

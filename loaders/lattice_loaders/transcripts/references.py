@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 
 from lattice_loaders.formats import TRANSCRIPT_FORMATS
+from lattice_loaders.naming import named_files
 from lattice_loaders.opening.input_file import InputFile, quoted, split_fields, words_of
 from lattice_loaders.transcripts import plain_text, text_table, trn
 from lattice_loaders.transcripts.model import Segment, Transcript
@@ -36,9 +37,9 @@ def given_references(
         return [ReferenceText.of_text(str(key), " ".join(words_of(text))) for key, text in given.items()]
     is_folder = os.path.isdir(given)  # noqa: PTH112 (never raises)
     found: dict[str, ReferenceText] = {}
-    for path in _files_in(given) if is_folder else [given]:
-        with InputFile(path, encoding) as file:
-            for line, text in _read(file, ids, is_folder):
+    for path, name in named_files((it, given) for it in (files_in(given) if is_folder else [given])).values():
+        with InputFile(path, encoding, stem=name) as file:
+            for line, text in texts_in(file, ids, is_folder):
                 if found.setdefault(text.id, text) != text:
                     raise file.error(line, f"{quoted(text.id)} has a second, different reference; keep one")
     if not found:
@@ -46,14 +47,14 @@ def given_references(
     return list(found.values())
 
 
-def _files_in(folder: Path) -> list[Path]:
+def files_in(folder: Path) -> list[Path]:
     paths = (it for it in folder.rglob("*") if it.is_file())
     return sorted(
         it for it in paths if not any(part.startswith((".", "__MACOSX")) for part in it.relative_to(folder).parts)
     )
 
 
-def _read(file: InputFile, ids: Collection[str], is_in_folder: bool) -> Iterator[tuple[int | None, ReferenceText]]:
+def texts_in(file: InputFile, ids: Collection[str], is_in_folder: bool) -> Iterator[tuple[int | None, ReferenceText]]:
     named = text_table.named_columns(file)
     name = None if named else transcript_format(file)
     if name is not None and style_of(name) != "text":

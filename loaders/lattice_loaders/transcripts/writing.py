@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 from lattice_loaders.transcripts.model import Choice, Item, Word, words_in
-from lattice_store.support.spelling import is_mark
-
-# Thai, Lao, Tibetan, Burmese, Khmer, Chinese and Japanese
-_UNSPACED = re.compile("[\u0e00-\u109f\u1780-\u17ff\u3001-\u30ff\u3400-\u9fff\uff01-\uff9f\U00020000-\U0003ffff]")
+from lattice_store.support.spelling import UNSPACED, is_mark
 
 
 def spelled_as(text: str, words: Sequence[Word]) -> list[Word]:
@@ -105,4 +101,4 @@ def _extended(item: Item, before: str, after: str) -> Item:
 
 
 def _is_unspaced(before: str, after: str) -> bool:
-    return not (before + after).isascii() and bool(_UNSPACED.match(before[-1:]) or _UNSPACED.match(after))
+    return not (before + after).isascii() and bool(UNSPACED.match(before[-1:]) or UNSPACED.match(after))

@@ -13,10 +13,9 @@ import safetensors.numpy
 from scipy.special import log_softmax, softmax
 
 from helpers.sounds import TOKENS, logits_of
-from lattice_loaders.finding import read_lattices
-from lattice_loaders.recordings.origins import matrix_of_lattice
+from lattice_loaders.recordings.matrices import matrix_of_lattice
 from lattice_store import Store
-from lattice_store.options.reading import Reading
+from loaders.reading_help import read_all
 
 LOGITS = logits_of("_ _ N I SC E | _ _ _ _ _ _ B E _ EA C H _ _")
 VOCAB = {token: column for column, token in enumerate(TOKENS)}
@@ -219,7 +218,7 @@ def test_a_stored_lattice_keeps_its_defaults_and_leads_back_to_its_matrix(cli, c
     assert cypher("MATCH ()-[arc:ARC]->() RETURN DISTINCT arc.lm AS lm") == [{"lm": 0}]
     from_file = cli.rows("decode", "clean.npy", "--lm", "lm.arpa", "--lattice-beam", 9, "--nbest", 9)
     assert cli.rows("decode", "--corpus", "c", "--lm", "lm.arpa", "--nbest", 9) == from_file
-    [lattice] = read_lattices("clean.npy", Reading(frame_shift_seconds=0.04))
+    [lattice] = read_all("clean.npy", frame_shift_seconds=0.04)
     assert (matrix_of_lattice(lattice).greedy_text(), matrix_of_lattice(lattice).end_seconds) == ("NISE BEECH", 0.84)
 
 

@@ -22,7 +22,7 @@ def test_the_expected_values(cli, public, place):
         row = list(csv.reader(file, delimiter="\t", quoting=csv.QUOTE_NONE))[1 + place]
     name, _, frames, columns, blank, values, truth, loss, greedy, greedy_log_prob, best, best_log_prob, _ = row
     with InputFile(public / name) as file:
-        [(_, make)] = matrices_in_file(file, Reading())  # its tokens are found beside it
+        [(_, make, _)] = matrices_in_file(file, Reading())  # its tokens are found beside it
         matrix = make()
     assert matrix.values.shape == (int(frames), int(columns))
     assert (matrix.alphabet.roles == BLANK).nonzero()[0].tolist() == [int(blank)]

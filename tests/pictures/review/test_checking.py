@@ -82,7 +82,7 @@ def test_mend_by_keyboard_reload_download_and_score(database, cli, review, harbo
     assert "0 left" in tab.text("#summary") and tab.locator(".wrong").count() == 0
 
     mended = tmp_path / "references.txt"
-    mended.write_text(tab.download("1"))
+    mended.write_text(tab.download("5"))
     assert mended.read_text().splitlines() == [
         line for line in (DATA / "references.txt").read_text().splitlines() if line.startswith(ids)
     ]
@@ -118,7 +118,7 @@ def test_choices_have_the_probabilities_of_the_confusion_network(review, cli, sa
     assert tab.texts(".choice bdi") == ["nice", "a"] == tab.texts(".column.selected bdi")
     assert tab.texts(".choice small") == [f"{it:.0%}" for it in shares] == ["62%", "38%"]
     tab.press("Space", "2", "Shift+I", "Escape", "ArrowRight", "Backspace", "u", "u", "Shift+U")
-    assert tab.download("1") == "hello a speech\n"
+    assert tab.download("5") == "hello a speech\n"
 
 
 def test_a_stored_run_shows_its_own_words_and_confidences(runs, review, cypher):
@@ -169,7 +169,7 @@ def test_text_and_names_are_never_markup(database, cli, review, tmp_path):
     assert tab.listen(lambda: tab.press("Space"))[1] >= 1
     tab.enter("e", '<i>"x" (y)')
 
-    (tmp_path / "mended.txt").write_text(tab.download("1"))
+    (tmp_path / "mended.txt").write_text(tab.download("5"))
     cli("load-references", tmp_path / "mended.txt", "--corpus", "</title>" + name)
     [row] = cli.rows("query", "--cypher", "MATCH (it:Lattice) RETURN it.reference AS text")
     assert row["text"].split() == ['<i>"x', "(y)", *TRAPS[1:]]
@@ -189,7 +189,7 @@ def test_a_transcript_with_no_words_can_be_typed(review, tmp_path):
     tab = review(tmp_path / "quiet.slf")
     tab.press("n", "ArrowRight", "ArrowDown")
     tab.enter("e", "hello there")
-    assert tab.download("1") == "quiet hello there\n"
+    assert tab.download("5") == "quiet hello there\n"
 
 
 def test_a_phone_shows_every_control(review, harbor):

@@ -16,11 +16,11 @@ from lattice_store import Store
 from lattice_store.demo.script import DATA
 from lattice_store.evaluation.matching import Matcher
 from lattice_store.evaluation.reference import Reference
+from lattice_store.media.audio import read_samples
 from lattice_store.model.reference_text import ReferenceText
 from lattice_store.pictures.review import media, sounds
 from lattice_store.pictures.review.errors import mark_errors
 from lattice_store.pictures.review.places import places_of
-from lattice_store.recognizers.audio import read_samples
 from lattice_store.search.expansion.network import expand
 from lattice_store.search.paths.best_paths import paths_of
 from lattice_store.search.posteriors.confidence import with_confidences

@@ -1,7 +1,7 @@
 // The mended transcript as files.
 
 import { counted, element, isolated, showDialog } from "./dom.js";
-import { latticeWords, textOf } from "./places.js";
+import { isChanged, latticeWords, original, textOf } from "./places.js";
 import { subtitlesOf } from "./subtitles.js";
 
 export function saveFile(name, text) {
@@ -24,6 +24,23 @@ function referencesOf(sections) {
   const isPlain = rows.every(([id, words]) => /^[^\s;#<{["]\S*$/.test(id) && !(words || id).endsWith(")"));
   const lines = isPlain ? rows.map((row) => row.join(" ").trimEnd()) : rows.map((row) => row.map(quoted).join("\t"));
   return [...(isPlain ? [] : ["lattice\ttext"]), ...lines, ""].join("\n");
+}
+
+/** What `correct` takes. Each says where it lies in several ways, since the stored transcript may have changed. */
+function correctionsOf(sections) {
+  const corrections = sections.flatMap((section) => {
+    const words = section.places.filter((place) => place.word);
+    let passed = 0;
+    return section.places.flatMap((place) => {
+      const position = passed;
+      passed += place.word ? 1 : 0;
+      if (!isChanged(place)) return [];
+      const [before, after] = [words[position - 1], words[passed]].map((it) => (it ? original(it) : ""));
+      const { start, end } = place;
+      return [{ lattice: section.id, position, start, end, before, was: original(place), text: textOf(place), after }];
+    });
+  });
+  return `${JSON.stringify({ lattice_store_corrections: corrections }, null, 1)}\n`;
 }
 
 function proseOf(sections) {
@@ -49,23 +66,36 @@ export function offerDownloads(page, current, onSaved) {
       `${stem}.${format}`,
       () => subtitlesOf(parts, page.cues, format),
     ];
+  const changes = all.flatMap((section) => section.places.filter(isChanged)).length;
+  const command = ["lattice-store correct corrections.json --corpus ", isolated(page.corpus ?? "NAME")];
   const offers = [
-    ["References", ["For load-references, score and tune"], "references.txt", () => referencesOf(all)],
+    [
+      "Corrections",
+      [`${counted(changes, "change")}, for `, ...command],
+      "corrections.json",
+      () => correctionsOf(all),
+    ],
     subtitles("SRT subtitles", "srt"),
     subtitles("WebVTT subtitles", "vtt"),
     ["Text", ["To read, with speakers and punctuation"], "transcript.txt", () => proseOf(all)],
-    worked.length % all.length > 0 && [
-      "References of what you worked on",
-      [`${worked.length} of ${counted(all.length, "transcript")}`],
+    worked.length > 0 && [
+      "References",
+      [`Of the ${counted(worked.length, "transcript")} that you worked on, for load-references, score and tune`],
       "references.txt",
       () => referencesOf(worked),
+    ],
+    worked.length < all.length && [
+      "References, unchecked ones too",
+      [`${counted(all.length - worked.length, "transcript")} would pass for the truth as the recognizer wrote it`],
+      "references.txt",
+      () => referencesOf(all),
     ],
   ];
   const buttons = offers.filter(Boolean).map(([label, note, name, content], at) => {
     const onclick = () => {
       dialog.close();
       saveFile(name, content());
-      onSaved();
+      if (!/\.(srt|vtt)$/.test(name) || worked.every((it) => parts.includes(it))) onSaved(); // else it lacks some edits
     };
     const caption = element("span", {}, label, element("small", {}, ...note));
     return element("button", { type: "button", class: "download", onclick }, element("kbd", {}, `${at + 1}`), caption);

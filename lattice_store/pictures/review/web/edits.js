@@ -29,7 +29,20 @@ export class Edits {
       const own = key?.slice(PREFIX.length);
       if (this.sections.has(own)) onChange(this.load(own)); // edited in another tab
     });
-    addEventListener("beforeunload", (event) => this.isUnsaved && event.preventDefault());
+    addEventListener("beforeunload", (event) => this.hasUndownloaded && event.preventDefault());
+  }
+
+  /** Every section's edits, as text. */
+  get state() {
+    const editsOf = (section) =>
+      this.itemsOf(section).flatMap((it) => (it.edit === undefined ? [] : [it.index, it.edit]));
+    return JSON.stringify([...this.sections.values()].flatMap((it) => editsOf(it).map((edit) => [it.key, edit])));
+  }
+
+  /** The store has none of the edits until they are downloaded and given to `correct`. */
+  get hasUndownloaded() {
+    const { state } = this;
+    return state !== "[]" && state !== (this.lastDownloaded ?? stored(`${this.pageKey}:downloaded`).state);
   }
 
   itemOf({ key, index }) {
@@ -78,14 +91,14 @@ export class Edits {
   }
 
   downloaded() {
-    this.isUnsaved = false;
+    this.lastDownloaded = this.state;
+    this.save(`${this.pageKey}:downloaded`, { state: this.lastDownloaded });
   }
 
   save(key, value) {
     try {
       localStorage.setItem(PREFIX + key, JSON.stringify(value));
     } catch {
-      this.isUnsaved = true;
       notify("This browser will not keep the edits. Download them before you leave the page.");
     }
   }

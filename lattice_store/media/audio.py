@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lattice_store.recognizers.networks import require
 from lattice_store.support.errors import InputError, file_error
+from lattice_store.support.extras import require
 
 Samples = NDArray[np.float32]
 

@@ -6,7 +6,7 @@ import pytest
 from helpers.sounds import write_sound
 from lattice_loaders.opening.input_file import InputFile
 from lattice_loaders.recordings import audio
-from lattice_store.recognizers.audio import Recording, read_samples
+from lattice_store.media.audio import Recording, read_samples
 from lattice_store.support.errors import InputError
 
 

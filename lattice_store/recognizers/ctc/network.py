@@ -11,10 +11,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lattice_store.recognizers.audio import Samples
+from lattice_store.media.audio import Samples
 from lattice_store.recognizers.ctc.alphabet import INITIAL, INNER, SEPARATOR, alphabet_of
-from lattice_store.recognizers.networks import SetupError, device, fast_dtype, load_model, load_part, require
+from lattice_store.recognizers.networks import device, fast_dtype, load_model, load_part
 from lattice_store.support.errors import InputError
+from lattice_store.support.extras import SetupError, require
 
 Rows = NDArray[np.float16]  # natural log probabilities, a row a frame
 
@@ -102,10 +103,12 @@ class CtcNetwork:
         return int(cut)
 
 
-def network_named(name: str) -> CtcNetwork:
+def network_of(name: str, revision: str) -> CtcNetwork:
     """The last one used stays loaded."""
     with _lock:
-        return _loaded(name)
+        return _loaded(name, revision)
 
 
-_loaded = lru_cache(maxsize=1)(CtcNetwork)
+@lru_cache(maxsize=1)
+def _loaded(name: str, _revision: str) -> CtcNetwork:
+    return CtcNetwork(name)

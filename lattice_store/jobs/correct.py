@@ -1,0 +1,168 @@
+"""Store a person's corrections: those of the review page, or the differences of an edited transcript."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+from lattice_loaders.edited import PageEdits, read_edited
+from lattice_loaders.transcripts.references import files_in
+from lattice_loaders.transcripts.writers import WORD_JOINER
+from lattice_store.corrections.differences import Edit, Piece, edits_to, pieces_of, with_edits
+from lattice_store.corrections.placing import Correction, Placed, span_of
+from lattice_store.evaluation.notation import first_reading, with_marks
+from lattice_store.methods.registry import best_path_decoder
+from lattice_store.model import path as paths
+from lattice_store.model.document import Document
+from lattice_store.model.path import text_of
+from lattice_store.model.reference_text import ReferenceSegment, ReferenceText
+from lattice_store.options.loading import CorrectOptions
+from lattice_store.options.reading import Source
+from lattice_store.options.scoring import ScoringOptions
+from lattice_store.running.chunks import items_of
+from lattice_store.running.scorer import Scorer
+from lattice_store.running.table import Row, Table
+from lattice_store.running.transcripts import Transcript, map_transcripts
+from lattice_store.running.workspace import Workspace
+from lattice_store.store.current import Recognized, StoredTranscript, change_corrections
+from lattice_store.store.documents import read_documents
+from lattice_store.store.lattices import require_corpus
+from lattice_store.support.errors import Failure, InputError
+from lattice_store.support.reporting import log
+
+COLUMNS = ("name", "status", "lattice", "start", "end", "was", "text")
+_CLOCK = re.compile(r"^\[\d+(:\d\d){1,2}([.,]\d+)?\]\s*")
+_SPEAKER = re.compile(r"^((?:\S+ ){0,2}\S+):(\s+|$)")
+
+
+@dataclass(frozen=True)
+class _Current:
+    """A lattice's transcript, without the lattice."""
+
+    node: str
+    stored: StoredTranscript
+    recognized: Recognized
+    placed: Sequence[Placed]
+    path: paths.Path
+
+
+def correct(
+    workspace: Workspace, inputs: Iterable[Path] | Mapping[str, str], corpus: str, options: CorrectOptions
+) -> Table:
+    """A row for each correction that was added, or that an edit took back. From Python, `inputs` may be {id: text}."""
+    require_corpus(workspace.database, corpus)
+    documents = {
+        it.id: [one["id"] for one in it.lattices] for it in read_documents(workspace.database, corpus).values()
+    }
+    parts = {lattice: [lattice] for lattices in documents.values() for lattice in lattices} | documents
+    if options.lattice is not None and options.lattice not in parts:
+        raise InputError(f"corpus '{corpus}' has no lattice or document '{options.lattice}'; see `list lattice`")
+    only = options.lattice or (min(documents) if len(documents) == 1 else None)
+
+    def rows_of(name: str, read: Callable[[], Sequence[ReferenceText | PageEdits]]) -> Iterator[Row | Failure]:
+        try:
+            texts = read()
+        except InputError as error:
+            yield Failure(name, str(error))
+            return
+        for text in texts:
+            try:
+                key = next((it for it in (text.id, getattr(text, "recording", None)) if it in parts), None)
+                if (key := options.lattice if len(texts) == 1 and options.lattice else key) is None:
+                    raise InputError(f"corpus '{corpus}' has no document '{text.id}'; rename it, or give --lattice ID")
+                yield from _corrected(
+                    workspace, corpus, key, [key] if isinstance(text, PageEdits) else parts[key], text
+                )
+            except InputError as error:
+                yield Failure(text.id, f"{name}: {error}")
+
+    def rows() -> Iterator[Row | Failure]:
+        if isinstance(inputs, Mapping):
+            texts = [
+                ReferenceText(key, tuple(map(ReferenceSegment, it.splitlines())), "written")
+                for key, it in inputs.items()
+            ]
+            results: Iterable[Row | Failure] = rows_of("the texts", lambda: texts)
+        else:
+            files = [file for it in inputs for file in (files_in(it) if it.is_dir() else [it]) if file.name[:2] != "~$"]
+            reads = ((str(it), partial(read_edited, it, parts, options.encoding, only)) for it in files)
+            results = (row for name, read in reads for row in rows_of(name, read))
+        count = 0
+        for count, row in enumerate(results, 1):  # noqa: B007 (it is used below)
+            yield row
+        if not count:
+            log.info("nothing differs from the current transcripts")
+
+    return Table(COLUMNS, rows(), writes=True)
+
+
+def _corrected(
+    workspace: Workspace, corpus: str, key: str, lattices: list[str], text: ReferenceText | PageEdits
+) -> Iterator[Row | Failure]:
+    items, blank = items_of(workspace, Source(corpus=corpus, lattice_ids=tuple(lattices))), Scorer(ScoringOptions())
+    currents = []
+    for it in map_transcripts(workspace, items, blank, best_path_decoder(workspace), _current, "Correcting"):
+        if isinstance(it, Failure):
+            raise InputError(it.message)
+        currents.append(it)
+    if isinstance(text, PageEdits):
+        placed = [_edit_of(it, currents[0].path) for it in text.corrections]
+        yield from (it for it in placed if isinstance(it, Failure))
+        edits = [[it for it in placed if isinstance(it, Edit)]]
+    else:
+        document = Document(key, [it.path for it in currents])
+        edits = edits_to(document, _pieces(text, document))
+    for current, own in zip(currents, edits, strict=True):
+        if own:
+            dropped, added = change_corrections(workspace.database, current.node, partial(_changed, current, own))
+            yield from (_row(current.path.lattice, "removed", it) for it in dropped)
+            yield from (_row(current.path.lattice, "added", it) for it in added)
+
+
+def _current(transcript: Transcript) -> _Current:
+    task, stored = transcript.task, transcript.stored
+    if stored is None:
+        raise InputError(f"lattice {task.lattice.id} was deleted meanwhile; run the command again")
+    recognized = (transcript.kept and stored.recognized) or Recognized(transcript.recognized, task.lattice.digest)
+    return _Current(task.stored.node, stored, recognized, transcript.placed, transcript.path)
+
+
+def _changed(current: _Current, edits: Sequence[Edit], stored: StoredTranscript) -> StoredTranscript:
+    if stored != current.stored:
+        raise InputError(f"somebody changed the transcript of {current.path.lattice} meanwhile; run the command again")
+    shown = {it.correction for it in current.placed}
+    made = with_edits(current.recognized.path.tokens, current.placed, edits)
+    made = [it if it in shown else replace(it, audio_digest=stored.audio_digest) for it in made]
+    unplaced = [it for it in stored.corrections if it not in shown]
+    return stored._replace(recognized=current.recognized, corrections=[*unplaced, *made])
+
+
+def _edit_of(correction: Correction, path: paths.Path) -> Edit | Failure | None:
+    """The page may be older than the transcript. None if the transcript reads so already."""
+    if (span := span_of(correction, path.tokens)) is None:
+        problem = f"{correction.was!r} is no longer in the transcript of {path.lattice}"
+        return Failure(path.lattice, f"{problem}, so {correction.text!r} was not stored; write the page again")
+    return None if text_of(path.tokens[span[0] : span[1]]) == correction.text else Edit(*span, correction.text)
+
+
+def _pieces(text: ReferenceText, document: Document) -> list[Piece]:
+    """Without the times and the speakers' names that `export` puts before a paragraph or a cue."""
+    has_speakers = any(cue.speaker is not None for _, cue in document.cues)
+    spoken = "".join(path.text for path in document.paths)
+    pieces = []
+    for segment in (it for it in text.segments if not it.is_ignored):
+        line = _CLOCK.sub("", segment.text.replace(WORD_JOINER, ""))
+        if has_speakers and (label := _SPEAKER.match(line)) and f"{label[1]}:" not in spoken:
+            line = line[label.end() :]
+        if text.style != "written" and "{" in line:
+            line = " ".join(first_reading(with_marks(line.split())))
+        pieces += pieces_of(f"\n{line}", (segment.start_seconds, segment.end_seconds))
+    return pieces
+
+
+def _row(lattice: str, status: str, correction: Correction) -> Row:
+    row = {"name": f"{lattice}:{correction.number}", "status": status, "lattice": lattice}
+    return row | {name: getattr(correction, name) for name in COLUMNS[3:]}

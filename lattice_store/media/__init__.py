@@ -1,0 +1,1 @@
+"""Recordings: what tells one from another, and their sound."""

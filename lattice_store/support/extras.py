@@ -1,0 +1,22 @@
+"""Import the `audio` extra late."""
+
+from importlib import import_module
+from typing import Any
+
+from lattice_store.support.errors import LatticeStoreError
+
+
+class SetupError(LatticeStoreError):
+    """A package or a model cannot be had. It ends a batch, since no later item could succeed."""
+
+
+def require(module: str) -> Any:
+    """A module of the `audio` extra."""
+    try:
+        return import_module(module)
+    except ImportError as error:
+        raise missing_package(error.name or module) from None
+
+
+def missing_package(name: str) -> SetupError:
+    return SetupError(f'this needs the package {name}; in the checkout, run: pip install ".[audio]"')

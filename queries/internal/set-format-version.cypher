@@ -1,0 +1,2 @@
+MATCH (store:LatticeStore)
+SET store.format_version = $version

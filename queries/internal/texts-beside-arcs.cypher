@@ -1,0 +1,6 @@
+// The lattices that a person has corrected, or whose transcript is not their best path, with those words.
+MATCH (:LatticeStore)-[:HAS_CORPUS]->(:Corpus {name: $corpus})-[:HAS_LATTICE]->(lattice:Lattice)
+WITH lattice, [(lattice)-[:HAS_CORRECTION]->(it) | toString(coalesce(it.text, ''))]
+  + [(lattice)-[:CURRENT]->(it {is_best_path: false}) | toString(coalesce(it.plain_text, it.text, ''))] AS texts
+WHERE texts <> []
+RETURN [elementId(lattice), lattice.id, coalesce(lattice.arcs, 0), lattice.digest] AS lattice, texts
