@@ -16,6 +16,7 @@ from combination_confidences import report_confidences, whisper_probabilities
 from combination_peers import report_handwriting, report_time
 from combination_sets import WORK, decoded, fit, held_out, noisy
 from lattice_store import Store, combination
+from lattice_store.media.files import Media
 from lattice_store.recognizers.scorers.models import WINDOW_SECONDS, AudioScores, NeuralModel
 from lattice_store.support.defaults import BEST_RESCORERS, ENGLISH_MODEL
 from measuring import SPEECH, print_header, print_row
@@ -32,7 +33,8 @@ def own_transcripts(model):
 
 def beam_transcripts(model, items):
     whisper = NeuralModel(model)
-    return {it.id: AudioScores(whisper, it.recording, [(0, WINDOW_SECONDS)]).transcripts(0, "en")[0][0] for it in items}
+    scores = (AudioScores(whisper, Media(it.id, it.recording, it.id), [(0, WINDOW_SECONDS)]) for it in items)
+    return {it.id: own.transcripts(0, "en")[0][0] for it, own in zip(items, scores, strict=True)}
 
 
 def print_errors(label, items, rows):

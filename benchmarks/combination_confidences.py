@@ -4,6 +4,7 @@ import numpy as np
 
 from lattice_store.evaluation.confidences import expected_calibration_error, normalized_cross_entropy
 from lattice_store.evaluation.word_errors import align
+from lattice_store.media.files import Media
 from lattice_store.recognizers.scorers.models import WINDOW_SECONDS, AudioScores
 from measuring import print_header, print_row
 from trial_words import plain_words
@@ -30,7 +31,10 @@ def whisper_probabilities(whisper, item, text):
     """As OpenAI's `word_timestamps` has them: the mean probability of a word's tokens, punctuation apart."""
     model = whisper.whisper
     words = [model.tokenizer.encode(" " + it, add_special_tokens=False) for it in text.split()]
-    start, hearing = model.start("en"), AudioScores(whisper, item.recording, [(0, WINDOW_SECONDS)])._hearing(0)
+    start, hearing = (
+        model.start("en"),
+        AudioScores(whisper, Media(item.id, item.recording, item.id), [(0, WINDOW_SECONDS)])._hearing(0),
+    )
     [log_probs] = hearing._tree.log_probs([start + [token for word in words for token in word]], len(start))
     rows = np.split(np.exp(log_probs), np.cumsum(list(map(len, words)))[:-1])
     spoken = ([any(map(str.isalnum, model.tokenizer.convert_ids_to_tokens(it))) for it in word] for word in words)

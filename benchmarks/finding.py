@@ -1,23 +1,28 @@
 """`find` against a search of the best paths. Each fold's weights and threshold come from the other fold.
 
-python benchmarks/finding.py [FOLDER] [--plot FILE]
+python benchmarks/finding.py [FOLDER] [--plot FILE] [--only TEXT]
 
-FOLDER holds audio/librispeech and audio/commonvoice (wav2vec2/, references.txt, whisper-small.txt), the former's
-hotwords.txt, and speech/.
+FOLDER holds audio/librispeech and audio/commonvoice (recordings/, wav2vec2/, references.txt, whisper-small.txt), the
+former's hotwords.txt, and speech/. The stored rows use a Neo4j of their own, in a temporary folder.
 """
 
 import argparse
 import logging
+import os
 import tempfile
 from collections import defaultdict
+from contextlib import ExitStack
 from pathlib import Path
 from typing import NamedTuple
+from uuid import uuid4
 
 import numpy as np
 
+from lattice_loaders.formats import is_named_as_audio
 from lattice_loaders.transcripts.references import read_references
 from lattice_store import Store
 from lattice_store.running.language_models import read_model_file
+from lattice_store.server.local import LocalServer
 from lattice_store.support.defaults import BEST_RESCORERS
 from measuring import LM_SCALE, SPEECH, WORD_PENALTY, print_header, print_row
 from trial_words import plain_words
@@ -50,7 +55,10 @@ class Answers(NamedTuple):
 
 
 def search(store, folds, references, unspoken, is_tuned, scratch):
-    """A fold is a list of (files, options). The best paths are those under the same scores."""
+    """A fold is a list of (files, options). The best paths are those under the same scores.
+
+    Recordings are transcribed into a corpus, which is then searched with no option.
+    """
     said = {(word, key) for key, words in references.items() for word in words}
     queries, answers = {word for word, _ in said} | unspoken, Answers(said, set(), {}, {})
     for tested, fitted in folds, folds[::-1]:
@@ -58,10 +66,14 @@ def search(store, folds, references, unspoken, is_tuned, scratch):
         if is_tuned:
             weights, texts = scratch / "weights.json", {key: " ".join(it) for key, it in references.items()}
             store.tune(fitted[0], references=texts, normalize="basic", output=weights, **fitted[1])
-        best = store.decode(tested[0], weights=weights, **tested[1])
+        if is_named_as_audio(tested[0][0]):
+            best = store.transcribe(tested[0], corpus=(corpus := f"finding-{uuid4()}"), weights=weights, **tested[1])
+            hits = store.find(sorted(queries), corpus=corpus)
+        else:
+            best = store.decode(tested[0], weights=weights, **tested[1])
+            hits = store.find(sorted(queries), tested[0], weights=weights, **tested[1])
         for key, text in zip(best["lattice"], best["text"], strict=True):
             answers.in_best.update((word, key) for word in plain_words(text) if word in queries)
-        hits = store.find(sorted(queries), tested[0], weights=weights, **tested[1])
         pairs = list(zip(hits["phrase"], hits["lattice"], strict=True))
         answers.probability.update(zip(pairs, hits["probability"], strict=True))
         answers.relevance.update(zip(pairs, hits["relevance"], strict=True))
@@ -122,6 +134,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", nargs="?", type=Path, default=SPEECH.parent)
     parser.add_argument("--plot", type=Path)
+    parser.add_argument("--only", default="", help="the rows whose names have this text")
     arguments = parser.parse_args()
     logging.getLogger("lattice_store").setLevel(logging.ERROR)
     model = read_model_file(Path(ENGLISH))
@@ -133,18 +146,24 @@ def main():
     speech = arguments.folder / "speech"
     lattices = [sorted((speech / "lattices").iterdir())[at::2] for at in (0, 1)]
     unspoken, results = set((sets[0] / "hotwords.txt").read_text().split()), {}
-    with Store(jobs=1) as store, tempfile.TemporaryDirectory() as scratch:
+    recordings = {it.stem: it for folder in sets for it in (folder / "recordings").iterdir()}
+    sounds = [[recordings[it.stem] for it in fold] for fold in matrices]
+    with tempfile.TemporaryDirectory() as scratch, Store(jobs=1) as store, ExitStack() as stack:
+        os.environ["LATTICE_STORE_HOME"] = scratch
+        stack.callback(LocalServer(Path(scratch)).stop)
         whisper = Path(scratch, "whisper-small.txt")
         whisper.write_text("".join((it / whisper.name).read_text("utf-8") for it in sets), "utf-8")
-        best = {"rescorer": BEST_RESCORERS, "audio": arguments.folder / "audio"}
         for name, files, folders, is_tuned, options in [
             ("PocketSphinx", lattices, [speech], False, {"lm_scale": LM_SCALE, "word_penalty": WORD_PENALTY}),
             ("PocketSphinx, `--weights`", lattices, [speech], True, {}),
             ("CTC", matrices, sets, False, {}),
             ("CTC, `--weights`", matrices, sets, True, {}),
             ("CTC `--with` whisper-small, `--weights`", matrices, sets, True, {"with_": whisper}),
-            ("CTC `--rescorer` whisper-small and GPT-2, `--weights`", matrices, sets, True, best),
+            ("Stored `--quality best`, shipped weights", sounds, sets, False, {"quality": "best"}),
+            ("Stored `--quality best`, `--weights`", sounds, sets, True, {"rescorer": BEST_RESCORERS}),
         ]:
+            if arguments.only not in name:
+                continue
             texts = (it for folder in folders for it in read_references(folder / "references.txt").items())
             references = {key: plain_words(text) for key, text in texts}
             folds = [(it, {"lm": ENGLISH, **options}) for it in files]

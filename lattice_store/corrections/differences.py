@@ -20,6 +20,7 @@ from lattice_store.support.spelling import UNSPACED, is_mark, plain_form
 _PIECE = re.compile(rf"\s*(?:{UNSPACED.pattern}|(?:(?!{UNSPACED.pattern})\S)+)")
 _OUTER_MARKS = re.compile(r"(\W*)(.*?)(\W*)", re.DOTALL)
 _MISSING_WORDS, _MISSING_SHARE = 12, 0.3  # a text that lacks more than both is only a part
+_PLAIN_SHARE = 0.8  # a text that drops the capitals and marks of more of its words has none to give
 _SECONDS_A_LETTER = 0.07  # of an inserted word
 
 Span = tuple[float | None, float | None]
@@ -174,8 +175,9 @@ def _in_style_of(old: Sequence[str], pieces: Sequence[Piece]) -> Sequence[Piece]
     ]
     styled = [(text, at) for text, at in pairs if not _is_plain(text)]
     bare = [(text, at) for text, at in styled if _is_plain(pieces[at].text)]
+    kept, lost = (sum(key_of(text) == key_of(pieces[at].text) for text, at in it) for it in (styled, bare))
     dressed = list(pieces)
-    for text, at in bare if len(bare) > max(1, 0.8 * len(styled)) else ():
+    for text, at in bare if lost > max(1, _PLAIN_SHARE * kept) else ():
         word = pieces[at].text.strip()
         dressed[at] = pieces[at]._replace(text=pieces[at].text.replace(word, _dressed(text.strip(), word)))
     return dressed

@@ -1,6 +1,7 @@
 """Real networks: trees of tokens against plain scoring, and Whisper from a recording to a transcript."""
 
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -12,11 +13,11 @@ from helpers.sounds import SENTENCES, SPEECH, write_sound
 from lattice_store import Store
 from lattice_store.media.audio import read_samples
 from lattice_store.recognizers.networks import load_model, load_part
-from lattice_store.recognizers.scorers import cache, models
+from lattice_store.recognizers.scorers import models
 from lattice_store.recognizers.scorers.causal import CausalModel
 from lattice_store.recognizers.scorers.pieces import Text
 from lattice_store.recognizers.scorers.whisper import Hearing, Whisper
-from lattice_store.support import defaults
+from lattice_store.running.qualities import QUALITIES
 
 GPT, WHISPER = "distilbert/distilgpt2", "openai/whisper-tiny"
 TEXTS = "The water is cold.", "The water is gold today.", "The waiter <|endoftext|> left."
@@ -32,7 +33,7 @@ def loaded():
 @pytest.fixture
 def encoded(loaded, tmp_path, monkeypatch):
     """The seconds of each pass of Whisper's encoder. The cache starts empty, and each model is loaded once."""
-    monkeypatch.setattr(cache, "cache_folder", lambda: tmp_path / "cache")
+    monkeypatch.setattr("lattice_store.support.recording_cache.cache_folder", lambda: tmp_path / "cache")
     monkeypatch.setattr(models, "NeuralModel", loaded.__getitem__)
     seconds, encode = [], Whisper.encode
     monkeypatch.setattr(Whisper, "encode", lambda self, it: seconds.append(len(it) / 16000) or encode(self, it))
@@ -121,7 +122,8 @@ def test_a_language_model_picks_the_sensible_words_and_a_second_run_needs_none(
     with monkeypatch.context() as patch:
         patch.delattr(CausalModel, "log_probs")
         assert cli.rows("decode", tmp_path / "u.slf", "--rescorer", GPT) == rows
-    (tmp_path / "cache" / "scores-1.sqlite").write_text("damaged" * 200)
+    for path in (tmp_path / "cache").rglob("*.sqlite"):
+        path.write_text("damaged" * 200)
     assert cli.rows("decode", tmp_path / "u.slf", "--rescorer", GPT)[0]["text"] == rows[0]["text"]
 
 
@@ -142,7 +144,8 @@ def test_whisper_hears_a_long_recording_in_windows_and_skips_its_silence(cli, en
 
 
 def test_the_best_quality_writes_capitals_and_keeps_plain_words(cli, database, cypher, encoded, tmp_path, monkeypatch):
-    monkeypatch.setattr(defaults, "BEST_RESCORERS", (WHISPER, GPT))
+    monkeypatch.setitem(QUALITIES["best"], "en", replace(QUALITIES["best"]["en"], rescorer=(WHISPER, GPT)))
+    monkeypatch.setitem(QUALITIES["best"], None, replace(QUALITIES["best"][None], rescorer=(WHISPER,)))
     recording = shutil.copy(SPEECH, tmp_path / "talk.mp3")
     [row] = cli.rows("transcribe", recording, "--quality", "best", "--corpus", "c")
     assert row["text"].startswith("The water is cold this morning")
@@ -150,7 +153,9 @@ def test_the_best_quality_writes_capitals_and_keeps_plain_words(cli, database, c
     assert [it.get("plain", it["word"]) for it in row["words"]] == WORDS
     assert min(it["confidence"] for it in row["words"]) > 0.6
     assert encoded == [pytest.approx(8, abs=0.1)]
-    assert cypher("MATCH (it:Path) RETURN it.`score:whisper-tiny` AS it") == [{"it": row["scores"]["whisper-tiny"]}]
+    assert cypher("MATCH (:Run)-->(it:Path) RETURN it.`score:whisper-tiny` AS it") == [
+        {"it": row["scores"]["whisper-tiny"]}
+    ]
     assert Store().transcribe(recording, quality="best").text[0] == row["text"]
     write_sound(tmp_path / "quiet.wav", np.zeros(32000), 16000, "pcm_s16le")
     assert cli.rows("transcribe", tmp_path / "quiet.wav", "--quality", "best")[0]["text"] == ""

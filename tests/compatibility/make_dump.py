@@ -1,8 +1,8 @@
 """Write the dump of today's format version, with one of every stored thing, and what commands answer on it.
 
-PYTHONPATH=tests python tests/compatibility/make_dump.py
+PYTHONPATH=tests python tests/compatibility/make_dump.py [recordings]
 
-Run it once for each format version. A dump that a release has shipped is never written again.
+Run it both ways when a release has a new format version. A dump that a release has shipped is never written again.
 """
 
 import json
@@ -52,6 +52,30 @@ READS = [
     "decode --corpus travel --expansion phrases --method nlp-speech --run again-3",
     "decode --corpus letters --lattice s01 --method combined --model hand --recover --run again-4",
 ]
+RECORDING_WRITES = """
+transcribe harbor.mp3 --corpus talks
+transcribe card.mp3 --corpus talks --quality best
+load-references said.txt --corpus talks
+load-lm speech/harbor.arpa.gz --name harbor
+expand --corpus talks --lattice harbor --lm harbor --name trigram --max-edges 60
+decode --corpus talks --lm harbor --nbest 2 --run other
+load page.hocr travel/lattices --corpus mixed
+"""
+RECORDING_READS = [
+    "list",
+    "list lattice --corpus mixed",
+    "score --corpus talks --run other",
+    "query best-paths --param corpus=talks --param run=other",
+    "find captain --corpus talks --lm builtin:en-us",
+    "decode --corpus talks --lattice harbor --expansion trigram --run again",
+]
+PAGE = "<html><body><div class='ocr_page'>{}</div></body></html>".format(
+    "".join(
+        f"<span class='ocr_line' id='{name}'>"
+        f"<span class='ocrx_word' title='bbox 0 {top} 9 {top + 9}'>{word}</span></span>"
+        for name, top, word in [("z", 0, "Dear"), ("a", 10, "Sir")]
+    )
+)
 
 
 def run(command):
@@ -70,10 +94,16 @@ def write_inputs():
     Path("tagged.txt").write_text(TAGGED)
     Path("text.txt").write_text("".join(" ".join(words) + "\n" for words in TEXT))
     write_trellises(Path())
+    for name in "harbor.mp3", "card.mp3":
+        shutil.copy(HERE.parent / "helpers" / name, name)
+    Path("said.txt").write_text("harbor the water is cold this morning the captain will open the window\n")
+    Path("page.hocr").write_text(PAGE)
 
 
 def main():
-    dump = HERE / f"format-{FORMAT_VERSION}.dump"
+    kind = "-recordings" * (sys.argv[1:] == ["recordings"])
+    writes, reads = (RECORDING_WRITES, RECORDING_READS) if kind else (WRITES, READS)
+    dump = HERE / f"format-{FORMAT_VERSION}{kind}.dump"
     if dump.exists():
         sys.exit(f"{dump.name} exists, and must stay as it is")
     with tempfile.TemporaryDirectory() as folder:
@@ -82,10 +112,10 @@ def main():
         os.environ["LATTICE_STORE_HOME"] = folder
         write_inputs()
         try:
-            for command in WRITES.strip().splitlines():
+            for command in writes.strip().splitlines():
                 run(command)
             run(f"server backup '{dump}'")
-            answers = [json.dumps({"command": command, "rows": rows(command)}) + "\n" for command in READS]
+            answers = [json.dumps({"command": command, "rows": rows(command)}) + "\n" for command in reads]
         finally:
             run("server stop")
     dump.with_suffix(".jsonl").write_text("".join(answers))

@@ -22,6 +22,15 @@ def test_commands(database, cli, monkeypatch):
         assert result.out or result.err, line
 
 
+def test_documents(database, cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "lattice_store").symlink_to(ROOT / "lattice_store")
+    for line in blocks("docs/documents.md", "sh")[0].splitlines():
+        cli(*shlex.split(line)[1:])
+    assert len(list((tmp_path / "transcripts").glob("*.docx"))) == 8
+    assert cli.rows("list", "correction") == []
+
+
 def test_python(database, monkeypatch, capsys):
     monkeypatch.chdir(ROOT)
     exec("\n".join(blocks("docs/python.md", "python")), {})
@@ -35,7 +44,9 @@ def test_cypher_recipes_give_rows_on_the_demo(cypher, cli, tmp_path, monkeypatch
         assert any(any(row.values()) for row in cypher(recipe)), recipe
 
 
-@pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name
+)
 def test_links(page):
     prose = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text(encoding="utf-8"), flags=re.S)
     for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose):

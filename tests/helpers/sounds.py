@@ -1,7 +1,7 @@
 """Recordings and matrices for tests.
 
 harbor.mp3 was spoken by Piper's voice en_US-ljspeech-medium, which was trained on LJ Speech (public domain). Its two
-sentences begin at 1 s and at 5 s.
+sentences begin at 1 s and at 5 s. card.mp3 has the same voice, and the word "quinoa", which only Whisper gets.
 """
 
 from pathlib import Path
@@ -10,6 +10,7 @@ import av
 import numpy as np
 
 SPEECH = Path(__file__).with_name("harbor.mp3")
+CARD = Path(__file__).with_name("card.mp3")  # I paid for the quinoa with my credit card, said Mister Thornton.
 SENTENCES = "the water is cold this morning", "the captain will open the window"
 TOKENS = ("<pad>", "|", *"ABCEHILNOPRSTUY'")
 

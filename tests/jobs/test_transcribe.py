@@ -6,7 +6,7 @@ import shutil
 import numpy as np
 import pytest
 
-from helpers.sounds import SENTENCES, SPEECH, write_sound
+from helpers.sounds import CARD, SENTENCES, SPEECH, write_sound
 from lattice_store import Store
 from lattice_store.media.audio import read_samples
 from lattice_store.media.files import digest_of
@@ -96,13 +96,13 @@ def test_a_damaged_cache_is_made_again(cli, heard, tmp_path_factory, tmp_path):
     assert len(heard) == 2
 
 
-def tiny_model(folder, family):
+def tiny_model(folder, family, seed=0):
     """Random weights, in a folder as transformers saves one."""
     import torch
     import transformers
 
-    torch.manual_seed(0)
-    folder.mkdir()
+    torch.manual_seed(seed)
+    folder.mkdir(parents=True, exist_ok=True)
     (folder / "vocab.json").write_text(json.dumps({"ж": 0, "ф": 1, "|": 2, "[UNK]": 3, "[PAD]": 4}))
     tokenizer = transformers.Wav2Vec2CTCTokenizer(folder / "vocab.json", unk_token="[UNK]", pad_token="[PAD]")
     size = {"hidden_size": 16, "num_hidden_layers": 1, "num_attention_heads": 1, "intermediate_size": 16}
@@ -132,3 +132,48 @@ def test_a_models_own_code_is_never_run(cli, heard, tmp_path):
     (tmp_path / "own.py").write_text(f"open({str(tmp_path / 'ran')!r}, 'w')")
     assert "never run" in cli("transcribe", SPEECH, "--recognizer", tmp_path, status=1).err
     assert not (tmp_path / "ran").exists()
+
+
+def test_a_second_try_gives_no_old_answer_as_new(cli, database, heard, tmp_path):
+    def again(*flags, status=1):
+        return cli("transcribe", recording, "--corpus", "c", "--recognizer", model, *flags, status=status)
+
+    model, recording = tiny_model(tmp_path / "model", "hubert"), tmp_path / "cut.mp3"
+    recording.write_bytes(SPEECH.read_bytes()[:16000])
+    first = again()
+    assert (again().out, "cut short" in again().err) == (first.out, True)
+    (tmp_path / "other.txt").write_text("cut ж ф\n")
+    for flags in ["--with", tmp_path / "other.txt"], ["--case", "upper"], ["--lm-scale", 3], ["--lattice-beam", 2]:
+        refused = again(*flags)
+        assert (refused.out, f"another {flags[0]}" in refused.err) == ("", True)
+    assert "nosuch.txt" in again("--with", tmp_path / "nosuch.txt").err
+    tiny_model(model, "hubert", seed=1)
+    assert "another --recognizer" in again().err
+    assert again("--replace").out not in ("", first.out)
+
+
+def test_a_new_revision_on_the_hub_is_another_model(cli, heard, tmp_path, monkeypatch):
+    monkeypatch.setattr("huggingface_hub.constants.HF_HUB_CACHE", str(tmp_path))
+    (refs := tmp_path / "models--me--mine" / "refs").mkdir(parents=True)
+    texts = []
+    for seed in 0, 1:
+        model = tiny_model(refs.parent / "snapshots" / (str(seed) * 40), "hubert", seed)
+        (refs / "main").write_text(model.name)
+        texts.append(cli("transcribe", SPEECH, "--recognizer", "me/mine").out)
+        assert texts[-1] == cli("transcribe", SPEECH, "--recognizer", model).out
+    assert texts[0] != texts[1]
+
+
+def test_namesakes_are_two_documents_and_a_moved_one_is_the_same(cli, database, cypher, heard, tmp_path):
+    for day, recording in ("monday", SPEECH), ("tuesday", CARD):
+        (tmp_path / day).mkdir()
+        cli("transcribe", shutil.copy(recording, tmp_path / day / "interview.mp3"), "--corpus", "c", "--replace")
+    moved = (tmp_path / "monday" / "interview.mp3").rename(tmp_path / "renamed.mp3")
+    with Store() as store:
+        assert store.review(corpus="c", lattice="interview", audio=tmp_path).sections[0].sound.path == moved
+    assert cli("transcribe", moved, "--corpus", "c").out == f"interview {TEXT}\n"
+    assert cypher("MATCH (it:Document) RETURN it.id AS id, it.path AS path, it.language AS language ORDER BY id") == [
+        {"id": "interview", "path": str(moved), "language": "en"},
+        {"id": "tuesday/interview", "path": str(tmp_path / "tuesday" / "interview.mp3"), "language": "en"},
+    ]
+    assert cli.rows("decode", SPEECH)[0]["lm"] == cli.rows("transcribe", SPEECH)[0]["lm"] < 0

@@ -211,3 +211,25 @@ def test_a_notebook_shows_the_page_with_its_sound(open_page, tmp_path):
     frame.locator("main .word").get_by_text("whale").click()
     frame.locator(".playing").wait_for()
     assert frame.evaluate("document.querySelector('audio').src").startswith("blob:")
+
+
+def test_edits_are_guarded_until_downloaded_and_then_reach_the_store(runs, cli, review, tmp_path):
+    def warns():
+        return not tab.evaluate("dispatchEvent(new Event('beforeunload', {cancelable: true}))")
+
+    tab = review("--corpus", "c")
+    assert not warns()
+    tab.press("n")
+    tab.enter("e", "Whitby,")
+    tab.enter("i", "at last")
+    assert warns()
+    assert tab.download("5").count("\n") == 1  # the transcript that nobody checked is no reference
+    (tmp_path / "corrections.json").write_text(tab.download("1"))
+    assert not warns()
+    assert cli.rows("correct", tmp_path / "corrections.json", "--corpus", "c")
+    assert cli.rows("correct", tmp_path / "corrections.json", "--corpus", "c") == []
+    [row] = cli.rows("find", "whitby at last", "--corpus", "c")
+    assert row["probability"] == 1
+    (tmp_path / "transcript.txt").write_text(tab.download("4"))
+    assert cli.rows("correct", tmp_path / "transcript.txt", "--corpus", "c") == []
+    assert "Whitby, at last" in review("--corpus", "c").text("main")
