@@ -57,11 +57,20 @@ class Disk:
 
     def require_room_for(self, what: str, new_rows: int, stored_rows: int) -> None:
         """Refuse rows that would not fit even if they were small, and took the place of all that was ever deleted."""
-        store_bytes = _bytes_in(self._layout.data / "databases" / "neo4j")
+        store_bytes = bytes_in(self._layout.data / "databases" / "neo4j")
         reusable_bytes = max(0, store_bytes - stored_rows * _LEAST_ROW_BYTES) + 2 * self._unflushed_bytes()
         if new_rows * _LEAST_ROW_BYTES > self.free_bytes + reusable_bytes:
-            # Until a checkpoint, the log holds them too: at most about 500 MB of it.
-            raise self.shortage(what, new_rows * _USUAL_ROW_BYTES + min(2 * new_rows * _USUAL_ROW_BYTES, 500 << 20))
+            raise self.shortage(what, _usual_bytes(new_rows))
+
+    def require_room_to_copy(self, rows: int) -> None:
+        """Refuse a second store that would not fit even if its rows were small."""
+        least_bytes = min(rows * _LEAST_ROW_BYTES, bytes_in(self._layout.data))
+        if self.free_bytes < _FIRST_START_BYTES + _RESERVE_BYTES + least_bytes:
+            raise self.shortage_for_copy(rows)
+
+    def shortage_for_copy(self, rows: int, written_bytes: int = 0) -> ServerError:
+        """`written_bytes` is how far a copy got before it ran out of room."""
+        return self.shortage("a copy of the store", max(_FIRST_START_BYTES + _usual_bytes(rows), 2 * written_bytes))
 
     def shortage(self, purpose: str, job_bytes: int = 0) -> ServerError:
         free_bytes, needed_bytes = self.free_bytes, self._bytes_to_write() + job_bytes
@@ -77,10 +86,15 @@ class Disk:
 
     def _unflushed_bytes(self) -> int:
         """What a checkpoint or a recovery may add to the store's files. A change takes twice that in the log."""
-        return _bytes_in(self._layout.data / "transactions" / "neo4j") // 2
+        return bytes_in(self._layout.data / "transactions" / "neo4j") // 2
 
 
-def _bytes_in(folder: Path) -> int:
+def _usual_bytes(rows: int) -> int:
+    """Until a checkpoint, the log holds them too: at most about 500 MB of it."""
+    return rows * _USUAL_ROW_BYTES + min(2 * rows * _USUAL_ROW_BYTES, 500 << 20)
+
+
+def bytes_in(folder: Path) -> int:
     size_bytes = 0
     with suppress(OSError):
         for path in folder.rglob("*"):

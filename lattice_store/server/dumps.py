@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import shutil
 import tempfile
 from pathlib import Path
@@ -16,7 +17,9 @@ _DUMP_MARK = b"DZV1", b"DGV1", b"\x28\xb5\x2f\xfd"  # Zstandard, gzip, and Zstan
 _LEAST_GROWTH = 5  # of a dump when it is unpacked
 
 
-def check_target(file: Path, replace: bool) -> None:
+def check_target(layout: Layout, file: Path, replace: bool) -> None:
+    if any(map(layout.is_at, Path(os.path.realpath(file.parent), file.name).parents)):
+        raise file_error(file, None, f"is among the store's own files; name a file outside {layout.root}")
     if file.exists() and not file.is_file():
         raise file_error(file, None, "is not a file; name one, such as store.dump")
     if file.exists() and not replace:
@@ -37,10 +40,11 @@ def check_dump(file: Path) -> None:
         raise file_error(file, None, "is not a Neo4j dump; give a file that `lattice-store server backup` wrote")
 
 
-def write_dump(layout: Layout, file: Path) -> None:
-    """Dump the database of a cleanly stopped server. `file` appears only when it is whole."""
+def write_dump(layout: Layout, copy: Layout, file: Path) -> None:
+    """Dump a cleanly stopped copy of the store. `file` appears only when it is whole, and is private."""
     with tempfile.TemporaryDirectory(prefix=".lattice-store-", dir=file.absolute().parent) as folder:
-        run_admin(layout, layout.root, f"write {file}", "database", "dump", "neo4j", f"--to-path={folder}")
+        run_admin(layout, copy.root, f"write {file}", "database", "dump", "neo4j", f"--to-path={folder}")
+        Path(folder, "neo4j.dump").chmod(0o600)
         move(Path(folder, "neo4j.dump"), file)
 
 
@@ -60,7 +64,8 @@ def unpack_dump(layout: Layout, file: Path) -> Path:
 
 
 def copy_logins(layout: Layout, data: Path) -> None:
-    """A dump has no logins: they are in the `system` database of the stopped server."""
+    """A dump or a copy lacks the logins: they are in the `system` database of the stopped server."""
     for part in ("databases", "transactions"):
         if (layout.data / part / "system").is_dir():
+            shutil.rmtree(data / part / "system", ignore_errors=True)
             shutil.copytree(layout.data / part / "system", data / part / "system")

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from importlib.resources import files
-from typing import Any, Literal
+from typing import Literal
 
-import neo4j
 from neo4j.exceptions import DriverError, Neo4jError
 
+from lattice_store.server.bolt import ask
 from lattice_store.server.connection import Connection
 
-_ANSWER_SECONDS = 10
 _PANIC_MARKS = (
     "encountered a critical error",
     "Could not append transaction",
@@ -21,22 +19,6 @@ _PANIC_MARKS = (
 # A server turns read-only when it has no room for a new log file, and panics when a write fails. Either lasts until
 # it is restarted.
 Health = Literal["well", "read-only", "panicked", "unknown"]
-
-
-def ask(connection: Connection, name: str) -> Any:
-    """The one value of `queries/server/NAME.cypher`. There is no second try, and errors are the driver's."""
-    query = files("lattice_store.queries").joinpath("server", f"{name}.cypher").read_text(encoding="utf-8")
-    with (
-        neo4j.GraphDatabase.driver(
-            connection.uri,
-            auth=(connection.username, connection.password),
-            connection_acquisition_timeout=_ANSWER_SECONDS,
-            connection_timeout=_ANSWER_SECONDS,
-            telemetry_disabled=True,
-        ) as driver,
-        driver.session(database=connection.database, notifications_min_severity="OFF") as session,
-    ):
-        return session.run(query).single(strict=True)[0]
 
 
 def health_of(connection: Connection) -> Health:

@@ -6,14 +6,15 @@ import os
 import shutil
 from pathlib import Path
 
+from lattice_store.server.process import all_servers
 from lattice_store.support.folders import move
 
 
 class Layout:
     """Everything is in `HOME/neo4j`, which only the user can enter.
 
-    A new data folder, empty or restored, is on trial until a server has run on it. Meanwhile the one before it
-    waits in `data.previous`, and comes back if the trial is cut short.
+    A new data folder, empty, restored or compacted, is on trial until a server has run on it. Meanwhile the one
+    before it waits in `data.previous`, and comes back if the trial is cut short.
     """
 
     def __init__(self, home: Path) -> None:
@@ -53,6 +54,19 @@ class Layout:
         shutil.rmtree(self.scratch, ignore_errors=True)
         self.scratch.mkdir()
         return self.scratch
+
+    @property
+    def has_leftovers(self) -> bool:
+        """Of a command that was killed, or that is still at work and holds the lock."""
+        return self.scratch.exists() or self._discarded.exists()
+
+    def clear_leftovers(self) -> None:
+        """They may hold a copy of the store, with a server still running on it."""
+        for server in all_servers():
+            if Layout(self.scratch).is_at(server.root):
+                server.kill()
+        for folder in self.scratch, self._discarded:
+            shutil.rmtree(folder, ignore_errors=True)
 
     def begin_trial(self, data: Path) -> None:
         self.data.mkdir(exist_ok=True)

@@ -4,22 +4,26 @@ from __future__ import annotations
 
 import errno
 import json
+import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from lattice_store.server import process
 from lattice_store.server.connection import Connection
-from lattice_store.server.disk import Disk
+from lattice_store.server.disk import Disk, bytes_in
 from lattice_store.server.layout import Layout, write_private
 from lattice_store.server.process import Ports, ServerProcess, all_servers, server_with_pid
 from lattice_store.support.errors import InputError, LatticeStoreError, ServerError
 from lattice_store.support.reporting import log, progress
 
 if TYPE_CHECKING:
+    from filelock import BaseFileLock
+
     from lattice_store.server.health import Health
 
 
@@ -29,6 +33,14 @@ class Status:
     pid: int | None = None
     bolt_uri: str | None = None
     browser_url: str | None = None
+
+
+@dataclass(frozen=True)
+class Sizes:
+    """Of the data folder."""
+
+    bytes_before: int
+    bytes_after: int
 
 
 class LocalServer:
@@ -41,7 +53,8 @@ class LocalServer:
     def start(self) -> Connection:
         """Start the server unless it is running, or restart it if a full disk halted it. Wait until it answers."""
         with self._plain_errors():
-            if (server := self._recorded("ready")) and not self._needs_restart(server):
+            server = self._recorded("ready")
+            if server and not self.layout.has_leftovers and not self._needs_restart(server):
                 return self._connection(server)
             with self._locked():
                 return self._start()
@@ -62,29 +75,50 @@ class LocalServer:
         server = self._find()
         return Status(True, server.pid, server.ports.bolt_uri, server.ports.browser_url) if server else Status(False)
 
-    def backup(self, file: Path, replace: bool = False) -> None:
-        """Write the whole database to one file. A running server is stopped meanwhile."""
-        from lattice_store.server import dumps
-
-        dumps.check_target(file, replace)
-        if not self.layout.has_database("neo4j"):
-            raise InputError(f"there is no store in {self.layout.root.parent} to back up; check LATTICE_STORE_HOME")
+    @contextmanager
+    def held(self) -> Iterator[Connection]:
+        """The server of a store that exists. New commands wait; afterwards it runs only if it did before."""
+        if not self.layout.has_database("neo4j") and not self.layout.is_on_trial:
+            raise InputError(f"there is no store in {self.layout.root.parent}; check LATTICE_STORE_HOME")
         with self._plain_errors(), self._locked():
             was_running = self._find() is not None
-            if was_running:
-                self.disk.require_room_to_start(recovers=True)
-            if self.layout.is_on_trial:
-                self._start()
-            self._stop()
-            if self._state()[0] != "stopped":  # after a crash or a kill, only a start makes the files fit to dump
-                self._start()
-                self._stop()
             try:
-                with progress("Writing the backup"):
-                    dumps.write_dump(self.layout, file)
+                yield self._start()
             finally:
-                if was_running and not isinstance(sys.exception(), KeyboardInterrupt):
+                if not was_running:
+                    self._stop()
+                elif not self._find() and not isinstance(sys.exception(), KeyboardInterrupt):
                     self._start()
+
+    def backup(self, file: Path) -> None:
+        """Write all that is live to one file, which `dumps.check_target` has passed."""
+        from lattice_store.server import dumps, rewriting
+
+        with self.held() as connection:
+            copy = rewriting.rewrite(self.layout, connection)
+            with progress("Writing the backup"):
+                dumps.write_dump(self.layout, copy, file)
+
+    def compact(self) -> Sizes:
+        """Put a copy of all that is live in the place of the data and the logs. It ends with the server stopped."""
+        from lattice_store.server import bolt, dumps, rewriting, transaction_log
+
+        with self._plain_errors(), self._locked():
+            connection = self._start()
+            digest = transaction_log.log_digest(self.layout)
+            copy = rewriting.rewrite(self.layout, connection)
+            has_more_logins = bolt.ask(connection, "count-logins") > 1
+            self._stop()
+            if transaction_log.log_digest(self.layout) != digest:
+                raise ServerError(rewriting.WRITTEN_MEANWHILE)
+            if has_more_logins:  # else the copy's own `system` is better: under it, no old element id names a node
+                dumps.copy_logins(self.layout, copy.data)
+            sizes = Sizes(bytes_in(self.layout.data), bytes_in(copy.data))
+            shutil.rmtree(self.layout.log.parent)  # Neo4j quotes queries and values when it logs an error
+            self.layout.create()
+            self.layout.begin_trial(copy.data)
+            self.layout.confirm_trial()  # a server has run on it already
+            return sizes
 
     def restore(self, file: Path, replace: bool = False) -> Connection:
         """Put a backup in the place of the database. The old one is kept until the server has run on the new one."""
@@ -133,7 +167,8 @@ class LocalServer:
         self.disk.require_room_to_start(recovers=phase != "stopped")
         if ports:
             self._record("starting", 0, ports)  # the new process might get the old one's pid
-        return self._confirm(startup.start_process(self.layout, ports))
+        note = f"Starting Neo4j in {self.layout.root}; it runs until: lattice-store server stop"
+        return self._confirm(startup.start_process(self.layout, ports, note))
 
     def _confirm(self, server: ServerProcess) -> Connection:
         from lattice_store.server import startup
@@ -197,21 +232,30 @@ class LocalServer:
         ports = server.ports
         return Connection(ports.bolt_uri, "neo4j", password, "neo4j", ports.browser_url, self.layout.root.parent)
 
+    @cached_property
+    def _lock(self) -> BaseFileLock:
+        """One for the object, so that a thread that holds it may take it again."""
+        from filelock import FileLock
+
+        return FileLock(self.layout.lock)
+
     @contextmanager
     def _locked(self) -> Iterator[None]:
-        from filelock import FileLock, Timeout
+        """No leftovers are there as the block begins, or once it has ended."""
+        from filelock import Timeout
 
         self.layout.create()
-        lock = FileLock(self.layout.lock)
         try:
-            lock.acquire(timeout=1)
+            held = self._lock.acquire(timeout=1)
         except Timeout:
-            log.info("Waiting for another command that is starting or stopping Neo4j")
-            lock.acquire()
-        try:
-            yield
-        finally:
-            lock.release()
+            log.info("Waiting for another command that is starting, stopping or copying Neo4j")
+            held = self._lock.acquire()
+        with held:
+            self.layout.clear_leftovers()
+            try:
+                yield
+            finally:
+                self.layout.clear_leftovers()
 
     @contextmanager
     def _plain_errors(self) -> Iterator[None]:

@@ -9,10 +9,10 @@ from pathlib import Path
 from neo4j.exceptions import AuthError, DriverError, Neo4jError
 
 from lattice_store.server.admin import cause_in, run_admin
+from lattice_store.server.bolt import ask
 from lattice_store.server.browser import add_our_pages
 from lattice_store.server.connection import Connection
 from lattice_store.server.disk import Disk
-from lattice_store.server.health import ask
 from lattice_store.server.jars import neo4j_jars
 from lattice_store.server.java import java_command
 from lattice_store.server.layout import Layout, write_private
@@ -34,10 +34,10 @@ def prepare_data(layout: Layout) -> None:
         layout.begin_trial(layout.clear_scratch())
 
 
-def start_process(layout: Layout, last_ports: Ports | None) -> ServerProcess:
+def start_process(layout: Layout, last_ports: Ports | None, note: str) -> ServerProcess:
     options = jvm_options()
     java = java_command(layout.root / "java-options", _class_path(layout))
-    log.info("Starting Neo4j in %s; it runs until: lattice-store server stop", layout.root)
+    log.info("%s", note)
     mend_logs(layout)
     for preferred in (last_ports or USUAL_PORTS, *[None] * _PORT_RETRIES):
         with reserved_ports(preferred) as ports:

@@ -1,4 +1,4 @@
-"""Mend the one damage that Neo4j does to its own transaction log.
+"""Neo4j's transaction log: tell whether it has grown, and mend the one damage that Neo4j does to it.
 
 When the disk fills during a write, the part of the buffer that did fit stays in the buffer too, and a clean shutdown
 writes it again (`PhysicalFlushableChannel.close`). Recovery then reads the copy as the rest of the broken transaction.
@@ -7,6 +7,7 @@ We never shut such a server down cleanly, but the operating system may.
 
 from __future__ import annotations
 
+import hashlib
 import os
 from pathlib import Path
 
@@ -21,9 +22,19 @@ _SHORTEST_COPY_BYTES = 32  # a shorter match could be chance
 def mend_logs(layout: Layout) -> None:
     """Only while no server runs."""
     for folder in (layout.data / "transactions").glob("*"):
-        logs = [path for path in folder.glob("neostore.transaction.db.*") if path.suffix[1:].isdecimal()]
-        if logs and (cut := cut_repeated_tail(max(logs, key=lambda path: int(path.suffix[1:])))):
+        if (newest := newest_log(folder)) and (cut := cut_repeated_tail(newest)):
             log.warning("a full disk left %d bytes twice at the end of the log in %s; removed the copy", cut, folder)
+
+
+def newest_log(folder: Path) -> Path | None:
+    logs = [path for path in folder.glob("neostore.transaction.db.*") if path.suffix[1:].isdecimal()]
+    return max(logs, key=lambda path: int(path.suffix[1:]), default=None)
+
+
+def log_digest(layout: Layout) -> bytes:
+    """Every commit to the graph changes it. Unlike a bookmark, it can be had from a server that has stopped."""
+    newest = newest_log(layout.data / "transactions" / "neo4j")
+    return hashlib.sha256(newest.read_bytes() if newest else b"").digest()
 
 
 def cut_repeated_tail(path: Path) -> int:

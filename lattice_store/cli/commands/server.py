@@ -1,8 +1,10 @@
-"""`server start`, `stop`, `status`, `backup` and `restore`."""
+"""`server start`, `stop`, `status`, `backup`, `restore` and `compact`."""
 
 from __future__ import annotations
 
 import os
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -13,11 +15,11 @@ from lattice_store.cli.groups import Family, add_command, option
 from lattice_store.cli.options import STORING, OutputFormat
 from lattice_store.cli.output import print_table
 from lattice_store.running.table import Table
-from lattice_store.support.errors import InputError
+from lattice_store.support.errors import InputError, ServerError
 from lattice_store.support.reporting import log
 
 if TYPE_CHECKING:
-    from lattice_store.server.local import LocalServer
+    from lattice_store.server.local import LocalServer, Sizes, Status
 
 DumpFile = Annotated[Path, typer.Argument(metavar="FILE", help="A Neo4j dump.")]
 
@@ -32,7 +34,7 @@ def start(output_format: OutputFormat = "table") -> None:
     """
     server = _local_server()
     server.start()
-    _print_status(server, output_format)
+    _print_row(server.status(), output_format)
 
 
 def stop(output_format: OutputFormat = "table") -> None:
@@ -44,7 +46,7 @@ def stop(output_format: OutputFormat = "table") -> None:
     """
     server = _local_server()
     server.stop()
-    _print_status(server, output_format)
+    _print_row(server.status(), output_format)
 
 
 def status(output_format: OutputFormat = "table") -> None:
@@ -54,19 +56,24 @@ def status(output_format: OutputFormat = "table") -> None:
     lattice-store server status --format jsonl
     ```
     """
-    _print_status(_local_server(), output_format)
+    _print_row(_local_server().status(), output_format)
 
 
 def backup(
     file: DumpFile, replace: Annotated[bool, option("Saving", "--replace", None, "Overwrite FILE.")] = False
 ) -> None:
-    """Write the whole local store to one file. The server is stopped meanwhile.
+    """Write the whole local store to one file, without what was deleted.
 
     ```
     lattice-store server backup store.dump
     ```
     """
-    _local_server(is_the_store=True).backup(file, replace)
+    from lattice_store.server.dumps import check_target
+
+    server = _local_server(is_the_store=True)
+    check_target(server.layout, file, replace)
+    with _swept(server, keeps_drafts=True):
+        server.backup(file)
     log.info("Wrote %s (%.1f MB)", file, file.stat().st_size / 1e6)
 
 
@@ -83,6 +90,33 @@ def restore(
     log.info("Restored %s", file)
 
 
+def compact(output_format: OutputFormat = "table") -> None:
+    """Rewrite the local store without what was deleted, and give the disk space back.
+
+    ```
+    lattice-store server compact
+    ```
+    """
+    server = _local_server(is_the_store=True)
+    with _swept(server, keeps_drafts=False):
+        sizes = server.compact()
+    _print_row(sizes, output_format)
+
+
+@contextmanager
+def _swept(server: LocalServer, keeps_drafts: bool) -> Iterator[None]:
+    """Hold the server, with no command writing to it, and with any unfinished `delete` finished."""
+    from lattice_store.store.database import Database
+    from lattice_store.store.drafts import live_owners, sweep
+
+    with server.held() as connection:
+        with closing(Database(connection)) as database:
+            if live_owners(database):
+                raise ServerError("another command is writing to the store; run this one again when that has ended")
+            sweep(database, finished="no owner" if keeps_drafts else None)
+        yield
+
+
 def _local_server(is_the_store: bool = False) -> LocalServer:
     from lattice_store.server.local import LocalServer
     from lattice_store.support.folders import home_folder
@@ -94,13 +128,15 @@ def _local_server(is_the_store: bool = False) -> LocalServer:
     return LocalServer(home_folder())
 
 
-def _print_status(server: LocalServer, output_format: str) -> None:
-    row = asdict(server.status())
+def _print_row(result: Status | Sizes, output_format: str) -> None:
+    row = asdict(result)
     print_table(Table(list(row), [row]), output_format)
 
 
 def register(app: typer.Typer) -> None:
-    group = type(app)(cls=Family, help="Start, stop, back up and restore the local Neo4j.", no_args_is_help=True)
-    for command in (start, stop, status, backup, restore):
+    group = type(app)(
+        cls=Family, help="Start, stop, back up, restore and compact the local Neo4j.", no_args_is_help=True
+    )
+    for command in (start, stop, status, backup, restore, compact):
         add_command(group, command.__name__, command)
     app.add_typer(group, name="server", rich_help_panel=STORING)

@@ -1,0 +1,1 @@
+RETURN EXISTS { (:LatticeStoreTrash) } AS holdsTrash
