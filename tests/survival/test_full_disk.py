@@ -12,9 +12,10 @@ from helpers.small_disk import CAN_MOUNT, small_disk
 from helpers.waiting import wait_until
 from lattice_store import LatticeStoreError, Store
 from lattice_store.server import disk as disk_module
-from lattice_store.server import settings
+from lattice_store.server import graph_copy, settings
 from lattice_store.server.health import health_of
 from lattice_store.server.local import LocalServer
+from lattice_store.server.process import all_servers
 from lattice_store.store.database import Transaction
 from survival.stage import HALFWAY
 
@@ -168,6 +169,20 @@ def test_cypher_that_writes_is_guarded_too(stage, cli, disk):
     disk.fill()
     assert "is too full" in cli("query", "--cypher", "CREATE (:Junk)", "--write", status=1).err
     assert cli.rows("query", "--cypher", "MATCH (it:Junk) RETURN it") == []
+
+
+def test_compact_refuses_at_once_or_stops_while_room_is_left(stage, expected, cli, server, disk, monkeypatch):
+    pid, create = server.status().pid, graph_copy._create
+    disk.fill(90 << 20)
+    refusal = cli("server", "compact", status=1).err
+    assert "Starting" not in refusal
+    disk.free()
+    monkeypatch.setattr(graph_copy, "_create", lambda *arguments: (disk.fill(), create(*arguments))[1])
+    for message in refusal, cli("server", "compact", status=1).err:
+        assert f"the disk of {server.layout.root.parent} is too full for a copy of the store" in message
+    assert [it.pid for it in all_servers() if it.root.is_relative_to(disk.folder)] == [pid]
+    assert not server.layout.scratch.exists()
+    assert stage.contents() == expected()
 
 
 def test_a_server_that_turned_read_only_is_read_until_there_is_room_and_then_restarted(

@@ -62,7 +62,7 @@ def test_a_worker_refuses_a_restored_copy(stage, server, tmp_path, monkeypatch):
     stage.callback(copy.stop)
     connection = copy.restore(tmp_path / "store.dump")
     with Workspace() as client, closing(Database(connection)) as copied:
-        assert copied.read("database-id")[0]["id"] == client.database.read("database-id")[0]["id"]
+        assert copied.identity != client.database.identity
         task = pickle.dumps(client)
         monkeypatch.setenv("NEO4J_URI", connection.uri)
         monkeypatch.setenv("NEO4J_PASSWORD", connection.password)
