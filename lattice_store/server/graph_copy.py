@@ -14,7 +14,6 @@ import numpy as np
 from lattice_store.server.bolt import ask, open_session, run
 from lattice_store.server.connection import Connection
 from lattice_store.support.errors import ServerError
-from lattice_store.support.garbage import rare_collections
 from lattice_store.support.reporting import progress
 
 _BATCH_BYTES = 1 << 19  # about 10,000 arcs
@@ -27,7 +26,7 @@ def copy_graph(source: Connection, target: Connection, check: Callable[[], None]
     """`check` may end the work before any batch. Ids are new, in their old order. Memory grows by 8 bytes a node."""
     census, last_ids = ask(source, "census"), ask(source, "last-ids")
     new_ids = np.zeros(last_ids["nodes"] + 1, np.int64)
-    with rare_collections(), open_session(source, _FETCH_ROWS) as reader, open_session(target) as writer:
+    with open_session(source, _FETCH_ROWS) as reader, open_session(target) as writer:
         for name in run(writer, "show-indexes").value("name"):  # those that Neo4j gives every new database
             run(writer, "drop-index", name=name).consume()
         with progress("Copying the store", census["nodes"] + census["relationships"]) as advance:
