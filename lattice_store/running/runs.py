@@ -183,7 +183,12 @@ class _Work:
             forget_results(database, self.run, [task.stored for task in tasks if task.lattice.id not in done])
         new = {task.lattice.id: task.attempt(self._decode) for task in sound if task.lattice.id not in done}
         scorings = self._scorings(tasks)
-        written = [it._replace(scoring=scorings[it.lattice.node]) for it in new.values() if not isinstance(it, Failure)]
+        digests = {} if self.options.expansion is None else {task.stored.node: task.lattice.digest for task in tasks}
+        written = [
+            it._replace(scoring=scorings[it.lattice.node], lattice_digest=digests.get(it.lattice.node))
+            for it in new.values()
+            if not isinstance(it, Failure)
+        ]
         write_results(database, self.run, written)
         done |= {result.lattice.id: list(result.paths) for result in written}
         failures = {result.item: result for result in [*chosen, *new.values()] if isinstance(result, Failure)}

@@ -134,6 +134,8 @@ def transcripts_of(
             from lattice_store.store.runs import scoring_of
 
             scoring = scoring_of(run.properties) if own.run_scoring is None else own.run_scoring
+            if own.run_scoring is None and own.recognized and "expansion" in run.properties:
+                own = own._replace(recognized=own.recognized._replace(digest=task.stored.digest))  # format 1 lacks it
             task, own = task.scored_by(scoring or None), own._replace(run_scoring=scoring or "")
         return task.attempt(lambda task: work(Transcript(task, decode, own)))
 

@@ -105,6 +105,7 @@ def _write(transaction: Transaction, lattices: Mapping[str, StoredTranscript], i
             paths = [path_row(it) for it in [corrected(path, placed), path][: 1 + bool(placed)]]
             for it in paths:
                 it["properties"] |= {"digest": recognized.digest, "is_best_path": recognized.is_best_path}
+                del it["properties"]["rank"]  # so that a match on it finds only the paths of runs
             rows.append({"node": node, "paths": paths})
     if not is_new:
         transaction.run("forget-transcripts", nodes=list(lattices))
@@ -117,7 +118,9 @@ def _transcripts(rows: Sequence[Row]) -> dict[str, StoredTranscript]:
     for row in rows:
         facts, recognized = row["decoded"] or row["path"] or {}, None
         if row["path"]:
-            recognized = Recognized(path_from(row), facts.get("digest", ""), facts.get("is_best_path", True))
+            recognized = Recognized(
+                path_from(row), facts.get("lattice_digest", facts.get("digest", "")), facts.get("is_best_path", True)
+            )
         corrections = list(map(_correction, row["corrections"]))
         found[row["node"]] = StoredTranscript(recognized, corrections, row["audio_digest"], facts.get("scoring"))
     return found

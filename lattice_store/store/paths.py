@@ -50,7 +50,7 @@ def path_from(row: Row) -> Path:
         Phrase(phrase["category"], phrase["text"], phrase["meaning"], phrase["position"] - 1, phrase["length"])
         for phrase in row["phrases"]
     )
-    numbers = path["rank"], path["score"], path["acoustic"], path["lm"]
+    numbers = path.get("rank", 1), path["score"], path["acoustic"], path["lm"]
     where = {name: row[name] for name in ("recording", "channel")}
     where["scores"] = {name: path.get(SCORE_PREFIX + name, 0.0) for name in path.get("scores", ())}
     return Path(row["lattice"], *numbers, tokens, path["exact"], phrases if "skips" in path else None, **where)

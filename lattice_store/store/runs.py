@@ -30,6 +30,7 @@ class LatticeResults(NamedTuple):
     digest: str  # of the graph that was searched
     paths: Sequence[Path]
     scoring: str | None = None  # that gives the rivals of those paths with no network
+    lattice_digest: str | None = None  # if that graph was a stored expansion
     hypotheses: Sequence[Hypothesis] = ()
     odds: Sequence[PhraseOdds] = ()
 
@@ -62,7 +63,10 @@ def term_of(words: Sequence[str]) -> str:
 def write_results(database: Database, run: Draft, results: Sequence[LatticeResults]) -> None:
     """Add to an unfinished run. Safe to repeat: what an earlier try wrote for these lattices is dropped first."""
     batches = list(_batches(results))
-    digests = [{"node": it.lattice.node, "digest": it.digest, "scoring": it.scoring or ""} for it in results]
+    digests = [
+        {"node": it.lattice.node, "digest": it.digest, "lattice_digest": it.lattice_digest, "scoring": it.scoring or ""}
+        for it in results
+    ]
 
     def write(transaction: Transaction, batch: list[Row]) -> None:
         run.claim(transaction)
@@ -127,7 +131,7 @@ def decoded_lattices(database: Database, run: StoredRun) -> list[LatticeRef]:
 def _batches(results: Sequence[LatticeResults]) -> Iterator[list[Row]]:
     batch: list[Row] = []
     size = 0
-    for ref, _, paths, _, hypotheses, odds in results:
+    for ref, _, paths, *_, hypotheses, odds in results:
         where = {"node": ref.node, "id": ref.id}
         ranks = [[term_of(words), *numbers] for words, *numbers in odds]
         rated = {"hypotheses": list(map(_hypothesis_row, hypotheses)), "odds": ranks}

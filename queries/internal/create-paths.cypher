@@ -2,7 +2,7 @@ MATCH (run:LatticeStoreDraft) WHERE elementId(run) = $run
 CALL (run) {
   UNWIND $decoded AS given
   MATCH (lattice:Lattice) WHERE elementId(lattice) = given.node
-  CREATE (run)-[:DECODED {digest: given.digest, scoring: given.scoring}]->(lattice)
+  CREATE (run)-[:DECODED {digest: given.digest, lattice_digest: given.lattice_digest, scoring: given.scoring}]->(lattice)
 }
 UNWIND $lattices AS given
 MATCH (lattice:Lattice {id: given.id}) WHERE elementId(lattice) = given.node

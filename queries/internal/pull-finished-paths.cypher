@@ -2,7 +2,7 @@
 UNWIND $lattices AS given
 MATCH (lattice:Lattice) WHERE elementId(lattice) = given.node
 WITH given, lattice
-WHERE $run IN [(lattice)<-[:DECODED {digest: given.digest}]-(run) | elementId(run)]
+WHERE $run IN [(lattice)<-[it:DECODED]-(run) WHERE given.digest IN [it.digest, it.lattice_digest] | elementId(run)]
 MATCH (lattice)<-[:FOR]-(path:Path)
 WHERE $run IN [(path)<-[:PRODUCED]-(run) | elementId(run)]
 RETURN lattice.id AS lattice, lattice.recording AS recording, lattice.channel AS channel, properties(path) AS path,

@@ -60,7 +60,7 @@ def test_a_run_holds_its_settings_paths_and_tokens(cli, loaded, cypher):
 def test_a_run_of_the_same_name_is_replaced(cli, loaded, census):
     cli("decode", "--corpus", "c", "--run", "r", "--nbest", 3)
     assert "replaced run 'r'" in cli("decode", "--corpus", "c", "--run", "r").err
-    assert (census()["Run"], census()["Path"]) == (1, 2)
+    assert (census()["Run"], census()["Path"]) == (1, 4)  # with the two current ones
 
 
 def test_an_expansion_has_the_documented_shape_and_is_not_made_twice(cli, loaded, cypher):
@@ -121,7 +121,9 @@ def test_mbr_gives_and_stores_alternatives(cli, loaded, cypher):
     [row] = cli.rows("decode", "--corpus", "c", "--lattice", "hello", "--method", "mbr")
     other = pytest.approx(1 / (1 + math.exp(0.5)))
     assert row["words"][0]["alternatives"] == [{"word": "a", "posterior": other}]
-    stored = cypher("MATCH (t:Token {word: 'nice'}) RETURN t.alternatives AS words, t.alternative_posteriors AS p")
+    stored = cypher(
+        "MATCH (:Run)-->()-->(t:Token {word: 'nice'}) RETURN t.alternatives AS words, t.alternative_posteriors AS p"
+    )
     assert stored == [{"words": ["a"], "p": [other]}]
 
 

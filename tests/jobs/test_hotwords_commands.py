@@ -72,7 +72,8 @@ def test_hotwords_keep_a_word_in_a_ctc_lattice(cli, database, samples, matrix, h
     cli("load", matrix, "--corpus", "plain", *beam, *lm)
     cli("load", matrix, "--corpus", "biased", *beam, *lm, *listed)
     assert cli.rows("decode", "--corpus", "plain", *lm, *listed)[0]["text"] == "beach"
-    assert cli.rows("decode", "--corpus", "biased", *lm)[0]["text"] == "beach"
+    assert cli.rows("decode", "--corpus", "biased")[0]["text"] == "peech"
+    assert cli.rows("decode", "--corpus", "biased", *lm, *listed, "--hotword-weight", 0)[0]["text"] == "beach"
     for source in ["--corpus", "biased"], [matrix, *beam]:
         assert cli.rows("decode", *source, *lm, *listed)[0]["text"] == "peech"
 

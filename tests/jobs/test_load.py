@@ -46,7 +46,7 @@ def test_other_content_needs_replace_which_drops_what_was_derived(cli, loaded, s
 
     assert statuses(cli.rows("load", samples[0], "--corpus", "c", "--replace")) == ["replaced", "unchanged"]
     after = census()
-    assert [after[label] for label in ("Lattice", "State", "Expansion", "Path", "Token")] == [2, 6, 1, 1, 2]
+    assert [after[label] for label in ("Lattice", "State", "Expansion", "Path", "Token")] == [2, 6, 1, 3, 6]
     assert not cypher("MATCH (n:Vertex|Hypothesis) WHERE NOT (n)-[:AT|WITHIN]->() RETURN n")
     assert cypher("MATCH (l:Lattice {id: '007'}) RETURN l.reference AS text") == [{"text": "recognize speech"}]
 
@@ -87,7 +87,11 @@ def test_a_bad_file_gets_one_error_and_the_rest_loads(cli, database, samples, ce
     result = cli("load", samples[0], tmp_path / "bad.slf", "--corpus", "c", status=1)
     [error] = [line for line in result.err.splitlines() if line.startswith("error: ")]
     assert message in error
-    assert census() == {"Corpus": 1, "Lattice": 2, "State": 9, "Start": 2, "Final": 2}
+    assert census() == {"Corpus": 1, "Lattice": 2, "State": 9, "Start": 2, "Final": 2} | {
+        "Document": 2,
+        "Path": 2,
+        "Token": 6,
+    }
 
 
 def test_a_graph_written_in_many_transactions_is_the_same(cli, database, samples, monkeypatch):

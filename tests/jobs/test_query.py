@@ -127,8 +127,8 @@ def test_a_wrong_password_and_a_server_that_is_down_get_one_line(cli, database, 
 
 
 def test_a_store_of_a_newer_format_is_refused_untouched(cli, loaded, samples, cypher, database):
-    cypher("MATCH (store:LatticeStore) SET store.format_version = 2")
+    cypher("MATCH (store:LatticeStore) SET store.format_version = 99")
     before = database.outside_edits()
     for arguments in ["load", samples[0], "--corpus", "d"], ["delete", "corpus", "c", "--yes"], ["list"]:
-        assert "format version 2" in cli(*arguments, status=1).err
+        assert "format version 99" in cli(*arguments, status=1).err
     assert database.outside_edits() == before

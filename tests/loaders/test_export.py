@@ -21,6 +21,7 @@ from lattice_store.jobs.export import export
 from lattice_store.model.language_model_builder import model_from_ngrams
 from lattice_store.options.reading import Source
 from lattice_store.options.scoring import Pruning, ScoringOptions
+from lattice_store.options.searching import ExportOptions
 from lattice_store.running.workspace import Workspace
 from lattice_store.support.errors import Failure
 from loaders import samples
@@ -32,7 +33,11 @@ odd_lattices = st.sampled_from([ODD_WORDS, ODD_WORDS[:2]]).flatmap(strategies.la
 
 def exported(lattices, to, output, **scoring):
     with Workspace(jobs=1) as workspace:
-        return list(export(workspace, Source(tuple(lattices)), ScoringOptions(**scoring), Pruning(), to, output).rows)
+        return list(
+            export(
+                workspace, Source(tuple(lattices)), ScoringOptions(**scoring), Pruning(), to, output, ExportOptions()
+            ).rows
+        )
 
 
 def there_and_back(lattice, to, **scoring):

@@ -82,7 +82,9 @@ def test_the_store_keeps_them_through_pruning_and_expansion(graph, cypher, tmp_p
         {"word": "card", "speaker": "B"},
         {"word": "credit", "speaker": "A"},
     ]
-    [row] = cypher("MATCH (path:Path)-->(it:Token {word: 'card'}) RETURN path.plain_text AS text, it {.*} AS token")
+    [row] = cypher(
+        "MATCH (:Run)-->(path:Path)-->(it:Token {word: 'card'}) RETURN path.plain_text AS text, it {.*} AS token"
+    )
     assert row["text"] == "credit card"
     assert {name: row["token"][name] for name in CARD} == CARD | {"box": [1, 2, 30, 40]}
 

@@ -104,11 +104,11 @@ def test_kernels_run_from_a_read_only_install_and_with_a_full_cache(tmp_path):
 def test_a_newer_store_is_refused_by_every_job_and_its_drafts_are_not_cleared(stage, cli, cypher):
     with Store() as connected_before:
         connected_before.list()
-        cypher("MATCH (store:LatticeStore) SET store.format_version = 2 CREATE (:LatticeStoreDraft {owner: 'gone'})")
+        cypher("MATCH (store:LatticeStore) SET store.format_version = 99 CREATE (:LatticeStoreDraft {owner: 'gone'})")
         last_commit = stage.database.outside_edits()
         for command in [*stage.commands.values(), ["delete", "corpus", "old", "--yes"]]:
-            assert "has format version 2" in cli(*command, status=1).err
-        with pytest.raises(LatticeStoreError, match="has format version 2"):
+            assert "has format version 99" in cli(*command, status=1).err
+        with pytest.raises(LatticeStoreError, match="has format version 99"):
             connected_before.load(stage.folder / "lattices", corpus="new")
     assert stage.database.outside_edits() == last_commit
 
