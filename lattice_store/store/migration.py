@@ -6,6 +6,7 @@ killed goes on where it stopped.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -36,18 +37,18 @@ def migrate(database: Database) -> None:
     rows = database.read("lattices-of-format-1")
     sizes = accumulate(_ARCS_A_LATTICE + LatticeRef(*it["lattice"]).arc_count for it in rows)
     with progress("Migrating", len(rows)) as advance:
-        for _, group in groupby(enumerate(zip(rows, sizes, strict=True)), lambda it: it[1][1] // BATCH_ARCS):
-            batch = [(place, row) for place, (row, _) in group]
+        for _, group in groupby(zip(rows, sizes, strict=True), lambda it: it[1] // BATCH_ARCS):
+            batch = [row for row, _ in group]
             database.transact(partial(_write, _prepared(database, batch)))
             advance(len(batch))
     database.write("set-format-version", version=FORMAT_VERSION)
     database.check_format()
 
 
-def _prepared(database: Database, batch: Sequence[tuple[int, Row]]) -> dict[LatticeRef, tuple[Row, Row, Adopted]]:
-    refs = [LatticeRef(*row["lattice"]) for _, row in batch]
+def _prepared(database: Database, batch: Sequence[Row]) -> dict[LatticeRef, tuple[Row, Row, Adopted]]:
+    refs = [LatticeRef(*row["lattice"]) for row in batch]
     found: dict[LatticeRef, tuple[Row, Row, Adopted]] = {}
-    for ref, (place, row), lattice in zip(refs, batch, pull_lattices(database, refs), strict=True):
+    for ref, row, lattice in zip(refs, batch, pull_lattices(database, refs), strict=True):
         if not isinstance(lattice, Lattice):  # broken by an edit
             found[ref] = {}, {"id": ref.id}, Adopted(None, None)
             continue
@@ -60,7 +61,7 @@ def _prepared(database: Database, batch: Sequence[tuple[int, Row]]) -> dict[Latt
         is_line = origin.format in ("alto", "page", "hocr") and "-" in ref.id
         facts: Row = {
             "document": _page_of(lattice) if is_line else lattice.document,
-            "part": place,
+            "part": _part_of(lattice),
             "language": "en" if origin.recognizer == defaults.RECOGNIZER else None,
         }
         placed = replace(lattice, origin=replace(origin, **facts))
@@ -74,6 +75,13 @@ def _page_of(lattice: Lattice) -> str:
     stems = (name[:end] for end in range(len(name), 0, -1))
     stem = next((it for it in stems if lattice.id.startswith(f"{it}-")), lattice.id.rpartition("-")[0])
     return f"{stem}-page-{lattice.origin.image_page + 1}" if lattice.origin.image_page else stem
+
+
+def _part_of(lattice: Lattice) -> int:
+    """Format 1 kept no order. The numbers that end an id give it, as in line_1_12; or else the top of its words."""
+    if numbers := re.search(r"(?:(\d{1,6})[^\W\d]{1,6})?(?<!\d)(\d{1,6})$", lattice.id):
+        return int(numbers[1] or 0) * 10**6 + int(numbers[2])
+    return int(min((box[1] for box in lattice.annotations.get("box", ()) if box), default=0))
 
 
 def _best(lattice: Lattice) -> Recognized | None:

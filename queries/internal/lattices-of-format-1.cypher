@@ -7,5 +7,4 @@ WITH lattice, COLLECT {
   RETURN [elementId(run), run {.*, created: null}]
   ORDER BY is_transcribed DESC, CASE WHEN is_transcribed THEN run.created END DESC, run.created
 } AS runs
-ORDER BY id(lattice)
 RETURN [elementId(lattice), lattice.id, coalesce(lattice.arcs, 0), lattice.digest] AS lattice, head(runs) AS run

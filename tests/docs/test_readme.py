@@ -10,6 +10,7 @@ from docs.test_examples import ROOT, blocks
 from helpers.sounds import CARD
 from jobs.test_current import write_call
 from lattice_store.demo.script import DATA
+from lattice_store.media.files import digest_of
 from lattice_store.support.folders import cache_folder
 
 WITHOUT_AUDIO_EXTRA = (
@@ -38,9 +39,9 @@ def test_from_a_recording_to_a_store_that_needs_nothing_else(database, cli, tmp_
         printed.append(subprocess.run(line, shell=True, check=True, stdout=subprocess.PIPE, text=True).stdout)
     assert printed[0].startswith("talk I paid for the quinoa with my credit card")
     assert "[credit card" in printed[1] and "quinoa" in (tmp_path / "talk.html").read_text()
-    kept = [it for it in (cache / "recordings").rglob("*") if it.is_file()]
+    kept = list((cache / "recordings" / digest_of(CARD)).iterdir())
     assert any(b"quinoa" in it.read_bytes() for it in kept)
-    assert not any(it.stat().st_mode & 0o077 for it in (cache / "recordings", *kept))
+    assert not any(it.stat().st_mode & 0o077 for it in (cache, cache / "recordings", *kept))
 
     assert "Mr. Thorntonne." in cli("transcribe", "talk.mp3", "--corpus", "talks", "--quality", "best", "--replace").out
     cli("transcribe", "talk.mp3", "--corpus", "fast")
@@ -56,6 +57,7 @@ def test_from_a_recording_to_a_store_that_needs_nothing_else(database, cli, tmp_
 
     cli("delete", "lattice", "talk", "--corpus", "talks", "--yes")
     assert not any(it.exists() for it in kept)
+    assert not any(b"quinoa" in it.read_bytes() for it in (cache / "recordings").rglob("*") if it.is_file())
 
 
 def test_with_files_that_one_already_has(database, cli, tmp_path, monkeypatch):
