@@ -41,14 +41,7 @@ class Edit(NamedTuple):
 
 
 def pieces_of(text: str, span: Span = (None, None)) -> list[Piece]:
-    """Punctuation that stands alone goes with its neighbour."""
-    texts: list[str] = []
-    for it in _PIECE.findall(text):
-        if texts and (is_mark(it.strip()) or is_mark(texts[-1].strip())):
-            texts[-1] += it
-        else:
-            texts.append(it)
-    return [Piece(it, span) for it in texts]
+    return [Piece(it, span) for it in _PIECE.findall(text)]
 
 
 def edits_to(document: Document, pieces: Sequence[Piece]) -> list[list[Edit]]:
@@ -59,6 +52,8 @@ def edits_to(document: Document, pieces: Sequence[Piece]) -> list[list[Edit]]:
         inside = [it for it in words if min(times) <= (it[1].start_seconds + it[1].end_seconds) / 2 <= max(times)]
         words = inside if len(words) - len(inside) > _MISSING_WORDS else words
     old = [(at, it.text) for at, word in words for it in pieces_of(word.text)]
+    if old and not pieces:
+        raise InputError(f"has no words for {document.id}; to delete its text, use `delete document`")
     if len(old) - len(pieces) > max(_MISSING_WORDS, _MISSING_SHARE * len(old)):
         raise InputError(
             f"has {len(pieces):,} words where {document.id} has {len(old):,}, so it is only a part, or of another "
@@ -128,9 +123,12 @@ def _edits(tokens: Sequence[Token], words: Sequence[TimedWord], pieces: Sequence
     """Word for word where the numbers agree, so that each keeps its time."""
     old = [(word, it.text) for word in words for it in pieces_of(word.text)]
     first = new_first = 0
-    for end, new_end in _bounds([text for _, text in old], [it.text for it in pieces]):
+    bounds = list(_bounds([text for _, text in old], [it.text for it in pieces]))
+    for (end, new_end), (next_end, next_new_end) in zip(bounds, [*bounds[1:], (-1, 0)], strict=False):
         if 0 < end < len(old) and old[end - 1][0] is old[end][0]:
             continue  # inside a word of several pieces
+        if next_end == end and is_mark("".join(it.text.strip() for it in pieces[new_end:next_new_end])):
+            continue  # new punctuation belongs to the word before it
         own, new = old[first:end], pieces[new_first:new_end]
         low = old[first][0].tokens.start if first < len(old) else words[-1].tokens.stop if words else len(tokens)
         high, text = own[-1][0].tokens.stop if own else low, " ".join("".join(it.text for it in new).split())

@@ -47,13 +47,15 @@ def read_edited(
         if _PAGE_MARK in file.json_keys:
             return _page_edits(file)
         if not file.sample.strip():
-            raise file.error(None, "is empty; to delete a recording's text, use `delete lattice`")
+            return list(_prose(path, [""], name, ids))
         kind, first = detected_format(file), file.sample_lines[0]
+        kind = None if path.suffix.lower() == ".txt" and kind not in TRANSCRIPT_FORMATS else kind  # a word fits many
         if kind not in (None, *TRANSCRIPT_FORMATS):
             if FORMATS[str(kind)].kind != "lattices":
                 raise file.error(None, f"holds {FORMATS[str(kind)].kind}, not a text; give an edited transcript")
             return [_best_text(it) for it in read_file(path, Reading(encoding=encoding), name)]
         is_text = kind in (None, "text", "trn") and not file.json_keys and not text_table.named_columns(file)
+        is_text &= path.suffix.lower() not in (".csv", ".tsv")
         if is_text and not any(_has_id(line, ids) for line in file.sample_lines[: 2 if _title(first, ids) else None]):
             return list(_prose(path, [text for _, text in file.lines()], name, ids))
         return [text for _, text in texts_in(file, ids, False)]
@@ -91,7 +93,7 @@ def _prose(path: Path, lines: list[str], name: str | None, ids: Collection[str])
             raise file_error(path, None, "is named for no document of the corpus; rename it, or give --lattice ID")
         elif line:
             texts.setdefault(name, []).append(line)
-    for key, own in texts.items():
+    for key, own in (texts or {str(name): []}).items():
         yield ReferenceText(key, tuple(map(ReferenceSegment, own)), "written")
 
 

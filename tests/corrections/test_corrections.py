@@ -47,7 +47,7 @@ def reading(path, corrections):
 def test_any_series_of_edits_reads_as_the_last(first, texts, timed):
     path, corrections = path_of(first, timed=timed), []
     for text in texts:
-        assume(len(text) < 4 or not text.isupper())
+        assume(text and (len(text) < 4 or not text.isupper()))
         corrections = after(path, corrections, text)
         assert reading(path, corrections) == text
 
@@ -73,6 +73,12 @@ def test_an_inserted_word_takes_only_the_time_that_it_needs():
 def test_a_text_without_capitals_or_punctuation_keeps_the_transcripts(text):
     path = path_of("He met Braun. Then we left.")
     assert reading(path, after(path, [], text)) == "He met Brown. Then we left."
+
+
+def test_punctuation_that_stands_alone_is_no_new_word():
+    path = path_of("well . yes")
+    assert after(path, [], "well . yes") == []
+    assert [(it.was, it.text) for it in after(path, [], "well . yes !")] == [("yes", "yes !")]
 
 
 def test_a_script_without_spaces_is_corrected_by_its_words():

@@ -173,7 +173,7 @@ def test_corrections_are_certain_outlive_a_reload_and_can_be_taken_back(cli, cal
 
 def test_bad_files_are_named_and_change_nothing(cli, call, runs, tmp_path):
     files = {
-        "empty.txt": "",
+        "call.txt": "",
         "stray.txt": "Some words.",
         "cut.json": '{"lattice_store_corrections": [{"la',
         "call.docx": "no",
@@ -182,7 +182,7 @@ def test_bad_files_are_named_and_change_nothing(cli, call, runs, tmp_path):
         (tmp_path / name).write_text(content)
     errors = cli("correct", *(tmp_path / it for it in files), "--corpus", "c", status=1).err
     for problem in (
-        "empty.txt: is empty",
+        "call.txt: has no words",
         "stray.txt: is named for no",
         "cut.json:1: is damaged",
         "call.docx: cannot be read",
