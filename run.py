@@ -20,7 +20,9 @@ ENVIRONMENT = ROOT / ".venv"
 PYTHON = str(ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
 TWO_AT_A_TIME = ["--numprocesses=2", "--dist=loadfile", "--no-loadscope-reorder"]  # each with a Neo4j of its own
 AUDIO_ARGUMENT = re.compile(r"transcribe$|(--[\w-]+=)?builtin:|--(recognizer|rescorer|audio)\b")
-AUDIO_FILE = re.compile(r"\.(wav|flac|mp3|m4[abv]|og[ga]|opus|aac|aiff?|wm[av]|amr|sph|mp4|mov|mk[av]|webm|avi)$", re.I)
+AUDIO_FILE = re.compile(
+    r"\.(wav|flac|mp3|m4[abv]|og[ga]|opus|aac|aiff?|wm[av]|amr|sph|mp4|mov|mk[av]|webm|avi|m2?ts)$", re.I
+)
 
 
 def needs_audio(arguments: list[str]) -> bool:

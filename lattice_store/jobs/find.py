@@ -63,20 +63,26 @@ def find(
 
     def rows() -> Iterator[Row | Failure]:
         totals: dict[int, float] = defaultdict(float)
+        is_whole = True
         for items in batches():
             for result in map_transcripts(workspace, items, scorer, decode, partial(_rows, search), "Searching", run):
                 if isinstance(result, Failure):
+                    is_whole = False
                     yield result
                     continue
                 for place, row in result:
                     totals[place] += row["probability"]
                     if row["probability"] >= options.min_probability:
                         found[place].append(row)
-        if not found:
-            wanted = "any of the phrases" if is_list else f"'{' '.join(phrases[0])}'"
-            advice = "" if options.ignore_case else "; letter case counts, unless you give --ignore-case"
-            advice = f" with probability {options.min_probability:g}" if options.min_probability else advice
-            log.info("no lattice holds %s%s", wanted, advice)
+        for place in (it for it in range(len(phrases)) if it not in found):
+            where = "no lattice" if is_whole else "no lattice that could be searched"
+            least = f" with probability {options.min_probability:g}" if options.min_probability else ""
+            case = (
+                ""
+                if options.ignore_case or least or not is_whole
+                else "; letter case counts, unless you give --ignore-case"
+            )
+            log.info("%s holds '%s'%s%s", where, " ".join(phrases[place]), least, case)
         for place in sorted(found):
             named = {"phrase": " ".join(phrases[place])} if is_list else {}
             for row in sorted(found[place], key=_place)[: options.limit]:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import mmap
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import chain
@@ -21,6 +23,8 @@ Samples = NDArray[np.float32]
 SAMPLE_RATE = 16_000
 # Containers that hold their own sound. A playlist, which names other files and addresses, is never opened.
 _CONTAINERS = "wav,w64,flac,mp3,mov,ogg,matroska,aac,aiff,au,caf,amr,asf,avi,flv,mpeg,mpegts,nistsphere,wv,ac3,eac3"
+_TAG = re.compile(rb"ID3[\x02-\x04]|TAG|APETAGEX")
+_LEAST_RATE = 3000
 _SEEK_MARGIN_SECONDS = 1.0  # decoders and resamplers settle in less
 
 
@@ -64,7 +68,8 @@ class Recording:
     def _placed(self, container: Any, stream: Any, start_seconds: float) -> Iterator[tuple[int, Samples]]:
         """Blocks with no gap between them, each with the number of its first sample."""
         zero = (container.start_time or 0) / 1e6
-        if is_sought := start_seconds > _SEEK_MARGIN_SECONDS:
+        is_sought = start_seconds > _SEEK_MARGIN_SECONDS
+        if is_sought := is_sought and not (container.format.name == "ogg" and _is_chained(self.path)):
             try:
                 container.seek(int((zero + start_seconds - _SEEK_MARGIN_SECONDS) / stream.time_base), stream=stream)
             except require("av").FFmpegError:
@@ -102,14 +107,14 @@ class Recording:
             size += sum(it.samples for it in more)
 
     def _frames(self, container: Any, stream: Any) -> Iterator[Any]:
-        """A packet that cannot be decoded is passed over. That is no damage at either end, where tags are kept."""
+        """A packet that cannot be decoded is passed over. Tags are no damage: at either end, or at a join."""
         error, seconds, is_broken = require("av").FFmpegError, None, False
         try:
             for packet in container.demux(stream):
                 try:
                     frames = packet.decode()
                 except error:
-                    is_broken = True
+                    is_broken = is_broken or not _TAG.match(bytes(packet))
                     if seconds is None:
                         self.damage = "is damaged"
                     continue
@@ -127,7 +132,7 @@ class Recording:
         if head.startswith(b"RIFF"):  # a program that writes to a pipe states the largest size instead
             return size + 4096 < int.from_bytes(head[4:8], "little") < 0x7FFF0000
         name, declared = container.format.name, _duration(stream) or 0.0
-        is_stated = name == "flac" or name.startswith("mov") or (name == "mp3" and (b"Xing" in head or b"Info" in head))
+        is_stated = name == "flac" or name.startswith("mov") or (name == "mp3" and _has_own_header(head, size))
         return is_stated and seconds < min(0.98 * declared, declared - 0.5)
 
     @contextmanager
@@ -139,6 +144,8 @@ class Recording:
                 stream = container.streams.best("audio")
                 if stream is None or stream.codec_context is None:
                     raise file_error(self.name, None, "has no sound track that can be decoded; check the file")
+                if 0 < (rate := stream.codec_context.sample_rate) < _LEAST_RATE:
+                    raise self._error(f"states a rate of {rate} Hz, at which no speech is recorded")
                 yield container, stream
         except FileNotFoundError:
             raise file_error(self.name, None, "no such file; check the path") from None
@@ -154,6 +161,20 @@ def read_samples(
 ) -> Samples:
     """A stretch of a recording, from -1 to 1. It is shorter than asked for where the recording ends."""
     return np.concatenate([np.empty(0, np.float32), *Recording(path, rate).blocks(start_seconds, end_seconds)])
+
+
+def _has_own_header(head: bytes, size_bytes: int) -> bool:
+    """Of MP3 files that were joined end to end, the header counts only the first, and FFmpeg guesses the length."""
+    header = re.search(rb"(?:Xing|Info)\0\0\0(.)(.{4})(.{4})", head, re.DOTALL)
+    return header is not None and (
+        header[1][0] & 3 != 3 or 1.05 * int.from_bytes(header[3]) + header.start() > size_bytes
+    )
+
+
+def _is_chained(path: Path) -> bool:
+    """Whether an Ogg file begins another stream part of the way in. Each counts its time anew."""
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+        return data.rfind(b"OggS\0\2") > data.find(b"OggS\0\0") >= 0
 
 
 def _duration(stream: Any) -> float | None:

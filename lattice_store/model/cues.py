@@ -12,6 +12,7 @@ from lattice_store.model.path import Token, written_words
 
 LINE_CHARACTERS = 42
 MAX_SECONDS = 7.0
+MIN_SECONDS = 0.5  # for which a cue is shown, unless the next one comes
 PAUSE_SECONDS = 0.7  # always ends a cue
 # As a place to cut, a word's last character is worth a pause of this many seconds.
 MARK_SECONDS = {

@@ -26,7 +26,24 @@ KINDS = ("lattices", "CTC matrices", "transcripts", "recordings", "timed texts")
 TRANSCRIPT_KINDS = ("transcripts", "timed texts", "texts")
 
 _SOUNDS = ("wav", "flac", "mp3", "m4a", "ogg", "opus", "aac", "aif", "aiff", "wma", "amr", "sph")
-_OTHER_MEDIA = ("mp4", "m4v", "m4b", "mov", "mkv", "mka", "webm", "avi", "flv", "wmv", "mpg", "3gp", "oga", "au", "caf")
+_OTHER_MEDIA: tuple[str, ...] = (
+    "mp4",
+    "m4v",
+    "m4b",
+    "mov",
+    "mkv",
+    "mka",
+    "webm",
+    "avi",
+    "flv",
+    "wmv",
+    "mpg",
+    "3gp",
+    "oga",
+    "au",
+    "caf",
+)
+_OTHER_MEDIA += ("ts", "mts", "m2ts")
 _OPENFST = Format("lattices.openfst.reader")
 _SUBTITLES = Format("transcripts.subtitles", None, ("srt", "vtt"), ("webvtt",), "timed texts")
 

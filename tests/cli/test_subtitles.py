@@ -58,11 +58,11 @@ def test_a_long_stretch_is_cut_at_its_pause_or_full_stop():
 def test_channels_are_merged_and_speakers_named(subtitles):
     lines = "r A 0.5 0.5 Hello, 1 lex Ann", "r A 3661 0 bye 1 lex Ann", "r B 1.2 0.3 Hi 1 lex <Bo>"
     assert subtitles(lines, "srt").out == (
-        "1\n00:00:00,500 --> 00:00:01,000\nHello,\n\n2\n00:00:01,200 --> 00:00:01,500\nHi\n\n"
-        "3\n01:01:01,000 --> 01:01:01,001\nbye\n\n"
+        "1\n00:00:00,500 --> 00:00:01,000\nHello,\n\n2\n00:00:01,200 --> 00:00:01,700\nHi\n\n"
+        "3\n01:01:01,000 --> 01:01:01,500\nbye\n\n"
     )
     assert subtitles(lines, "vtt").out.startswith(
-        "WEBVTT\n\n00:00:00.500 --> 00:00:01.000\n<v Ann>Hello,\n\n00:00:01.200 --> 00:00:01.500\n<v &lt;Bo&gt;>Hi\n\n"
+        "WEBVTT\n\n00:00:00.500 --> 00:00:01.000\n<v Ann>Hello,\n\n00:00:01.200 --> 00:00:01.700\n<v &lt;Bo&gt;>Hi\n\n"
     )
 
 

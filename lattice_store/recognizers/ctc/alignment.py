@@ -87,7 +87,7 @@ def _letters(alphabet: Alphabet) -> frozenset[str]:
 @lru_cache(maxsize=1 << 14)
 def _pieces_of(alphabet: Alphabet, word: str) -> tuple[int, list[tuple[int, int, int, bool]]]:
     """The spelling's length, and each token in it: where it starts and ends, its column, and whether it is initial."""
-    spelling = spelling_of(alphabet, word)
+    spelling = spelling_of(alphabet, alphabet.encoded(word))
     if spelling is None:
         return 1, []
     columns, roles = _columns_by_text(alphabet), alphabet.roles

@@ -20,6 +20,9 @@ _BLANK_SIGNS = ("_", "-", "ε", "∅", "~", "*", "^", "%", "#")  # a blank only 
 _SPACE_NAME = re.compile(r"\s|[<\[](space|spc|sp)[>\]]", re.I)
 _MARKUP = re.compile(r"<[^<>\s]+>|\[[^\[\]\s]+\]|#\d+|⁇")  # <s>, [UNK], k2's #0: these write nothing either
 _PIECE_MARKS = "▁Ġ"
+# The character for each byte: its own if Latin-1 prints it, and else the next from U+0100.
+_UNPRINTED = [it for it in range(256) if it <= 32 or 127 <= it <= 160 or it == 173]
+_BYTES = "".join(chr(256 + _UNPRINTED.index(it) if it in _UNPRINTED else it) for it in range(256))
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +31,13 @@ class Alphabet:
 
     texts: tuple[str, ...]  # without a word piece's mark; empty for a blank or a separator
     roles: Ints
+    is_bytes: bool = False  # each character of `texts` stands for a byte of UTF-8, as in GPT-2's vocabulary
+
+    def decoded(self, spelling: str) -> str:
+        return bytes(map(_BYTES.index, spelling)).decode(errors="replace") if self.is_bytes else spelling
+
+    def encoded(self, word: str) -> str:
+        return "".join(_BYTES[it] for it in word.encode(errors="replace")) if self.is_bytes else word
 
     @cached_property
     def has_both_cases(self) -> bool:
@@ -93,7 +103,8 @@ def alphabet_of(tokens: tuple[str, ...], blank: int, separator: str | None = Non
             "no token is a space, | or a marked word piece, so it is not clear where words end; give --separator "
             "TOKEN, or --separator none if a matrix is one word, or --separator each if every token is a word"
         )
-    return Alphabet(tuple(texts), roles)
+    is_bytes = any(len(it) > 1 and it[0] == "Ġ" for it in letters.values()) and set("".join(texts)) <= set(_BYTES)
+    return Alphabet(tuple(texts), roles, is_bytes)
 
 
 def _separators(letters: dict[int, str], separator: str | None) -> list[int]:

@@ -76,7 +76,7 @@ def lattice_of_matrix(
     source, target, acoustic, begin, end, state_frame = (
         np.concatenate([getattr(piece, name) for piece in pieces]) for name in _Arcs._fields if name != "words"
     )
-    found, word = index_words([text or None for piece in pieces for text in piece.words])
+    found, word = index_words([matrix.alphabet.decoded(text) or None for piece in pieces for text in piece.words])
     spellings = found if matrix.alphabet.has_both_cases else list(map(lexicon.written, found))
     lm = np.zeros(len(found) + 1)  # PAUSE indexes the last entry
     if lexicon.unknown_penalty is not None:

@@ -8,7 +8,7 @@ import math
 import re
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from tokenize import TokenError
 from typing import Any
 
@@ -21,6 +21,7 @@ from lattice_store.support.compiled import Bytes
 
 Arrays = Mapping[str, Any]  # also the lists and dictionaries of JSON
 
+_MOST_EMPTY_CELLS = 100_000
 _NPY = b"\x93NUMPY"
 _ROWS = r"(\[\s*){2,3}(-?\d|-Infinity|NaN)[^\[\]\",]*,[^\[\]\",]*,"  # of three numbers or more, so no points
 _KNOWN_KEY = r'"(logits|log_?probs|probs|probabilities|emissions?|matrix)"'
@@ -54,10 +55,17 @@ def _npy(file: InputFile, data: Bytes) -> NDArray[Any]:
         shape, is_fortran, dtype = read(header)
         if dtype.hasobject:
             raise file.error(None, "holds pickled Python objects, which are never read; save an array of numbers")
+        _check_filled(file, shape, dtype.itemsize)
         values = np.frombuffer(data.data, dtype, math.prod(shape), header.tell())
         return values.reshape(shape, order="F" if is_fortran else "C")
     except _DAMAGE:
         raise file.error(None, "is a NumPy array that is damaged or cut short; write it again") from None
+
+
+def _check_filled(file: InputFile, shape: Sequence[int], item_bytes: int = 1) -> None:
+    """An empty array takes no bytes, so nothing bounds what its other axes declare."""
+    if (0 in shape or not item_bytes) and math.prod(filter(None, shape)) > _MOST_EMPTY_CELLS:
+        raise file.error(None, f"holds an empty array of the shape {tuple(shape)}; check the step that wrote it")
 
 
 class _Archive(Mapping[str, Any]):
@@ -99,6 +107,7 @@ def _safetensors(file: InputFile) -> Arrays:
         header.pop("__metadata__", None)
         for name, it in header.items():
             if it["dtype"] in _TENSOR_TYPES:
+                _check_filled(file, it["shape"])
                 start, end = it["data_offsets"]
                 array = data[8 + length :][start:end].view(_TENSOR_TYPES[it["dtype"]]).reshape(it["shape"])
                 arrays[name] = (array.astype("<u4") << 16).view("<f4") if it["dtype"] == "BF16" else array

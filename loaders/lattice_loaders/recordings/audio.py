@@ -14,6 +14,7 @@ from lattice_store.options.reading import Reading
 _MARKS = re.compile(
     rb"(RIFF|RIFX|RF64)....(WAVE|AVI )|riff\x2e\x91|fLaC[\x00\x80]|OggS\x00|ID3[\x02-\x04]|FORM....AIF[FC]|caff\x00"
     rb"|....(ftyp(?!hei[cx]|mif1|avif)|moov\x00|mdat\x00)|\x1a\x45\xdf\xa3|\x30\x26\xb2\x75|FLV\x01|\.snd\x00|#!AMR"
+    rb"|(?=G[\x00-\x5f][\x00-\x1f])(G.{187}){4}|(?=....G[\x00-\x5f][\x00-\x1f])(....G.{187}){4}"  # MPEG-TS
     rb"|NIST_1A\n|\x00\x00\x01\xba|\xff[\xe2\xe3\xf0-\xf5\xf9-\xfd]",  # last, a frame of MP3 or AAC
     re.DOTALL,
 )

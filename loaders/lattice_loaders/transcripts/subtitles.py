@@ -7,15 +7,14 @@ import re
 from collections.abc import Iterator
 
 from lattice_loaders.opening.input_file import InputFile, quoted
+from lattice_loaders.transcripts.captions import STYLE, Caption, spoken, without_repeats
 from lattice_loaders.transcripts.model import Segment, Transcript, Word, by_channel, words_in
+from lattice_loaders.transcripts.timing import in_turns
 
 _TIME = r"(?:(\d{1,4}):)?(\d{1,3}):(\d{1,2})(?:[.,](\d{1,6}))?"
 _TIMES = re.compile(rf"{_TIME}[ \t]*-->[ \t]*{_TIME}(?:[ \t].*)?")
 _INNER_TIME = re.compile(rf"<{_TIME}>")
 _VOICE = re.compile(r"<v(?:\.[^ \t<>]*)?[ \t]+([^<>]*)>")
-_STYLE = re.compile(
-    r"</?(?:[bius]|font|c|v|lang|ruby)(?:[. \t][^<>]*)?>|<rt>[^<]*(?:</rt>)?|\{\\[^{}]*\}", re.IGNORECASE
-)
 _INVISIBLE = re.compile("[\u2060\u200e\u200f\u202a-\u202e]")  # a word joiner, and marks of direction
 _COMMENT = re.compile(r"(WEBVTT|NOTE|STYLE|REGION)([ \t].*)?")
 
@@ -26,14 +25,27 @@ def matches(file: InputFile) -> bool:
 
 def transcripts(file: InputFile, as_reference: bool) -> list[Transcript]:
     is_vtt = file.sample.lstrip().startswith("WEBVTT")
-    cues = [(times, "\n".join(lines)) for times, lines in _cues(file, is_vtt)]
+    cues = _cues(file, is_vtt)
     if not cues and not is_vtt:
         raise file.error(
             None, "has no line of times such as `00:00:01,000 --> 00:00:02,500`; check the file, and --from"
         )
-    if is_vtt:
-        cues = _without_repeats(cues)
-    return by_channel(file.stem, (segment for times, text in cues for segment in _segments(times, text, is_vtt)))
+    # Older Teams files pad nothing, so 0:0:2.90 is 2.090 s.
+    is_bare = is_vtt and any(it[1] and len(it[2] + it[3]) == 2 for it, _ in cues)
+    shown = [
+        Caption(
+            _seconds(it[1], it[2], it[3], it[4], is_bare),
+            _seconds(it[5], it[6], it[7], it[8], is_bare),
+            _lines(lines, is_vtt),
+        )
+        for it, lines in cues
+    ]
+    return by_channel(file.stem, in_turns(list(_segments(spoken(without_repeats(shown)), is_vtt))))
+
+
+def _lines(lines: list[str], is_vtt: bool) -> list[str]:
+    """Converters leave SubStation's hard space and line break in SRT."""
+    return lines if is_vtt else [part for it in lines for part in it.replace("\\h", " ").split("\\N") if part.strip()]
 
 
 def _cues(file: InputFile, is_vtt: bool) -> list[tuple[re.Match[str], list[str]]]:
@@ -64,37 +76,34 @@ def _cues(file: InputFile, is_vtt: bool) -> list[tuple[re.Match[str], list[str]]
     return cues
 
 
-def _without_repeats(cues: list[tuple[re.Match[str], str]]) -> list[tuple[re.Match[str], str]]:
-    """Captions that roll up, as YouTube's automatic ones do, show each line again above the next, without its times."""
-    if not any(_INNER_TIME.search(text) for _, text in cues):
-        return cues
-    kept, shown = [], None
-    for times, text in cues:
-        first, _, rest = text.partition("\n")
-        kept.append((times, rest if first == shown else text))
-        shown = _STYLE.sub("", _INNER_TIME.sub("", text.rpartition("\n")[2])).strip() or shown
-    return kept
-
-
-def _segments(times: re.Match[str], text: str, is_vtt: bool) -> Iterator[Segment]:
-    parts = _VOICE.split(text)
-    words: list[Word] = []
-    for speaker, spoken in zip([None, *parts[1::2]], parts[::2], strict=True):
-        words += (it._replace(speaker=speaker and html.unescape(speaker).strip()) for it in _words(spoken, is_vtt))
-    yield Segment(words, _seconds(*times.groups()[:4]), _seconds(*times.groups()[4:]))
+def _segments(captions: list[Caption], is_vtt: bool) -> Iterator[Segment]:
+    for caption in captions:
+        words: list[Word] = []
+        for line, speaker in zip(caption.lines, caption.speakers, strict=True):
+            parts = _VOICE.split(line)
+            speaker = speaker or (words[-1].speaker if words and is_vtt else None)
+            for voice, text in zip([speaker, *parts[1::2]], parts[::2], strict=True):
+                words += (it._replace(speaker=voice and html.unescape(voice).strip()) for it in _words(text, is_vtt))
+        if len(caption.word_spans) == len(words):
+            words = [
+                it._replace(start_seconds=a, end_seconds=b)
+                for it, (a, b) in zip(words, caption.word_spans, strict=True)
+            ]
+        yield Segment(words, caption.start_seconds, caption.end_seconds)
 
 
 def _words(text: str, is_vtt: bool) -> Iterator[Word]:
     """A time inside the text is the start of the next word."""
     start = None
-    for token in re.sub(r"(<\d[\d:.]*>)(\s+)", r"\2\1", _STYLE.sub("", text)).split():
+    for token in re.sub(r"(<\d[\d:.]*>)(\s+)", r"\2\1", STYLE.sub("", text)).split():
         if match := _INNER_TIME.match(token):
-            start = _seconds(*match.groups())
+            start = _seconds(match[1], match[2], match[3], match[4])
         token = _INNER_TIME.sub("", token)
         for word in words_in(_INVISIBLE.sub("", html.unescape(token).replace("\xa0", " ") if is_vtt else token)):
             yield word._replace(start_seconds=start)
             start = None
 
 
-def _seconds(hours: str | None, minutes: str, seconds: str, fraction: str | None) -> float:
-    return float(f"{3600 * int(hours or 0) + 60 * int(minutes) + int(seconds)}.{fraction or 0}")
+def _seconds(hours: str | None, minutes: str, seconds: str, fraction: str | None, is_bare: bool = False) -> float:
+    digits = (fraction or "0").zfill(3 * is_bare)
+    return float(f"{3600 * int(hours or 0) + 60 * int(minutes) + int(seconds)}.{digits}")

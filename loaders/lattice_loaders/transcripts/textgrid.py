@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
+import numpy as np
+
 from lattice_loaders.opening.hand_written import whole_text
 from lattice_loaders.opening.input_file import InputFile, quoted
 from lattice_loaders.transcripts.model import Segment, Transcript, Word, by_channel
@@ -12,6 +14,7 @@ from lattice_loaders.transcripts.model import Segment, Transcript, Word, by_chan
 _VALUE = re.compile(r'"((?:[^"]++|"")*+)"|!.*|\[\d*\]|(?<![\w.])([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?)')
 _WORD_TIER = re.compile(r"(?:(.+?) - )?\W*(?:words?|ort(?:-mau)?)\W*", re.IGNORECASE)  # "speaker - words" too
 _PHONE_TIER = re.compile(r"phon|\bmau\b|\bkan\b|syll|segment", re.IGNORECASE)
+_ANNOTATING_SHARE = 0.8
 _PAUSES = {"sil", "sp", "spn", "<p:>"}  # of forced aligners
 
 
@@ -20,10 +23,10 @@ def matches(file: InputFile) -> bool:
 
 
 def transcripts(file: InputFile, as_reference: bool) -> list[Transcript]:
-    """The tiers that are named for words; if there are none, the first with text that is not named for phones."""
+    """The tiers that are named for words; if there are none, each that holds a speaker's text."""
     tiers = [(name, words) for name, words in _interval_tiers(file) if words]
     named = [(match[1], words) for name, words in tiers if (match := _WORD_TIER.fullmatch(name))]
-    chosen = named or [(None, words) for name, words in tiers if not _PHONE_TIER.search(name)][:1]
+    chosen = named or _speakers([it for it in tiers if not _PHONE_TIER.search(it[0])])
     if tiers and not chosen:
         raise file.error(
             None, f"has no tier of words, only {quoted(', '.join(it for it, _ in tiers))}; name one `words`"
@@ -32,6 +35,22 @@ def transcripts(file: InputFile, as_reference: bool) -> list[Transcript]:
     words = [word._replace(speaker=speaker) for speaker, words in chosen for word in words]
     words.sort(key=lambda it: it.start_seconds or 0.0)
     return by_channel(file.stem, [Segment(words)])
+
+
+def _speakers(tiers: list[tuple[str, list[Word]]]) -> list[tuple[str | None, list[Word]]]:
+    """A tier that lies mostly over the same times as an earlier one annotates it, as a translation does."""
+    kept: list[tuple[str | None, list[Word]]] = []
+    for name, words in tiers:
+        if not any(_share_within(words, others) > _ANNOTATING_SHARE for _, others in kept):
+            kept.append((name, words))
+    return kept if len(kept) > 1 else [(None, words) for _, words in kept]
+
+
+def _share_within(words: list[Word], others: list[Word]) -> float:
+    """Of their time."""
+    own, other = (np.array([it[1:3] for it in tier], np.float64) for tier in (words, others))
+    passed = np.cumsum(np.diff(other, prepend=other[:, :1]))  # the other tier's time, by each of its bounds
+    return float(np.diff(np.interp(own, other.ravel(), passed)).sum() / max(np.diff(own).sum(), 1e-9))
 
 
 def _interval_tiers(file: InputFile) -> Iterator[tuple[str, list[Word]]]:

@@ -12,6 +12,8 @@ from lattice_loaders.transcripts.model import Choice, Item, Segment, Word, best_
 Span = tuple[float | None, float | None]
 
 _GAP = 1e-6  # between two words, where a letter is 1
+_TURN_GAP_SECONDS = 0.5  # a shorter pause does not end a turn
+_MOST_INTERJECTIONS = 8
 
 
 def with_times(segment: Segment) -> Segment:
@@ -33,6 +35,27 @@ def speaker_by_time(turns: Iterable[tuple[float, str | None]]) -> Callable[[floa
     return lambda seconds: (
         ordered[max(bisect_right(starts, seconds) - 1, 0)][1] if starts and seconds is not None else None
     )
+
+
+def in_turns(segments: Sequence[Segment]) -> list[Segment]:
+    """What another says while someone speaks comes after that turn, so that it breaks no phrase."""
+    ordered: list[Segment] = []
+    for segment in segments:
+        at, speaker = len(ordered), _speaker(segment)
+        while speaker and at > len(ordered) - _MOST_INTERJECTIONS and at and _speaker(ordered[at - 1]) != speaker:
+            at -= 1
+        if 0 < at < len(ordered) and _speaker(ordered[at - 1]) == speaker:
+            end = ordered[at - 1].end_seconds or 0.0
+            is_overlapped = all((it.start_seconds or 0.0) < end for it in ordered[at:])
+            at = at if is_overlapped and (segment.start_seconds or 0.0) - end < _TURN_GAP_SECONDS else len(ordered)
+        else:
+            at = len(ordered)
+        ordered.insert(at, segment)
+    return ordered
+
+
+def _speaker(segment: Segment) -> str | None:
+    return segment.speaker or next((it.speaker for it in segment.words), None)
 
 
 def _timed(items: Sequence[Item], span: Span) -> list[Item]:

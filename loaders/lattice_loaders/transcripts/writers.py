@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import html
 import io
+import math
 import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from lattice_store.model.cues import LINE_CHARACTERS, Cue, one_line
+from lattice_store.model.cues import LINE_CHARACTERS, MIN_SECONDS, Cue, one_line
 from lattice_store.model.document import Document, Paragraph
 from lattice_store.support.errors import InputError
 
@@ -68,7 +69,12 @@ def _word_file(document: Document) -> bytes:
 def _cues(document: Document) -> list[Cue]:
     if not document.is_timed:
         raise InputError(f"{document.id} has no times, which subtitles need; write it as text")
-    return [cue for _, cue in document.cues]
+    cues = [cue for _, cue in document.cues]
+    nexts = [*(it.start_seconds for it in cues[1:]), math.inf]
+    ends = (
+        max(it.end_seconds, min(it.start_seconds + MIN_SECONDS, then)) for it, then in zip(cues, nexts, strict=False)
+    )
+    return [it._replace(end_seconds=end) for it, end in zip(cues, ends, strict=True)]
 
 
 def _lead(paragraph: Paragraph) -> str:

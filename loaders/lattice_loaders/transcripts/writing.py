@@ -58,6 +58,11 @@ def from_pieces(pieces: Iterable[Word]) -> list[Word]:
     return [word for word in words if word.written]
 
 
+def continues_a_word(before: str, text: str) -> bool:
+    """For Whisper's pieces, in a file in which words begin with a space."""
+    return bool(before and text) and not text[0].isspace() and not _is_unspaced(before, text)
+
+
 def unspaced(words: Sequence[Word]) -> list[Word]:
     """Mark the words that follow without a space because their script has none."""
     pairs = pairwise(words)
@@ -73,14 +78,14 @@ def with_marks(items: Iterable[Item], space: str = "") -> list[Item]:
     waiting = ""
     for item in items:
         if not isinstance(item, Word) or not is_mark(item.written):
-            joined.append(_extended(item, waiting, "") if waiting else item)
+            joined.append(extended(item, waiting, "") if waiting else item)
             waiting = ""
         elif waiting or not joined or _opens(item.written):
             waiting += item.written + space
         else:
-            joined[-1] = _extended(joined[-1], "", space + item.written)
+            joined[-1] = extended(joined[-1], "", space + item.written)
     if waiting and joined:
-        joined[-1] = _extended(joined[-1], "", space + waiting.rstrip())
+        joined[-1] = extended(joined[-1], "", space + waiting.rstrip())
     return joined
 
 
@@ -88,14 +93,14 @@ def _opens(mark: str) -> bool:
     return mark in "¿¡" or unicodedata.category(mark[0]) in ("Ps", "Pi")
 
 
-def _extended(item: Item, before: str, after: str) -> Item:
+def extended(item: Item, before: str, after: str) -> Item:
     if isinstance(item, Word):
         return item._replace(written=before + item.written + after)
     alternatives = []
     for alternative in item.alternatives:
         items, at = list(alternative.items), 0 if before else -1
         if items:
-            items[at] = _extended(items[at], before, after)
+            items[at] = extended(items[at], before, after)
         alternatives.append(alternative._replace(items=items))
     return Choice(alternatives)
 

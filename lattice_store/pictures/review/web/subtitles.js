@@ -82,6 +82,7 @@ const escapedForSrt = (text) => text.replace(/<(?=.*>)|\{(?=\\|\w:)|&(?=#?\w+;)|
 export function subtitlesOf(sections, limits, format) {
   const cues = sections.flatMap((it) => cutCues(timedWords(it), limits)).sort((one, other) => one.start - other.start);
   const blocks = cues.map((cue, at) => {
+    cue.end = Math.max(cue.end, Math.min(cue.start + limits.min_seconds, cues[at + 1]?.start ?? Infinity));
     const text = cue.lines.join("\n");
     if (format === "srt") return `${at + 1}\n${timesOf(cue, ",")}\n${escapedForSrt(text)}\n\n`;
     const voice = cue.speaker === undefined ? "" : `<v ${escapedForVtt(oneLine(cue.speaker))}>`;

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from lattice_loaders.opening.input_file import InputFile
 from lattice_loaders.transcripts.engines.documents import Json, has_keys, label, recording_in, word
 from lattice_loaders.transcripts.model import Alternative, Item, Segment, Transcript, Word, best_words, one_of
-from lattice_loaders.transcripts.writing import unspaced, with_marks
+from lattice_loaders.transcripts.writing import extended, unspaced, with_marks
 from lattice_store.support.spelling import is_mark
 
 _UNKNOWN_SPEAKER = "UU"
@@ -25,13 +25,19 @@ def transcripts(file: InputFile, as_reference: bool) -> list[Transcript]:
 
 def _segments(transcript: Json) -> Iterator[Segment]:
     sentences: dict[str | None, list[Item]] = {}  # under way, by channel
-    for result in transcript["results"]:
+    joins = False  # the mark before binds to the next word
+    for result in transcript["results"] if transcript.get("message") != "AddPartialTranscript" else ():
         if not result.get("alternatives"):  # a change of speaker
             continue
         channel = label(result.get("channel"))
         words = [_word(result, it) for it in result["alternatives"]]
-        alternatives = [Alternative([it], it.confidence) for it in words]
-        sentences.setdefault(channel, []).extend(one_of(alternatives[: 1 if is_mark(words[0].written) else None]))
+        alternatives = [Alternative([it._replace(joined=joins)], it.confidence) for it in words]
+        items, side = sentences.setdefault(channel, []), result.get("attaches_to")
+        if side in ("previous", "both") and items:
+            items[-1] = extended(items[-1], "", words[0].written)
+        else:
+            items.extend(one_of(alternatives[: 1 if is_mark(words[0].written) else None]))
+        joins = side == "both"
         if result.get("is_eos"):
             yield _sentence(sentences.pop(channel), channel)
     yield from (_sentence(items, channel) for channel, items in sentences.items())

@@ -8,8 +8,10 @@ from collections.abc import Iterator
 from lattice_loaders.opening.input_file import InputFile
 from lattice_loaders.transcripts.engines.documents import Json, field, has_keys, label, number, recording_in, text, word
 from lattice_loaders.transcripts.model import Segment, Transcript, Word
-from lattice_loaders.transcripts.writing import from_pieces, spelled_as
+from lattice_loaders.transcripts.writing import from_pieces, spelled_as, unspaced
+from lattice_store.support.errors import InputError
 
+_FAR_BACK_SECONDS = 10.0  # neighbouring windows overlap by less
 _KEYS = (
     ("avg_logprob|word_segments",),
     ("text", "segments", "start|language"),
@@ -30,7 +32,7 @@ def transcripts(file: InputFile, as_reference: bool) -> list[Transcript]:
 def _segments(result: Json) -> Iterator[Segment]:
     segments = result.get("segments")
     if result.get("chunks"):
-        yield from map(_chunk, result["chunks"])
+        yield from _chunks(result["chunks"])
     elif segments and (not result.get("words") or segments[0].get("words")):
         yield from map(_segment, segments)
     elif segments:  # the API lists the words apart
@@ -39,10 +41,32 @@ def _segments(result: Json) -> Iterator[Segment]:
         yield _segment(result)
 
 
-def _chunk(chunk: Json) -> Segment:
-    """A phrase, or one word."""
-    words, (start, end) = _words(chunk), map(number, chunk["timestamp"])
-    return Segment([Word(words[0].written, start, end)] if len(words) == 1 else words, start, end)
+def _chunks(chunks: list[Json]) -> Iterator[Segment]:
+    """Each is a phrase, or else a word or a piece of one."""
+    texts, spans = [text(it["text"]) for it in chunks], _on_one_clock(chunks)
+    if all(len(it.split()) <= 1 for it in texts):
+        pieces = [Word(it, *span) for it, span in zip(texts, spans, strict=True) if it.strip()]
+        yield Segment(from_pieces(pieces) if any(it.startswith(" ") for it in texts) else unspaced(pieces))
+        return
+    for words, span in zip(map(_words, chunks), spans, strict=True):
+        yield Segment([Word(words[0].written, *span)] if len(words) == 1 else words, *span)
+
+
+def _on_one_clock(chunks: list[Json]) -> list[tuple[float | None, float | None]]:
+    """Some versions start anew in each window. A chunk that ends before it starts marks the place."""
+    spans: list[tuple[float | None, float | None]] = []
+    offset = latest = 0.0
+    for place, chunk in enumerate(chunks, 1):
+        start, end = (None if it is None else it + offset for it in map(number, chunk["timestamp"]))
+        if start is not None and start < latest - _FAR_BACK_SECONDS:
+            raise InputError(
+                f"the times run back from {latest:g} to {start:g} s at chunk {place}, by an unknown amount"
+            )
+        if start is not None and end is not None and end < start - _FAR_BACK_SECONDS / 2:
+            offset, end = start, end - offset + start
+        latest = latest if start is None else start
+        spans.append((start, end))
+    return spans
 
 
 def _segment(segment: Json) -> Segment:

@@ -20,10 +20,11 @@ def transcripts(file: InputFile, as_reference: bool) -> Iterator[Transcript]:
     root, ids = read_tree(file), LineIds(file.stem)
     name = composed(root.findtext("Description/sourceImageInformation/fileName"))
     image = image_path(file, name) if name else None
+    ranks = _reading_order(root)
     is_whole = False  # the word before was hyphenated, and was given whole
     for page in root.iter("Page"):
         size = number_in(file, page, "WIDTH"), number_in(file, page, "HEIGHT")
-        for line in page.iter("TextLine"):
+        for line in sorted(page.iter("TextLine"), key=lambda it: ranks.get(it, len(ranks))):
             items: list[Item] = []
             strings = line.findall("String")
             for string in strings:
@@ -31,6 +32,14 @@ def transcripts(file: InputFile, as_reference: bool) -> Iterator[Transcript]:
                     items += _readings(file, string, "-" * (string is strings[-1] and line.find("HYP") is not None))
                 is_whole = bool(_whole(string))
             yield Transcript(ids.next(line.get("ID")), [Segment(items)], image=image, image_size=size)
+
+
+def _reading_order(root: Element) -> dict[Element, int]:
+    """The place of each line that ALTO 4.3's ReadingOrder names, itself or by a block."""
+    names = [name for it in root.iterfind("ReadingOrder//ElementRef") for name in it.get("REF", "").split()]
+    by_id = {it.get("ID"): it for it in root.iter()} if names else {}
+    lines = dict.fromkeys(line for name in names if name in by_id for line in by_id[name].iter("TextLine"))
+    return {line: place for place, line in enumerate(lines)}
 
 
 def _whole(string: Element) -> str:

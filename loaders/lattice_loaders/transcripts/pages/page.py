@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
+from rapidfuzz.distance import Levenshtein
+
 from lattice_loaders.lattices.common.images import image_path
 from lattice_loaders.opening.input_file import InputFile
 from lattice_loaders.opening.xml_tree import LINE, composed, has_root, number_in, read_tree
@@ -51,10 +53,23 @@ def _by_index(file: InputFile, elements: list[Element]) -> list[Element]:
     return sorted(elements, key=lambda it: number_in(file, it, "index") or 0.0)
 
 
+def _words_in_order(file: InputFile, line: Element) -> list[Element]:
+    """An editor adds a word at the end, wherever it stands. So the boxes decide, if the line's text says so."""
+    words, texts = line.findall("Word"), _texts(file, line)
+    lefts = {word: box[0] for word in words if (box := _box(file, word))}
+    if not texts or len(lefts) < len(words):
+        return words
+    own = {word: "".join(text for text, _ in _texts(file, word)[:1]) for word in words}
+    by_box, wanted = sorted(words, key=lefts.__getitem__), "".join(texts[0][0].split())
+    return min(
+        words, by_box, by_box[::-1], key=lambda order: Levenshtein.distance("".join(own[it] for it in order), wanted)
+    )
+
+
 def _segment(file: InputFile, line: Element) -> Segment:
     items = [
         item
-        for word in line.iterfind("Word")
+        for word in _words_in_order(file, line)
         for item in word_readings(
             _texts(file, word), [_texts(file, it) for it in word.iterfind("Glyph")], _box(file, word)
         )
