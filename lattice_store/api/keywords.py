@@ -125,7 +125,7 @@ class _FindOptions(TypedDict, total=False):
     phrases: File | None
     """Find each line of this file, in the place of PHRASE."""
     ignore_case: bool | None
-    """Words that differ in letter case only are equal."""
+    """With False: letter case counts, as do marks that are words of a lattice."""
     run: str | None
     """This run's words and scoring, in the place of the current ones."""
 

@@ -48,12 +48,12 @@ def find(
         return best[-1] if len(best) == options.limit else (-options.min_probability, math.inf, "")
 
     def batches() -> Iterator[Iterable[Item]]:
-        is_ranked = not (has_relevance or search.ignore_case or search.plain or source.lattice_ids or run)
+        is_ranked = search.ignore_case and not (has_relevance or source.lattice_ids or run)
         if source.corpus is None or options.limit is None or not is_ranked or scorer.uses_networks:
             yield candidates(workspace, source, search, scorer, run)
             return
         workspace.revalidate_cache()
-        searched, words = set[str](), list(map(search.key, phrases[0]))
+        searched, words = set[str](), search.folded[0]
         rest = cache(partial(indexed, workspace, source.corpus, search))
         unranked = set(beside_arcs(workspace, source.corpus, search, every=True))  # no run knows of corrections
         ranked = promising_lattices(workspace, source.corpus, scorer, words, options.limit, bar, rest)
@@ -77,12 +77,7 @@ def find(
         for place in (it for it in range(len(phrases)) if it not in found):
             where = "no lattice" if is_whole else "no lattice that could be searched"
             least = f" with probability {options.min_probability:g}" if options.min_probability else ""
-            case = (
-                ""
-                if options.ignore_case or least or not is_whole
-                else "; letter case counts, unless you give --ignore-case"
-            )
-            log.info("%s holds '%s'%s%s", where, " ".join(phrases[place]), least, case)
+            log.info("%s holds '%s'%s", where, " ".join(phrases[place]), least)
         for place in sorted(found):
             named = {"phrase": " ".join(phrases[place])} if is_list else {}
             for row in sorted(found[place], key=_place)[: options.limit]:

@@ -55,7 +55,7 @@ def review(
         work = partial(maker.transcript, references)
     else:
         phrases = phrases_of(options.find, FindOptions(), source.reading, scoring.encoding)
-        search = Search(phrases, options.comparing.ignore_case, options.min_probability)
+        search = Search(phrases, True, options.min_probability)
         items, work = candidates(workspace, source, search, scorer, run), partial(maker.hits, search)
     results = list(map_transcripts(workspace, items, scorer, best_path_decoder(workspace), work, "Reviewing", run))
     failures = [it for it in results if isinstance(it, Failure)]

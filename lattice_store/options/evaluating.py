@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Literal
 
 from lattice_store.options.declaring import NAMES, Kind, Options, option
-from lattice_store.options.shared import ignore_case_option, plot_option
+from lattice_store.options.shared import plot_option
 from lattice_store.support.errors import InputError
 
 _REFERENCES = Kind(Path, "File | Mapping[str, str]", lambda it: it if isinstance(it, Mapping) else Path(it))
@@ -21,7 +21,7 @@ class Comparing(Options):
     references: Path | Mapping[str, str] | None = option(
         None, "FILE", "What was really said: text, trn, STM or any transcript. Default: the corpus's.", kind=_REFERENCES
     )
-    ignore_case: bool = ignore_case_option()
+    ignore_case: bool = option(False, None, "Words that differ in letter case only are equal.")
     normalize: Literal["none", "basic", "english"] | None = option(
         None, "STYLE", "basic drops case and punctuation; english also unifies numbers and spellings; or none."
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from lattice_store.options.declaring import FILE, Options, option
-from lattice_store.options.shared import ignore_case_option, lattices_option, parse_best_option, run_option
+from lattice_store.options.shared import lattices_option, parse_best_option, run_option
 from lattice_store.support import defaults
 
 
@@ -36,7 +36,12 @@ class FindOptions(Options):
         None, "N", "Only the N likeliest lattices. Quick after `decode --store-posteriors`.", within=(1, math.inf)
     )
     phrases: Path | None = option(None, "FILE", "Find each line of this file, in the place of PHRASE.", kind=FILE)
-    ignore_case: bool = ignore_case_option()
+    ignore_case: bool = option(
+        True,
+        None,
+        "Letter case counts, as do marks that are words of a lattice.",
+        flags=("--match-case/--ignore-case",),
+    )
     run: str | None = run_option()
 
 

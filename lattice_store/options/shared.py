@@ -44,9 +44,5 @@ def parse_best_option() -> Any:
     return option(None, "P", "Parse only the arcs of the P best paths.", within=(1, defaults.MAX_NBEST))
 
 
-def ignore_case_option() -> Any:
-    return option(False, None, "Words that differ in letter case only are equal.", topic="Comparing")
-
-
 def plot_option() -> Any:
     return option(None, "FILE", "Draw a plot: .png, .svg or .pdf.", topic="Output", kind=FILE)

@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 
 LEAST_STORED_POSTERIOR = 0.01
 LEAST_PAIR_POSTERIOR = 0.25
+_TERMS = "search keys"  # a run that made its terms in another way is not used
 _LARGEST_BATCH = 2000
 _SHARE_WORTH_A_CHECK = 0.25  # of the corpus; fewer candidates are simply searched
 
@@ -45,7 +46,7 @@ def ranking_of(workspace: Workspace, corpus: str, scorer: Scorer) -> str:
     for own, ids in own_scorings(workspace.database, corpus):
         groups[json.dumps(scorer.over_own(own or None, Scales()).identity, sort_keys=True)] += ids
     settings = json.loads(min(groups)) if len(groups) == 1 else {key: sorted(ids) for key, ids in groups.items()}
-    return hashlib.sha256(json.dumps([corpus, settings], sort_keys=True).encode()).hexdigest()[:12]
+    return hashlib.sha256(json.dumps([corpus, settings, _TERMS], sort_keys=True).encode()).hexdigest()[:12]
 
 
 class Watch:

@@ -47,7 +47,7 @@ from lattice_store.store.runs import (
 )
 from lattice_store.support.errors import Failure, InputError
 from lattice_store.support.reporting import log
-from lattice_store.support.spelling import plain_apostrophes
+from lattice_store.support.spelling import search_key
 
 _SCALES = "acoustic_scale", "lm_scale", "word_penalty", "unknown_penalty", "posterior_scale"
 _Decoded = tuple[list[Path], Row]  # with the settings that applied
@@ -219,7 +219,7 @@ class _Work:
         if self.options.store_posteriors:
             results = results._replace(hypotheses=word_hypotheses(task.posteriors, LEAST_STORED_POSTERIOR))
             if not task.subgraph.annotated:
-                search = PhraseSearch(task.posteriors, plain_apostrophes)
+                search = PhraseSearch(task.posteriors, search_key)
                 results = results._replace(odds=search.odds(LEAST_STORED_POSTERIOR, LEAST_PAIR_POSTERIOR))
         return results
 

@@ -7,7 +7,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
-from lattice_loaders.formats import TRANSCRIPT_FORMATS
 from lattice_loaders.lattices.common.labels import word_of
 from lattice_loaders.opening.input_file import words_of
 from lattice_loaders.transcripts.phrases import MAX_PHRASE_WORDS, name_of, read_phrases
@@ -24,7 +23,7 @@ from lattice_store.search.posteriors.phrase_search import Hit, PhraseMatch, Phra
 from lattice_store.search.scoring import Scoring
 from lattice_store.support.errors import InputError
 from lattice_store.support.lazy import lazy
-from lattice_store.support.spelling import fold_case, is_mark, plain_apostrophes, plain_form
+from lattice_store.support.spelling import bare_form, folded_form, search_key
 
 if TYPE_CHECKING:
     from lattice_store.store.lattices import LatticeRef
@@ -39,7 +38,7 @@ class Found(NamedTuple):
 def phrases_of(
     phrase: str | Iterable[str] | None, options: FindOptions, reading: Reading, encoding: str | None
 ) -> list[tuple[str, ...]]:
-    """Each once, and without the words that are read as pauses."""
+    """Each once, and without the words that are read as pauses. Each has a word to search for."""
     given = options.phrases if phrase is None else phrase
     if given is None or (phrase is not None and options.phrases is not None):
         raise InputError("give a phrase or --phrases" + ("" if given is None else ", not both"))
@@ -48,6 +47,8 @@ def phrases_of(
     phrases = [tuple(word for word in line if word_of(word, as_written)) for line in lines]
     if isinstance(given, str) and not 0 < len(phrases[0]) <= MAX_PHRASE_WORDS:
         raise InputError(f"the phrase has {len(phrases[0])} words; give 1 to {MAX_PHRASE_WORDS}")
+    if options.ignore_case and (marks := next((it for it in phrases if it and not any(map(search_key, it))), None)):
+        raise InputError(f"the phrase '{' '.join(marks)}' is punctuation alone, which is ignored; give --match-case")
     if not any(phrases):
         raise InputError(f"{name_of(given)} holds no phrases; write one on each line")
     return list(filter(None, dict.fromkeys(phrases)))
@@ -60,51 +61,35 @@ class Search:
     min_probability: float
 
     def key(self, word: str) -> str:
-        return plain_apostrophes(fold_case(word) if self.ignore_case else word)
+        """Empty for a word that is passed over."""
+        return search_key(word) if self.ignore_case else bare_form(word)
+
+    @lazy
+    def folded(self) -> list[list[str]]:
+        """The words of each phrase, as the index takes them."""
+        return [[folded_form(word) for word in phrase if self.key(word)] for phrase in self.phrases]
 
     @lazy
     def by_longest_word(self) -> dict[str, list[int]]:
         """The places of the phrases. A long word tends to be a rare one."""
         places = defaultdict(list)
-        for place, phrase in enumerate(self.phrases):
-            places[self.key(max(phrase, key=len))].append(place)
+        for place, words in enumerate(self.folded):
+            places[max(words, key=len)].append(place)
         return dict(places)
 
-    @lazy
-    def plain(self) -> Search | None:
-        """For the plain words of transcripts; None if the phrases are typed so."""
-        phrases = [tuple(plain_form(word) for word in phrase if not is_mark(word)) or phrase for phrase in self.phrases]
-        return None if phrases == self.phrases else Search(phrases, self.ignore_case, self.min_probability)
-
-    @lazy
-    def loose(self) -> Search:
-        """For a corrected lattice, since a person need not spell as the recognizer does."""
-        return Search((self.plain or self).phrases, True, self.min_probability)
-
     def matches(self, transcript: Transcript) -> dict[int, Found]:
-        """By the place of each phrase. A lattice with written forms has plain words."""
-        if transcript.placed:
-            return self._as_typed(transcript) | self.loose._as_typed(transcript)
-        lattice = transcript.task.lattice
-        is_plain = (
-            lattice.origin.format in TRANSCRIPT_FORMATS or lattice.origin.scoring or "written" in lattice.annotations
-        )
-        return self._as_typed(transcript) | (self.plain._as_typed(transcript) if self.plain and is_plain else {})
-
-    def _as_typed(self, transcript: Transcript) -> dict[int, Found]:
-        task = transcript.task
-        shown = transcript.path.words if transcript.kept or transcript.placed else None
+        """By the place of each phrase."""
+        task, path = transcript.task, transcript.path if transcript.kept or transcript.placed else None
         lattice = task.scored[0] if task.scorer.rescorers else task.lattice  # Whisper adds words
-        held = set(map(self.key, (*lattice.words, *(shown or ()))))
-        places = [place for word in held for place in self.by_longest_word.get(word, ())]
-        places = [place for place in places if held.issuperset(map(self.key, self.phrases[place]))]
+        held = set(map(folded_form, (*lattice.words, *(path.words if path else ()))))
+        places = [at for word in held for at in self.by_longest_word.get(word, ()) if held.issuperset(self.folded[at])]
         if not places:
             return {}
-        search = PhraseSearch(transcript.posteriors, self.key)
+        search = PhraseSearch(transcript.posteriors, self.key, as_written=not self.ignore_case)
         found = {it: _found(search.find(self.phrases[it]), transcript.posteriors) for it in places}
-        if shown is not None and tuple(map(self.key, shown)) != search.best_keys:
-            alone = forward_backward(expand(chain_of(transcript.path), Scoring()))
-            search = PhraseSearch(alone, self.key)
+        if path is not None and tuple(filter(None, search.keys_of(path))) != search.best_keys:
+            alone = forward_backward(expand(chain_of(path), Scoring()))
+            search = PhraseSearch(alone, self.key, as_written=not self.ignore_case)
             found = {it: _with_shown(found[it], _found(search.find(self.phrases[it]), alone)) for it in places}
         return {place: it for place, it in found.items() if it and it.match.probability >= self.min_probability}
 
@@ -147,32 +132,22 @@ def candidates(
 
 
 def indexed(workspace: Workspace, corpus: str, search: Search) -> list[LatticeRef]:
+    from lattice_store.store.word_index import lattices_with_words
+
     workspace.revalidate_cache()
-    refs = {ref for it in (search, search.plain) if it for ref in _indexed(workspace, corpus, it)}
-    return sorted(refs.union(beside_arcs(workspace, corpus, search)), key=lambda ref: ref.id)
+    is_one = len(search.phrases) == 1
+    words = search.folded[0] if is_one else search.by_longest_word
+    refs = lattices_with_words(workspace.database, corpus, words, every=is_one)
+    return sorted({*refs, *beside_arcs(workspace, corpus, search)}, key=lambda ref: ref.id)
 
 
 def beside_arcs(workspace: Workspace, corpus: str, search: Search, every: bool = False) -> list[LatticeRef]:
     """The lattices whose corrections or transcripts have a word of the phrases; with `every`, all that have any."""
     from lattice_store.store.current import texts_beside_arcs
 
-    key = search.loose.key
-    wanted = {key(word) for phrase in search.loose.phrases for word in phrase}
+    wanted = {word for words in search.folded for word in words}
     return [
         ref
         for ref, texts in texts_beside_arcs(workspace.database, corpus).items()
-        if every or any(key(plain_form(word)) in wanted for text in texts for word in text.split())
+        if every or any(folded_form(word) in wanted for text in texts for word in text.split())
     ]
-
-
-def _indexed(workspace: Workspace, corpus: str, search: Search) -> list[LatticeRef]:
-    from lattice_store.store.word_index import lattices_with_any_word, lattices_with_words, words_with_prefixes
-
-    database, wanted = workspace.database, search.by_longest_word
-    if len(search.phrases) == 1 and not search.ignore_case:
-        words = [word for word in search.phrases[0] if "'" not in search.key(word)]
-        if words:
-            return lattices_with_words(database, corpus, words)
-    prefixes = {""} if search.ignore_case else {word.partition("'")[0] for word in wanted if "'" in word}
-    spellings = {word for word in words_with_prefixes(database, prefixes) if search.key(word) in wanted}
-    return lattices_with_any_word(database, corpus, spellings.union(wanted))

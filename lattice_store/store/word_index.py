@@ -1,32 +1,76 @@
-"""Which stored lattices have which words, from the index on arcs."""
+"""Which stored lattices have which words, in any spelling, from the index on arcs. Words come in `folded_form`."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+import unicodedata
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from functools import cache
 
 from lattice_store.store.database import Database
 from lattice_store.store.lattices import LatticeRef, refs_in, require_corpus
+from lattice_store.support.spelling import fold_case, folded_form, is_trimmed, plain_apostrophes
+
+_CODE_POINTS = 0x1F000  # no later one has a case, or is punctuation
+_LONGEST_FOLDING = 3  # of one character, as the ligature of "ffi"
 
 
-def lattices_with_words(database: Database, corpus: str, words: Sequence[str]) -> list[LatticeRef]:
-    """By id, at least the lattices that have all these words. Words far commoner than the rarest are not looked up,
-    since reading their index entries would cost more than it saves."""
+def lattices_with_words(database: Database, corpus: str, words: Collection[str], *, every: bool) -> list[LatticeRef]:
+    """By id, at least the lattices that have one of the words, or `every` one. In that case words far commoner than
+    the rarest are not looked up, since reading their index entries would cost more than it saves."""
     require_corpus(database, corpus)
-    rare, limit = list(dict.fromkeys(words)), 3000
-    while len(rare) > 1:
-        counts = database.read("count-arcs", words=rare, limit=limit)
-        if below := [row["word"] for row in counts if row["arcs"] < limit]:
-            rare = below
+    prefixes = _prefixes(database, words)
+    wanted, limit = list(dict.fromkeys(words)), 3000
+    while every and len(wanted) > 1:
+        counts = database.read("count-arcs", prefixes=[prefixes[it] for it in wanted], limit=limit)
+        if below := [wanted[row["place"]] for row in counts if row["arcs"] < limit]:
+            wanted = below
             break
         limit *= 10
-    return refs_in(database.read("lattices-with-words", corpus=corpus, words=rare, least=len(rare)))
+    read = list({prefix for it in ("", *wanted) for prefix in prefixes[it]})
+    held = database.read("words-with-prefix", prefixes=read)[0]["words"]
+    asked = set(wanted)
+    spellings = [[it, folded] for it in held if (folded := folded_form(it)) in asked]
+    least = len(wanted) if every else 1
+    return refs_in(database.read("lattices-with-words", corpus=corpus, spellings=spellings, least=least))
 
 
-def lattices_with_any_word(database: Database, corpus: str, words: Collection[str]) -> list[LatticeRef]:
-    require_corpus(database, corpus)
-    return refs_in(database.read("lattices-with-words", corpus=corpus, words=list(words), least=1))
+def _prefixes(database: Database, words: Collection[str]) -> dict[str, list[str]]:
+    """The spellings of each word that begin an entry of the index; under "", the punctuation that begins one.
+
+    They grow a letter at a time, so that only those which exist are followed.
+    """
+    found: dict[str, list[str]] = defaultdict(list)
+    growing = [(mark, "", "") for mark in _marks()] + [it for word in words for it in _longer("", word, word)]
+    while growing:
+        held = set(database.read("held-prefixes", prefixes=list({it[0] for it in growing}))[0]["prefixes"])
+        growing = [it for it in growing if it[0] in held]
+        for prefix, rest, word in growing:
+            if not rest:
+                found[word].append(prefix)
+        growing = [longer for it in growing if it[1] for longer in _longer(*it)]
+    return found
 
 
-def words_with_prefixes(database: Database, prefixes: Collection[str]) -> list[str]:
-    """Those of every corpus. The empty prefix reads the whole index, which is still far less than the lattices."""
-    return list(database.read("words-with-prefix", prefixes=list(prefixes))[0]["words"]) if prefixes else []
+def _longer(prefix: str, rest: str, word: str) -> Iterator[tuple[str, str, str]]:
+    yield prefix + rest[0], rest[1:], word
+    for length in range(1, min(len(rest), _LONGEST_FOLDING) + 1):
+        for letters in _unfoldings().get(rest[:length], ()):
+            yield prefix + letters, rest[length:], word
+
+
+@cache
+def _marks() -> list[str]:
+    return [it for it in map(chr, range(_CODE_POINTS)) if not it.isalnum() and is_trimmed(it)] + ["\u02bc"]
+
+
+@cache
+def _unfoldings() -> dict[str, list[str]]:
+    """By what they fold to: capitals, ligatures, old letters and apostrophes."""
+    cased = [it for it in map(chr, range(_CODE_POINTS)) if it.casefold() != it]
+    composed = (unicodedata.normalize("NFC", it.upper()) for it in cased)
+    found = defaultdict(list)
+    for letters in {*cased, *composed, *_marks(), "i\u0307"}:
+        if (folded := fold_case(plain_apostrophes(letters))) != letters:
+            found[folded].append(letters)
+    return dict(found)

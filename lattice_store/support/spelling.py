@@ -46,19 +46,35 @@ def plain_form(written: str) -> str:
 
     "Card," gives "card". What is part of the word stays: "don't", "50%", "-5", "th-", "[music]".
     """
-    text = written if written.isascii() else plain_apostrophes(written)
-    if not (text.isalnum() or (text[:1] == "[" and text[-1:] == "]")):
-        start, end = 0, len(text)
-        while start < end and _is_trimmed(text[start]) and not _SIGNED_NUMBER.match(text, start):
-            start += 1
-        is_fragment = text[-1:] == "-" and text[-2:-1].isalpha()
-        while start < end and _is_trimmed(text[end - 1]) and not is_fragment:
-            end -= 1
-        text = text[start:end] or text
+    text = bare_form(written)
     return text.lower() if text.isascii() else in_case(text, "lower")
 
 
-def _is_trimmed(character: str) -> bool:
+def bare_form(written: str) -> str:
+    """`plain_form`, but in its own letter case."""
+    text = written if written.isascii() else plain_apostrophes(written)
+    if text.isalnum() or (text[:1] == "[" and text[-1:] == "]"):
+        return text
+    start, end = 0, len(text)
+    while start < end and is_trimmed(text[start]) and not _SIGNED_NUMBER.match(text, start):
+        start += 1
+    is_fragment = text[-1:] == "-" and text[-2:-1].isalpha()
+    while start < end and is_trimmed(text[end - 1]) and not is_fragment:
+        end -= 1
+    return text[start:end] or text
+
+
+def folded_form(written: str) -> str:
+    """Equal for the spellings of a word in any letter case, with any punctuation around it, or with ligatures."""
+    return fold_case(bare_form(written))
+
+
+def search_key(written: str) -> str:
+    """`folded_form`, but empty for punctuation alone, which breaks no phrase."""
+    return "" if is_mark(written) else folded_form(written)
+
+
+def is_trimmed(character: str) -> bool:
     return unicodedata.category(character)[0] in "PZ" and character not in "%&#@"
 
 

@@ -1,9 +1,11 @@
-// How many arcs have each word, counting no further than $limit.
-UNWIND $words AS word
-CALL (word) {
-  MATCH ()-[arc:ARC {word: word}]->()
-  USING INDEX SEEK arc:ARC(word)
+// For each list in $prefixes: how many arcs' words begin with one of them, counting no further than $limit.
+UNWIND range(0, size($prefixes) - 1) AS place
+CALL (place) {
+  UNWIND $prefixes[place] AS prefix
+  MATCH ()-[arc:ARC]->()
+  USING INDEX arc:ARC(word)
+  WHERE arc.word STARTS WITH prefix
   WITH arc LIMIT $limit
   RETURN count(*) AS arcs
 }
-RETURN word, arcs
+RETURN place, arcs

@@ -1,6 +1,7 @@
-// The lattices of a corpus that have arcs with at least $least of $words, from the index.
-UNWIND $words AS word
-MATCH (state)-[arc:ARC {word: word}]->()
+// The lattices of a corpus that have arcs with at least $least words, from the index. $spellings: [arc's word, word].
+UNWIND $spellings AS spelling
+WITH spelling[0] AS spelled, spelling[1] AS word
+MATCH (state)-[arc:ARC {word: spelled}]->()
 USING INDEX SEEK arc:ARC(word)
 WITH DISTINCT word, state
 MATCH (state)<-[:HAS_STATE]-(lattice)

@@ -64,7 +64,8 @@ def flags():
         yield from (f"{name}: argument {place}" for place in range(len(arguments)))
         for it in command.params:
             choices = ["", *choices_in(command.callback.__annotations__.get(it.name) if command.callback else None)]
-            yield from (f"{name}: {flag} {choice}".strip() for flag in it.opts if flag[0] == "-" for choice in choices)
+            flags = [flag for flag in (*it.opts, *it.secondary_opts) if flag[0] == "-"]
+            yield from (f"{name}: {flag} {choice}".strip() for flag in flags for choice in choices)
 
 
 def keywords_of(method):

@@ -48,11 +48,39 @@ def found(rows):
 
 
 def test_ignoring_case_sums_the_spellings(cli, source):
-    assert found(cli.rows("find", "new York", *source)) == [("one", 0.3)]
-    assert "--ignore-case" in cli("find", "new york", *source).err
-    [row] = cli.rows("find", "NEW york", *source, "--ignore-case")
+    assert found(cli.rows("find", "new York", *source, "--match-case")) == [("one", 0.3)]
+    assert "no lattice holds 'new york'" in cli("find", "new york", *source, "--match-case").err
+    [row] = cli.rows("find", "NEW york", *source)
     assert (row["probability"], row["in_best_path"], row["hits"][0]["best_words"]) == (0.8, True, "New York")
     assert found(cli.rows("find", "stra\u00dfe", *source, "--ignore-case")) == [("two", 1.0)]
+
+
+SPELLINGS = {
+    "wasser": ["Wa\u017f\u017fer", "WASSER,", "\u201eWa\u00dfer\u201c", "(wasser)."],
+    "office": ["o\ufb03ce", "O\ufb00ice!", "--Office"],
+    "izmir'de": ["\u0130zmir\u2019de", "IZMIR\u02bcDE"],
+    "\u03bf\u03b4\u03cc\u03c2": ["\u039f\u0394\u038c\u03a3", "\u00ab\u039f\u03b4\u03cc\u03c2\u00bb"],
+}
+
+
+def test_the_index_finds_every_spelling_and_marks_break_no_phrase(cli, database, tmp_path):
+    for at, word in enumerate([*(it for words in SPELLINGS.values() for it in words), "wassers", "off"]):
+        arcs = [(0, 1, "The", 0), (1, 2, ";", 0), (2, 3, word, 0)]
+        (tmp_path / f"{at}.slf").write_text(slf(arcs), encoding="utf-8")
+    cli("load", *tmp_path.glob("*.slf"), "--corpus", "c")
+    cli("decode", "--corpus", "c", "--run", "r", "--store-posteriors")
+    for typed, words in SPELLINGS.items():
+        for flags in [], ["--limit", 4]:
+            rows = cli.rows("find", f"the {typed}?", "--corpus", "c", *flags)
+            assert sorted(it["hits"][0]["best_words"] for it in rows) == sorted(f"The ; {it}" for it in words)
+    assert len(cli.rows("find", "The ;", "--corpus", "c", "--match-case")) == 13
+    assert "--match-case" in cli("find", ";", "--corpus", "c", status=1).err
+
+
+def test_case_is_matched_as_a_transcript_writes_it(cli, tmp_path):
+    (file := tmp_path / "talk.srt").write_text("1\n00:00:01,000 --> 00:00:05,000\nAsk Bill, then pay the bill.\n")
+    for flags, hits in ([], ["Bill,", "bill."]), (["--match-case"], ["Bill,"]):
+        assert [it["best_words"] for it in cli.rows("find", "Bill", file, *flags)[0]["hits"]] == hits
 
 
 def test_apostrophes_and_spaces_are_found_however_they_are_typed(cli, source):
@@ -65,7 +93,7 @@ def test_a_file_of_phrases_gives_what_each_gives_alone(cli, source, tmp_path):
     phrases = ["new", "absent", "didn't go", "New York", "didn't"]
     (tmp_path / "phrases.txt").write_text("\r\n".join(["# to find", *phrases, "", " new "]), encoding="utf-16")
     least = "--min-relevance", 0
-    for flags in [], ["--ignore-case"], ["--min-probability", 0.4]:
+    for flags in [], ["--match-case"], ["--min-probability", 0.4]:
         alone = [{"phrase": it} | row for it in phrases for row in cli.rows("find", it, *source, *flags, *least)]
         assert len(alone) >= 4
         assert cli.rows("find", "--phrases", tmp_path / "phrases.txt", *source, *flags) == alone
@@ -74,7 +102,8 @@ def test_a_file_of_phrases_gives_what_each_gives_alone(cli, source, tmp_path):
 
 def test_relevance_raises_only_a_phrase_that_is_unlikely_everywhere(cli, folder):
     def relevance(phrase, *flags):
-        return {row["lattice"]: row["relevance"] for row in cli.rows("find", phrase, folder, "--min-relevance", *flags)}
+        rows = cli.rows("find", phrase, folder, "--match-case", "--min-relevance", *flags)
+        return {row["lattice"]: row["relevance"] for row in rows}
 
     assert relevance("didn't", 0) == {"three": 1.0, "two": 0.75}
     assert relevance("new", 0) == pytest.approx({"one": 0.3 / 0.55**0.75, "two": 0.25 / 0.55**0.75})
@@ -193,7 +222,7 @@ def test_stored_posteriors_rank_only_while_they_cover_the_corpus_and_its_scoring
     assert first() == (["one"], False)
     cli("decode", "--corpus", "c", "--run", "r", "--store-posteriors")
     assert first() == (["one"], True)
-    assert first("--acoustic-scale", 0) == (["two"], False)
+    assert first("--acoustic-scale", 0) == (["one"], False)
     (folder / "three.slf").write_text(slf([(0, 1, "new", 0)]))
     cli("load", folder, "--corpus", "c", "--replace")
     assert first() == (["three"], False)

@@ -15,22 +15,23 @@ from lattice_store.search.posteriors import phrase_search
 from lattice_store.search.posteriors.forward_backward import forward_backward
 from lattice_store.search.posteriors.phrase_search import PhraseSearch
 from lattice_store.search.scoring import Scoring
+from lattice_store.support.spelling import search_key
 
 
 def readings(lattice, trust):
     """Each path, with each of its words either taken at its word or not, and the probability of that."""
     walks = brute_force.walks(lattice, Scales())
     for walk, probability in zip(walks, brute_force.probabilities(walks, 1.0), strict=True):
-        arcs = [arc for arc in walk.arcs if lattice.word_at(arc)]
+        arcs = [arc for arc in walk.arcs if lattice.word_at(arc) not in (None, ",")]
         for choice in product(*([(lattice.word_at(arc), trust[arc]), ("other", 1 - trust[arc])] for arc in arcs)):
-            yield "".join(word.lower() for word, _ in choice), probability * math.prod(p for _, p in choice)
+            yield "".join(word.lower().rstrip(".") for word, _ in choice), probability * math.prod(p for _, p in choice)
 
 
 @settings(max_examples=150)
-@given(lattices(("a", "A", "b"), max_states=6), st.randoms(use_true_random=False))
+@given(lattices(("a", "A.", "b", ","), max_states=6), st.randoms(use_true_random=False))
 def test_phrases_of_any_case_under_calibration_equal_brute_force(lattice, random):
     trust = np.array([random.choice([1.0, 0.9, 0.4]) for _ in range(lattice.arc_count)])
-    search = PhraseSearch(replace(forward_backward(expand(lattice, Scoring())), arc_trust=trust), str.lower)
+    search = PhraseSearch(replace(forward_backward(expand(lattice, Scoring())), arc_trust=trust), search_key)
     texts = list(readings(lattice, trust))
     for phrase in "a", "b", "aa", "ab", "ba", "aab", "aba", "aaa":
         counts = [(sum(text.startswith(phrase, at) for at in range(len(text))), p) for text, p in texts]
@@ -40,11 +41,11 @@ def test_phrases_of_any_case_under_calibration_equal_brute_force(lattice, random
 
 
 @pytest.mark.parametrize("most_edges", [10**6, 0], ids=["probabilities", "bounds"])
-@given(lattice=lattices(("a", "A", "b"), max_states=6), least=st.sampled_from([0.01, 0.25, 0.5]))
+@given(lattice=lattices(("a", "A.", "b", ","), max_states=6), least=st.sampled_from([0.01, 0.25, 0.5]))
 def test_odds_leave_out_no_likely_word_or_pair_and_understate_none(most_edges, lattice, least):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(phrase_search, "_MOST_MATCHED_EDGES", most_edges)
-        odds = PhraseSearch(forward_backward(expand(lattice, Scoring())), str.lower).odds(least, least)
+        odds = PhraseSearch(forward_backward(expand(lattice, Scoring())), search_key).odds(least, least)
     stored = {"".join(words): np.array(numbers) for words, *numbers in odds}
     texts = list(readings(lattice, np.ones(lattice.arc_count)))
     for phrase in "a", "b", "aa", "ab", "ba", "bb":

@@ -30,7 +30,7 @@ def find(
 
     ```
     lattice-store find "credit card" --corpus calls --min-probability 0.05
-    lattice-store find --phrases products.txt --ignore-case lattices/
+    lattice-store find --phrases products.txt lattices/
     ```
     """
     from lattice_store.jobs.find import find

@@ -16,8 +16,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lattice_store.model.annotations import annotated
-from lattice_store.model.lattice import PAUSE
-from lattice_store.model.path import PhraseOdds
+from lattice_store.model.lattice import PAUSE, Lattice
+from lattice_store.model.path import Path, PhraseOdds
 from lattice_store.search.expansion.network import Network
 from lattice_store.search.expansion.tables import too_big
 from lattice_store.search.paths.best_paths import paths_of
@@ -26,6 +26,7 @@ from lattice_store.search.posteriors.timeline import Timeline, overlapping_group
 from lattice_store.search.posteriors.word_pairs import pair_count_bounds
 from lattice_store.support.compiled import Floats, Ints, Longs, kernel
 from lattice_store.support.lazy import lazy
+from lattice_store.support.spelling import folded_form
 
 LEAST_HIT_POSTERIOR = 1e-4  # a lattice's likeliest hit is listed whatever its posterior
 _CONTEXT_WORDS = 4
@@ -65,7 +66,8 @@ class _Pattern(NamedTuple):
 
 class _BestPath(NamedTuple):
     words: tuple[str, ...]  # as they are written
-    keys: tuple[str, ...]
+    keys: tuple[str, ...]  # but for the empty ones
+    positions: list[int]  # of each key, among the words
     start: Longs  # the moment of each word
     end: Longs
 
@@ -76,24 +78,32 @@ def find_phrase(posteriors: Posteriors, phrase: Sequence[str]) -> PhraseMatch | 
 
 
 class PhraseSearch:
-    """What the searches of one lattice share. Words with the same `key` are equal."""
+    """What the searches of one lattice share. Words with the same `key` are equal, and an empty key is a pause.
 
-    def __init__(self, posteriors: Posteriors, key: Callable[[str], str] = str) -> None:
-        self._posteriors, self._key = posteriors, key
+    With `as_written`, the key is that of a word's written form, if it differs only in case and punctuation.
+    """
+
+    def __init__(self, posteriors: Posteriors, key: Callable[[str], str] = str, *, as_written: bool = False) -> None:
+        self._posteriors, self._key, self._as_written = posteriors, key, as_written
         self._lattice = lattice = posteriors.expansion.lattice
+        self._words, self._word = _written_labels(lattice) if as_written else (lattice.words, lattice.word)
         self._numbers: dict[str, list[int]] = defaultdict(list)
-        for number, word in enumerate(lattice.words):
+        for number, word in enumerate(self._words):
             self._numbers[key(word)].append(number)
+        self._pauses = [PAUSE, *self._numbers.pop("", ())]
         self._trust = posteriors.word_trust
-        self._first_state = np.full(len(lattice.words) + 1, lattice.state_count, dtype=np.int32)  # that a word leaves
-        self._last_state = np.zeros(len(lattice.words) + 1, dtype=np.int32)
-        np.minimum.at(self._first_state, lattice.word, lattice.source)
-        np.maximum.at(self._last_state, lattice.word, lattice.source)
+        self._first_state = np.full(len(self._words) + 1, lattice.state_count, dtype=np.int32)  # that a word leaves
+        self._last_state = np.zeros(len(self._words) + 1, dtype=np.int32)
+        np.minimum.at(self._first_state, self._word, lattice.source)
+        np.maximum.at(self._last_state, self._word, lattice.source)
+
+    def keys_of(self, path: Path) -> list[str]:
+        return [self._key(_spelling(it.word, it.written) if self._as_written else it.word) for it in path.tokens]
 
     def find(self, phrase: Sequence[str]) -> PhraseMatch | None:
         """None if no path with any probability holds the phrase."""
-        keys = tuple(map(self._key, phrase))
-        if not all(key in self._numbers for key in keys):
+        keys = tuple(filter(None, map(self._key, phrase)))
+        if not keys or not all(key in self._numbers for key in keys):
             return None
         probability, mass, last_arc = self._match(keys)
         first_arcs = np.flatnonzero(mass)
@@ -101,7 +111,8 @@ class PhraseSearch:
             return None
         best = self._best
         places = [at for at in range(len(best.keys)) if best.keys[at : at + len(keys)] == keys]
-        hits = self._hits(first_arcs, last_arc[first_arcs], mass[first_arcs], places, len(keys))
+        spans = [(best.positions[at], best.positions[at + len(keys) - 1] + 1) for at in places]
+        hits = self._hits(first_arcs, last_arc[first_arcs], mass[first_arcs], spans)
         return PhraseMatch(probability, _tidy(mass.sum()), bool(places), hits)
 
     @property
@@ -117,7 +128,7 @@ class PhraseSearch:
         spelled = self._lattice.words
         sums = {key: _tidy(sum(counts[spelled[it]] for it in numbers)) for key, numbers in self._numbers.items()}
         words: dict[tuple[str, ...], float] = {(key,): it for key, it in sums.items() if it >= least_word_count}
-        keys = [key if sums[key] >= least_pair_count else None for key in map(self._key, spelled)]
+        keys = [key if not key or sums[key] >= least_pair_count else None for key in map(self._key, spelled)]
         bounds = pair_count_bounds(self._posteriors, keys)
         pairs = {pair: count for pair, count in bounds.items() if count >= least_pair_count}
         return [*self._odds_of(words), *self._odds_of(pairs)]
@@ -136,7 +147,7 @@ class PhraseSearch:
         if (high - low) * (len(keys) + 1) * _BYTES_PER_CELL > expansion.scoring.max_memory_mb * 10**6:
             raise too_big(lattice, expansion.scoring, f"matching {len(keys)} words at {high - low:,} vertices")
         chain = expansion.network, posteriors.edge_probability, posteriors.node_posterior
-        probability, mass, last_arc = _match(*chain, lattice.word, self._trust, self._pattern(keys), low, high)
+        probability, mass, last_arc = _match(*chain, self._word, self._trust, self._pattern(keys), low, high)
         return min(1.0, _tidy(probability)), mass, last_arc
 
     @lazy
@@ -148,23 +159,24 @@ class PhraseSearch:
         [best] = annotated(paths_of(self._posteriors.expansion), self._lattice)
         start = self._timeline.of_numbers([token.from_state for token in best.tokens])
         end = self._timeline.of_numbers([token.to_state for token in best.tokens])
-        return _BestPath(tuple(it.written for it in best.tokens), tuple(map(self._key, best.words)), start, end)
+        keys = {at: key for at, key in enumerate(self.keys_of(best)) if key}
+        return _BestPath(tuple(it.written for it in best.tokens), tuple(keys.values()), list(keys), start, end)
 
     def _pattern(self, keys: Sequence[str]) -> _Pattern:
         distinct = list(dict.fromkeys(keys))
-        symbol_of_word = np.full(len(self._lattice.words) + 1, len(distinct), dtype=np.int32)
-        symbol_of_word[PAUSE] = PAUSE
+        symbol_of_word = np.full(len(self._words) + 1, len(distinct), dtype=np.int32)
+        symbol_of_word[self._pauses] = PAUSE
         for symbol, key in enumerate(distinct):
             symbol_of_word[self._numbers[key]] = symbol
         symbols = list(map(distinct.index, keys))
         return _Pattern(np.array(symbols, dtype=np.int32), symbol_of_word, _automaton(symbols))
 
     def _hits(
-        self, first_arcs: Longs, last_arcs: Ints, mass: Floats, best_places: Sequence[int], length: int
+        self, first_arcs: Longs, last_arcs: Ints, mass: Floats, best_spans: Sequence[tuple[int, int]]
     ) -> tuple[Hit, ...]:
         lattice, moment, best = self._lattice, self._timeline.moment, self._best
         start, end = moment[lattice.source[first_arcs]], moment[lattice.target[first_arcs]]
-        said = {(best.start[at], best.end[at]): at for at in best_places}
+        said = {(best.start[it[0]], best.end[it[0]]): it for it in best_spans}
         hits, words = [], best.words
         groups = overlapping_groups(start, end, mass, min(LEAST_HIT_POSTERIOR, mass.max()))
         for group in sorted(groups, key=lambda group: start[group].max()):
@@ -173,13 +185,29 @@ class PhraseSearch:
             places = [said[span] for span in zip(start[group], end[group], strict=True) if span in said]
             low, high = np.searchsorted((best.start + best.end) / 2, moment[[source, target]]).tolist()
             if places:
-                low, high = places[0], places[0] + length
+                low, high = places[0]
             context = words[max(0, low - _CONTEXT_WORDS) : low], words[low:high], words[high : high + _CONTEXT_WORDS]
             times = lattice.time_at(source), lattice.time_at(target)
             before, best_words, after = map(" ".join, context)
             posterior = min(1.0, _tidy(mass[group].sum()))
             hits.append(Hit(*times, posterior, bool(places), before, best_words, after, range(low, high)))
         return tuple(hits)
+
+
+def _written_labels(lattice: Lattice) -> tuple[Sequence[str], Ints]:
+    """As the lattice's `words` and `word`."""
+    if "written" not in lattice.annotations:
+        return lattice.words, lattice.word
+    numbers: dict[str, int] = {}
+    labels = [
+        PAUSE if word == PAUSE else numbers.setdefault(_spelling(lattice.words[word], written), len(numbers))
+        for word, written in zip(lattice.word.tolist(), lattice.annotations["written"], strict=True)
+    ]
+    return list(numbers), np.array(labels, np.int32)
+
+
+def _spelling(word: str, written: str | None) -> str:
+    return written if written and folded_form(written) == folded_form(word) else word
 
 
 def _tidy(value: float) -> float:

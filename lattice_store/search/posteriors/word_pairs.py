@@ -15,6 +15,7 @@ _SUMMING_NOISE = 1e-9
 
 def pair_count_bounds(posteriors: Posteriors, keys: Sequence[str | None]) -> dict[tuple[str, ...], float]:
     """At least the expected count of each two keys in a row. `keys` has one for each word, or None to leave it out.
+    An empty key is a pause.
 
     It sums, over the states, the lesser of what comes in with the first word and what goes out with the second.
     """
@@ -25,7 +26,7 @@ def pair_count_bounds(posteriors: Posteriors, keys: Sequence[str | None]) -> dic
     counts: dict[tuple[str, ...], float] = defaultdict(float)
     columns = (it[arcs].tolist() for it in (lattice.source, lattice.word, lattice.target, posterior))
     for (source, word), group in groupby(zip(*columns, strict=True), itemgetter(0, 1)):
-        if word == PAUSE:
+        if word == PAUSE or not keys[word]:
             for _, _, target, mass in group:
                 for last, before in arriving[source].items():
                     arriving[target][last] += min(before, mass)
