@@ -176,7 +176,7 @@ def test_a_word_ngram_in_another_case_is_pointed_out(run, models):
         ("", f"{TRAIN_SSS} -o m --intervals 0", "number of intervals is 0"),
         ("", f"{TRAIN_SSS} -o m --hypertags 0", "number of hypertags is 0"),
         ("", f"{TRAIN_SSS} -o m --noise-weight -1", "noise weight is -1"),
-        ("", f"{TRAIN_SSS} -o t.json", "is also an input"),
+        ("", f"{TRAIN_SSS} -o t.json", "is an input of this command"),
         ("", "decode trellises.tsv --method combined", "needs a trained model"),
         ("", "decode trellises.tsv --method combined --model h.json --lm lm.arpa", "leave out --lm"),
         ("", "decode trellises.tsv --method combined --model h.json --knob 1", "does not take --knob"),

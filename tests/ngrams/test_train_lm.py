@@ -71,7 +71,7 @@ def test_counts_shorter_than_the_order_keep_their_frequencies(cli, text):
         ("\n \n", "-o m", "text.txt: holds no words"),
         (TEXT, "", "give --name NAME"),
         (TEXT, "-o m --name m", "not both"),
-        (TEXT, "-o text.txt", "is also an input"),
+        (TEXT, "-o text.txt", "is an input of this command"),
         (TEXT, "-o .", "is a folder"),
         (TEXT, "-o m --order 0", "the order is 0"),
         (TEXT, "-o m --min-counts 2,1", "none smaller than the one before"),
