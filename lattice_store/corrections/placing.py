@@ -58,6 +58,18 @@ def correction_at(tokens: Sequence[Token], low: int, high: int, text: str) -> Co
     return Correction(text, text_of(own), low, edges[0], edges[1], start, end, _box_around(own))
 
 
+def joined(corrections: Iterable[Correction]) -> list[Correction]:
+    """Neighbours as one. They are stored so, and are then known for what they are when they come a second time."""
+    found: list[Correction] = []
+    for it in sorted(corrections, key=lambda it: (it.position, bool(it.was))):
+        if found and (last := found[-1]).position + len(words_in(last.was)) == it.position:
+            text, was = (" ".join(filter(None, pair)) for pair in ((last.text, it.text), (last.was, it.was)))
+            found[-1] = replace(last, text=text, was=was, after=it.after, end=it.end, box=None)
+        else:
+            found.append(it)
+    return found
+
+
 def place(corrections: Iterable[Correction], tokens: Sequence[Token], audio_digest: str | None = None) -> list[Placed]:
     """In order. One whose place cannot be found is left out. Times count only in the recording that they are from."""
     found = []
@@ -91,6 +103,30 @@ def span_of(correction: Correction, tokens: Sequence[Token], trusts_anchor: bool
         return _with_repeats(correction, tokens, *span)
     reach = range(max(correction.position - _REACH_WORDS, 0), correction.position + _REACH_WORDS)
     return _by_words(correction, tokens, reach, least_score=2 if trusts_anchor else 3)
+
+
+def span_through(correction: Correction, base: Sequence[Token], placed: Sequence[Placed]) -> tuple[int, int] | None:
+    """In the corrected form of `base`, for one that was made on words which `placed` has changed since.
+
+    A page's second download repeats its first. Insertions at the edges count as inside if the correction has them.
+    """
+    growths = [len(it.tokens) - (it.high - it.low) for it in placed]
+    slack = sum(map(abs, growths))
+    lows = range(max(correction.position - slack, 0), correction.position + slack + 1)
+    span = _by_words(replace(correction, text=correction.was), base, lows, least_score=4)
+    if span is None or not _is_about(correction, base, *span):
+        return None
+    (low, high), key, before, inside = span, key_of(correction.text), 0, []
+    for it, growth in zip(placed, growths, strict=True):
+        own = key_of(it.correction.text)
+        is_own_edge = low == high or (key.startswith(own) if it.low == low else key.endswith(own))
+        if low <= it.low and it.high <= high and (is_own_edge or not it.low == it.high in span):
+            inside.append(growth)
+        elif it.high <= low:
+            before += growth
+        elif it.low < high:
+            return None
+    return (low + before, high + before + sum(inside)) if inside else None
 
 
 def _is_about(correction: Correction, tokens: Sequence[Token], low: int, high: int) -> bool:

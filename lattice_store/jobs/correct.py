@@ -12,7 +12,7 @@ from lattice_loaders.edited import PageEdits, read_edited
 from lattice_loaders.transcripts.references import files_in
 from lattice_loaders.transcripts.writers import WORD_JOINER
 from lattice_store.corrections.differences import Edit, Piece, edits_to, pieces_of, with_edits
-from lattice_store.corrections.placing import Correction, Placed, span_of
+from lattice_store.corrections.placing import Correction, Placed, joined, span_of, span_through
 from lattice_store.evaluation.notation import first_reading, with_marks
 from lattice_store.methods.registry import best_path_decoder
 from lattice_store.model import path as paths
@@ -109,7 +109,7 @@ def _corrected(
             raise InputError(it.message)
         currents.append(it)
     if isinstance(text, PageEdits):
-        placed = [_edit_of(it, currents[0].path) for it in text.corrections]
+        placed = [_edit_of(it, currents[0]) for it in joined(text.corrections)]
         yield from (it for it in placed if isinstance(it, Failure))
         edits = [[it for it in placed if isinstance(it, Edit)]]
     else:
@@ -140,9 +140,11 @@ def _changed(current: _Current, edits: Sequence[Edit], stored: StoredTranscript)
     return stored._replace(recognized=current.recognized, corrections=[*unplaced, *made])
 
 
-def _edit_of(correction: Correction, path: paths.Path) -> Edit | Failure | None:
+def _edit_of(correction: Correction, current: _Current) -> Edit | Failure | None:
     """The page may be older than the transcript. None if the transcript reads so already."""
-    if (span := span_of(correction, path.tokens)) is None:
+    path = current.path
+    span = span_through(correction, current.recognized.path.tokens, current.placed) or span_of(correction, path.tokens)
+    if span is None:
         problem = f"{correction.was!r} is no longer in the transcript of {path.lattice}"
         return Failure(path.lattice, f"{problem}, so {correction.text!r} was not stored; write the page again")
     return None if text_of(path.tokens[span[0] : span[1]]) == correction.text else Edit(*span, correction.text)

@@ -33,6 +33,7 @@ def loaded():
 @pytest.fixture
 def encoded(loaded, tmp_path, monkeypatch):
     """The seconds of each pass of Whisper's encoder. The cache starts empty, and each model is loaded once."""
+    (tmp_path / "cache" / "recordings").mkdir(parents=True)
     monkeypatch.setattr("lattice_store.support.recording_cache.cache_folder", lambda: tmp_path / "cache")
     monkeypatch.setattr(models, "NeuralModel", loaded.__getitem__)
     seconds, encode = [], Whisper.encode

@@ -4,14 +4,14 @@ from collections import Counter
 from dataclasses import replace
 
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from helpers import strategies
 from helpers.brute_force import walks
-from lattice_store.corrections.differences import edits_to, pieces_of, with_edits
+from lattice_store.corrections.differences import Edit, edits_to, pieces_of, with_edits
 from lattice_store.corrections.overlay import overlaid
-from lattice_store.corrections.placing import corrected, correction_at, place
+from lattice_store.corrections.placing import corrected, correction_at, joined, place, span_of, span_through
 from lattice_store.model.document import Document
 from lattice_store.model.path import Path, Token
 from lattice_store.search.paths.best_paths import best_paths
@@ -50,6 +50,31 @@ def test_any_series_of_edits_reads_as_the_last(first, texts, timed):
         assume(text and (len(text) < 4 or not text.isupper()))
         corrections = after(path, corrections, text)
         assert reading(path, corrections) == text
+
+
+@settings(max_examples=300)
+@given(
+    st.lists(st.tuples(st.sampled_from([None, None, 0, 1, 2]), st.booleans()), min_size=3, max_size=15), st.booleans()
+)
+def test_a_pages_second_download_adds_only_what_is_new(changes, timed):
+    """Gaps and words take turns. Each is left, or gets so many new words, in the first download or only later."""
+    path = path_of(" ".join(f"w{at}" for at in range(len(changes) // 2)), timed=timed)
+    page, first, expected = [], [], []
+    for at, (count, is_early) in enumerate(changes):
+        words = [f"w{at // 2}"] * (at % 2) if count is None else [f"n{at}x{it}" for it in range(count)]
+        expected += words
+        if count or (count == 0 and at % 2):
+            page.append(correction_at(path.tokens, at // 2, (at + 1) // 2, " ".join(words)))
+            first += page[-1:] * is_early
+    corrections = []
+    for download in first, page, page:
+        placed = place(corrections, path.tokens)
+        tokens = corrected(path, placed).tokens
+        edits = [
+            Edit(*(span_through(it, path.tokens, placed) or span_of(it, tokens)), it.text) for it in joined(download)
+        ]
+        corrections = with_edits(path.tokens, placed, edits)
+        assert download is first or reading(path, corrections).split() == expected
 
 
 def test_only_what_differs_is_stored_and_each_word_keeps_its_time():
