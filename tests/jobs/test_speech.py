@@ -11,8 +11,16 @@ from lattice_store.search.compaction import compact
 from lattice_store.search.expansion.network import expand
 from lattice_store.search.posteriors.forward_backward import forward_backward
 from lattice_store.search.scoring import Scoring
+from lattice_store.server.local import LocalServer
 
 SCALES = "--lm-scale", 9.5, "--word-penalty", -0.5
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    """Its own, since a start takes far less time than emptying the shared one of all this."""
+    yield (local := LocalServer(tmp_path_factory.mktemp("home")))
+    local.stop()
 
 
 def test_every_route_gives_the_expected_ten_best(cli, database, shared, tmp_path, monkeypatch):
