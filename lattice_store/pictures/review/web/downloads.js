@@ -69,12 +69,7 @@ export function offerDownloads(page, current, onSaved) {
   const changes = all.flatMap((section) => section.places.filter(isChanged)).length;
   const command = ["lattice-store correct corrections.json --corpus ", isolated(page.corpus ?? "NAME")];
   const offers = [
-    [
-      "Corrections",
-      [`${counted(changes, "change")}, for `, ...command],
-      "corrections.json",
-      () => correctionsOf(all),
-    ],
+    ["Corrections", [`${counted(changes, "change")}, for `, ...command], "corrections.json", () => correctionsOf(all)],
     subtitles("SRT subtitles", "srt"),
     subtitles("WebVTT subtitles", "vtt"),
     ["Text", ["To read, with speakers and punctuation"], "transcript.txt", () => proseOf(all)],
