@@ -16,9 +16,9 @@ class _Comparing(TypedDict, total=False):
     references: File | Mapping[str, str] | None
     """What was really said: text, trn, STM or any transcript. Default: the corpus's."""
     ignore_case: bool | None
-    """Words that differ in letter case only are equal."""
+    """With --normalize none: words that differ in letter case only are equal."""
     normalize: Literal['none', 'basic', 'english'] | None
-    """basic drops case and punctuation; english also unifies numbers and spellings; or none."""
+    """none compares words as written; basic and english are Whisper's. Default: plain words."""
     unit: Literal['word', 'char'] | None
     """word, or char for the character error rate. Default: word."""
     sclite: bool | None
@@ -199,7 +199,7 @@ class _Reading(TypedDict, total=False):
     words: File | None
     """Symbol table for numeric labels."""
     frame_shift: float | None
-    """Default 0.01, and 0.02 for CTC matrices; 0.03 for Kaldi chain models."""
+    """0.03 for Kaldi chain models. Default: 0.01, or 0.02 for CTC, where the speech fits that."""
     encoding: str | None
     """Such as cp1251. Default: found from the content."""
     log_scores: bool | None
@@ -209,13 +209,17 @@ class _Reading(TypedDict, total=False):
     silence: Names | None
     """A label that is a pause, such as sil. May be repeated."""
     join_pieces: bool | None
-    """Join subword pieces, such as ket@@ tle, into words."""
+    """Join subword pieces even where they are not evident, or --lm lists them."""
+    keep_labels: bool | None
+    """Keep subword pieces, and sil and sp, as words."""
     with_: Inputs | None
     """Merge in another system's output for the same ids: a file or a folder. May be repeated."""
     quality: Literal['fast', 'best'] | None
     """fast (the default for recordings): the recognizer and the n-gram model. best: with Whisper and GPT-2 too."""
     language: str | None
     """Such as en or de. Default: found."""
+    track: int | None
+    """The audio track, from 1. Default: the main one, if it has sound."""
     recognizer: File | None
     """A Hugging Face CTC model, or its folder. Default: facebook/wav2vec2-base-960h."""
     tokens: File | Sequence[str] | Mapping[str, int] | None
@@ -248,9 +252,9 @@ class _ReviewOptions(TypedDict, total=False):
     references: File | Mapping[str, str] | None
     """What was really said: text, trn, STM or any transcript. Default: the corpus's."""
     ignore_case: bool | None
-    """Words that differ in letter case only are equal."""
+    """With --normalize none: words that differ in letter case only are equal."""
     normalize: Literal['none', 'basic', 'english'] | None
-    """basic drops case and punctuation; english also unifies numbers and spellings; or none."""
+    """none compares words as written; basic and english are Whisper's. Default: plain words."""
     unit: Literal['word', 'char'] | None
     """word, or char for the character error rate. Default: word."""
     sclite: bool | None
@@ -275,9 +279,9 @@ class _ScoreOptions(TypedDict, total=False):
     references: File | Mapping[str, str] | None
     """What was really said: text, trn, STM or any transcript. Default: the corpus's."""
     ignore_case: bool | None
-    """Words that differ in letter case only are equal."""
+    """With --normalize none: words that differ in letter case only are equal."""
     normalize: Literal['none', 'basic', 'english'] | None
-    """basic drops case and punctuation; english also unifies numbers and spellings; or none."""
+    """none compares words as written; basic and english are Whisper's. Default: plain words."""
     unit: Literal['word', 'char'] | None
     """word, or char for the character error rate. Default: word."""
     sclite: bool | None
@@ -296,7 +300,7 @@ class _ScoringOptions(TypedDict, total=False):
     lm_order: int | None
     """Ignore longer n-grams."""
     old_lm: File | None
-    """Take this first-pass model out, and keep the rest."""
+    """Take this first-pass model out, and keep the rest; or none."""
     acoustic_scale: float | None
     """Default: the lattice's, else 1."""
     lm_scale: float | None
@@ -304,7 +308,7 @@ class _ScoringOptions(TypedDict, total=False):
     word_penalty: float | None
     """Added for each word. Default: the lattice's, else 0."""
     unknown_penalty: float | None
-    """What each letter of an unknown word costs. Default: the lattice's; else the word scores as <unk>."""
+    """What each letter of an unknown word costs. Default: 2."""
     hotwords: File | Names | None
     """Favour these words and phrases, one a line."""
     hotword_weight: float | None
@@ -335,7 +339,7 @@ class _Source(TypedDict, total=False):
     words: File | None
     """Symbol table for numeric labels."""
     frame_shift: float | None
-    """Default 0.01, and 0.02 for CTC matrices; 0.03 for Kaldi chain models."""
+    """0.03 for Kaldi chain models. Default: 0.01, or 0.02 for CTC, where the speech fits that."""
     encoding: str | None
     """Such as cp1251. Default: found from the content."""
     log_scores: bool | None
@@ -345,13 +349,17 @@ class _Source(TypedDict, total=False):
     silence: Names | None
     """A label that is a pause, such as sil. May be repeated."""
     join_pieces: bool | None
-    """Join subword pieces, such as ket@@ tle, into words."""
+    """Join subword pieces even where they are not evident, or --lm lists them."""
+    keep_labels: bool | None
+    """Keep subword pieces, and sil and sp, as words."""
     with_: Inputs | None
     """Merge in another system's output for the same ids: a file or a folder. May be repeated."""
     quality: Literal['fast', 'best'] | None
     """fast (the default for recordings): the recognizer and the n-gram model. best: with Whisper and GPT-2 too."""
     language: str | None
     """Such as en or de. Default: found."""
+    track: int | None
+    """The audio track, from 1. Default: the main one, if it has sound."""
     recognizer: File | None
     """A Hugging Face CTC model, or its folder. Default: facebook/wav2vec2-base-960h."""
     tokens: File | Sequence[str] | Mapping[str, int] | None
@@ -462,9 +470,9 @@ class _TuneOptions(TypedDict, total=False):
     references: File | Mapping[str, str] | None
     """What was really said: text, trn, STM or any transcript. Default: the corpus's."""
     ignore_case: bool | None
-    """Words that differ in letter case only are equal."""
+    """With --normalize none: words that differ in letter case only are equal."""
     normalize: Literal['none', 'basic', 'english'] | None
-    """basic drops case and punctuation; english also unifies numbers and spellings; or none."""
+    """none compares words as written; basic and english are Whisper's. Default: plain words."""
     unit: Literal['word', 'char'] | None
     """word, or char for the character error rate. Default: word."""
     sclite: bool | None

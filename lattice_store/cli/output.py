@@ -17,13 +17,13 @@ from lattice_store.cli.console import discard_output, is_broken_pipe
 from lattice_store.cli.messages import printable, show_error
 from lattice_store.running.table import Row, Table
 from lattice_store.support.errors import Failure
+from lattice_store.support.spreadsheets import guarded
 
 if TYPE_CHECKING:
     from rich.console import Console
 
 _PAGE_ROWS = 1000  # of a table, whose columns are sized a page at a time
 _JSON = json.JSONEncoder(ensure_ascii=False, allow_nan=False)
-_FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")
 
 View = Callable[[Row], Iterable[Row]]
 
@@ -99,9 +99,8 @@ def _finite(value: Any) -> Any:
 
 
 def _spreadsheet_cell(value: Any) -> Any:
-    """An apostrophe keeps a spreadsheet from running text as a formula."""
     if isinstance(value, str):
-        return f"'{value}" if value.lstrip(" ").startswith(_FORMULA_MARKS) else value
+        return guarded(value)
     return to_json(value) if isinstance(value, bool | list | tuple | dict) else value
 
 

@@ -15,6 +15,7 @@ from lattice_store.running.table import Row, Table
 from lattice_store.support.errors import Failure
 from lattice_store.support.reporting import log
 
+_FOR_TIMES = "give --frame-shift if it has frames, or use --format"
 PathFormat = Annotated[
     Literal["table", "jsonl", "csv", "text", "trn", "ctm", "srt", "vtt"],
     option("Output", "--format", "FORMAT", "table, jsonl, csv, text; srt or vtt for subtitles; trn or ctm for sclite."),
@@ -54,7 +55,7 @@ def _one_timed_recording(rows: Iterable[Row | Failure]) -> Iterator[Row | Failur
         elif row["rank"] == 1:
             recording = row.get("recording") or row["lattice"]
             if {word[side] for word in row["words"] for side in ("start", "end")} == {None}:
-                problem = f"lattice {row['lattice']} has no times, which subtitles need; use --format text"
+                problem = f"lattice {row['lattice']} has no times, which subtitles need; {_FOR_TIMES} text"
                 yield Failure(row["lattice"], problem)
                 continue
             recordings[recording] = None
@@ -70,7 +71,10 @@ def _one_timed_recording(rows: Iterable[Row | Failure]) -> Iterator[Row | Failur
 def _require_times(row: Row | Failure) -> Row | Failure:
     if isinstance(row, Failure) or row["rank"] > 1 or all(None not in (it["start"], it["end"]) for it in row["words"]):
         return row
-    return Failure(row["lattice"], f"lattice {row['lattice']} has no times, which CTM needs; use --format trn")
+    return Failure(
+        row["lattice"],
+        f"lattice {row['lattice']} has no times, which CTM needs; {_FOR_TIMES} trn",
+    )
 
 
 def _view(row: Row) -> Iterator[Row]:

@@ -5,13 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 
-import numpy as np
-
 from lattice_store.combination.grafting import graft
 from lattice_store.combination.pairing import Said
 from lattice_store.combination.spelling import Speller
-from lattice_store.combination.systems import Reading, System, is_transcript, system_of, without_loops
+from lattice_store.combination.systems import Reading, System, system_of, without_loops
 from lattice_store.combination.voting import vote
+from lattice_store.model.language import language_of
 from lattice_store.model.lattice import Lattice
 from lattice_store.recognizers.interface import Aligner
 
@@ -45,7 +44,7 @@ def merge(lattices: Mapping[str, Lattice | None], aligner: Aligner | None, count
         return vote(first, voters, counts)
     merged = lattices[base]
     assert merged is not None
-    speller = Speller(merged.words, is_english=not np.isnan(merged.time_seconds).any())
+    speller = Speller(merged.words, is_english=merged.page is None and language_of(merged) == "en")
     for name, readings in systems:
         respelled = tuple(Reading(speller.respelled(words), share) for words, share in readings)
         merged = graft(merged, base, System(name, respelled), aligner)
@@ -54,12 +53,12 @@ def merge(lattices: Mapping[str, Lattice | None], aligner: Aligner | None, count
 
 def _only_votes(lattice: Lattice) -> bool:
     """Choices whose scores are confidences, or only ranks, come from a transcript too."""
-    return is_transcript(lattice) or not lattice.annotations.keys().isdisjoint(_OF_TRANSCRIPTS)
+    return lattice.is_one_path or not lattice.annotations.keys().isdisjoint(_OF_TRANSCRIPTS)
 
 
 def _spelled_as(system: System, others: list[list[str]]) -> System:
     """`20` becomes `twenty`, and `well-known` two words, where another system has it so."""
-    texts, speller = [" ".join(["", *words, ""]) for words in others], Speller(())
+    texts, speller = [" ".join(["", *words, ""]) for words in others], Speller((), is_english=True)
 
     def parts(said: Said) -> tuple[Said, ...]:
         if said.word.isalpha() and len(said.word) > 3:

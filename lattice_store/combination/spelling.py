@@ -6,21 +6,17 @@ import re
 from collections.abc import Collection, Sequence
 
 from lattice_store.combination.pairing import NONE, Said, pair_words
+from lattice_store.support.speaking import TITLES, spelled_out
 from lattice_store.support.spelling import plain_apostrophes, plain_form
 
-_TITLES = {"mr": "mister", "mrs": "missus", "dr": "doctor"}
-_SIGNS = {"%": "percent", "&": "and", "+": "plus", "°": "degrees"}
-_CURRENCIES = {"$": "dollar", "£": "pound", "€": "euro"}
-_NUMBER = re.compile(r"([$£€]?)(\d{1,3}(?:,\d{3})+(?!\d)|\d+)(\.\d+)?(st\b|nd\b|rd\b|th\b|'?s\b)?")
 _PART = re.compile(r"[^-\u2013\u2014/]+[-\u2013\u2014/]*")
 _AROUND = re.compile(r"(\W*)(.*?)(\W*)", re.DOTALL)
-_MOST_DIGITS = 15
 
 
 class Speller:
     """Writes another system's words as a lattice with this vocabulary would."""
 
-    def __init__(self, vocabulary: Collection[str], is_english: bool = True) -> None:
+    def __init__(self, vocabulary: Collection[str], is_english: bool) -> None:
         letters = "".join(vocabulary)
         self._vocabulary = set(vocabulary)
         self._is_upper = 2 * sum(map(str.isupper, vocabulary)) > len(vocabulary)
@@ -36,13 +32,13 @@ class Speller:
         written = str(notes.pop("written", said.word))
         pieces = [(written, False)]
         if self._spells_out and self._cased(plain_form(written), written) not in self._vocabulary:
-            spelled = _spelled_out(plain_apostrophes(written)).split()
+            spelled = spelled_out(plain_apostrophes(written)).split()
             pieces = [(part, at > 0) for text in spelled for at, part in enumerate(_PART.findall(text))]
         parts = []
         for piece, is_joined in pieces:
             plain = plain_form(piece.rstrip("-/") if len(pieces) > 1 else piece)
-            if self._spells_out and plain in _TITLES and self._cased(plain, piece) not in self._vocabulary:
-                plain = _TITLES[plain]
+            if self._spells_out and plain in TITLES and self._cased(plain, piece) not in self._vocabulary:
+                plain = TITLES[plain]
             word = self._cased(plain, piece)
             if any(map(str.isalnum, word)) or self._has_punctuation:
                 own = notes | {"written": piece} if piece != word else dict(notes)
@@ -68,7 +64,7 @@ def dressed(words: Sequence[str], model: Sequence[Said]) -> list[tuple[str, bool
         partner = model[theirs] if theirs != NONE else Said("")
         written = str(dict(partner.annotations).get("written", partner.word))
         _, core, closing = punctuated(written)
-        closing = "" if core.lower() in _TITLES else closing.strip("-/'\"")
+        closing = "" if core.lower() in TITLES else closing.strip("-/'\"")
         if ours == NONE:
             if result and closing and result[-1][0][-1].isalnum():
                 result[-1] = result[-1][0] + closing, result[-1][1]
@@ -99,33 +95,3 @@ def punctuated(written: str) -> tuple[str, str, str]:
 
 def _is_open(model: Sequence[Said], at: int) -> bool:
     return at + 1 < len(model) and bool(dict(model[at + 1].annotations).get("joined"))
-
-
-def _spelled_out(text: str) -> str:
-    for sign, word in _SIGNS.items():
-        text = text.replace(sign, f" {word}" if text.rstrip(",.?!").endswith(sign) else f" {word} ")
-    text = re.sub(r"(\d):00\b", r"\1", text)
-    text = re.sub(r"(\d):0?(\d)", lambda it: f"{it[1]} {'oh ' * (len(it[0]) > 3)}{it[2]}", text)
-    return _NUMBER.sub(_number_in_words, text)
-
-
-def _number_in_words(match: re.Match[str]) -> str:
-    from num2words import num2words
-
-    currency, digits, fraction, ending = match.groups(default="")
-    whole = digits.replace(",", "")
-    if len(whole) > _MOST_DIGITS or (whole[0] == "0" and len(whole) > 1):
-        text = " ".join(num2words(int(digit)) for digit in whole)
-    else:
-        is_year = len(digits) == 4 and 1100 <= int(whole) < 2100 and not currency and not fraction
-        kind = "ordinal" if ending in ("st", "nd", "rd", "th") else "year" if is_year else "cardinal"
-        text = num2words(int(whole), to=kind).replace(",", "")
-    if fraction and not currency:
-        text += " point " + " ".join(num2words(int(digit)) for digit in fraction[1:])
-    if ending in ("s", "'s"):
-        text = text[:-1] + "ies" if text.endswith("y") else text + "s"
-    if currency:
-        text += f" {_CURRENCIES[currency]}{'s' * (whole != '1')}"
-        text += f" {num2words(int(fraction[1:]))}" if fraction[1:].strip("0") and len(fraction) < 4 else ""
-    before, after = match.string[: match.start()][-1:], match.string[match.end() :][:1]
-    return " " * before.isalpha() + text + " " * after.isalpha()

@@ -35,7 +35,7 @@ class System(NamedTuple):
 def system_of(name: str, lattice: Lattice) -> System:
     """A transcript has one reading. A lattice has its best paths, which share the vote by their posteriors."""
     scoring = Scoring(lattice.scales)
-    paths = annotated(best_paths(lattice, scoring, 1 if is_transcript(lattice) else _MOST_READINGS), lattice)
+    paths = annotated(best_paths(lattice, scoring, 1 if lattice.is_one_path else _MOST_READINGS), lattice)
     shares = np.exp([(path.score - paths[0].score) / scoring.posterior_divisor for path in paths])
     pairs = zip(paths, (shares / shares.sum()).tolist(), strict=True)
     readings = (Reading(tuple(map(_said, path.tokens)), share) for path, share in pairs if share >= _LEAST_SHARE)
@@ -44,10 +44,6 @@ def system_of(name: str, lattice: Lattice) -> System:
 
 def name_of_recognizer(lattice: Lattice) -> str:
     return Path(lattice.origin.recognizer or lattice.origin.format or "lattice").name
-
-
-def is_transcript(lattice: Lattice) -> bool:
-    return lattice.arc_count == lattice.state_count - 1
 
 
 def without_loops(system: System, others: Sequence[Sequence[str]]) -> System:

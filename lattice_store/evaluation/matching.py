@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import groupby
+from itertools import chain, groupby
 
 from lattice_store.evaluation import word_errors
 from lattice_store.evaluation.normalization import normalize, normalize_words
 from lattice_store.evaluation.notation import MARKS, NOTHING, OPEN, is_fragment, is_optional
 from lattice_store.evaluation.word_errors import ErrorCounts, Pair, Step
 from lattice_store.support.defaults import MAX_MEMORY_MB
-from lattice_store.support.spelling import fold_case, is_mark, plain_form
+from lattice_store.support.spelling import fold_case, is_mark, plain_form, plain_words
 
 Traced = tuple[str, range]  # a token, and the positions of the given tokens that it came from
 
@@ -28,18 +28,19 @@ class Matcher:
     optional_words: bool = False
     fragments: bool = False
     max_memory_mb: int = MAX_MEMORY_MB
+    is_unspaced: bool = False  # the reference is in a script without spaces, so none count as characters
 
     def prepare(self, tokens: Sequence[str]) -> Sequence[str]:
         """As characters, each word ends in a space; but sclite counts no spaces."""
         if self.optional_words or self.fragments or self.sclite or OPEN in tokens:
             return [token for token, _ in self.traced(tokens)]
         if self.form == "plain":
-            tokens = list(filter(None, map(_plain_form, tokens)))
+            tokens = list(chain.from_iterable(map(self._plain_words, tokens)))
         elif self.form != "none":
             tokens = normalize(" ".join(tokens), self.form).split()
         elif self.ignore_case:
             tokens = list(map(fold_case, tokens))
-        return " ".join([*tokens, ""]) if self.unit == "char" else tokens
+        return (" " * self.has_spaces).join([*tokens, ""]) if self.unit == "char" else tokens
 
     def traced(self, tokens: Sequence[str]) -> list[Traced]:
         """`prepare`, with the origin of each token."""
@@ -74,7 +75,7 @@ class Matcher:
 
     @property
     def has_spaces(self) -> bool:
-        return self.unit == "char" and not self.sclite
+        return self.unit == "char" and not self.sclite and not self.is_unspaced
 
     def _is_plain(self, reference: Sequence[str], hypothesis: Sequence[str]) -> bool:
         return not (self.sclite or self.optional_words or self.fragments or OPEN in reference or OPEN in hypothesis)
@@ -103,7 +104,12 @@ class Matcher:
             return [f"({word})" for word in self._alone(token[1:-1])]
         if self.fragments and is_fragment(token):
             return [fold_case(token)]
-        return list(filter(None, [_plain_form(token)])) if self.form == "plain" else normalize(token, self.form).split()
+        return self._plain_words(token) if self.form == "plain" else normalize(token, self.form).split()
+
+    @property
+    def _plain_words(self) -> Callable[[str], list[str]]:
+        """sclite knows only spaces between words."""
+        return _whole_word if self.sclite else _cached_plain_words
 
     def _letters(self, word: str) -> Sequence[str]:
         if word in MARKS:
@@ -113,9 +119,11 @@ class Matcher:
         return word + " " * self.has_spaces
 
 
-@lru_cache(2**16)
-def _plain_form(word: str) -> str:
-    return "" if is_mark(word) else plain_form(word)
+_cached_plain_words = lru_cache(2**16)(plain_words)
+
+
+def _whole_word(word: str) -> list[str]:
+    return [] if is_mark(word) else [plain_form(word)]
 
 
 def pair_at(step: Step, reference: Sequence[str], hypothesis: Sequence[str]) -> Pair:

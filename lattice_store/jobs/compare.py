@@ -93,7 +93,7 @@ def _changes_without_reference(references: References, first: Trials, second: Tr
     changed = []
     for key, known in (first.unpaired | second.unpaired).items():
         found = [side.unpaired.get(key, known._replace(heard=None)) for side in (first, second)]
-        matcher = max((references.matcher("text", it.name) for it in found), key=lambda it: it.form == "plain")
+        matcher = references.matcher(any(it.name.is_written for it in found))
         changed += _change(key, matcher, [None, *(it.heard.tokens if it.heard else () for it in found)], [None, None])
     return changed
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from functools import partial
 
-from lattice_loaders.formats import TRANSCRIPT_FORMATS
 from lattice_store.combination.weights import all_scores, by_name
 from lattice_store.evaluation.explanation import break_even, nearest_path, terms_of
 from lattice_store.evaluation.word_errors import align, count_errors
@@ -20,7 +19,7 @@ from lattice_store.running.workspace import Workspace
 from lattice_store.search.paths.best_paths import best_paths, paths_of, total
 from lattice_store.search.scoring import Scoring
 from lattice_store.support.errors import InputError
-from lattice_store.support.spelling import plain_form
+from lattice_store.support.spelling import folded_form
 
 COLUMNS = (
     *("lattice", "in_lattice", "is_best", "score", "best_score", "best_text", "lm_scale"),
@@ -40,8 +39,8 @@ def explain(workspace: Workspace, text: str, source: Source, scoring: ScoringOpt
 
 def _explain(words: Words, task: Task) -> Row:
     lattice, scoring = task.scored
-    if task.lattice.origin.format in TRANSCRIPT_FORMATS:  # its words are plain
-        words = [word if word in lattice.words else plain_form(word) for word in words]
+    spellings = {folded_form(it): it for it in lattice.words}
+    words = [word if word in lattice.words else spellings.get(folded_form(word), word) for word in words]
     [best] = paths_of(task.expansion)
     if task.scorer.rescorers:  # the text need not be among the rivals that were scored
         lattice, [nearest] = task.rescoring.lattice, best_paths(*task.rescoring.nearest(words))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from functools import cache, partial
+from functools import partial
 from heapq import nsmallest
 from itertools import chain
 
@@ -14,13 +14,14 @@ from lattice_store.options.reading import Source
 from lattice_store.options.scoring import ScoringOptions
 from lattice_store.options.searching import FindOptions
 from lattice_store.running.chunks import Item
+from lattice_store.running.lookup import Lookup, candidates
 from lattice_store.running.rankings import Place, promising_lattices
 from lattice_store.running.scorer import make_scorer
-from lattice_store.running.searching import Search, beside_arcs, candidates, indexed, phrases_of
+from lattice_store.running.searching import Search, phrases_of
 from lattice_store.running.table import Row, Table
 from lattice_store.running.transcripts import Transcript, map_transcripts, run_of
 from lattice_store.running.workspace import Workspace
-from lattice_store.search.posteriors.phrase_search import Hit
+from lattice_store.search.phrases.phrase_search import Hit
 from lattice_store.support.errors import Failure
 from lattice_store.support.reporting import log
 
@@ -49,15 +50,16 @@ def find(
 
     def batches() -> Iterator[Iterable[Item]]:
         is_ranked = search.ignore_case and not (has_relevance or source.lattice_ids or run)
-        if source.corpus is None or options.limit is None or not is_ranked or scorer.uses_networks:
+        lookup = Lookup(workspace, str(source.corpus), search)
+        if not (source.corpus and options.limit and is_ranked and not scorer.uses_networks and lookup.plain_words):
             yield candidates(workspace, source, search, scorer, run)
             return
         workspace.revalidate_cache()
-        searched, words = set[str](), search.folded[0]
-        rest = cache(partial(indexed, workspace, source.corpus, search))
-        unranked = set(beside_arcs(workspace, source.corpus, search, every=True))  # no run knows of corrections
-        ranked = promising_lattices(workspace, source.corpus, scorer, words, options.limit, bar, rest)
-        for refs in chain([[it for it in rest() if it in unranked]] if unranked else (), ranked):
+        searched, words, unranked = set[str](), lookup.plain_words, lookup.beside_arcs  # no run knows of those
+        ranked = promising_lattices(
+            workspace, source.corpus, scorer, words, options.limit, bar, lambda: lookup.lattices
+        )
+        for refs in chain([[it for it in lookup.lattices if it in unranked]] if unranked else (), ranked):
             yield [it for it in refs if it.node not in searched]
             searched.update(it.node for it in refs)
 

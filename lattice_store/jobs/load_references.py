@@ -12,7 +12,7 @@ from lattice_loaders.transcripts.references import given_references
 from lattice_store.model.reference_text import ReferenceSegment, ReferenceText
 from lattice_store.options.loading import LoadReferencesOptions
 from lattice_store.running.reference_index import ReferenceIndex
-from lattice_store.running.references import some
+from lattice_store.running.references import some, stored_shares
 from lattice_store.running.table import Table
 from lattice_store.running.workspace import Workspace
 from lattice_store.store.lattices import LatticeRef, lattice_refs
@@ -25,12 +25,16 @@ def load_references(
     workspace: Workspace, references: Path | Mapping[str, str], corpus: str, options: LoadReferencesOptions
 ) -> Table:
     refs = {ref.id: ref for ref in lattice_refs(workspace.database, corpus) if not isinstance(ref, Failure)}
-    texts = given_references(references, options.encoding, refs.keys())
+    stored = stored_lattices(workspace.database, list(refs.values()))
+    texts = given_references(references, options.encoding, {*refs, *(it.name.page or it.ref.id for it in stored)})
     index = ReferenceIndex(_without(text, options.silence) for text in texts)
     owners: dict[str, list[LatticeRef]] = defaultdict(list)
-    used = {}
-    for ref, name, _ in stored_lattices(workspace.database, list(refs.values())):
-        if text := index.find(name):
+    used, lines = {}, {}
+    shares = stored_shares(workspace, index, corpus) if any(it.name.page for it in stored) else {}
+    for ref, name, _ in stored:
+        if text := shares.get(ref.id):
+            used[text.id] = lines[ref] = text
+        elif text := index.find(name):
             used[text.id] = text
             owners[text.id].append(ref)
     unmatched = [text.id for text in index.unused(used.values())]
@@ -39,7 +43,7 @@ def load_references(
             f"no reference id ({some(unmatched) or 'there is none'}) is the id of a lattice in corpus '{corpus}' "
             f"({some(list(refs))}); begin each line with its lattice's id"
         )
-    matched = dict(share for key, text in used.items() for share in _shares(workspace, text, owners[key]))
+    matched = lines | dict(share for key, it in owners.items() for share in _shares(workspace, used[key], it))
     write_references(workspace.database, matched)
     if unmatched:
         log.warning("%d reference ids match no lattice of corpus '%s': %s", len(unmatched), corpus, some(unmatched))

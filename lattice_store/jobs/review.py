@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,19 +19,27 @@ from lattice_store.options.searching import FindOptions
 from lattice_store.pictures.review.content import PageImage, Place, Section, Sound
 from lattice_store.pictures.review.errors import mark_errors
 from lattice_store.pictures.review.page import ReviewPage
-from lattice_store.pictures.review.places import empty_section, excerpt, paragraphs_of, places_of, with_certain
+from lattice_store.pictures.review.places import (
+    empty_section,
+    excerpt,
+    paragraphs_of,
+    places_by_stretch,
+    places_of,
+    with_certain,
+)
 from lattice_store.running.chunks import items_of
+from lattice_store.running.lookup import candidates
 from lattice_store.running.media_files import image_of, recording_of
 from lattice_store.running.picture_files import write_picture
 from lattice_store.running.references import References, warn_of
 from lattice_store.running.scorer import make_scorer
-from lattice_store.running.searching import Search, candidates, phrases_of
+from lattice_store.running.searching import Search, phrases_of
 from lattice_store.running.tasks import Task
 from lattice_store.running.transcripts import Transcript, in_run, map_transcripts, run_of
 from lattice_store.running.workspace import Workspace
 from lattice_store.search.paths.best_paths import paths_of
 from lattice_store.search.posteriors.confidence import with_confidences
-from lattice_store.search.posteriors.forward_backward import Posteriors
+from lattice_store.search.posteriors.stretches import Stretch
 from lattice_store.support.errors import Failure, InputError, file_error
 from lattice_store.support.reporting import log
 
@@ -51,7 +59,7 @@ def review(
     maker = _Maker(scoring.audio, options.images)
     if options.find is None:
         references = References.of(workspace, source, options.comparing, scoring.max_memory_mb)
-        items = in_run(workspace, items_of(workspace, source, scorer), source, run)
+        items = in_run(workspace, references.noting(items_of(workspace, source, scorer)), source, run)
         work = partial(maker.transcript, references)
     else:
         phrases = phrases_of(options.find, FindOptions(), source.reading, scoring.encoding)
@@ -88,7 +96,7 @@ class _Maker:
 
     def transcript(self, references: References, transcript: Transcript) -> list[Section]:
         task, tokens = transcript.task, transcript.path.tokens
-        places = places_of(transcript.recognized.tokens, task.posteriors)
+        places = places_by_stretch(transcript.recognized.tokens, task.scored[0], task.stretches)
         places = with_certain(places, (it[:3] for it in transcript.placed))
         if (reference := references.get(task.lattice)) is not None:
             mark_errors(places, tokens, reference, task.lattice)
@@ -102,7 +110,7 @@ class _Maker:
         hits = [(hit, source) for hit, source in found if hit.posterior >= search.min_probability]
         if not hits:
             return []
-        section, places = self._empty(transcript.task), cache(_places_of_best)
+        section, places = self._empty(transcript.task), lru_cache(2)(_places_of_best)
         return [excerpt(section, places(source), hit) for hit, source in hits]
 
     def _empty(self, task: Task) -> Section:
@@ -118,14 +126,15 @@ class _Maker:
             task.advice.note(
                 "no recording was found, so it cannot be heard; give --audio a folder with files named by id"
             )
-        sound = Sound(recording.absolute()) if recording else None
+        sound = Sound(recording.absolute(), track=origin.audio_track) if recording else None
         page = (
             PageImage(image.absolute(), origin.image_width, origin.image_height, origin.image_page) if image else None
         )
         return replace(empty_section(lattice), sound=sound, image=page)
 
 
-def _places_of_best(posteriors: Posteriors) -> list[Place]:
+def _places_of_best(stretch: Stretch) -> list[Place]:
+    posteriors = stretch.posteriors()
     paths = with_confidences(paths_of(posteriors.expansion), posteriors)
     [path] = annotated(paths, posteriors.expansion.lattice, is_calibrated=posteriors.arc_trust is not None)
     return places_of(path.tokens, posteriors)

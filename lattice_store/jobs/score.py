@@ -104,11 +104,14 @@ def _oracle_errors(reference: Reference, task: Task) -> int:
 
 
 def _oracle(trial: Trial, errors: int, fewest: dict[str, int | None] | None) -> int | None:
-    """None if it was not found, or if the reference is spread over several lattices."""
+    """None if it was not found, or if the reference is spread over several lattices of a recording."""
     if fewest is None:
         return None
     if not any(it.has_rivals for it in trial.parts):
         return errors
+    if trial.parts[0].name.page:  # each line has its share, though a word may do better on the next
+        each = [fewest[it.name.id] for it in trial.parts]
+        return None if None in each else min(errors, sum(filter(None, each)))
     found = fewest[trial.parts[0].name.id] if len(trial.parts) == 1 else None
     # A word that is normalized alone can differ from the same word in its sentence.
     return min(found, errors) if found is not None and trial.reference.matcher.form in ("basic", "english") else found

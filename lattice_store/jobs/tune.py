@@ -25,7 +25,6 @@ from lattice_store.running.references import References
 from lattice_store.running.scorer import make_scorer
 from lattice_store.running.table import Row, Table
 from lattice_store.running.tasks import Task
-from lattice_store.running.trials import check_case
 from lattice_store.running.workspace import Workspace
 from lattice_store.support.compiled import Longs
 from lattice_store.support.errors import Failure, InputError
@@ -72,8 +71,6 @@ def tune(workspace: Workspace, source: Source, scoring: ScoringOptions, options:
                 recognized |= result[1]
         if not recognized or not (words := len(said)):
             raise InputError("no lattice gave any words that have a reference, so there is nothing to tune")
-        if not options.comparing.ignore_case:
-            check_case(said, recognized)
         cells = ranked_cells(errors)
         _warn_of_edges(grid, errors, cells[0])
         if plot:

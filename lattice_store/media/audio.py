@@ -25,14 +25,18 @@ SAMPLE_RATE = 16_000
 _CONTAINERS = "wav,w64,flac,mp3,mov,ogg,matroska,aac,aiff,au,caf,amr,asf,avi,flv,mpeg,mpegts,nistsphere,wv,ac3,eac3"
 _TAG = re.compile(rb"ID3[\x02-\x04]|TAG|APETAGEX")
 _LEAST_RATE = 3000
+_SILENCE = 1e-3  # of full scale
 _SEEK_MARGIN_SECONDS = 1.0  # decoders and resamplers settle in less
 
 
 class Recording:
     """`blocks` reads it in constant memory. Afterwards `damage` says what was wrong with it, if it could be read."""
 
-    def __init__(self, path: str | PathLike[str], rate: int = SAMPLE_RATE, name: str | None = None) -> None:
-        self.path, self.rate, self.name = Path(path), rate, name or str(path)
+    def __init__(
+        self, path: str | PathLike[str], rate: int = SAMPLE_RATE, name: str | None = None, track: int | None = None
+    ) -> None:
+        """`track` counts from 1. By default it is the file's main one."""
+        self.path, self.rate, self.name, self.track = Path(path), rate, name or str(path), track
         self.damage: str | None = None
 
     @property
@@ -45,6 +49,14 @@ class Recording:
     def codec(self) -> str:
         with self._open() as (_, stream):
             return str(stream.codec_context.codec.canonical_name)
+
+    def tracks_with_sound(self) -> list[int]:
+        """Of a file with several, the main one first. None of a file with one."""
+        with self._open() as (container, main):
+            streams = sorted(enumerate(container.streams.audio, 1), key=lambda it: it[1].index != main.index)
+            tracks = [track for track, stream in streams if stream.codec_context is not None]
+        sounds = (Recording(self.path, self.rate, self.name, it) for it in tracks if len(tracks) > 1)
+        return [it.track or 1 for it in sounds if any(np.abs(block).max() > _SILENCE for block in it.blocks())]
 
     def blocks(self, start_seconds: float = 0.0, end_seconds: float | None = None) -> Iterator[Samples]:
         """About a second each. Times count from the start of the file, which for a video may be before its sound."""
@@ -141,7 +153,9 @@ class Recording:
         options = {"format_whitelist": _CONTAINERS, "protocol_whitelist": "file"}
         try:
             with av.open(f"file:{self.path}", container_options=options, metadata_errors="ignore") as container:
-                stream = container.streams.best("audio")
+                if (self.track or 0) > (count := len(container.streams.audio)):
+                    raise file_error(self.name, None, f"has no audio track {self.track}, but {count}; check --track")
+                stream = container.streams.audio[self.track - 1] if self.track else container.streams.best("audio")
                 if stream is None or stream.codec_context is None:
                     raise file_error(self.name, None, "has no sound track that can be decoded; check the file")
                 if 0 < (rate := stream.codec_context.sample_rate) < _LEAST_RATE:
@@ -157,10 +171,16 @@ class Recording:
 
 
 def read_samples(
-    path: str | PathLike[str], start_seconds: float = 0.0, end_seconds: float | None = None, rate: int = SAMPLE_RATE
+    path: str | PathLike[str],
+    start_seconds: float = 0.0,
+    end_seconds: float | None = None,
+    rate: int = SAMPLE_RATE,
+    track: int | None = None,
 ) -> Samples:
     """A stretch of a recording, from -1 to 1. It is shorter than asked for where the recording ends."""
-    return np.concatenate([np.empty(0, np.float32), *Recording(path, rate).blocks(start_seconds, end_seconds)])
+    return np.concatenate(
+        [np.empty(0, np.float32), *Recording(path, rate, track=track).blocks(start_seconds, end_seconds)]
+    )
 
 
 def _has_own_header(head: bytes, size_bytes: int) -> bool:

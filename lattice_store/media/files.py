@@ -18,6 +18,7 @@ class Media(NamedTuple):
     path: Path
     name: str  # in messages
     is_copy: bool = False  # of a pipe or a packed file; it is gone once the loader goes on
+    track: int | None = None  # from 1, where the file has several
 
     @property
     def digest(self) -> str:

@@ -5,8 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
+from lattice_store.model.mixture import Mixture
 from lattice_store.model.path import Path
 from lattice_store.options.decoding import DecodeOptions
 from lattice_store.running.decoder import Decoder
@@ -15,7 +14,7 @@ from lattice_store.running.tasks import Task
 from lattice_store.running.workspace import Workspace
 from lattice_store.search.paths.best_paths import best_paths, paths_of
 from lattice_store.search.posteriors.confidence import with_confidences
-from lattice_store.search.posteriors.windows import WINDOW_ARCS, with_windowed_confidences
+from lattice_store.search.posteriors.stretches import best_paths_by_stretch, rated_by_stretch
 from lattice_store.support.errors import InputError
 
 
@@ -35,26 +34,24 @@ def mbr(workspace: Workspace, scorer: Scorer, options: DecodeOptions) -> Decoder
 
 
 def _best_paths(options: DecodeOptions, task: Task) -> list[Path]:
+    is_mixed = isinstance(task.scored[1].model, Mixture)  # only a single model's best path needs no expansion
     if options.engine == "networkx":
         from lattice_store.search.paths.graph_search import best_graph_paths
 
         paths = best_graph_paths(task.graph, task.scored[1], options.nbest)
-    elif options.confidence and options.nbest == 1 and not options.store_posteriors and _is_long_recording(task):
-        return [with_windowed_confidences(best_paths(*task.scored)[0], *task.scored)]
-    elif options.confidence or options.store_posteriors:
+    elif options.nbest == 1 and not options.confidence and not options.store_posteriors and not is_mixed:
+        paths = best_paths(*task.scored)
+    elif len(task.stretches) == 1:
         paths = paths_of(task.expansion, options.nbest)
+    elif options.nbest == 1 and not is_mixed:
+        paths = best_paths(*task.scored)
     else:
-        paths = best_paths(*task.scored, options.nbest)
-    return with_confidences(paths, task.posteriors) if options.confidence else paths
-
-
-def _is_long_recording(task: Task) -> bool:
-    """Calibration looks at the whole lattice, so it rules windows out."""
-    lattice, scoring = task.scored
-    if lattice.arc_count <= 2 * WINDOW_ARCS or lattice.origin.lattice_beam is None:
-        return False
-    is_calibrated = task.scorer.weights is not None and task.scorer.weights.calibration is not None
-    return not np.isnan(lattice.time_seconds).any() and scoring.beam_nats is None and not is_calibrated
+        paths = best_paths_by_stretch(*task.scored, task.stretches, options.nbest)
+    if not options.confidence:
+        return paths
+    if len(task.stretches) == 1:
+        return with_confidences(paths, task.posteriors)
+    return rated_by_stretch(paths, task.scored[0], task.stretches)
 
 
 def _consensus(task: Task) -> list[Path]:

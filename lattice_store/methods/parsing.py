@@ -35,9 +35,7 @@ class Parsing:
 
     def lattice_of(self, task: Task) -> tuple[Lattice, float | None]:
         """What to parse and, if that lacks arcs, the beam inside which it lacks no word sequence."""
-        lattice, knows = task.scored[0], self.parser.knows
-        if not any(map(knows, lattice.words)) and any(knows(it.lower()) or knows(it.upper()) for it in lattice.words):
-            task.advice.note("its words and the grammar's differ in letter case; read the lattices with --case")
+        lattice = task.scored[0]
         if self.parse_best is None:
             return lattice, None
         ranking = rank(task.expansion, self.parse_best)

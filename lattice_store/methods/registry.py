@@ -50,7 +50,7 @@ def _annotated(decode: Callable[[Task], list[Path]], task: Task) -> list[Path]:
     paths, derived = decode(task), vars(task)  # only what the method has used
     searched = derived["scored"][0] if "scored" in derived and derived["scored"][0].annotations else task.lattice
     paths = _with_proposals_marked(paths, task.lattice) if task.scorer.uses_networks else paths
-    is_calibrated = "posteriors" in derived and task.posteriors.arc_trust is not None
+    is_calibrated = not derived.keys().isdisjoint(("posteriors", "stretches")) and task.calibration is not None
     searched = searched if searched is task.lattice else replace(searched, origin=task.lattice.origin)
     return annotated(paths, searched, is_calibrated=is_calibrated)
 

@@ -97,8 +97,10 @@ def annotated(paths: Sequence[Path], lattice: Lattice, *, is_calibrated: bool = 
     """The paths with their recording, and their tokens with what the lattice notes on their arcs.
 
     A word with no rival in a transcript has posterior 1, however unsure its recognizer was. So a token's confidence is
-    at most the recognizer's own, unless it `is_calibrated`.
+    at most the recognizer's own, unless it `is_calibrated`; and in a file of one reading it has no other.
     """
+    if lattice.is_one_path and not (is_calibrated or lattice.scores or lattice.origin.lattice_beam is not None):
+        paths = [replace(path, tokens=tuple(replace(it, confidence=None) for it in path.tokens)) for path in paths]
     if lattice.origin.recording is not None:
         paths = [replace(it, recording=lattice.origin.recording, channel=lattice.origin.channel) for it in paths]
     if lattice.annotations.keys().isdisjoint(WORD_ANNOTATIONS):

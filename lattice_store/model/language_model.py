@@ -14,6 +14,7 @@ import numpy as np
 from lattice_store.model.scales import LN_10
 from lattice_store.support.compiled import Floats, Ints, inner, kernel
 from lattice_store.support.errors import InputError
+from lattice_store.support.spelling import bare_form, fold_case, in_case
 
 BEGIN = "<s>"
 END = "</s>"
@@ -25,13 +26,6 @@ SPELLED_LOG10_PROB = -5.0
 # What a word that was added to a model scores at least, before back-off weights: about what its rarest words do.
 ADDED_LOG10_PROB = -7.0
 ROOT = 0
-
-_PUNCTUATION = '!"#()*,-./:;?[]_{}¡«»¿\u2013\u2014\u2018“”„…、。'
-
-
-def without_punctuation(word: str) -> str:
-    """Without the marks before and after it. An apostrophe stays."""
-    return word.strip(_PUNCTUATION)
 
 
 class Trie(NamedTuple):
@@ -122,8 +116,8 @@ class LanguageModel:
     words: tuple[str, ...]
     trie: Trie
     order: int  # n-grams longer than this are ignored
-    # For lattices whose words are spelled freely: the nats that each letter of an unknown word costs. With one, a word
-    # that is not listed is first sought in another letter case, and without the punctuation around it.
+    # The nats that each letter of an unknown word costs. With one, a word that is not listed is first sought in other
+    # letter cases, and without the punctuation around it. Without, it scores as in KenLM.
     unknown_penalty: float | None = None
     added_words: Container[str] = ()  # real words, though it may not list them
 
@@ -155,21 +149,28 @@ class LanguageModel:
 
     def word_ids(self, words: Iterable[str]) -> Ints:
         """Each word's id; for a word that the model lacks, that of <unk>, or else -1."""
+        vocabulary = self.vocabulary
         if self.unknown_penalty is not None:
-            words = [self.listed_form(word) or word for word in words]
-        return np.fromiter(map(self.vocabulary.get, words, repeat(self.unknown_id)), dtype=np.int32)
+            words = [word if word in vocabulary else self.listed_form(word) or word for word in words]
+        return np.fromiter(map(vocabulary.get, words, repeat(self.unknown_id)), dtype=np.int32)
 
     def listed_form(self, word: str) -> str | None:
         """The model's own word for this one; None if it is unknown."""
         vocabulary = self.vocabulary
         if word in vocabulary:
             return word
-        if self.unknown_penalty is not None:
-            bare = without_punctuation(word.replace("\u2019", "'"))
-            for form in bare, bare.lower(), bare.upper(), bare.capitalize():
-                if form in vocabulary:
-                    return form
-        return None
+        if self.unknown_penalty is None:
+            return None
+        bare = bare_form(word)
+        if bare in vocabulary or (bare := in_case(bare, "lower")) in vocabulary:
+            return bare
+        return self._by_folded_form.get(fold_case(bare))
+
+    @cached_property
+    def _by_folded_form(self) -> dict[str, str]:
+        """The words with capitals. Of several spellings, the likeliest."""
+        likeliest_last = np.argsort(self.trie.log10_prob[1 : 1 + len(self.words)], kind="stable").tolist()
+        return {fold_case(it): it for it in map(self.words.__getitem__, likeliest_last) if not it.islower()}
 
     def knows(self, word: str) -> bool:
         return self.listed_form(word) is not None or word in self.added_words

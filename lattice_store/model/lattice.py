@@ -28,8 +28,12 @@ class Origin:
     format: str | None = None
     frame_shift_seconds: float | None = None
     lm_is_graph_cost: bool = False  # as in Kaldi, where `lm` also holds pronunciation and transition scores
+    acoustic_holds_lm: bool | None = None  # as posteriors do
+    piece_mark: str | None = None  # of the subword pieces that were joined into its words
     trimmed_states: int = 0  # states that lay on no path from start to final
-    silence: Sequence[str] | None = None  # the labels that the user named as pauses; references lose them too
+    silence: Sequence[str] | None = (
+        None  # the labels that were read as pauses, beyond the usual; references lose them too
+    )
     recording: str | None = None  # its name; several lattices may lie in one, and their times are its times
     channel: str | None = None
     unknown_penalty: float | None = None  # nats a letter; it applies when the user gives none
@@ -39,6 +43,7 @@ class Origin:
     audio: str | None = None  # of a lattice made from audio: the file's absolute path, its SHA-256, and the model
     audio_digest: str | None = None
     recognizer: str | None = None
+    audio_track: int | None = None  # from 1, where the file has several
     audio_bytes: int | None = None
     damage: str | None = None  # why a part of the recording could not be read
     recipe: str | None = None  # JSON: every setting that shaped it, with the digests of files and models
@@ -77,6 +82,15 @@ class Lattice:
     @property
     def document(self) -> str:
         return self.origin.document or self.origin.recording or self.id
+
+    @property
+    def page(self) -> str | None:
+        """Its document, if it is one line of that."""
+        return None if self.origin.recording or self.document == self.id else self.document
+
+    @property
+    def is_one_path(self) -> bool:
+        return self.arc_count < self.state_count
 
     @property
     def state_count(self) -> int:

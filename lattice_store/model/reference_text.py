@@ -10,7 +10,7 @@ from lattice_store.support.spelling import is_mark, plain_form
 
 IGNORED = "IGNORE_TIME_SEGMENT_IN_SCORING"
 
-# "text" is compared as it is, "ctm" and "stm" without case, and "written" (engines, subtitles, pages) in plain form.
+# "stm" is scored by time. "written" is what engines, subtitles and pages give: its text is kept in plain form.
 Style = Literal["text", "ctm", "stm", "written"]
 
 
@@ -87,11 +87,13 @@ class Name(NamedTuple):
     id: str
     recording: str | None = None
     channel: str | None = None
-    format: str | None = None
+    is_written: bool = False  # its words have capitals and punctuation that are no part of them
     silence: tuple[str, ...] = ()
-    is_plain: bool = False  # its words come in plain form, though it has written ones
+    page: str | None = None  # of which it is a line
+    part: int = 0
 
     @classmethod
     def of(cls, lattice: Lattice) -> Name:
         origin = lattice.origin
-        return cls(lattice.id, origin.recording, origin.channel, origin.format, tuple(origin.silence or ()))
+        facts = "written" in lattice.annotations, tuple(origin.silence or ()), lattice.page, origin.part or 0
+        return cls(lattice.id, origin.recording, origin.channel, *facts)

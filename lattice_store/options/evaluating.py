@@ -21,9 +21,9 @@ class Comparing(Options):
     references: Path | Mapping[str, str] | None = option(
         None, "FILE", "What was really said: text, trn, STM or any transcript. Default: the corpus's.", kind=_REFERENCES
     )
-    ignore_case: bool = option(False, None, "Words that differ in letter case only are equal.")
+    ignore_case: bool = option(False, None, "With --normalize none: words that differ in letter case only are equal.")
     normalize: Literal["none", "basic", "english"] | None = option(
-        None, "STYLE", "basic drops case and punctuation; english also unifies numbers and spellings; or none."
+        None, "STYLE", "none compares words as written; basic and english are Whisper's. Default: plain words."
     )
     unit: Literal["word", "char"] = option("word", "UNIT", "word, or char for the character error rate.")
     sclite: bool = option(False, None, "Align and count as sclite does. It ignores case.")

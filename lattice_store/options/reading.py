@@ -22,13 +22,17 @@ class Reading(Options):
     format: str | None = option(None, "FORMAT", "Default: found from the content.", flags=("--from",))
     words: Path | None = option(None, "SYMBOLS", "Symbol table for numeric labels.", kind=FILE)
     frame_shift_seconds: float | None = option(
-        None, "SECONDS", "Default 0.01, and 0.02 for CTC matrices; 0.03 for Kaldi chain models.", keyword="frame_shift"
+        None,
+        "SECONDS",
+        "0.03 for Kaldi chain models. Default: 0.01, or 0.02 for CTC, where the speech fits that.",
+        keyword="frame_shift",
     )
     encoding: str | None = encoding_option()
     log_scores: bool = option(False, None, "A table's scores are natural logs.")
     case: Literal["lower", "upper"] | None = option(None, "CASE", "Fold the words to lower or upper.")
     silence: tuple[str, ...] = silence_option()
-    join_pieces: bool = option(False, None, "Join subword pieces, such as ket@@ tle, into words.")
+    join_pieces: bool = option(False, None, "Join subword pieces even where they are not evident, or --lm lists them.")
+    keep_labels: bool = option(False, None, "Keep subword pieces, and sil and sp, as words.")
     others: tuple[Any, ...] = option(
         (),
         "PATH",
@@ -44,6 +48,9 @@ class Reading(Options):
         topic=RECORDINGS,
     )
     language: str | None = option(None, "CODE", "Such as en or de. Default: found.", topic=RECORDINGS)
+    track: int | None = option(
+        None, "N", "The audio track, from 1. Default: the main one, if it has sound.", topic=RECORDINGS, within=(1, 999)
+    )
     recognizer: str | None = option(
         None,
         "MODEL",
@@ -90,6 +97,8 @@ class Reading(Options):
     )
 
     def check(self) -> None:
+        if self.join_pieces and self.keep_labels:
+            raise InputError("--join-pieces and --keep-labels contradict each other; give one")
         if self.lattice_beam is not None and not self.lattice_beam >= 0:
             raise InputError(f"--lattice-beam is {self.lattice_beam}; give a number of at least 0, or inf")
         if self.language is not None and not re.fullmatch("[a-z]{2,3}", self.language):

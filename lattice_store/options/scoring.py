@@ -10,6 +10,7 @@ from typing import Any, Self
 
 from lattice_store.options.declaring import FILE, MODEL, Kind, Options, listed, model_name, option
 from lattice_store.options.shared import max_memory_option
+from lattice_store.support.defaults import UNKNOWN_PENALTY
 from lattice_store.support.errors import InputError
 
 MAX_MIXED_MODELS = 8
@@ -61,14 +62,16 @@ class ScoringOptions(Options):
         None, "X,X...", "The share of each --lm. Default: equal.", kind=Kind(str, "str | Sequence[float]", _numbers)
     )
     lm_order: int | None = option(None, "N", "Ignore longer n-grams.", within=(1, math.inf))
-    old_lm: str | None = option(None, "MODEL", "Take this first-pass model out, and keep the rest.", kind=MODEL)
+    old_lm: str | None = option(
+        None, "MODEL", "Take this first-pass model out, and keep the rest; or none.", kind=MODEL
+    )
     acoustic_scale: float | None = option(None, "X", "Default: the lattice's, else 1.")
     lm_scale: float | None = option(None, "X", "Default: the lattice's or its producer's, else 1.")
     word_penalty: float | None = option(None, "X", "Added for each word. Default: the lattice's, else 0.")
     unknown_penalty: float | None = option(
         None,
         "X",
-        "What each letter of an unknown word costs. Default: the lattice's; else the word scores as <unk>.",
+        f"What each letter of an unknown word costs. Default: {UNKNOWN_PENALTY:g}.",
         within=(-1000, 1000),
     )
     hotwords: Path | tuple[str, ...] | None = option(

@@ -2,8 +2,15 @@
 
 from typing import Any
 
-from lattice_store.options.declaring import FILE, NAMES, option
+from lattice_store.options.declaring import FILE, NAMES, listed, option
 from lattice_store.support import defaults
+
+
+class _Chosen(tuple[str, ...]):
+    """Ids that were given. It is true even if there are none, since that chooses nothing, and not everything."""
+
+    def __bool__(self) -> bool:
+        return True
 
 
 def encoding_option() -> Any:
@@ -15,7 +22,8 @@ def silence_option() -> Any:
 
 
 def lattices_option() -> Any:
-    return option((), "ID", "Only this lattice. May be repeated.", topic="Source", keyword="lattice", kind=NAMES)
+    kind = NAMES._replace(convert=lambda given: _Chosen(listed(given)))
+    return option((), "ID", "Only this lattice. May be repeated.", topic="Source", keyword="lattice", kind=kind)
 
 
 def max_memory_option() -> Any:

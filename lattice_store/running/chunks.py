@@ -7,6 +7,7 @@ from itertools import islice
 from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
 from lattice_store.model.lattice import Lattice
+from lattice_store.model.pages import is_next_line
 from lattice_store.options.reading import Source
 from lattice_store.running.inputs import read_inputs
 from lattice_store.running.scorer import Scorer
@@ -38,7 +39,8 @@ def chunks_of(items: Iterable[Chunked]) -> Iterator[list[Chunked]]:
     arcs = 0
     for item in items:
         size = 0 if isinstance(item, Failure) else item.arc_count
-        if chunk and (arcs + size > _CHUNK_ARCS or len(chunk) == _CHUNK_LATTICES):
+        is_full = arcs + size > _CHUNK_ARCS or len(chunk) >= _CHUNK_LATTICES
+        if chunk and is_full and not is_next_line(chunk[-1], item):
             yield chunk
             chunk, arcs = [], 0
         chunk.append(item)

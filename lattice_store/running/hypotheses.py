@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from lattice_loaders.finding import find_named
@@ -70,7 +71,11 @@ def file_hypotheses(
             yield Failure(str(given.path if isinstance(given, NamedFile) else given), str(error))
     if lattice_inputs:
         items = read_inputs(workspace, replace(source, inputs=tuple(lattice_inputs), lattice_ids=()), scorer)
-        chosen = (it for it in items if not isinstance(it, Lattice) or it.id in (source.lattice_ids or [it.id]))
+        chosen = (
+            it
+            for it in references.noting(items)
+            if not isinstance(it, Lattice) or it.id in (source.lattice_ids or [it.id])
+        )
         work = partial(_decoded, references.for_workers, make_decoder().decode, with_oracle)
         yield from map_lattices(workspace, chosen, scorer, work, "Decoding")
 
@@ -111,6 +116,9 @@ def _heard(references: References, name: Name, words: str | list[ScoredWord]) ->
         return Heard(spoken.tokens(words))
     if references.comparing.unit == "char":
         words = _as_spaced(words)
+    elif references.matcher(name.is_written).form == "plain":  # a recognizer's two words, written with a hyphen
+        pairs = zip_longest(words, words[1:])
+        words = [it._replace(written=it.written.rstrip("-/")) if then and then.is_joined else it for it, then in pairs]
     kept = [(word, it) for it in words for label in words_of(it.written) if (word := spoken[label])]
     if not kept:
         return Heard([])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import replace
 from functools import cache, partial
 from itertools import chain, count, groupby
@@ -11,17 +11,17 @@ from typing import TYPE_CHECKING, TypeGuard, cast
 from lattice_loaders.finding import Loaded, find_named, read_file
 from lattice_loaders.formats import is_named_as_audio
 from lattice_loaders.lattices.common.arcs import attempt
-from lattice_loaders.lattices.common.labels import LIKELY_PAUSES
-from lattice_loaders.lattices.common.pieces import piece_mark, with_pieces_joined
+from lattice_loaders.lattices.common.labels import likely_pauses
+from lattice_loaders.lattices.common.pieces import lists_pieces, piece_mark, with_pieces_joined
 from lattice_loaders.naming import NamedFile
 from lattice_store.model.lattice import Lattice
+from lattice_store.model.lattice_builder import rebuilt
 from lattice_store.options.reading import Reading, Source
 from lattice_store.options.scoring import ScoringOptions
 from lattice_store.running.parallel import map_in_order
 from lattice_store.running.scorer import Scorer
 from lattice_store.running.workspace import Workspace
 from lattice_store.support.errors import Failure
-from lattice_store.support.reporting import log
 
 if TYPE_CHECKING:
     from lattice_store.running.recognition import Recognition
@@ -73,7 +73,10 @@ def _read_all(workspace: Workspace, scorer: Scorer, source: Source) -> Iterator[
             for given in run:
                 yield from read(given, next(places))
 
-    return _as_words(items(), reading)
+    def listed() -> Collection[str]:
+        return scorer.lm.get(workspace).vocabulary if scorer.lm else ()
+
+    return (_as_words(it, reading, listed) if isinstance(it, Lattice) else it for it in items())
 
 
 def _is_recording(given: object) -> TypeGuard[NamedFile]:
@@ -103,27 +106,15 @@ def _recognize(
     return [it for item in read_file(file.path, reading, file.name) for it in recognition.lattices_of(item)]
 
 
-def _as_words(items: Iterable[Lattice | Failure], reading: Reading) -> Iterator[Lattice | Failure]:
-    """What the options ask of a lattice in any format, once it is read."""
-    told: set[str] = set()
-    for item in items:
-        if isinstance(item, Lattice):
-            for flag, finding in _options_wanted(item, reading):
-                if flag not in told:
-                    told.add(flag)
-                    log.warning("lattice %s %s, read it with %s", item.id, finding, flag)
-            if reading.silence:
-                item = replace(item, origin=replace(item.origin, silence=reading.silence))
-            if reading.language:
-                item = replace(item, origin=replace(item.origin, language=reading.language))
-            if reading.join_pieces:
-                item = attempt(item.origin.file or item.id, None, item.id, with_pieces_joined, item, reading)
-        yield item
-
-
-def _options_wanted(lattice: Lattice, reading: Reading) -> Iterator[tuple[str, str]]:
-    if not reading.join_pieces and (mark := piece_mark(lattice, if_evident=True)):
-        yield "--join-pieces", f"has subword pieces, marked by {mark}; to decode, score and find whole words"
-    is_spelled = lattice.origin.lattice_beam is not None  # from a CTC matrix, whose `sil` is three letters
-    if not reading.silence and not is_spelled and (labels := sorted(LIKELY_PAUSES.intersection(lattice.words))):
-        yield "--silence WORD", f"has {' and '.join(labels)} among its words; if that is a pause"
+def _as_words(lattice: Lattice, reading: Reading, listed: Callable[[], Collection[str]]) -> Lattice | Failure:
+    """In any format, evident pauses and pieces are read as such, unless the model has `listed` them."""
+    pauses = [] if reading.keep_labels else [it for it in likely_pauses(lattice) if it not in listed()]
+    if pauses:
+        lattice = rebuilt(lattice, words=[None if it in pauses else it for it in lattice.words])
+    if pauses or reading.silence or reading.language:
+        silence, language = (*reading.silence, *pauses) or None, reading.language or lattice.origin.language
+        lattice = replace(lattice, origin=replace(lattice.origin, silence=silence, language=language))
+    mark = None if reading.keep_labels else piece_mark(lattice, if_evident=True)
+    if reading.join_pieces or (mark and not lists_pieces(listed(), mark)):
+        return attempt(lattice.origin.file or lattice.id, None, lattice.id, with_pieces_joined, lattice, reading)
+    return lattice

@@ -51,12 +51,12 @@ def media_of(lattice: Lattice, audio: Path | None, wanted_by: str) -> Media:
     if (path := find_recording(lattice, audio)) is None:
         advice = f"{audio} has no audio file of that name" if audio else "give --audio FOLDER"
         raise InputError(f"{wanted_by} needs the recording of lattice {lattice.id}; {advice}")
-    return Media(lattice.id, path, str(path))
+    return Media(lattice.id, path, str(path), track=lattice.origin.audio_track)
 
 
 def aligner_of(lattice: Lattice, audio: Path | None = None) -> Aligner | None:
-    """None for a lattice that came from no recording and no matrix file."""
-    if (name := lattice.origin.recognizer) is None and lattice.origin.matrix is None:
+    """None for a lattice that came from no recording and no matrix file, or has no times."""
+    if (name := lattice.origin.recognizer) is None and (lattice.origin.matrix is None or lattice.time_at(0) is None):
         return None
     from lattice_loaders.recordings.matrices import matrix_of_lattice
     from lattice_store.recognizers.ctc.recognizer import MatrixAligner

@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 
 LEAST_STORED_POSTERIOR = 0.01
 LEAST_PAIR_POSTERIOR = 0.25
-_TERMS = "search keys"  # a run that made its terms in another way is not used
+_TERMS = "parts"  # a run that made its terms in another way is not used
 _LARGEST_BATCH = 2000
 _SHARE_WORTH_A_CHECK = 0.25  # of the corpus; fewer candidates are simply searched
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ from lattice_loaders.finding import Loaded, read_file
 from lattice_loaders.lattices.common.arcs import attempt
 from lattice_loaders.lattices.common.labels import word_of
 from lattice_loaders.recordings.matrices import GivenMatrix
+from lattice_store.media.audio import Recording
 from lattice_store.media.files import Media, whole_path
 from lattice_store.model.lattice import PAUSE, Lattice
 from lattice_store.model.lattice_builder import rebuilt
@@ -31,6 +33,7 @@ from lattice_store.search.scoring import Scoring
 from lattice_store.support import defaults
 from lattice_store.support.errors import Failure, InputError, LatticeStoreError
 from lattice_store.support.lazy import lazy
+from lattice_store.support.reporting import log
 
 _TELLING_WORDS = 30  # enough to tell English from another language
 _ENGLISH_SHARE = 0.75  # of a recognizer's own words, known to the English model
@@ -48,6 +51,7 @@ class Recognition:
     reading: Reading
     scorer: Scorer  # what the user gave
     recordings: Sequence[Path] = ()  # their first words tell the language
+    _told: set[str] = field(default_factory=set)
     _hints: dict[bool, Hints] = field(default_factory=dict)
 
     def lattices_of(self, item: Loaded) -> Iterable[Lattice | Failure]:
@@ -74,7 +78,9 @@ class Recognition:
         greedy = Hints(beam_nats=0, separator=self.reading.separator)
         for item in (it for path in self.recordings for it in read_file(path, Reading(format="audio"))):
             with suppress(InputError):  # it is named when its turn comes
-                for lattice in self.recognizer.recognize(item, greedy) if isinstance(item, Media) else ():
+                for lattice in (
+                    self.recognizer.recognize(self._with_track(item), greedy) if isinstance(item, Media) else ()
+                ):
                     words += best_paths(lattice, Scoring())[0].words
             if len(words) >= _TELLING_WORDS:
                 break
@@ -106,6 +112,7 @@ class Recognition:
         """A recording that is damaged in part gives a failure, and a lattice of the rest."""
         hints = self._hints_for(True)  # a mistake in them shows before the network's minutes are spent
         try:
+            media = self._with_track(media)
             lattices = self.recognizer.recognize(media, hints)
         except InputError as error:
             yield Failure(media.id, str(error) if media.name in str(error) else f"{media.name}: {error}")
@@ -119,6 +126,7 @@ class Recognition:
                 format="audio",
                 audio=None if media.is_copy else whole_path(media.path),
                 audio_digest=media.digest,
+                audio_track=media.track,
                 audio_bytes=media.path.stat().st_size,
                 recognizer=self.recognizer.name,
                 document=media.id,
@@ -126,11 +134,32 @@ class Recognition:
             )
             yield self._with_recipe(self._respelled(replace(lattice, origin=origin)))
 
+    def _with_track(self, media: Media) -> Media:
+        if self.reading.track is not None or find_spec("av") is None:  # without it, only the cache can serve
+            return media._replace(track=self.reading.track)
+        tracks = Recording(media.path, name=media.name).tracks_with_sound()
+        if len(tracks) > 1:
+            others = " or ".join(map(str, tracks[1:]))
+            self._tell_once(
+                media.name, f"audio track {tracks[0]} is transcribed; for another, give --track {others}", media.name
+            )
+        return media._replace(track=tracks[0]) if tracks else media
+
     def _of_matrix(self, given: GivenMatrix) -> Lattice:
         hints = self._hints_for(self.reading.quality is not None)
-        return self._respelled(
-            lattice_of_matrix(given.id, given.read(), lexicon_of(hints), hints.beam_nats, given.origin)
-        )
+        matrix = given.read()
+        lattice = lattice_of_matrix(given.id, matrix, lexicon_of(hints), hints.beam_nats, given.origin)
+        if self.reading.frame_shift_seconds is None and not matrix.fits_usual_frames():
+            warning = "the frames do not look like 20 ms, so words get no times; give --frame-shift"
+            self._tell_once("frames", warning, given.origin.file or given.id)
+            origin = replace(lattice.origin, frame_shift_seconds=None)
+            lattice = replace(lattice, time_seconds=lattice.time_seconds * np.nan, origin=origin)
+        return self._respelled(lattice)
+
+    def _tell_once(self, topic: str, warning: str, name: str) -> None:
+        if topic not in self._told:
+            self._told.add(topic)
+            log.warning("%s: %s", name, warning)
 
     def _respelled(self, lattice: Lattice) -> Lattice:
         """By --case and --silence."""

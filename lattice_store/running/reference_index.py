@@ -31,6 +31,16 @@ class ReferenceIndex:
             return next(iter(channels.values()))
         return self._by_folded_id.get(fold_case(stem_of(name.id)))
 
+    def of_page(self, page: str) -> ReferenceText | None:
+        """The whole text. Line ids are each program's own, so it goes before any line's."""
+        return self.find(Name(page))
+
+    def alias_all(self, name: str, others: Iterable[str]) -> None:
+        """If its only recording or page has this name, give that to the others too."""
+        if all(name in (it.id, it.recording) for it in self.by_id.values()) and (text := self.find(Name(name))):
+            is_one = len(self.by_id) == 1 or all(it.channel is None for it in self.by_id.values())
+            self.aliases |= dict.fromkeys(others if is_one else (), text)
+
     def unused(self, used: Iterable[ReferenceText]) -> list[ReferenceText]:
         """The references that are none of these, and no part of one."""
         ids = {text.id for text in used}

@@ -3,20 +3,24 @@
 from __future__ import annotations
 
 import os
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from lattice_loaders.hypotheses import is_one_recording
-from lattice_loaders.lattices.common.labels import without_pronunciation, word_of
+from lattice_loaders.lattices.common.labels import LIKELY_PAUSES, without_pronunciation, word_of
 from lattice_loaders.opening.input_file import stem_of, words_of
-from lattice_loaders.transcripts.references import given_references, style_of
+from lattice_loaders.transcripts.references import given_references
+from lattice_store.evaluation.lines import shares_of_lines
 from lattice_store.evaluation.matching import Matcher
 from lattice_store.evaluation.notation import first_reading, with_marks
 from lattice_store.evaluation.reference import Reference
 from lattice_store.model.lattice import Lattice
+from lattice_store.model.pages import with_lines_together
 from lattice_store.model.reference_text import Name, ReferenceText
 from lattice_store.options.evaluating import Comparing
 from lattice_store.options.reading import Reading, Source
@@ -25,9 +29,12 @@ from lattice_store.running.reference_index import ReferenceIndex, joined
 from lattice_store.running.scorer import Scorer
 from lattice_store.running.tasks import Result, Task, map_chunks
 from lattice_store.running.workspace import Workspace
+from lattice_store.search.paths.best_paths import best_paths
+from lattice_store.search.scoring import Scoring
 from lattice_store.support.defaults import MAX_MEMORY_MB
 from lattice_store.support.errors import Failure, InputError
 from lattice_store.support.reporting import log
+from lattice_store.support.spelling import UNSPACED, bare_words
 
 if TYPE_CHECKING:
     from lattice_store.store.lattices import LatticeRef
@@ -68,8 +75,8 @@ class References:
     index: ReferenceIndex
     stored: Mapping[str, StoredLattice]  # of a corpus, all that were asked for, by id
     max_memory_mb: int = MAX_MEMORY_MB
+    _shares: dict[str, ReferenceText] = field(default_factory=dict)  # of a page's text, by the id of each line
     _spoken: dict[tuple[str, ...], Spoken] = field(default_factory=dict)
-    _matchers: dict[tuple[str, bool], Matcher] = field(default_factory=dict)
 
     @classmethod
     def of(
@@ -82,51 +89,69 @@ class References:
             assert not isinstance(ref, Lattice)
             refs.append(ref)
         stored = _stored(workspace, refs) if refs else {}
-        index = _given_index(source, comparing.references, stored.keys())
-        return cls(source, replace(comparing, references=None), index, stored, max_memory_mb)
+        index = _given_index(
+            source, comparing.references, {*stored, *(it.name.page or "" for it in stored.values())} - {""}
+        )
+        shares = (
+            stored_shares(workspace, index, str(source.corpus)) if any(it.name.page for it in stored.values()) else {}
+        )
+        return cls(source, replace(comparing, references=None), index, stored, max_memory_mb, shares)
 
     def __bool__(self) -> bool:
         return bool(self.index.by_id) or any(it.reference for it in self.stored.values())
 
     def get(self, lattice: Lattice) -> Reference | None:
-        """For the words of its paths, which are in plain form if it has written ones."""
-        return self.named(self._name_of(lattice))
+        """A line from a file must have been through `noting`."""
+        return self.named(Name.of(lattice))
 
     def named(self, name: Name) -> Reference | None:
         text = self.text_for(name)
         return text and self.laid_out(text, name)
 
     def text_for(self, name: Name) -> ReferenceText | None:
-        """Of a stored lattice that is one part of a recording, that part's share."""
+        """Of a line, or of a stored lattice that is one part of a recording, its share."""
         if self.index.by_id:
-            return self.index.find(name)
+            return self._shares[name.id] if name.page and name.id in self._shares else self.index.find(name)
         return self.stored[name.id].reference if name.id in self.stored else None
 
-    def whole(self, texts: list[ReferenceText]) -> ReferenceText:
-        """From what `text_for` gave for the parts of a recording."""
-        return texts[0] if self.index.by_id or len(texts) == 1 else joined(texts)
+    def whole(self, texts: list[ReferenceText], name: Name) -> ReferenceText:
+        """From what `text_for` gave for the parts of a recording or a page, in their order."""
+        return texts[0] if (self.index.by_id and not name.page) or len(texts) == 1 else joined(texts)
+
+    def noting(self, items: Iterable[Item]) -> Iterable[Item]:
+        """The same items. As each page of files passes, its text is shared out among its lines."""
+        if self.source.corpus is not None or not self.index.by_id:
+            return items
+        return chain.from_iterable(map(self._noted, with_lines_together(items)))
+
+    def _noted(self, items: list[Item]) -> list[Item]:
+        lines = [it for it in items if isinstance(it, Lattice)]
+        if lines and lines[0].page and (text := self.index.of_page(lines[0].page)):
+            words = [best_paths(it, Scoring(it.scales))[0].words for it in lines]
+            self._shares.update(zip((it.id for it in lines), shares_of_lines(text, words), strict=True))
+        return items
 
     def laid_out(self, text: ReferenceText, name: Name) -> Reference:
-        spoken = self.spoken(name)
+        spoken, matcher = self.spoken(name), self.matcher(text.style == "written" or name.is_written)
         tokens = [spoken.tokens(segment.text) for segment in text.segments]
-        return Reference(text, tokens, self.matcher(text.style, name))
+        if matcher.unit == "char" and matcher.form == "plain":
+            words = [word for segment in tokens for token in segment for word in bare_words(token)]
+            matcher = replace(matcher, is_unspaced=2 * sum(bool(UNSPACED.match(it)) for it in words) > len(words))
+        return Reference(text, tokens, matcher)
 
     def spoken(self, name: Name) -> Spoken:
-        if name.silence not in self._spoken:
-            self._spoken[name.silence] = Spoken(
-                replace(self.source.reading, silence=(*self.source.reading.silence, *name.silence))
-            )
-        return self._spoken[name.silence]
+        reading, is_plain = self.source.reading, self.comparing.normalize is None and not self.comparing.sclite
+        usual = sorted(LIKELY_PAUSES) if is_plain and not name.is_written and not reading.keep_labels else ()
+        if (silence := (*reading.silence, *name.silence, *usual)) not in self._spoken:
+            self._spoken[silence] = Spoken(replace(reading, silence=silence))
+        return self._spoken[silence]
 
-    def matcher(self, style: str, name: Name) -> Matcher:
-        key = style, name.is_plain or style_of(name.format) == "written"
-        if key not in self._matchers:
-            it = self.comparing
-            form = it.normalize or ("plain" if key[1] or style == "written" else "none")
-            ignore_case = it.ignore_case or it.sclite or (style in ("stm", "ctm") and it.normalize is None)
-            rules = it.unit, it.sclite, it.optional_words, it.fragments, self.max_memory_mb
-            self._matchers[key] = Matcher(form, ignore_case, *rules)
-        return self._matchers[key]
+    def matcher(self, is_written: bool = False) -> Matcher:
+        """sclite counts punctuation, but it is never given an engine's own output."""
+        it = self.comparing
+        form = it.normalize or ("none" if it.sclite and not is_written else "plain")
+        rules = it.unit, it.sclite, it.optional_words, it.fragments, self.max_memory_mb
+        return Matcher(form, it.ignore_case or it.sclite, *rules)
 
     @property
     def lacking(self) -> list[str]:
@@ -152,7 +177,7 @@ class References:
         lacking: list[str] = []
         items: Iterable[Item]
         if self.source.corpus is None:
-            items = self._with_reference(items_of(workspace, self.source, scorer), lacking)
+            items = self._with_reference(self.noting(items_of(workspace, self.source, scorer)), lacking)
         else:
             items = [it.ref for it in self.stored.values() if self.text_for(it.name)]
         chunk_work = partial(_with_references, self.for_workers, work)
@@ -176,8 +201,23 @@ class References:
             else:
                 yield item
 
-    def _name_of(self, lattice: Lattice) -> Name:
-        return Name.of(lattice)._replace(is_plain="written" in lattice.annotations)
+
+def stored_shares(workspace: Workspace, index: ReferenceIndex, corpus: str) -> dict[str, ReferenceText]:
+    """For each stored line whose page has a reference, by id."""
+    from lattice_store.store.lattices import lattice_refs
+    from lattice_store.store.transcripts import current_words
+
+    refs = [it for it in lattice_refs(workspace.database, corpus) if not isinstance(it, Failure)] if index.by_id else []
+    pages: dict[str, list[LatticeRef]] = defaultdict(list)
+    for ref, name, _ in sorted(_stored(workspace, refs).values(), key=lambda it: it.name.part):
+        if name.page:
+            pages[name.page].append(ref)
+    shares: dict[str, ReferenceText] = {}
+    for page, lines in pages.items():
+        if text := index.of_page(page):
+            words = current_words(workspace.database, lines)
+            shares |= zip(words, shares_of_lines(text, list(words.values())), strict=True)
+    return shares
 
 
 def _stored(workspace: Workspace, refs: Sequence[LatticeRef]) -> dict[str, StoredLattice]:
@@ -195,8 +235,8 @@ def _given_index(source: Source, given: Path | Mapping[str, str] | None, ids: Co
     if 0 < len(files) <= 2 and (source.reading.format == "prose" or all(map(is_one_recording, files))):
         ids = [name, *(stem_of(it.name) for it in files)]
     index = ReferenceIndex(given_references(given, source.reading.encoding, ids))
-    if list(index.by_id) == [name] and len(files) <= 2:
-        index.aliases |= {stem_of(it.name): index.by_id[name] for it in files}
+    if len(files) <= 2 and (list(index.by_id) == [name] or name in ids):
+        index.alias_all(name, (stem_of(it.name) for it in files))
     return index
 
 
@@ -212,7 +252,7 @@ def _with_references(
             raise InputError(f"the reference of lattice {task.lattice.id} was deleted meanwhile; run the command again")
         return work(reference, task)
 
-    return [(references._name_of(task.lattice), task.attempt(attempt)) for task in tasks]
+    return [(Name.of(task.lattice), task.attempt(attempt)) for task in tasks]
 
 
 def warn_of(ids: Sequence[str], problem: str, noun: str = "lattice") -> None:

@@ -26,8 +26,9 @@ from lattice_store.running.stored_expansions import decode_expansion, expansion_
 from lattice_store.running.table import Row
 from lattice_store.running.tasks import Task, map_chunks
 from lattice_store.running.workspace import Workspace
+from lattice_store.search.phrases.parts import Wording
+from lattice_store.search.phrases.phrase_search import PhraseSearch
 from lattice_store.search.posteriors.confidence import word_hypotheses
-from lattice_store.search.posteriors.phrase_search import PhraseSearch
 from lattice_store.store.catalog import check_name
 from lattice_store.store.drafts import Draft, drafting, resume_or_create
 from lattice_store.store.expansions import find_expansions
@@ -47,7 +48,6 @@ from lattice_store.store.runs import (
 )
 from lattice_store.support.errors import Failure, InputError
 from lattice_store.support.reporting import log
-from lattice_store.support.spelling import search_key
 
 _SCALES = "acoustic_scale", "lm_scale", "word_penalty", "unknown_penalty", "posterior_scale"
 _Decoded = tuple[list[Path], Row]  # with the settings that applied
@@ -219,7 +219,7 @@ class _Work:
         if self.options.store_posteriors:
             results = results._replace(hypotheses=word_hypotheses(task.posteriors, LEAST_STORED_POSTERIOR))
             if not task.subgraph.annotated:
-                search = PhraseSearch(task.posteriors, search_key)
+                search = PhraseSearch(task.posteriors, Wording())
                 results = results._replace(odds=search.odds(LEAST_STORED_POSTERIOR, LEAST_PAIR_POSTERIOR))
         return results
 

@@ -7,6 +7,7 @@ from collections.abc import Collection, Hashable
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
+from lattice_loaders.lattices.common.pieces import lists_pieces
 from lattice_loaders.models.listed_ngrams import warn_of_missing_marks
 from lattice_store.combination.weights import ACOUSTIC, LM, WORDS, Weights, default_weights
 from lattice_store.model.language_model import LanguageModel
@@ -100,7 +101,7 @@ class Scorer:
             lm = _recorded_model(applied)
         weights = self.weights.over(own.weights) if self.weights and own.weights else self.weights or own.weights
         rescorers = tuple(it for it in self.rescorers or own.rescorers if it.given not in applied.get("rescorer", ()))
-        old_lm = (self.old_lm or own.old_lm) if options.old_lm else None
+        old_lm = (self.old_lm or own.old_lm) if options.old_lm not in (None, NO_MODEL) else None
         merged = Scorer(options, lm, old_lm, self.hotwords or own.hotwords, rescorers, None, own.applied)
         merged = merged.with_weights(weights)
         own_lm = own.lm or _recorded_model(applied)
@@ -137,10 +138,10 @@ class Scorer:
         given = {it.name: value for it in fields(Scales) if (value := getattr(self.options, it.name)) is not None}
         return replace(self.weights.scales(own) if self.weights else own, **given)
 
-    def unknown_penalty(self, lattice: Lattice) -> float | None:
+    def unknown_penalty(self, lattice: Lattice) -> float:
         """It is a cost whichever sign it was given with, since --word-penalty has taught people both."""
-        given = self.options.unknown_penalty
-        return lattice.origin.unknown_penalty if given is None else abs(given)
+        penalties = self.options.unknown_penalty, lattice.origin.unknown_penalty, defaults.UNKNOWN_PENALTY
+        return abs(next(it for it in penalties if it is not None))
 
     def unit(self, own: Scales) -> float:
         """What one nat of evidence weighs. Default weights are multiples of it."""
@@ -179,6 +180,8 @@ class Scorer:
     def apply(self, workspace: Workspace, lattice: Lattice) -> tuple[Lattice, Scoring]:
         """The lattice to search, which is a new one with an old model taken out or hotwords, and how to score it."""
         model, max_memory_mb = self.model(workspace, self.unknown_penalty(lattice)), self.options.max_memory_mb
+        if model and (problem := self._misfit(lattice, model)):
+            raise InputError(f"lattice {lattice.id} {problem}")
         if self.applied and self.options.lm == NO_MODEL:
             lattice = replace(lattice, lm=0 * lattice.lm)
         if self.old_lm:
@@ -186,6 +189,16 @@ class Scorer:
         if self.hotwords:
             lattice = self.hotwords.get(workspace).marked(lattice, max_memory_mb)
         return lattice, changed(self.without_model(lattice.scales, lattice.scores), model=model)
+
+    def _misfit(self, lattice: Lattice, model: LanguageModel | Mixture) -> str | None:
+        if lattice.origin.acoustic_holds_lm and self.options.old_lm is None:
+            return (
+                "has one score, which holds a language model already, so --lm would count one twice; give that "
+                "model as --old-lm to take it out, or --old-lm none to add to it"
+            )
+        if (mark := lattice.origin.piece_mark) and lists_pieces(model.vocabulary, mark):
+            return f"had its pieces joined, and the model is one of pieces ({mark}); load it with --keep-labels"
+        return None
 
     def model(self, workspace: Workspace, unknown_penalty: float | None) -> LanguageModel | Mixture | None:
         """That of --lm, at its order, with the price of unknown words, and with the hotwords that it lacks."""
@@ -213,7 +226,8 @@ def make_scorer(workspace: Workspace, options: ScoringOptions) -> Scorer:
         raise InputError("--hotword-weight needs a list of words; give --hotwords too")
     hotwords = None if options.hotwords is None else find_hotwords(options.hotwords, options.encoding)
     lm = mixed([find_language_model(workspace, it, options.encoding) for it in options.lms], options.lm_weights)
-    old_lm = None if options.old_lm is None else find_language_model(workspace, options.old_lm, options.encoding)
+    has_old = options.old_lm not in (None, NO_MODEL)
+    old_lm = find_language_model(workspace, str(options.old_lm), options.encoding) if has_old else None
     scorer = _combining(Scorer(options, lm, old_lm, hotwords))
     scorer.scales(Scales())
     for ref in (*parts_of(lm), old_lm) if workspace.scheduler is None else ():
@@ -228,7 +242,7 @@ def recorded_scorer(given: dict[str, Any], recorded: dict[str, Any], max_memory_
     names = [it.name for it in fields(ScoringOptions) if it.name in settings and it.name != "beam"]
     values: dict[str, Any] = {name: tuple(it) if isinstance(it := settings[name], list) else it for name in names}
     options = ScoringOptions(**values, max_memory_mb=max_memory_mb)
-    old_lm = ModelRef(settings["old_lm"], settings["old_lm_digest"]) if "old_lm" in settings else None
+    old_lm = ModelRef(settings["old_lm"], settings["old_lm_digest"]) if "old_lm_digest" in settings else None
     hotwords = HotwordList(settings["hotwords"], settings["hotwords_digest"]) if "hotwords_digest" in settings else None
     return _combining(Scorer(options, _recorded_model(settings), old_lm, hotwords, applied=settings.get("applied")))
 

@@ -1,38 +1,36 @@
-"""Phrases, the lattices that may hold them, and their matches in one lattice. `find` and `review` share these."""
+"""Phrases, and their matches in one lattice. `find` and `review` share these."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from functools import cache
+from typing import NamedTuple
 
 from lattice_loaders.lattices.common.labels import word_of
 from lattice_loaders.opening.input_file import words_of
 from lattice_loaders.transcripts.phrases import MAX_PHRASE_WORDS, name_of, read_phrases
 from lattice_store.corrections.overlay import chain_of
-from lattice_store.options.reading import Reading, Source
+from lattice_store.options.reading import Reading
 from lattice_store.options.searching import FindOptions
-from lattice_store.running.chunks import Item, items_of
-from lattice_store.running.scorer import Scorer
-from lattice_store.running.transcripts import Transcript, in_run
-from lattice_store.running.workspace import Workspace
+from lattice_store.running.transcripts import Transcript
 from lattice_store.search.expansion.network import expand
-from lattice_store.search.posteriors.forward_backward import Posteriors, forward_backward
-from lattice_store.search.posteriors.phrase_search import Hit, PhraseMatch, PhraseSearch
+from lattice_store.search.paths.best_paths import best_paths
+from lattice_store.search.phrases.parts import Part, Wording, parts_of, units_in
+from lattice_store.search.phrases.phrase_search import LEAST_HIT_POSTERIOR, Hit, PhraseMatch, PhraseSearch, tidy
+from lattice_store.search.posteriors.forward_backward import forward_backward
+from lattice_store.search.posteriors.stretches import Stretch
 from lattice_store.search.scoring import Scoring
 from lattice_store.support.errors import InputError
 from lattice_store.support.lazy import lazy
-from lattice_store.support.spelling import bare_form, folded_form, search_key
-
-if TYPE_CHECKING:
-    from lattice_store.store.lattices import LatticeRef
-    from lattice_store.store.runs import StoredRun
+from lattice_store.support.speaking import depends_on_language
+from lattice_store.support.spelling import bare_words
 
 
 class Found(NamedTuple):
     match: PhraseMatch
-    sources: list[Posteriors]  # for each hit: that in whose best path its `positions` are
+    sources: list[Stretch]  # for each hit: that in whose best path its `positions` are
 
 
 def phrases_of(
@@ -47,7 +45,7 @@ def phrases_of(
     phrases = [tuple(word for word in line if word_of(word, as_written)) for line in lines]
     if isinstance(given, str) and not 0 < len(phrases[0]) <= MAX_PHRASE_WORDS:
         raise InputError(f"the phrase has {len(phrases[0])} words; give 1 to {MAX_PHRASE_WORDS}")
-    if options.ignore_case and (marks := next((it for it in phrases if it and not any(map(search_key, it))), None)):
+    if options.ignore_case and (marks := next((it for it in phrases if it and not any(map(bare_words, it))), None)):
         raise InputError(f"the phrase '{' '.join(marks)}' is punctuation alone, which is ignored; give --match-case")
     if not any(phrases):
         raise InputError(f"{name_of(given)} holds no phrases; write one on each line")
@@ -60,42 +58,105 @@ class Search:
     ignore_case: bool
     min_probability: float
 
-    def key(self, word: str) -> str:
-        """Empty for a word that is passed over."""
-        return search_key(word) if self.ignore_case else bare_form(word)
+    _indexes: dict[Wording, dict[str, list[int]]] = field(default_factory=dict)
 
     @lazy
-    def folded(self) -> list[list[str]]:
-        """The words of each phrase, as the index takes them."""
-        return [[folded_form(word) for word in phrase if self.key(word)] for phrase in self.phrases]
+    def _text(self) -> str:
+        """Enough of the phrases to tell whether the language matters."""
+        return next((word for phrase in self.phrases for word in phrase if depends_on_language(word)), "")
 
-    @lazy
-    def by_longest_word(self) -> dict[str, list[int]]:
-        """The places of the phrases. A long word tends to be a rare one."""
-        places = defaultdict(list)
-        for place, words in enumerate(self.folded):
-            places[max(words, key=len)].append(place)
-        return dict(places)
+    def parts(self, place: int, language: str | None) -> list[Part]:
+        """Those of a phrase, in folded case."""
+        words = self.phrases[place]
+        return [it for word in words for it in parts_of(word, Wording(language))] or [(f"{words[0]} ",)]
 
     def matches(self, transcript: Transcript) -> dict[int, Found]:
         """By the place of each phrase."""
         task, path = transcript.task, transcript.path if transcript.kept or transcript.placed else None
         lattice = task.scored[0] if task.scorer.rescorers else task.lattice  # Whisper adds words
-        held = set(map(folded_form, (*lattice.words, *(path.words if path else ()))))
-        places = [at for word in held for at in self.by_longest_word.get(word, ()) if held.issuperset(self.folded[at])]
-        if not places:
+        wording = Wording.of(lattice, self._text, not self.ignore_case)
+        words = (*lattice.words, *(path.words if path else ()))
+        if not (places := self._possible(words, wording)):
             return {}
-        search = PhraseSearch(transcript.posteriors, self.key, as_written=not self.ignore_case)
-        found = {it: _found(search.find(self.phrases[it]), transcript.posteriors) for it in places}
-        if path is not None and tuple(filter(None, search.keys_of(path))) != search.best_keys:
-            alone = forward_backward(expand(chain_of(path), Scoring()))
-            search = PhraseSearch(alone, self.key, as_written=not self.ignore_case)
-            found = {it: _with_shown(found[it], _found(search.find(self.phrases[it]), alone)) for it in places}
-        return {place: it for place, it in found.items() if it and it.match.probability >= self.min_probability}
+        stretches, found = transcript.stretches, dict[int, Found | None].fromkeys(places)
+        next_line = _next_search(transcript, wording)
+        for stretch in stretches:
+            if here := places if len(stretches) == 1 else self._possible(stretch.lattice.words, wording):
+                search = PhraseSearch(stretch.posteriors(), wording, next_line)
+                for it in here:
+                    found[it] = _joined(found[it], search.find(self.phrases[it], stretch.own_arcs), stretch)
+        if path is not None and (len(stretches) > 1 or path.words != search.best.words):
+            chain = chain_of(path)
+            posteriors, states = forward_backward(expand(chain, Scoring())), range(chain.state_count)
+            if len(stretches) == 1 or path.words != _best_words(transcript):
+                search, alone = (
+                    PhraseSearch(posteriors, wording, next_line),
+                    Stretch(chain, states, states, lambda: posteriors),
+                )
+                found = {
+                    it: _with_shown(found[it], _joined(None, search.find(self.phrases[it]), alone)) for it in places
+                }
+        return {at: _likely(it) for at, it in found.items() if it and it.match.probability >= self.min_probability}
+
+    def _possible(self, words: Iterable[str], wording: Wording) -> list[int]:
+        """The phrases whose words are all among these; for a line, those that can begin in it."""
+        folded = wording._replace(match_case=False)
+        parts = [it for word in words for it in parts_of(word, folded) or [(f"{word} ",)]]
+        held, index = units_in(parts), self._index(folded)
+        if wording.is_line:
+            halves = tuple(it[-1] for it in parts if not it[-1].endswith(" "))
+            held.update(it for it in (index if halves else ()) if it.startswith(halves))
+        return [
+            place
+            for place in sorted({at for unit in held for at in index.get(unit, ())})
+            if wording.is_line
+            or all(any(held.issuperset(it.split()) for it in part) for part in self.parts(place, wording.language))
+        ]
+
+    def _index(self, wording: Wording) -> dict[str, list[int]]:
+        """The places of the phrases, by their longest word, which tends to be a rare one; for lines, by their first."""
+        if wording not in self._indexes:
+            index = defaultdict(list)
+            for place in range(len(self.phrases)):
+                parts = self.parts(place, wording.language)
+                for form in parts[0] if wording.is_line else max(parts, key=lambda it: len(it[0])):
+                    index[form.split()[0]].append(place)
+            self._indexes[wording] = dict(index)
+        return self._indexes[wording]
 
 
-def _found(match: PhraseMatch | None, source: Posteriors) -> Found | None:
-    return Found(match, [source] * len(match.hits)) if match else None
+def _next_search(transcript: Transcript, wording: Wording) -> Callable[[], PhraseSearch | None]:
+    @cache
+    def search() -> PhraseSearch | None:
+        line = transcript.next_line()
+        return PhraseSearch(line.stretches[0].posteriors(), wording, _next_search(line, wording)) if line else None
+
+    return search
+
+
+def _best_words(transcript: Transcript) -> tuple[str, ...]:
+    """Of a long lattice. A correction is on every path, so it makes no difference."""
+    [best] = best_paths(*transcript.task.scored) if transcript.kept else [transcript.recognized]
+    return transcript.path.words if best.words == transcript.recognized.words else best.words
+
+
+def _joined(before: Found | None, match: PhraseMatch | None, source: Stretch) -> Found | None:
+    """With the match in one more stretch."""
+    if match is None or before is None:
+        return before if match is None else Found(match, [source] * len(match.hits))
+    old = before.match
+    numbers = old.probability + (1 - old.probability) * match.probability, old.expected_count + match.expected_count
+    probability, count = map(tidy, numbers)
+    whole = PhraseMatch(probability, count, old.in_best_path or match.in_best_path, old.hits + match.hits)
+    return Found(whole, before.sources + [source] * len(match.hits))
+
+
+def _likely(found: Found) -> Found:
+    """Each stretch lists its likeliest hit whatever its posterior, and only the whole lattice's is wanted."""
+    hits = found.match.hits
+    least = min(LEAST_HIT_POSTERIOR, max((it.posterior for it in hits), default=0.0))
+    kept = [at for at, it in enumerate(hits) if it.posterior >= least]
+    return Found(replace(found.match, hits=tuple(hits[at] for at in kept)), [found.sources[at] for at in kept])
 
 
 def _with_shown(found: Found | None, shown: Found | None) -> Found | None:
@@ -119,35 +180,3 @@ def _overlap(one: Hit, other: Hit) -> bool:
     if one.start_seconds is None or other.start_seconds is None:
         return abs(one.positions.start - other.positions.start) <= 1
     return one.start_seconds <= (other.end_seconds or 0) and other.start_seconds <= (one.end_seconds or 0)
-
-
-def candidates(
-    workspace: Workspace, source: Source, search: Search, scorer: Scorer, run: StoredRun | None = None
-) -> Iterable[Item]:
-    """Of a corpus, only the lattices that the index of words does not rule out."""
-    may_add_words = run is not None and ("rescorer" in run.properties or run.properties.get("method") != "viterbi")
-    if source.corpus is None or source.lattice_ids or scorer.uses_networks or may_add_words:
-        return in_run(workspace, items_of(workspace, source, scorer), source, run)
-    return in_run(workspace, indexed(workspace, source.corpus, search), source, run)
-
-
-def indexed(workspace: Workspace, corpus: str, search: Search) -> list[LatticeRef]:
-    from lattice_store.store.word_index import lattices_with_words
-
-    workspace.revalidate_cache()
-    is_one = len(search.phrases) == 1
-    words = search.folded[0] if is_one else search.by_longest_word
-    refs = lattices_with_words(workspace.database, corpus, words, every=is_one)
-    return sorted({*refs, *beside_arcs(workspace, corpus, search)}, key=lambda ref: ref.id)
-
-
-def beside_arcs(workspace: Workspace, corpus: str, search: Search, every: bool = False) -> list[LatticeRef]:
-    """The lattices whose corrections or transcripts have a word of the phrases; with `every`, all that have any."""
-    from lattice_store.store.current import texts_beside_arcs
-
-    wanted = {word for words in search.folded for word in words}
-    return [
-        ref
-        for ref, texts in texts_beside_arcs(workspace.database, corpus).items()
-        if every or any(folded_form(word) in wanted for text in texts for word in text.split())
-    ]

@@ -26,6 +26,7 @@ from lattice_store.running.tasks import Task, map_chunks
 from lattice_store.running.transcripts import Decode
 from lattice_store.running.workspace import Workspace
 from lattice_store.search.paths.best_paths import best_paths
+from lattice_store.search.phrases.parts import Wording
 from lattice_store.store.current import Adopted, Recognized
 from lattice_store.store.drafts import drafting
 from lattice_store.store.lattice_writer import write_lattices
@@ -128,6 +129,8 @@ class _Work:
             task = Task(task.workspace, blank, advice, Subgraph(_with_its_scoring(task)))
         lattice = task.pruned(self.pruning)
         lattice = changed(lattice, state_number=np.arange(lattice.state_count))  # as the store numbers them
+        if language := Wording.of(lattice).language:  # so that no search has to find it again
+            lattice = replace(lattice, origin=replace(lattice.origin, language=language))
         stored = Task(task.workspace, blank, advice, Subgraph(lattice))
         recognized = stored.attempt(self._recognized)
         excerpts = packed_excerpts(task.workspace, stored.scorer, lattice) if lattice.origin.scoring else None

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Sized
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import pairwise
 from typing import TYPE_CHECKING, TypeVar
 
 from lattice_store.model.lattice import Lattice
+from lattice_store.model.pages import is_next_line
 from lattice_store.options.scoring import Pruning
 from lattice_store.running.advice import Advice
 from lattice_store.running.chunks import Item, chunks_of
@@ -16,6 +18,7 @@ from lattice_store.running.scorer import Scorer
 from lattice_store.running.workspace import Workspace
 from lattice_store.search.expansion.network import Expansion, expand
 from lattice_store.search.posteriors.forward_backward import Posteriors, forward_backward
+from lattice_store.search.posteriors.stretches import Stretch, stretches_of
 from lattice_store.search.scoring import Scoring
 from lattice_store.store.subgraph_cache import Subgraph
 from lattice_store.support.errors import Failure, InputError
@@ -41,6 +44,7 @@ class Task:
     subgraph: Subgraph
     ref: LatticeRef | None = None  # if it is stored
     merged: Merged | None = None  # during an `attempt` with rescorers
+    next_in_file: Task | None = None  # the next line of its page
 
     @lazy
     def scorer(self) -> Scorer:
@@ -101,15 +105,22 @@ class Task:
     def posteriors(self) -> Posteriors:
         return self.posteriors_of(self.expansion)
 
+    @lazy
+    def stretches(self) -> list[Stretch]:
+        return stretches_of(*self.scored, self.posteriors_of, lambda: self.posteriors)
+
+    @property
+    def calibration(self) -> Mapping[str, float] | None:
+        return self.scorer.weights.renamed(self.scored[0].scores).calibration if self.scorer.weights else None
+
     def posteriors_of(self, expansion: Expansion) -> Posteriors:
         """Calibrated, if the weights say how."""
         posteriors = forward_backward(expansion)
-        weights = self.scorer.weights and self.scorer.weights.renamed(expansion.lattice.scores)
-        if weights is None or weights.calibration is None:
+        if self.calibration is None:
             return posteriors
         from lattice_store.combination.calibration import calibrated
 
-        return calibrated(posteriors, weights.calibration)
+        return calibrated(posteriors, self.calibration)
 
     @property
     def graph(self) -> WordGraph:
@@ -129,6 +140,17 @@ class Task:
             lattice = prune(self.expansion, pruning.prune_beam, pruning.prune_posterior, lattice)
         return compact(lattice) if pruning.compact else lattice
 
+    def next_line(self) -> Task | None:
+        if self.ref is None or self.lattice.page is None:
+            return self.next_in_file
+        from lattice_store.store.lattices import neighbouring_lines
+
+        refs = neighbouring_lines(self.workspace.database, [self.ref], 1, 1)
+        for ref, subgraph in zip(refs, _subgraphs(self.workspace, refs), strict=True):
+            if not isinstance(subgraph, Failure):  # it is named in its own turn
+                return Task(self.workspace, self.given, Advice(), subgraph, ref)
+        return None
+
     def attempt(self, work: Callable[[Task], Result]) -> Result | Failure:
         """Merge in what the rescorers propose, run `work`, and then let go of what was derived."""
         try:
@@ -141,7 +163,7 @@ class Task:
             return Failure(self.lattice.id, str(error))
         finally:
             self.merged = None
-            for name in "at_hand", "rescoring", "scored", "expansion", "posteriors":
+            for name in "at_hand", "rescoring", "scored", "expansion", "posteriors", "stretches":
                 vars(self).pop(name, None)
 
 
@@ -187,6 +209,8 @@ def _run_chunk(
             subgraph = next(pulled)
             tasks.append(subgraph if isinstance(subgraph, Failure) else Task(workspace, scorer, advice, subgraph, item))
     sound = [task for task in tasks if isinstance(task, Task)]
+    for task, following in pairwise(sound):
+        task.next_in_file = following if not task.ref and is_next_line(task.lattice, following.lattice) else None
     results = iter(work(sound) if sound else ())
     return [task if isinstance(task, Failure) else next(results) for task in tasks], advice
 

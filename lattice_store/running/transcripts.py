@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from typing import TYPE_CHECKING, TypeVar
 
 from lattice_store.corrections.overlay import overlaid
@@ -17,7 +17,7 @@ from lattice_store.running.scorer import Scorer
 from lattice_store.running.tasks import Task, map_chunks
 from lattice_store.running.workspace import Workspace
 from lattice_store.search.expansion.network import expand
-from lattice_store.search.posteriors.forward_backward import Posteriors
+from lattice_store.search.posteriors.stretches import Stretch, stretches_of
 from lattice_store.support.errors import Failure, InputError
 from lattice_store.support.lazy import lazy
 
@@ -34,6 +34,7 @@ class Transcript:
     task: Task
     decode: Decode
     stored: StoredTranscript | None = None
+    run: StoredRun | None = None
 
     @lazy
     def kept(self) -> Path | None:
@@ -67,12 +68,17 @@ class Transcript:
         return corrected(self.recognized, self.placed)
 
     @lazy
-    def posteriors(self) -> Posteriors:
+    def stretches(self) -> list[Stretch]:
         """Of the corrected lattice."""
         if not self.placed:
-            return self.task.posteriors
-        lattice, scoring = self.task.scored
-        return self.task.posteriors_of(expand(self.over(lattice), scoring))
+            return self.task.stretches
+        lattice, scoring = self.over(self.task.scored[0]), self.task.scored[1]
+        whole = cache(lambda: self.task.posteriors_of(expand(lattice, scoring)))
+        return stretches_of(lattice, scoring, self.task.posteriors_of, whole)
+
+    def next_line(self) -> Transcript | None:
+        task = self.task.next_line()
+        return _with_stored([task], self.decode, self.run)[0] if task else None
 
     def over(self, lattice: Lattice) -> Lattice:
         """The corrections over any form of the lattice."""
@@ -122,13 +128,22 @@ def transcripts_of(
     decode: Decode, work: Callable[[Transcript], Result], run: StoredRun | None, tasks: list[Task]
 ) -> Sequence[Result | Failure]:
     """The result of `work` for each task of a chunk."""
+    waiting = _with_stored(tasks, decode, run)[::-1]  # each is let go once it is done
+
+    def attempt(transcript: Transcript) -> Result | Failure:
+        return transcript.task.attempt(lambda _: work(transcript))
+
+    return [attempt(waiting.pop()) for _ in tasks]
+
+
+def _with_stored(tasks: list[Task], decode: Decode, run: StoredRun | None) -> list[Transcript]:
     stored: dict[str, StoredTranscript] = {}
     if refs := [task.ref for task in tasks if task.ref]:
         from lattice_store.store.current import read_transcripts
 
         stored = read_transcripts(tasks[0].workspace.database, refs, run and run.node)
 
-    def attempt(task: Task) -> Result | Failure:
+    def transcript(task: Task) -> Transcript:
         own = stored.get(task.ref.node) if task.ref else None
         if run and own:
             from lattice_store.store.runs import scoring_of
@@ -137,6 +152,6 @@ def transcripts_of(
             if own.run_scoring is None and own.recognized and "expansion" in run.properties:
                 own = own._replace(recognized=own.recognized._replace(digest=task.stored.digest))  # format 1 lacks it
             task, own = task.scored_by(scoring or None), own._replace(run_scoring=scoring or "")
-        return task.attempt(lambda task: work(Transcript(task, decode, own)))
+        return Transcript(task, decode, own, run)
 
-    return list(map(attempt, tasks))
+    return list(map(transcript, tasks))

@@ -4,21 +4,15 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Sequence
-from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
 from lattice_loaders.opening.input_file import stem_of
-from lattice_store.evaluation.notation import is_optional
 from lattice_store.evaluation.reference import Heard, Reference
 from lattice_store.model.reference_text import Name, ReferenceText
 from lattice_store.running.hypotheses import Hypothesis
 from lattice_store.running.references import References, some, warn_of
 from lattice_store.support.errors import Failure, InputError
-from lattice_store.support.reporting import log
-from lattice_store.support.spelling import fold_case, plain_apostrophes
-
-_SAMPLED_TRIALS = 2000  # for the hints
 
 
 class Trial(NamedTuple):
@@ -27,7 +21,7 @@ class Trial(NamedTuple):
     id: str
     reference: Reference
     heard: Heard
-    parts: Sequence[Hypothesis]  # several for a recording in several lattices
+    parts: Sequence[Hypothesis]  # several for a page, or for a recording in several lattices
 
 
 class Trials(NamedTuple):
@@ -44,7 +38,7 @@ def pair_up(
     chosen, failures = _chosen(hypotheses, references.source.lattice_ids)
     groups: dict[str, tuple[list[ReferenceText], list[Hypothesis]]] = {}
     unpaired = {}
-    for key, hypothesis in chosen.items():
+    for key, hypothesis in sorted(chosen.items(), key=lambda it: it[1].name.part if it[1].name.page else 0):
         if (text := references.text_for(hypothesis.name)) is None:
             unpaired[key] = hypothesis
         else:
@@ -54,7 +48,7 @@ def pair_up(
     by_id = {
         key: Trial(
             parts[0].name.id if len(parts) == 1 else key,
-            references.laid_out(references.whole(texts), parts[0].name),
+            references.laid_out(references.whole(texts, parts[0].name), parts[0].name),
             _joined([it.heard for it in parts if it.heard is not None]),
             parts,
         )
@@ -67,7 +61,6 @@ def pair_up(
             by_id[text.id] = deleted(references, text)
             no_path.append(text.id)
         warn_of(no_path, "no hypothesis, so every word counts as deleted", "reference")
-    _hint(list(by_id.values())[:: 1 + len(by_id) // _SAMPLED_TRIALS])
     return Trials(by_id, unpaired, no_path, failures)
 
 
@@ -86,7 +79,7 @@ def _chosen(
         elif it.name.id in chosen:
             problem = f"the files hold '{it.name.id}' twice, and only the first is scored"
             failures.append(Failure(it.name.id, f"{problem}; score one system at a time, or use `compare`"))
-        elif not wanted or it.name.id in wanted:
+        elif not ids or it.name.id in wanted:
             chosen[it.name.id] = it
     lacking = (key for key in ids if key not in chosen)
     return chosen, failures + [Failure(key, f"the files hold no lattice '{key}'; check --lattice") for key in lacking]
@@ -111,7 +104,7 @@ def _uncovered(
     if not unused or references.source.lattice_ids:
         return []
     named = {stem_of(Path(it).name) for it in inputs if isinstance(it, str | os.PathLike) and not Path(it).is_dir()}
-    are_named = all((it.name.recording or it.name.id) in named for it in chosen.values())
+    are_named = all((it.name.recording or it.name.page or it.name.id) in named for it in chosen.values())
     if are_named or (references.comparing.sclite and unused[0].style == "text"):
         warn_of([it.id for it in unused], "no hypothesis, so left out of the counts", "reference")
         return []
@@ -131,28 +124,3 @@ def _joined(parts: list[Heard]) -> Heard:
         [time for it in parts for time in it.middles or ()] if is_timed else None,
         all(it.has_exact_times for it in parts),
     )
-
-
-def _hint(trials: list[Trial]) -> None:
-    """At errors that an option would remove."""
-    if not trials:
-        return
-    matcher = trials[0].reference.matcher
-    said = [word for it in trials for word in it.reference.scored_tokens]
-    heard = set(chain.from_iterable(it.heard.tokens for it in trials))
-    if matcher.form == "none" and not matcher.ignore_case:
-        check_case(said, heard)
-    if matcher.form in ("none", "english"):
-        plain = {plain_apostrophes(word) for word in heard}
-        if word := next((it for it in said if it not in heard and plain_apostrophes(it) in plain), None):
-            problem = "differs from the recognizer's word in its apostrophe only (U+2019 or the like, against U+0027)"
-            log.warning("the reference word %s %s; see --normalize basic", word, problem)
-    bracketed = next((it for it in said if is_optional(it) and it not in heard), None)
-    if bracketed and matcher.form == "none" and not matcher.optional_words and not matcher.sclite:
-        log.warning("reference words in brackets, such as %s, count as they are; see --optional-words", bracketed)
-
-
-def check_case(said: Sequence[str], heard: set[str]) -> None:
-    folded = set(map(fold_case, heard))
-    if 20 * sum(word not in heard and fold_case(word) in folded for word in said) > len(said):
-        log.warning("many reference words differ from the recognizer's in letter case only; see --ignore-case")

@@ -21,7 +21,6 @@ from lattice_store.running.references import References
 from lattice_store.running.scorer import Scorer
 from lattice_store.running.table import Row
 from lattice_store.running.tasks import Task
-from lattice_store.running.trials import check_case
 from lattice_store.running.workspace import Workspace
 from lattice_store.search.expansion.network import expand
 from lattice_store.search.hotwords import HOTWORD_SCORE
@@ -64,11 +63,6 @@ class WeightFitting:
         yield from self._try({}, first)
         if not any(it.said for it in first.values()) or not any(it.found for it in first.values()):
             raise InputError("no lattice has both words and a reference with words, so there is nothing to tune")
-        if not self.references.comparing.ignore_case:
-            check_case(
-                [word for it in first.values() for word in it.said],
-                {word for it in first.values() for word in it.found},
-            )
         folds = [
             it.tolist() for it in np.array_split(np.array(sorted(first), dtype=object), min(self.folds, len(first)))
         ]

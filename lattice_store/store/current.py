@@ -51,11 +51,6 @@ def read_excerpts(database: Database, ref: LatticeRef) -> bytes | None:
     return next((bytes(it["packed"]) for it in database.read("pull-excerpts", node=ref.node)), None)
 
 
-def texts_beside_arcs(database: Database, corpus: str) -> dict[LatticeRef, list[str]]:
-    """What a search may find in each lattice, though the index of arcs does not show it."""
-    return {LatticeRef(*it["lattice"]): it["texts"] for it in database.read("texts-beside-arcs", corpus=corpus)}
-
-
 def adopt(transaction: Transaction, lattices: Mapping[str, Adopted], is_new: bool = False) -> None:
     """By the lattice's node. Hold the store's lock. One that `is_new` has no transcript and no corrections yet."""
     scorings = [{"node": node, "scoring": it.scoring, "excerpts": it.excerpts} for node, it in lattices.items()]

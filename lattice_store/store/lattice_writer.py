@@ -11,6 +11,7 @@ from typing import Literal
 from lattice_store.media.files import digest_of, whole_path
 from lattice_store.model.lattice import Lattice, Origin
 from lattice_store.model.scales import Scales
+from lattice_store.search.phrases.parts import inner_words
 from lattice_store.store.current import Adopted, adopt
 from lattice_store.store.database import Database, Row, Transaction
 from lattice_store.store.drafts import Draft, trash
@@ -20,7 +21,7 @@ from lattice_store.store.lattices import pull_lattices, refs_in
 Outcome = Literal["loaded", "replaced", "unchanged", "conflict"]
 _STATEMENTS = GraphStatements("create-states", "create-arcs", create_annotated_edges="create-annotated-arcs")
 _OWN_PROPERTIES = [
-    *("corpus", "id", "digest", "states", "arcs", "annotations", "scores", "created"),
+    *("corpus", "id", "digest", "states", "arcs", "annotations", "scores", "inner_words", "created"),
     *(it.name for it in (*fields(Scales), *fields(Origin))),
 ]
 
@@ -96,6 +97,7 @@ def _new_graph(corpus: str, lattice: Lattice) -> NewGraph:
         **vars(lattice.origin),
         "annotations": list(lattice.annotations) if has_more else None,
         "scores": list(lattice.scores) or None,
+        "inner_words": inner_words(lattice) or None,
     }
     times = [seconds if seconds == seconds else None for seconds in lattice.time_seconds.tolist()]
     return NewGraph({name: it for name, it in properties.items() if it is not None}, lattice, {"time": times})

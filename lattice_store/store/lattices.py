@@ -33,12 +33,17 @@ def lattice_refs(database: Database, corpus: str, ids: Sequence[str] = ()) -> li
     require_corpus(database, corpus)
     if not ids:
         return [*refs_in(database.read("corpus-lattices", corpus=corpus))]
-    found = {ref.id: ref for ref in refs_in(database.read("find-lattices", corpus=corpus, ids=ids))}
+    found = {ref.id: ref for ref in refs_in(database.read("find-lattices", corpus=corpus, ids=list(ids)))}
     advice = "`lattice-store list lattice --corpus NAME` shows its ids"
     return [
         found.get(lattice_id) or Failure(lattice_id, f"corpus '{corpus}' has no lattice '{lattice_id}'; {advice}")
         for lattice_id in dict.fromkeys(ids)
     ]
+
+
+def neighbouring_lines(database: Database, refs: Sequence[LatticeRef], first: int, last: int) -> list[LatticeRef]:
+    """Of those that are lines of a page, the lines from `first` to `last` places after them."""
+    return refs_in(database.read("neighbouring-lines", nodes=[it.node for it in refs], first=first, last=last))
 
 
 def pull_lattices(database: Database, refs: Sequence[LatticeRef]) -> list[Lattice | Failure]:

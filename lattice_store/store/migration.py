@@ -1,4 +1,4 @@
-"""From format 1 to 2: each lattice gets its document and its current transcript.
+"""From format 1 to 2: each lattice gets its document, its current transcript and its inner words.
 
 Nothing is taken away. Each transaction finishes some lattices, and the version is raised last, so a migration that was
 killed goes on where it stopped.
@@ -17,6 +17,7 @@ from lattice_store.combination.weights import default_weights
 from lattice_store.model.annotations import annotated
 from lattice_store.model.lattice import Lattice
 from lattice_store.search.paths.best_paths import best_paths
+from lattice_store.search.phrases.parts import inner_words
 from lattice_store.search.scoring import Scoring
 from lattice_store.store.current import Adopted, Recognized, adopt, read_transcripts
 from lattice_store.store.database import FORMAT_VERSION, Database, Row, Transaction
@@ -65,7 +66,11 @@ def _prepared(database: Database, batch: Sequence[Row]) -> dict[LatticeRef, tupl
             "language": "en" if origin.recognizer == defaults.RECOGNIZER else None,
         }
         placed = replace(lattice, origin=replace(origin, **facts))
-        found[ref] = facts, document_row(placed, sees_files=False), adopted
+        found[ref] = (
+            facts | {"inner_words": inner_words(placed) or None},
+            document_row(placed, sees_files=False),
+            adopted,
+        )
     return found
 
 

@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from lattice_store.model.reference_text import Name, ReferenceText, ScoredWord
+from lattice_store.store.current import read_transcripts
 from lattice_store.store.database import Database
 from lattice_store.store.lattices import LatticeRef
 from lattice_store.store.runs import StoredRun
@@ -33,10 +34,17 @@ def stored_lattices(database: Database, refs: Sequence[LatticeRef]) -> list[Stor
     found = {node: values for node, *values in rows}
     lattices = []
     for ref in refs:
-        text, details, recording, channel, format_name, silence = found.get(ref.node, [None] * 6)
-        name = Name(ref.id, recording, channel, format_name, tuple(silence or ()))
+        text, details, recording, channel, is_written, silence, page, part = found.get(ref.node, [None] * 8)
+        name = Name(ref.id, recording, channel, bool(is_written), tuple(silence or ()), page, part or 0)
         lattices.append(StoredLattice(ref, name, None if text is None else _reference(ref.id, text, details)))
     return lattices
+
+
+def current_words(database: Database, refs: Sequence[LatticeRef]) -> dict[str, list[str]]:
+    """Those of each lattice's recognizer, as they are written, by id."""
+    stored = read_transcripts(database, refs)
+    paths = {ref.id: it.recognized.path for ref in refs if (it := stored.get(ref.node)) and it.recognized}
+    return {ref.id: [it.written for it in paths[ref.id].tokens] if ref.id in paths else [] for ref in refs}
 
 
 def references_of(database: Database, refs: Sequence[LatticeRef]) -> list[str | None]:

@@ -1,41 +1,68 @@
-"""Which stored lattices have which words, in any spelling, from the index on arcs. Words come in `folded_form`."""
+"""Which stored lattices have which words, in any spelling, from the index on arcs. Words come in folded case."""
 
 from __future__ import annotations
 
 import unicodedata
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from functools import cache
+from typing import NamedTuple
 
+from lattice_store.search.phrases.parts import Wording, parts_of, units_in
 from lattice_store.store.database import Database
 from lattice_store.store.lattices import LatticeRef, refs_in, require_corpus
-from lattice_store.support.spelling import fold_case, folded_form, is_trimmed, plain_apostrophes
+from lattice_store.support.spelling import HYPHENS, fold_case, is_trimmed, plain_apostrophes
 
 _CODE_POINTS = 0x1F000  # no later one has a case, or is punctuation
 _LONGEST_FOLDING = 3  # of one character, as the ligature of "ffi"
 
 
-def lattices_with_words(database: Database, corpus: str, words: Collection[str], *, every: bool) -> list[LatticeRef]:
-    """By id, at least the lattices that have one of the words, or `every` one. In that case words far commoner than
-    the rarest are not looked up, since reading their index entries would cost more than it saves."""
+class Traits(NamedTuple):
+    languages: list[str]  # "" for one that is not known
+    has_pages: bool
+
+
+def traits_of(database: Database, corpus: str) -> Traits:
     require_corpus(database, corpus)
-    prefixes = _prefixes(database, words)
-    wanted, limit = list(dict.fromkeys(words)), 3000
-    while every and len(wanted) > 1:
-        counts = database.read("count-arcs", prefixes=[prefixes[it] for it in wanted], limit=limit)
-        if below := [wanted[row["place"]] for row in counts if row["arcs"] < limit]:
-            wanted = below
+    return Traits(**database.read("corpus-traits", corpus=corpus)[0])
+
+
+def lattices_with_words(
+    database: Database, corpus: str, choices: Sequence[Collection[str]], *, has_pages: bool
+) -> list[LatticeRef]:
+    """By id, at least the lattices that have a word of each choice. Of a page, the lines that have one of the rarest.
+
+    Words far commoner than the rarest are not looked up, since reading their entries costs more than it saves.
+    """
+    prefixes = _prefixes(database, {it for words in choices for it in words}, has_pages)
+    beginnings, limit = [[it for word in words for it in prefixes[word]] for words in choices], 3000
+    wanted = list(range(len(choices)))
+    while len(wanted) > 1:
+        counts = sorted(database.read("count-arcs", prefixes=beginnings, limit=limit), key=lambda row: row["arcs"])
+        if below := [row["place"] for row in counts if row["arcs"] < limit]:
+            wanted = below[:1] if has_pages else below
             break
         limit *= 10
-    read = list({prefix for it in ("", *wanted) for prefix in prefixes[it]})
-    held = database.read("words-with-prefix", prefixes=read)[0]["words"]
-    asked = set(wanted)
-    spellings = [[it, folded] for it in held if (folded := folded_form(it)) in asked]
-    least = len(wanted) if every else 1
-    return refs_in(database.read("lattices-with-words", corpus=corpus, spellings=spellings, least=least))
+    read = list({*prefixes[""], *(it for at in wanted for it in beginnings[at])})
+    spellings = []
+    for word in database.read("words-with-prefix", prefixes=read)[0]["words"]:
+        units = units_in(parts_of(word, Wording()))
+        halves = tuple(units) if has_pages and word.endswith(HYPHENS) else ()
+        for at in wanted:
+            if any(it in choices[at] for it in units) or (halves and any(it.startswith(halves) for it in choices[at])):
+                spellings.append([word, at])
+    return refs_in(database.read("lattices-with-words", corpus=corpus, spellings=spellings, least=len(wanted)))
 
 
-def _prefixes(database: Database, words: Collection[str]) -> dict[str, list[str]]:
+def texts_beside_arcs(
+    database: Database, corpus: str, wanted: Collection[str], needed: Collection[str]
+) -> dict[LatticeRef, list[str]]:
+    """What a search may find in each lattice, though the index of arcs does not show it."""
+    rows = database.read("texts-beside-arcs", corpus=corpus, wanted=dict.fromkeys(wanted, True), needed=list(needed))
+    return {LatticeRef(*it["lattice"]): it["texts"] for it in rows}
+
+
+def _prefixes(database: Database, words: Collection[str], are_divided: bool) -> dict[str, list[str]]:
     """The spellings of each word that begin an entry of the index; under "", the punctuation that begins one.
 
     They grow a letter at a time, so that only those which exist are followed.
@@ -48,6 +75,8 @@ def _prefixes(database: Database, words: Collection[str]) -> dict[str, list[str]
         for prefix, rest, word in growing:
             if not rest:
                 found[word].append(prefix)
+            elif are_divided:
+                found[word] += [prefix + it for it in HYPHENS]
         growing = [longer for it in growing if it[1] for longer in _longer(*it)]
     return found
 

@@ -12,4 +12,4 @@ BEST_RESCORERS = ("openai/whisper-small", "openai-community/gpt2")  # of `--qual
 BEST_WEIGHTS = "builtin:best"
 LM_SCALE = 0.7  # of a recognizer's lattice
 LATTICE_BEAM = 12.0  # nats, of a lattice built from a CTC matrix
-UNKNOWN_PENALTY = 2.0  # nats a letter, in such a lattice
+UNKNOWN_PENALTY = 2.0  # nats a letter of a word that the model lacks

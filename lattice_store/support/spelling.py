@@ -10,6 +10,8 @@ _SIGNED_NUMBER = re.compile(r"(-|(?<![.])[.])\d")
 _TYPED_SPACES = re.compile("[\r\n\u3000]")  # U+3000 is what the space bar types in Chinese and Japanese
 # Thai, Lao, Tibetan, Burmese, Khmer, Chinese and Japanese
 UNSPACED = re.compile("[\u0e00-\u109f\u1780-\u17ff\u3001-\u30ff\u3400-\u9fff\uff01-\uff9f\U00020000-\U0003ffff]")
+HYPHENS = ("-", "\u2010", "\u00ac", "\u2e17", "\u00ad")  # that divide a word at a line's end
+_BETWEEN_WORDS = re.compile(r"[\s\u2013-\u2015\u2026]+|-{2,}|\.{2,}")
 
 
 def in_case(text: str, case: str | None) -> str:
@@ -58,20 +60,41 @@ def bare_form(written: str) -> str:
     start, end = 0, len(text)
     while start < end and is_trimmed(text[start]) and not _SIGNED_NUMBER.match(text, start):
         start += 1
-    is_fragment = text[-1:] == "-" and text[-2:-1].isalpha()
+    is_fragment = text.endswith(HYPHENS) and text[-2:-1].isalpha()
     while start < end and is_trimmed(text[end - 1]) and not is_fragment:
         end -= 1
     return text[start:end] or text
 
 
+def bare_words(written: str) -> list[str]:
+    """The words in a token, in `bare_form`. Dashes, ellipses and spaces of any kind separate them, and each character
+    of a script without spaces is one. Punctuation alone has none."""
+    if written.isascii() and written.isalnum():
+        return [written]
+    pieces = (piece for run in _BETWEEN_WORDS.split(written) for piece in _characters(run))
+    return [bare_form(it) for it in pieces if it and not is_mark(it)]
+
+
+def plain_words(written: str) -> list[str]:
+    """`bare_words` in lower case: what scoring compares."""
+    return [in_case(it, "lower") for it in bare_words(written)]
+
+
+def _characters(text: str) -> list[str]:
+    """Cut around each character of a script without spaces. Its combining marks stay with it."""
+    if not UNSPACED.search(text):
+        return [text]
+    pieces = [""]
+    for it in text:
+        if unicodedata.category(it)[0] != "M" and (UNSPACED.match(it) or UNSPACED.match(pieces[-1])):
+            pieces.append("")
+        pieces[-1] += it
+    return pieces
+
+
 def folded_form(written: str) -> str:
     """Equal for the spellings of a word in any letter case, with any punctuation around it, or with ligatures."""
     return fold_case(bare_form(written))
-
-
-def search_key(written: str) -> str:
-    """`folded_form`, but empty for punctuation alone, which breaks no phrase."""
-    return "" if is_mark(written) else folded_form(written)
 
 
 def is_trimmed(character: str) -> bool:

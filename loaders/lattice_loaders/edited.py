@@ -58,7 +58,11 @@ def read_edited(
         is_text &= path.suffix.lower() not in (".csv", ".tsv")
         if is_text and not any(_has_id(line, ids) for line in file.sample_lines[: 2 if _title(first, ids) else None]):
             return list(_prose(path, [text for _, text in file.lines()], name, ids))
-        return [text for _, text in texts_in(file, ids, False)]
+        texts = [text for _, text in texts_in(file, ids, False)]
+        page = texts[0].recording if kind and FORMATS[kind].holds_pages and texts else None
+        if page in ids and any(it.id not in ids for it in texts):  # another program has named its lines
+            return [ReferenceText(str(page), sum((it.segments for it in texts), ()), "written")]
+        return list(texts)
 
 
 def _id_of(path: Path, ids: Collection[str]) -> str | None:

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TextIO
 
 from lattice_loaders.formats import WRITTEN_FORMATS
-from lattice_loaders.lattices.common.symbols import SymbolWriter
+from lattice_loaders.lattices.common.symbols import SymbolWriter, table_beside
 from lattice_loaders.lattices.common.writer import Export, Writer
 from lattice_loaders.opening.output_file import STANDARD_OUTPUT, FileNames, whole_file
 from lattice_loaders.protecting import Inputs
@@ -21,7 +21,6 @@ from lattice_store.support.errors import Failure, InputError
 from lattice_store.support.reporting import log
 
 _ARCHIVE_STEM = "lattices"
-_SUFFIXES = re.compile(r"(\.fst)?(\.txt)?(\.(gz|bz2|xz))?$", re.IGNORECASE)
 
 
 def writer_of(format_name: str) -> Writer:
@@ -79,7 +78,7 @@ class Destination(ExitStack):
     def _files(self, path: Path) -> Iterator[Path]:
         yield path
         if self._writer.has_symbols and str(path) != STANDARD_OUTPUT:
-            yield path.with_name(f"{_SUFFIXES.sub('', path.name, count=1)}.words.txt")
+            yield table_beside(path)
 
     def _protect(self, path: Path) -> None:
         for file in self._files(path):

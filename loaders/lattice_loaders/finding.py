@@ -94,7 +94,7 @@ def _placed(lattice: Lattice, file: InputFile, format_name: str, part: int) -> O
     if FORMATS[format_name].holds_pages:
         document = f"{file.stem}-page-{origin.image_page + 1}" if origin.image_page else file.stem
     place = {"document": document, "part": part} if document else {}
-    return changed(origin, file=file.name, format=origin.format or format_name, **place)
+    return changed(origin, file=file.name, format=origin.format or format_name, language=file.language, **place)
 
 
 def _reader(name: str) -> Reader:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from lattice_loaders.finding import detected_format, format_name
 from lattice_loaders.formats import FORMATS, TRANSCRIPT_FORMATS
+from lattice_loaders.lattices.common.pieces import PLAIN_MARKS
 from lattice_loaders.opening.input_file import InputFile
 from lattice_loaders.transcripts import plain_text, text_table, trn
 from lattice_loaders.transcripts.building import lattice_of
@@ -40,6 +41,9 @@ def read_entries(path: Path, reading: Reading, stem: str | None = None) -> list[
         return None
     with InputFile(path, reading.encoding, stem=stem) as file:
         name = given or detected_format(file)
+        has_pieces = not reading.keep_labels and any(it in file.sample for it in PLAIN_MARKS)
+        if name in TRANSCRIPT_FORMATS and (FORMATS[name].holds_pages or has_pieces) and os.path.isfile(path):  # noqa: PTH113
+            return None
         if name in (None, "text") and (columns := text_table.named_columns(file) or text_table.guessed_columns(file)):
             texts = text_table.texts(file, columns)
         elif name in ("text", "trn") or (name is None and _may_be_text(file)):
@@ -60,7 +64,8 @@ def is_one_recording(path: os.PathLike[str]) -> bool:
         if os.path.isfile(path):  # noqa: PTH113 (never raises)
             with InputFile(path) as file:
                 name = detected_format(file)
-            return name in ("subtitles", "textgrid") or FORMATS[name or "text"].kind in ("transcripts", "recordings")
+            found = FORMATS[name or "text"]
+            return name in ("subtitles", "textgrid") or found.holds_pages or found.kind in ("transcripts", "recordings")
     return False
 
 
@@ -72,7 +77,7 @@ def _entry(transcript: Transcript, name: str, reading: Reading) -> Entry:
     is_written = style_of(name) == "written"
     has_rivals = is_written and any(isinstance(it, Choice) for segment in transcript.segments for it in segment.items)
     return Entry(
-        Name(transcript.id, transcript.recording, transcript.channel, name),
+        Name(transcript.id, transcript.recording, transcript.channel, is_written),
         list(_words(transcript, is_written)),
         partial(lattice_of, transcript, reading) if has_rivals else None,
     )

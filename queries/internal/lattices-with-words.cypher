@@ -1,4 +1,4 @@
-// The lattices of a corpus that have arcs with at least $least words, from the index. $spellings: [arc's word, word].
+// The lattices of a corpus that have arcs with at least $least choices, from the index. $spellings: [word, choice].
 UNWIND $spellings AS spelling
 WITH spelling[0] AS spelled, spelling[1] AS word
 MATCH (state)-[arc:ARC {word: spelled}]->()

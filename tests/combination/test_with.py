@@ -191,12 +191,12 @@ def test_the_store_keeps_systems_and_scores_and_follows_edits(cli, database, cyp
 )
 def test_written_text_is_spelled_as_the_lattice_spells(written, spoken):
     said = list(map(Said, written.split()))
-    assert [it.word for it in Speller(["a"]).respelled(said)] == spoken.split()
-    assert [it.word for it in Speller(["A"]).respelled(said)] == spoken.upper().split()
+    assert [it.word for it in Speller(["a"], is_english=True).respelled(said)] == spoken.split()
+    assert [it.word for it in Speller(["A"], is_english=True).respelled(said)] == spoken.upper().split()
 
 
 def test_words_take_the_capitals_and_punctuation_of_those_that_they_replace():
-    model = Speller(["a"]).respelled(
+    model = Speller(["a"], is_english=True).respelled(
         list(map(Said, ["Well,", "Mr.", "Hail", "is", "well-known.", "And", "so", "he", "left."]))
     )
     found = dressed(["well", "mister", "hale", "is", "well", "known", "so", "i", "left", "town"], model)

@@ -71,13 +71,14 @@ def test_a_lattice_that_was_broken_since_leaves_the_oracle_unknown(cli, runs, se
     assert "hello" in result.err
 
 
-def test_letter_case_counts_unless_it_is_ignored(cli, runs, set_references, samples):
+def test_letter_case_counts_only_without_normalizing(cli, runs, set_references, samples):
     set_references("007 RECOGNIZE SPEECH")
     score = "score", *CORPUS, "--run", "rescored"
-    assert "--ignore-case" in cli(*score).err
+    assert picked(cli.rows(*score)[0], "errors", "oracle_errors") == (0, 0)
+    score = *score, "--normalize", "none"
     assert picked(cli.rows(*score)[0], "errors", "oracle_errors") == (2, 2)
     assert picked(cli.rows(*score, "--ignore-case")[0], "errors", "oracle_errors") == (0, 0)
-    assert cli.rows("tune", *CORPUS, "--lm", samples[1], "--ignore-case")[0]["errors"] == 0
+    assert cli.rows("tune", *CORPUS, "--lm", samples[1])[0]["errors"] == 0
 
 
 def test_compare_shows_changes_and_with_references_tests_them(cli, runs, set_references):

@@ -63,7 +63,10 @@ def test_the_published_pairs(score, write, shared):
         ]
         *_, edits, words, wer, char_edits, characters, cer = row.values()
 
-        found = [score(*files, "--unit", unit, fields=("errors", "words", "wer")) for unit in ("word", "char")]
+        found = [
+            score(*files, "--unit", unit, "--normalize", "none", fields=("errors", "words", "wer"))
+            for unit in ("word", "char")
+        ]
 
         assert found[0] == (int(edits), int(words), pytest.approx(float(wer), abs=5e-5))
         stray = sum(
@@ -146,14 +149,6 @@ def test_a_model_chooses_among_the_readings_of_a_transcript(score, samples, writ
     said = write("r.txt", "u recognize speech\n")
     assert score(heard, said, fields=("errors", "oracle_errors")) == (1, 0)
     assert score(heard, said, "--lm", samples[1]) == (0, 2)
-
-
-@pytest.mark.parametrize(
-    ("said", "heard", "hint"),
-    [("didn\u2019t", "didn't", "apostrophe"), ("Tea", "tea", "--ignore-case"), ("(uh) so", "so", "--optional-words")],
-)
-def test_hints(said, heard, hint, cli, write):
-    assert hint in cli("score", write("h.txt", f"u1 {heard}"), "--references", write("r.txt", f"u1 {said}")).err
 
 
 @pytest.mark.parametrize(

@@ -42,8 +42,9 @@ def test_the_notation_of_trn_is_not_words(prepare):
 def test_words_of_other_scripts_and_silences(prepare):
     said = "u1 青い\u3000傘 sil (laughs)\nu2 İnce İp (coughs)\n"
     score = prepare(table(u1="青い 傘 sil (laughs)", u2="ince ip (coughs)"), ("text", said), "--silence", "sil")
-    assert score() == [(2, 6, 2)]
-    assert score("--ignore-case") == [(0, 6, 0)]
+    assert score() == [(0, 7, 0)]
+    assert score("--normalize", "none") == [(2, 6, 2)]
+    assert score("--normalize", "none", "--ignore-case") == [(0, 6, 0)]
 
 
 def test_stm_keeps_its_times_and_speakers(prepare, cypher, cli, tmp_path):
@@ -83,4 +84,4 @@ def test_subtitles_as_references(prepare, cypher):
 
 def test_a_stored_text_scores_as_its_file_does(prepare):
     score = prepare(("hyp.txt", "u1 Green kettle , hot\n"), ("ref.txt", "u1 Green Kettle , hot\n"))
-    assert score(fields=("errors", "words")) == [(1, 4)]
+    assert score(fields=("errors", "words")) == [(0, 3)]

@@ -7,7 +7,7 @@ import pytest
 from helpers.samples import NGRAMS, arpa, slf
 from helpers.strategies import make_lattice
 from lattice_store import InputError, Store
-from lattice_store.search.posteriors import phrase_search
+from lattice_store.search.phrases import phrase_search
 from lattice_store.store import lattices
 from lattice_store.store.rankings import ranked_lattices
 from lattice_store.store.runs import find_run

@@ -3,6 +3,7 @@
 import json
 import shutil
 
+import av
 import numpy as np
 import pytest
 
@@ -177,3 +178,18 @@ def test_namesakes_are_two_documents_and_a_moved_one_is_the_same(cli, database, 
         {"id": "tuesday/interview", "path": str(tmp_path / "tuesday" / "interview.mp3"), "language": "en"},
     ]
     assert cli.rows("decode", SPEECH)[0]["lm"] == cli.rows("transcribe", SPEECH)[0]["lm"] < 0
+
+
+@pytest.mark.parametrize("first", [None, CARD], ids=["silent", "other speech"])
+def test_speech_on_a_second_track_is_not_lost(cli, heard, tmp_path, first):
+    speech = read_samples(SPEECH)
+    with av.open(str(path := tmp_path / "screen.mkv"), "w") as container:
+        streams = [container.add_stream("flac", rate=16000, layout="mono") for _ in range(2)]
+        for stream, samples in zip(streams, (read_samples(first) if first else 0 * speech, speech), strict=True):
+            frame = av.AudioFrame.from_ndarray(samples[None], format="flt", layout="mono")
+            frame.sample_rate, frame.pts = 16000, 0
+            container.mux([*stream.encode(frame), *stream.encode(None)])
+    result = cli("transcribe", path)
+    assert (TEXT in result.out, "--track 2" in result.err) == (first is None, first is not None)
+    assert cli("transcribe", path, "--track", 2).out == f"screen {TEXT}\n"
+    assert "no audio track 3" in cli("transcribe", path, "--track", 3, status=1).err

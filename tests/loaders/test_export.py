@@ -76,7 +76,9 @@ def test_openfst_keeps_the_total_score(lattice, scales):
     assert paths(back, back.scales, "score") == paths(lattice, scales, "score")
 
 
-@given(strategies.lattices(), strategies.ngram_sets(max_order=3), st.sampled_from(["slf", "kaldi", "graphml"]))
+@given(
+    strategies.lattices(("a", "b")), strategies.ngram_sets(max_order=3), st.sampled_from(["slf", "kaldi", "graphml"])
+)
 @settings(max_examples=40)
 def test_with_a_model_the_export_is_the_rescored_lattice(lattice, ngram_set, to):
     with tempfile.TemporaryDirectory() as folder:
@@ -177,9 +179,9 @@ def test_an_archive_skips_what_it_cannot_hold_and_keeps_given_numbers(save, word
     path = save(good + samples.slf(1).replace("café", '"New York"') + "N=2 L=9\n")
     result = cli("export", path, "--words", words, "--to", "kaldi", "-o", tmp_path / "out.txt.gz", status=1)
     assert "white space in the word 'New York'" in result.err and "declares 9 links" in result.err
-    assert "--lm-scale 1 " in result.err
     assert gzip.decompress((tmp_path / "out.txt.gz").read_bytes()).startswith(b"one_two \n")
     assert best(lattice_in(tmp_path / "out.txt.gz", words=words)).text == "café null"
+    assert lattice_in(tmp_path / "out.txt.gz", words=words).scales.lm_scale == 1
 
 
 def test_scales_pruning_and_standard_output(save, cli):
@@ -205,7 +207,7 @@ def test_a_rescored_lattice_past_the_memory_limit_is_refused_with_advice(shared,
 
 def test_a_word_that_the_model_lacks_never_loses_the_lattice(save, cli):
     result = cli("decode", save(samples.slf(1)), "--lm", save(samples.arpa(1), "model.arpa"), "--format", "jsonl")
-    assert result.rows[0]["lm"] == pytest.approx((-0.5 - 100 - 1) * math.log(10))
+    assert result.rows[0]["lm"] == pytest.approx((-0.5 - 5 - 1) * math.log(10) - 2 * len("café"))
     assert "café rival" in result.err
 
 

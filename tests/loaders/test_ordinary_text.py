@@ -26,8 +26,7 @@ def conllu(*rows):
 
 @pytest.mark.parametrize("text", [SPOKEN, "text,score\nSILENCE low sp silence,-1\n", "0 1 low\n1 2 sp\n2 3 silence\n3"])
 def test_named_silence_is_no_word(text, save, cli):
-    assert "--silence" in cli("decode", save(text)).err
-    assert cli.rows("decode", save(text), *PAUSES)[0]["text"] == "low silence"
+    assert cli.rows("decode", save(text), "--keep-labels", *PAUSES)[0]["text"] == "low silence"
     assert cli.rows("find", "low silence", save(text), *PAUSES)[0]["probability"] == 1
 
 

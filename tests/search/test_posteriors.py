@@ -15,10 +15,10 @@ from lattice_store.search.expansion.network import expand
 from lattice_store.search.paths.annotated import subtract_model
 from lattice_store.search.paths.best_paths import best_paths, paths_of
 from lattice_store.search.paths.nearest import fewest_errors, nearest_paths
+from lattice_store.search.phrases.phrase_search import find_phrase
 from lattice_store.search.posteriors.confidence import with_confidences, word_hypotheses
 from lattice_store.search.posteriors.consensus import confusion_network, consensus_path
 from lattice_store.search.posteriors.forward_backward import forward_backward
-from lattice_store.search.posteriors.phrase_search import find_phrase
 from lattice_store.search.posteriors.pruning import prune
 from lattice_store.search.scoring import Scoring
 from lattice_store.support.errors import InputError

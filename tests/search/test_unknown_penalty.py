@@ -12,7 +12,7 @@ from lattice_store.search.paths.best_paths import best_paths
 from lattice_store.search.scoring import Scoring
 
 # Each spelling, and the model's word for it.
-WORDS = {"a": "a", "Bee,": "bee", "paris": "Paris", "x": None, "xylo": None, "a'": None}
+WORDS = {"a": "a", "Bee,": "bee", "paris": "Paris", "x": None, "xylo": None, "a's": None}
 
 
 @pytest.mark.parametrize("has_unk", [False, True])

@@ -43,6 +43,7 @@ class Paragraph:
 class Sound:
     path: Path
     stretch_seconds: tuple[float, float] | None = None  # all that the page needs of it
+    track: int | None = None  # where the file has several
 
 
 @dataclass(frozen=True)

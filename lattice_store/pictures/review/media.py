@@ -68,16 +68,20 @@ class Attachments:
 
     def _sound(self, sound: Sound) -> Entry:
         path, (start, end) = sound.path, sound.stretch_seconds or (0.0, None)
-        is_linked = self._folder is not None and sounds.is_playable(path)
+        is_linked = self._folder is not None and sound.track is None and sounds.is_playable(path)
         try:
-            peaks = base64.b64encode(sounds.peaks_of(sounds.blocks_of(path, start, end))).decode()
+            peaks = base64.b64encode(sounds.peaks_of(sounds.blocks_of(path, start, end, sound.track))).decode()
         except SetupError:
             self._undecoded.append(path)
             return {"offset": 0, **(self._link(path) if is_linked else self._embed_file(path))}
         entry = {"peaks": peaks, "peaks_start": start, "peaks_per_second": sounds.PEAKS_PER_SECOND}
         if is_linked:
             return {**entry, "offset": 0, **self._link(path)}
-        return {**entry, "offset": start, **self._embed(*sounds.compact_copy(sounds.blocks_of(path, start, end)))}
+        return {
+            **entry,
+            "offset": start,
+            **self._embed(*sounds.compact_copy(sounds.blocks_of(path, start, end, sound.track))),
+        }
 
     def _image(self, page: PageImage) -> Entry:
         from PIL import Image

@@ -13,9 +13,10 @@ from lattice_store.model.document import ENOUGH_WORDS, FULL_STOPS, LONG_PAUSE_SE
 from lattice_store.model.lattice import PAUSE, Lattice
 from lattice_store.model.path import Token
 from lattice_store.pictures.review.content import FoundPhrase, Paragraph, Place, Rival, Section
+from lattice_store.search.phrases.phrase_search import Hit
 from lattice_store.search.posteriors.forward_backward import Posteriors
-from lattice_store.search.posteriors.phrase_search import Hit
 from lattice_store.search.posteriors.slots import Choice, SlotAligner
+from lattice_store.search.posteriors.stretches import Stretch, shares_of
 from lattice_store.search.posteriors.timeline import Timeline
 from lattice_store.support.compiled import Longs
 
@@ -45,6 +46,15 @@ def places_of(tokens: Sequence[Token], posteriors: Posteriors) -> list[Place]:
             places.append(_word(token, confidence, rivals))
         else:
             places.append(Place("", _tidy(confidence), rivals, *(_times(lattice, choices) if rivals else ())))
+    return places
+
+
+def places_by_stretch(tokens: Sequence[Token], lattice: Lattice, stretches: Sequence[Stretch]) -> list[Place]:
+    """`places_of`."""
+    places = []
+    for stretch, (near, own) in zip(stretches, shares_of(tokens, lattice, stretches), strict=True):
+        end = 2 * (own.stop - near.start) + (stretch is stretches[-1])
+        places += places_of(tokens[near], stretch.posteriors())[2 * (own.start - near.start) : end]
     return places
 
 

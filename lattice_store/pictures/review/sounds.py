@@ -31,10 +31,12 @@ def is_playable(path: Path) -> bool:
     return path.suffix.lower() in _PLAYABLE_SUFFIXES and (not can_decode() or Recording(path).codec in _PLAYABLE_CODECS)
 
 
-def blocks_of(path: Path, start_seconds: float = 0.0, end_seconds: float | None = None) -> Iterator[Samples]:
+def blocks_of(
+    path: Path, start_seconds: float = 0.0, end_seconds: float | None = None, track: int | None = None
+) -> Iterator[Samples]:
     """Mono samples at `SAMPLE_RATE`."""
     if can_decode():
-        return Recording(path).blocks(start_seconds, end_seconds)
+        return Recording(path, track=track).blocks(start_seconds, end_seconds)
     return wave_blocks(path, start_seconds, end_seconds)
 
 

@@ -25,6 +25,8 @@ from lattice_store.support.errors import InputError
 Values = Literal["logits", "probabilities", "log-probabilities"]
 
 FRAME_SECONDS = 0.02  # that of wav2vec 2.0 and its kin
+_TELLING_LETTERS = 12
+_LEAST_FRAMES_A_LETTER = 2.0
 _BLOCK_CELLS = 1 << 20
 _SAMPLED_FRAMES = 64
 
@@ -81,6 +83,17 @@ class Matrix:
         texts, roles = self.alphabet.texts, self.alphabet.roles.tolist()
         written = (" " * (roles[it] in (SEPARATOR, INITIAL)) + texts[it] for it in columns if roles[it] != BLANK)
         return " ".join("".join(written).split())
+
+    def fits_usual_frames(self) -> bool:
+        """Whether it could be speech at `FRAME_SECONDS`. Models of word pieces have longer frames."""
+        if (self.alphabet.roles == INITIAL).sum() > 1:
+            return False
+        winners = self.frames(0, _BLOCK_CELLS // self.values.shape[1]).probabilities().argmax(axis=1)
+        roles = self.alphabet.roles[winners]
+        [frames] = ((np.diff(winners, prepend=-1) != 0) & (roles != BLANK)).nonzero()
+        is_letter = roles[frames] != SEPARATOR
+        steps = np.diff(frames)[is_letter[1:] & is_letter[:-1]]  # from one letter of a word to the next
+        return len(steps) < _TELLING_LETTERS or bool(steps.clip(None, 6).mean() >= _LEAST_FRAMES_A_LETTER)
 
     def _blocks(self) -> Iterator[Matrix]:
         step = max(1, _BLOCK_CELLS // self.values.shape[1])

@@ -42,8 +42,8 @@ class Output(NamedTuple):
         return Matrix(self.rows, alphabet, frame_seconds=self.facts["frame_seconds"])
 
 
-def cached(owner: Owner, model: Model) -> Output | None:
-    path = _path(owner, model)
+def cached(owner: Owner, model: Model, track: int | None) -> Output | None:
+    path = _path(owner, model, track)
     try:
         is_big = path.stat().st_size > _MAPPED_BYTES
         output = _parse(np.memmap(path, np.uint8, "r") if is_big else np.fromfile(path, np.uint8))
@@ -60,9 +60,9 @@ def cached(owner: Owner, model: Model) -> Output | None:
 def output_of(media: Media, model: Model) -> Output:
     """From the cache, or else from the network."""
     owner = Owner(media.id, media.digest)
-    if output := cached(owner, model):
+    if output := cached(owner, model, media.track):
         return output
-    sound, path = Recording(media.path, name=media.name), _path(owner, model)
+    sound, path = Recording(media.path, name=media.name, track=media.track), _path(owner, model, media.track)
     seconds = sound.declared_seconds  # what is no audio at all fails here, before a model is loaded
     try:
         with tempfile.TemporaryDirectory(prefix="unfinished-", dir=owner.opened()) as scratch:
@@ -72,14 +72,14 @@ def output_of(media: Media, model: Model) -> Output:
             move(draft, path)
     except OSError as error:
         log.warning("cannot keep the matrix in %s (%s); set LATTICE_STORE_CACHE", path.parent, error.strerror)
-    if output := cached(owner, model):
+    if output := cached(owner, model, media.track):
         return output
     _write(memory := io.BytesIO(), sound, seconds, model)
     return _parse(np.frombuffer(memory.getbuffer(), np.uint8))
 
 
-def _path(owner: Owner, model: Model) -> Path:
-    return owner.folder / f"{hashlib.sha256(json.dumps([_LAYOUT, model]).encode()).hexdigest()[:16]}.ctc"
+def _path(owner: Owner, model: Model, track: int | None) -> Path:
+    return owner.folder / f"{hashlib.sha256(json.dumps([_LAYOUT, model, track]).encode()).hexdigest()[:16]}.ctc"
 
 
 def _write(file: IO[bytes], sound: Recording, seconds: float | None, model: Model) -> None:

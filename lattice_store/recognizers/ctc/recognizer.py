@@ -41,5 +41,7 @@ class CtcRecognizer:
 
     def aligner(self, lattice: Lattice, find_media: Callable[[], Media]) -> MatrixAligner:
         model, origin = (self.name, self.revision), lattice.origin
-        output = cached(Owner(lattice.id, origin.audio_digest), model) or output_of(find_media(), model)
+        output = cached(Owner(lattice.id, origin.audio_digest), model, origin.audio_track) or output_of(
+            find_media(), model
+        )
         return MatrixAligner(output.matrix(json.loads(origin.matrix or "{}").get("separator")))

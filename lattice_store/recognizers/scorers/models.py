@@ -76,7 +76,7 @@ class AudioScores:
     """Whisper at work on the windows of one recording. The encoder's states are cached too."""
 
     def __init__(self, model: NeuralModel, recording: Media, windows: Sequence[tuple[float, float]]) -> None:
-        self._model, self._recording, self._windows = model, recording.path, windows
+        self._model, self._recording, self._windows = model, recording, windows
         self._owner = Owner(recording.id, recording.digest)
         self._digests: dict[int, str] = {}
         self._latest: tuple[int, Hearing] | None = None
@@ -107,7 +107,7 @@ class AudioScores:
         return remembered(self._owner, self._topic(window), [question], compute)[0]
 
     def _samples(self, window: int) -> Any:
-        return read_samples(self._recording, *self._windows[window], _SAMPLES_A_SECOND)
+        return read_samples(self._recording.path, *self._windows[window], _SAMPLES_A_SECOND, self._recording.track)
 
     def _topic(self, window: int) -> list[Any]:
         if window not in self._digests:

@@ -100,8 +100,8 @@ def empty_histories(
     if scans:
         in_lattice[model_word] = True
     spelling_log10_prob = np.zeros(len(model_word))
-    if model.unknown_penalty is not None or model.added_words:
-        spelling_log10_prob[:-2] = list(map(model.spelling_log10_prob, lattice.words))
+    for unknown in np.flatnonzero(model_word[:-2] == model.unknown_id).tolist():
+        spelling_log10_prob[unknown] = model.spelling_log10_prob(lattice.words[unknown])
     full_rows = rows if are_full else 1
     return Histories(
         trie=model.trie,

@@ -1,1 +1,1 @@
-"""Sums over all paths: confidences, consensus, phrase search, pruning. Imports `search.paths` and below."""
+"""Sums over all paths: confidences, consensus, pruning. Imports `search.paths` and below."""

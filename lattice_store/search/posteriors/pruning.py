@@ -36,8 +36,8 @@ def prune(
     size = lattice.arc_count + original.arc_count
     keep = np.ones(size, dtype=np.bool_)
     if beam_nats is not None:
-        through = _best_through(expansion.network, expansion.forward_ticks, expansion.backward_ticks)
-        inside = through[: lattice.arc_count] >= expansion.backward_ticks[0] - to_ticks(beam_nats)
+        through = best_through(expansion)
+        inside = through >= expansion.backward_ticks[0] - to_ticks(beam_nats)
         keep &= np.bincount(group, inside, size) > 0
     if least_posterior is not None:
         keep &= np.bincount(group, forward_backward(expansion).arc_posterior, size) >= least_posterior
@@ -52,9 +52,14 @@ def keep_arcs(lattice: Lattice, keep: Flags) -> Lattice:
     return rebuilt(lattice, **arcs, scores=lattice.scores_at(keep), annotations=lattice.annotations_at(keep))
 
 
+def best_through(expansion: Expansion) -> Floats:
+    """For each arc, the ticks of the best path that has it."""
+    through = _best_through(expansion.network, expansion.forward_ticks, expansion.backward_ticks)
+    return through[: expansion.lattice.arc_count]
+
+
 @kernel
 def _best_through(network: Network, forward: Floats, backward: Floats) -> Floats:
-    """For each label, the score of the best path that has it."""
     first_edge, edge_target, edge_label, label_ticks = network
     best = np.full(len(label_ticks), -np.inf)
     for node in range(len(forward)):

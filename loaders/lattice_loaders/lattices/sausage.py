@@ -11,7 +11,7 @@ from lattice_loaders.lattices.common.symbols import Labels
 from lattice_loaders.lattices.kaldi.archive import KEY, Archive
 from lattice_loaders.opening.input_file import InputFile, quoted, split_fields
 from lattice_loaders.opening.limits import MAX_ARCS
-from lattice_store.model.lattice import Lattice
+from lattice_store.model.lattice import Lattice, Origin
 from lattice_store.options.reading import Reading
 from lattice_store.support.errors import Failure, InputError
 
@@ -55,7 +55,7 @@ def _lattice(key: str, slots: Slots, labels: Labels, reading: Reading) -> Lattic
         state = arcs.add_slot(
             state, [([label], log_of(posterior), 0.0) for label, posterior in slot] or [([], 0.0, 0.0)]
         )
-    return arcs.build(key, reading, state, spell=labels.speller(arcs.labels))
+    return arcs.build(key, reading, state, spell=labels.speller(arcs.labels), origin=Origin(acoustic_holds_lm=True))
 
 
 def _text_slots(file: InputFile, line: int, fields: list[str]) -> Slots:

@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 from lattice_loaders.lattices.common.arcs import attempt, frame_shift_of
 from lattice_loaders.lattices.common.nbest_tree import Alternative, merged
 from lattice_loaders.opening.input_file import InputFile, quoted, split_fields, to_count, to_number
-from lattice_store.model.lattice import Lattice
+from lattice_store.model.lattice import Lattice, Origin
 from lattice_store.model.scales import LN_10
 from lattice_store.options.reading import Reading
 from lattice_store.support.errors import Failure
@@ -42,7 +43,7 @@ def read(file: InputFile, reading: Reading) -> Iterator[Lattice | Failure]:
 
 
 def _lattice(file: InputFile, reading: Reading) -> Lattice:
-    header = None
+    header, are_totals = None, False
     alternatives: list[Alternative] = []
     for line, text in file.lines():
         if not (fields := split_fields(text)) or fields[0].startswith(_COMMENT):
@@ -59,10 +60,11 @@ def _lattice(file: InputFile, reading: Reading) -> Lattice:
             total = file.number(line, fields[0].removeprefix("(").removesuffix(")"), "the score") * _NATS_PER_BYTELOG
             plain = Alternative(fields[1:], total)
             has_units = header == _HEADERS[1] if header else fields[2:4] == _UNIT_MARKS[:2]
+            are_totals |= not has_units
             alternatives.append(_timed(file, line, plain, frame_shift_of(reading)) if has_units else plain)
     if not alternatives:
         raise file.error(None, "lists no hypotheses; check that the file is whole")
-    return merged(file.stem, alternatives, reading)
+    return replace(merged(file.stem, alternatives, reading), origin=Origin(acoustic_holds_lm=are_totals or None))
 
 
 def _timed(file: InputFile, line: int, plain: Alternative, frame_seconds: float) -> Alternative:

@@ -25,6 +25,7 @@ from lattice_store.support.spelling import plain_spaces
 _SAMPLE_BYTES = 2**16
 _JSON_START = re.compile(r"[\s\[]*\{")
 _JSON_KEY = re.compile(r'"(\w+)"\s*:')
+_LANGUAGE = re.compile(r'"(?:(?:detected_)?language(?:_code|Code)?|locale)"\s*:\s*"([a-z]{2})(?:[-_][\w-]+)?"')
 _FORMAT_SUFFIXES = "|".join(
     re.escape(it) for entry in FORMATS.values() for it in entry.own_suffixes + entry.other_suffixes
 )
@@ -157,6 +158,12 @@ class InputFile:
         if not _JSON_START.match(self.sample):
             return frozenset()
         return frozenset(_JSON_KEY.findall(self.head.decode(self._encoding or "utf-8", errors="replace")))
+
+    @lazy
+    def language(self) -> str | None:
+        """The ISO 639 code that its JSON states."""
+        codes = _LANGUAGE.findall(self.head.decode(errors="replace")) if self.json_keys else []
+        return str(codes[0]) if len(set(codes)) == 1 else None
 
     def chunks(self) -> Iterator[bytes]:
         """The unpacked bytes."""

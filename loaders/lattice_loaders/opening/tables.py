@@ -10,8 +10,10 @@ from dataclasses import dataclass
 from itertools import chain, islice
 
 from lattice_loaders.opening.input_file import InputFile, quoted, split_fields, to_number
+from lattice_loaders.opening.limits import MAX_LINE_BYTES
 from lattice_store.support.errors import file_error
 from lattice_store.support.reporting import log
+from lattice_store.support.spreadsheets import unguarded
 
 LATTICE_COLUMN = "lattice", "lattice_id", "utterance", "id"
 
@@ -154,6 +156,7 @@ def _splitter(separator: str) -> Callable[[str, int], list[str]]:
         if '"' not in text:
             return bare
         try:
+            csv.field_size_limit(MAX_LINE_BYTES)
             cells = next(csv.reader([text], delimiter=separator, strict=True, skipinitialspace=True))
         except csv.Error:
             return bare
@@ -182,7 +185,7 @@ def _rows(
         elif len(cells) > width and any(cell.strip() for cell in cells[width:]):
             problem = f"the row has {len(cells)} cells but the header has {width}"
             raise file.error(line, f"{problem}; put quotes round a cell that holds {separator!r}")
-        yield line, cells
+        yield line, list(map(unguarded, cells)) if "'" in text else cells
 
 
 def _continued(text: str, ahead: deque[tuple[int, str]], separator: str, width: int) -> list[str] | None:

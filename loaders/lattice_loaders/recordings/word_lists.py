@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from lattice_loaders.lattices.common.labels import without_pronunciation
 from lattice_loaders.opening.input_file import InputFile, words_of
-from lattice_store.model.language_model import without_punctuation
+from lattice_store.support.spelling import bare_form, is_mark
 
 
 def read_word_list(file: InputFile) -> list[str]:
@@ -13,6 +13,6 @@ def read_word_list(file: InputFile) -> list[str]:
     rest = [field for row in rows for field in row[1:]]
     is_table = sum(len(it) <= 2 or not it.isalpha() or (len(it) == 3 and it.isupper()) for it in rest) > 0.9 * len(rest)
     listed = (without_pronunciation(word) for row in rows for word in (row[:1] if is_table else row))
-    if words := [word for word in dict.fromkeys(map(without_punctuation, listed)) if word]:
+    if words := [word for word in dict.fromkeys(map(bare_form, listed)) if not is_mark(word)]:
         return words
     raise file.error(None, "holds no words; give --lexicon a word a line, or a language model")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from itertools import takewhile
 from typing import Any
@@ -17,6 +18,8 @@ from lattice_loaders.transcripts.writing import with_marks
 from lattice_store.model.lattice import Lattice, Origin
 from lattice_store.options.reading import Reading
 from lattice_store.support.spelling import in_case
+
+_AFTER_A_DASH = re.compile(r"(?:(?<=\w[\u2013-\u2015\u2026])|(?<=\w--)|(?<=\w\.{3}))(?=[^\W\d])")
 
 
 def lattice_of(transcript: Transcript, reading: Reading) -> Lattice:
@@ -36,7 +39,6 @@ def lattice_of(transcript: Transcript, reading: Reading) -> Lattice:
         image=transcript.image,
         image_width=width,
         image_height=height,
-        unknown_penalty=0.0,  # so that a model finds the plain words in its own letter case
     )
     return builder.arcs.build(transcript.id, reading, state, origin=origin)
 
@@ -63,10 +65,13 @@ def _spoken(items: Sequence[Item], reading: Reading) -> list[Item]:
 
 
 def _split(word: Word) -> list[Word]:
-    if word.written.isalnum() or (texts := words_of(word.written)) == [word.written]:
+    if word.written.isalnum():
         return [word]
-    inner = word._replace(start_seconds=None, end_seconds=None, formatted=None, joined=False)
-    words = [inner._replace(written=text) for text in texts]
+    pieces = [(text, at > 0) for run in words_of(word.written) for at, text in enumerate(_AFTER_A_DASH.split(run))]
+    if (texts := [text for text, _ in pieces]) == [word.written]:
+        return [word]
+    inner = word._replace(start_seconds=None, end_seconds=None, formatted=None)
+    words = [inner._replace(written=text, joined=is_joined) for text, is_joined in pieces]
     if words:
         words[0] = word._replace(written=texts[0], end_seconds=None)
         words[-1] = words[-1]._replace(end_seconds=word.end_seconds)

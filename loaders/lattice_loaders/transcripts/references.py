@@ -6,7 +6,7 @@ import os
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 
-from lattice_loaders.formats import TRANSCRIPT_FORMATS
+from lattice_loaders.formats import FORMATS, TRANSCRIPT_FORMATS
 from lattice_loaders.naming import named_files
 from lattice_loaders.opening.input_file import InputFile, quoted, split_fields, words_of
 from lattice_loaders.transcripts import plain_text, text_table, trn
@@ -58,7 +58,11 @@ def texts_in(file: InputFile, ids: Collection[str], is_in_folder: bool) -> Itera
     named = text_table.named_columns(file)
     name = None if named else transcript_format(file)
     if name is not None and style_of(name) != "text":
-        yield from ((None, _of_transcript(it, style_of(name))) for it in reader_of(name).transcripts(file, True))
+        for it in reader_of(name).transcripts(file, True):
+            yield (
+                None,
+                _of_transcript(it._replace(recording=file.stem) if FORMATS[name].holds_pages else it, style_of(name)),
+            )
         return
     if name is None and not named and (file.json_keys or file.sample.lstrip().startswith("<?xml")):
         raise file.error(None, f"is no known transcript; the formats are {', '.join(TRANSCRIPT_FORMATS)}")
@@ -83,7 +87,8 @@ def _texts(file: InputFile, ids: Collection[str], is_in_folder: bool) -> Iterabl
         is_trn = (
             ".trn" in file.name.lower() or len(lasts) == len(sample) or (2 * len(lasts) > len(sample) and not are_ids)
         )
-        if not is_trn and not known_firsts and (file.stem in ids or (is_in_folder and not are_ids)):
+        are_lines = len(ids) <= 3 and all(it.startswith(tuple(f"{key}-" for key in ids)) for it in firsts)  # of a page
+        if not is_trn and not known_firsts and not are_lines and (file.stem in ids or (is_in_folder and not are_ids)):
             return [(1, file.stem, " ".join(text for _, text in lines))]
     return trn.texts(file, lines) if is_trn else plain_text.texts(file, lines)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import unicodedata
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from lattice_loaders.transcripts.model import Choice, Item, Word, words_in
 from lattice_store.support.spelling import UNSPACED, is_mark
@@ -18,6 +18,10 @@ def spelled_as(text: str, words: Sequence[Word]) -> list[Word]:
     shown = words_in(text)
     if not words or [it.written for it in words] == [it.written for it in shown]:
         return list(words or shown)
+    if UNSPACED.search(text) and "".join(it.written for it in words) == "".join(it.written for it in shown):
+        starts = set(accumulate(len(it.written) for it in shown))  # each letter may be timed alone
+        places = zip(words, accumulate((len(it.written) for it in words), initial=0), strict=False)
+        return from_pieces(it._replace(written=" " * (at in starts) + it.written) for it, at in places)
     from rapidfuzz.distance import Levenshtein
 
     spelled: list[Word] = []

@@ -14,21 +14,21 @@ from loaders.reading_help import best, lattice_in, lattices_in, read_all, refusa
     [("compactlattice44", 0.04), ("compactlattice84", 0.04), ("lattice4", 0.02), ("lattice8", 0.02)],
 )
 def test_binary_arc_types(arc_type, seconds, save, words):
-    lattice = lattice_in(save(samples.kaldi_binary(2, arc_type)), words=words)
+    lattice = lattice_in(save(samples.kaldi_binary(2, arc_type)), words=words, frame_shift_seconds=0.01)
     assert timed_words(lattice) == [("café", 0, seconds / 2), ("null", seconds / 2, seconds)]
     assert best(lattice).acoustic == pytest.approx(2 * samples.HIGH)
 
 
 def test_costs_finals_and_frames(save, words):
     text = "utt \n7 3 2 1.5,20,4_4_4\n7 5 1\n3 0.5,2,9\n5 9,0,1_1_1_1\n4 Infinity,Infinity,\n"
-    lattice = lattice_in(save(text), words=words)
+    lattice = lattice_in(save(text), words=words, frame_shift_seconds=0.01)
     assert (lattice.scales, lattice.origin.lm_is_graph_cost) == (Scales(lm_scale=10), True)
     assert scores(lattice) == {"café": -42, "rival": -90}
     assert (timed_words(lattice), lattice.time_seconds[-1]) == ([("café", 0, 0.03)], 0.04)
 
 
 def test_in_a_plain_lattice_the_word_is_the_fourth_column(save, words):
-    lattice = lattice_in(save("utt\n0 1 17 2 1,2\n1 2 18 0\n2 3 0 3\n3\n"), words=words)
+    lattice = lattice_in(save("utt\n0 1 17 2 1,2\n1 2 18 0\n2 3 0 3\n3\n"), words=words, frame_shift_seconds=0.01)
     assert timed_words(lattice) == [("café", 0, 0.01), ("null", 0.02, 0.02)]
 
 

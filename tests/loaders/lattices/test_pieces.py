@@ -35,11 +35,11 @@ def test_joining_keeps_every_path_and_score(mark, data):
     assert paths(pieces.with_pieces_joined(lattice, Reading()), str) == paths(lattice, join)
 
 
-def test_pieces_are_told_and_can_be_joined(save, cli):
-    path = save(TABLE)
-    assert "--join-pieces" in cli("find", "tide", path).err
-    assert cli.rows("find", "low tide", path, "--join-pieces")[0]["probability"] == pytest.approx(0.75)
-    assert "--join-pieces" not in cli("decode", save("text,score\nan A+ in C++,-1\n")).err
+def test_only_evident_pieces_are_joined(save, cli):
+    assert cli.rows("find", "low tide", save(TABLE))[0]["probability"] == pytest.approx(0.75)
+    path = save("text,score\nan A+ or B+ in C++,-1\n")
+    assert cli.rows("decode", path)[0]["text"] == "an A+ or B+ in C++"
+    assert cli.rows("decode", path, "--join-pieces")[0]["text"] == "an Aor Bin C++"
 
 
 def test_too_many_words_are_refused(save, cli, monkeypatch):

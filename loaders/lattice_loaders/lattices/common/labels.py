@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 
+from lattice_store.model.lattice import Lattice
 from lattice_store.options.reading import Reading
 from lattice_store.support.spelling import in_case
 
@@ -13,7 +14,7 @@ _EMPTY = {"", "!null", "<eps>", "<epsilon>", "*eps*", "*delete*"}
 _PAUSES = {"<sil>", "!sil", "[sil]", "[silence]", "-pau-"}
 _NOISES = {"<noise>", "<spoken_noise>", "[noise]", "[speech]", "[vocalized-noise]", "[laughter]", "[cough]", "[breath]"}
 _NOT_WORDS = SENTENCE_ENDS | _SENTENCE_STARTS | _EMPTY | _PAUSES | _NOISES
-LIKELY_PAUSES = frozenset({"sil", "SIL", "sp", "<sp>", "<#s>"})  # but some are words somewhere, so only --silence says
+LIKELY_PAUSES = frozenset({"sil", "SIL", "sp", "<sp>", "<#s>"})  # but some are words in written text, or to a model
 _SPHINX_FILLER = re.compile(r"\+\+\w+\+\+")
 _PRONUNCIATION = re.compile(r"(?<=.)\(\d+\)$")
 
@@ -24,6 +25,15 @@ def word_of(label: str | None, reading: Reading) -> str | None:
         return None
     word = label if folded == "<unk>" else in_case(label, reading.case)
     return None if label in reading.silence or word in reading.silence else word
+
+
+def likely_pauses(lattice: Lattice) -> list[str]:
+    """None in a lattice of written or freely spelled words. `SILENCE` is one only among words in lower case."""
+    if lattice.origin.lattice_beam is not None or not lattice.annotations.keys().isdisjoint(("written", "box")):
+        return []
+    shouted = [it for it in ("SILENCE", "SP") if it in lattice.words]
+    is_lower = shouted and "".join(it for it in lattice.words if it not in (*shouted, "SIL")).islower()
+    return sorted(LIKELY_PAUSES.intersection(lattice.words).union(shouted if is_lower else ()))
 
 
 def with_standard_mark(label: str) -> str:

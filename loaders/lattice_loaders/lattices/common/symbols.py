@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
+from itertools import islice
 from pathlib import Path
 
-from lattice_loaders.opening.input_file import InputFile, quoted, split_fields, to_count
+from lattice_loaders.opening.input_file import InputFile, quoted, split_fields, to_count, to_number
 from lattice_store.options.reading import Reading
 from lattice_store.support.errors import InputError
 from lattice_store.support.reporting import log
@@ -15,12 +17,20 @@ from lattice_store.support.reporting import log
 _ID = re.compile(r"0|[1-9][0-9]{0,17}")
 _DISAMBIGUATION = "#0"  # Kaldi's label for back-off arcs
 
+_FACT = re.compile(r"#(\w+)=(\S+)")  # a symbol that no arc has, for what the format has no room for
+_SUFFIXES = re.compile(r"(\.fst)?(\.txt)?(\.(gz|bz2|xz))?$", re.IGNORECASE)
+
+
+def table_beside(path: Path) -> Path:
+    """Where an export has its symbols."""
+    return path.with_name(f"{_SUFFIXES.sub('', path.name, count=1)}.words.txt")
+
 
 def is_id(label: str) -> bool:
     return _ID.fullmatch(label) is not None
 
 
-def read_symbols(path: Path, encoding: str | None) -> Mapping[int, str]:
+def read_symbols(path: Path, encoding: str | None) -> dict[int, str]:
     """A batch of files reads its table once."""
     try:
         status = Path(path).stat()
@@ -31,7 +41,7 @@ def read_symbols(path: Path, encoding: str | None) -> Mapping[int, str]:
 
 
 @lru_cache(maxsize=2)
-def _read_symbols(path: Path, encoding: str | None, version: object) -> Mapping[int, str]:
+def _read_symbols(path: Path, encoding: str | None, version: object) -> dict[int, str]:
     symbols: dict[int, str] = {}
     with InputFile(path, encoding) as file:
         for line, text in file.lines():
@@ -49,8 +59,12 @@ class Labels:
     """Turns the labels of one file into text."""
 
     def __init__(self, file: InputFile, reading: Reading) -> None:
-        self._file, self._path = file, reading.words
-        self._symbols = None if reading.words is None else read_symbols(reading.words, reading.encoding)
+        own = table_beside(file.path) if file.path.name else file.path
+        beside = read_symbols(own, reading.encoding) if os.path.isfile(own) else None  # noqa: PTH113 (never raises)
+        self._file, self._path = file, reading.words or own
+        self._symbols = beside if reading.words is None else read_symbols(reading.words, reading.encoding)
+        last = (_FACT.fullmatch(it) for it in islice(reversed((beside or self._symbols or {}).values()), 8))
+        self.facts = {it[1]: value for it in last if it and (value := to_number(it[2])) is not None}
         self._has_warned = False
 
     def speller(self, labels: Iterable[str | None]) -> Callable[[str], str | None]:
@@ -74,7 +88,8 @@ class SymbolWriter:
     """Numbers the words of an export. Words of a given table keep their numbers, and so do words that are numbers."""
 
     def __init__(self, given: Mapping[int, str] | None = None) -> None:
-        self._symbols = {**(given or {}), 0: "<eps>"}
+        self.facts: dict[str, float] = {}
+        self._symbols = {number: it for number, it in (given or {}).items() if not _FACT.fullmatch(it)} | {0: "<eps>"}
         self._numbers = {symbol: number for number, symbol in self._symbols.items() if number}
         self._next = 1
 
@@ -88,4 +103,5 @@ class SymbolWriter:
         return self._numbers[word]
 
     def lines(self) -> list[str]:
-        return [f"{symbol}\t{number}\n" for number, symbol in sorted(self._symbols.items())]
+        facts = enumerate((f"#{name}={value!r}" for name, value in self.facts.items()), max(self._symbols) + 1)
+        return [f"{symbol}\t{number}\n" for number, symbol in (*sorted(self._symbols.items()), *facts)]

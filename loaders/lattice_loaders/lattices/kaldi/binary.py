@@ -53,7 +53,7 @@ def _graph(archive: Archive) -> KaldiGraph:
     wanted = 2**16
     while True:
         data = archive.ahead(wanted)
-        rows = np.empty((len(data) // 16 + 1, 4), dtype=np.int64)
+        rows = np.empty((len(data) // 16 + 1, 5), dtype=np.int64)
         count, size = _find_weights(as_array(data), state_count, 2 * cost_bytes, is_compact, rows)
         if size >= 0:
             break
@@ -63,7 +63,7 @@ def _graph(archive: Archive) -> KaldiGraph:
             raise archive.error("the archive is cut short")
         wanted *= 2
     archive.skip(size)
-    source, target, weight_at, frames = rows[:count].T
+    source, target, weight_at, frames, changes = rows[:count].T
 
     def values(kind: str, offsets: Longs) -> NDArray[Any]:
         dtype = np.dtype(kind)
@@ -73,13 +73,16 @@ def _graph(archive: Archive) -> KaldiGraph:
     label = np.zeros(count, dtype=np.int32)
     label[is_arc] = values("<i4", weight_at[is_arc] - 4)
     if not is_compact:
-        frames[is_arc] = values("<i4", weight_at[is_arc] - 8) != 0
+        given = values("<i4", weight_at[is_arc] - 8)
+        frames[is_arc], changes[is_arc] = given != 0, (given != 0) & (np.diff(given, prepend=given[:1]) != 0)
     if (label < 0).any() or (state_count and not 0 <= start < state_count):
         raise archive.error("a label or the start state is damaged")
     ids, index = np.unique(label, return_inverse=True)
     with np.errstate(invalid="ignore"):  # damage can make a signalling NaN, which is refused later
         costs = (values(f"<f{cost_bytes}", at).astype(np.float64) for at in (weight_at, weight_at + cost_bytes))
-        return KaldiGraph(start, state_count, source, target, list(map(str, ids.tolist())), index, frames, *costs)
+        return KaldiGraph(
+            start, state_count, source, target, list(map(str, ids.tolist())), index, frames, changes, *costs
+        )
 
 
 @kernel
@@ -90,7 +93,7 @@ def _int32(data: Bytes, at: int) -> int:
 
 @kernel
 def _find_weights(data: Bytes, state_count: int, costs_size: int, is_compact: bool, rows: Longs) -> tuple[int, int]:
-    """Fill (source, target or FINAL, offset of the weight, transition ids) for each final weight and arc.
+    """Fill (source, target or FINAL, offset of the weight, transition ids, their changes) for each final or arc.
 
     Returns the number of rows and of bytes; in the place of the bytes, `_NEEDS_MORE` or `_BAD_COUNT`.
     """
@@ -120,6 +123,9 @@ def _find_weights(data: Bytes, state_count: int, costs_size: int, is_compact: bo
                     return count, _BAD_COUNT
                 at += 4
             rows[count, 0], rows[count, 1], rows[count, 2], rows[count, 3] = state, target, weight_at, ids
+            rows[count, 4] = 0
+            for place in range(weight_at + costs_size + 8, weight_at + costs_size + 4 + 4 * ids, 4):
+                rows[count, 4] += _int32(data, place) != _int32(data, place - 4)
             count += 1
             arc += 1
     return count, at

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from lattice_loaders.lattices.common.arcs import Arcs, attempt, log_of, numbered_id
 from lattice_loaders.opening.input_file import InputFile, quoted, split_fields
 from lattice_loaders.opening.limits import MAX_ARCS
-from lattice_store.model.lattice import Lattice
+from lattice_store.model.lattice import Lattice, Origin
 from lattice_store.options.reading import Reading
 from lattice_store.support.errors import Failure, InputError
 
@@ -85,7 +85,7 @@ def _lattice(file: InputFile, lattice_id: str, rows: Rows, reading: Reading) -> 
             arcs.add(state, state := arcs.new_state(start), None, 0.0)
         state = arcs.add_slot(state, (([word], log_of(posterior / total), 0.0) for word, posterior in slot))
         now = arcs.time_seconds[state] = max(now, end)
-    return arcs.build(lattice_id, reading, state)
+    return arcs.build(lattice_id, reading, state, origin=Origin(acoustic_holds_lm=True))
 
 
 def _probability(file: InputFile, line: int, text: str) -> float:

@@ -60,7 +60,12 @@ def _lattice(file: InputFile, record: Record, labels: Labels, reading: Reading) 
     spell = labels.speller(arcs.labels)
     start = arcs.state(0) if is_k2 else 0
     return arcs.build(
-        record.id, reading, finals, start=start, spell=spell, origin=Origin(format="k2" if is_k2 else None)
+        record.id,
+        reading,
+        finals,
+        start=start,
+        spell=spell,
+        origin=Origin(format="k2" if is_k2 else None, acoustic_holds_lm="holds_lm" in labels.facts or None),
     )
 
 
@@ -112,7 +117,13 @@ def _clp_lattice(file: InputFile, record: Record, labels: Labels, reading: Readi
             arcs.add(source, target, None if fields[2].lower() == "eps" else fields[2], log_of(posterior))
         else:
             raise file.error(line, f"expected `source target word posterior`, found {quoted(' '.join(fields))}")
-    return arcs.build(record.id, reading, finals, spell=labels.speller(arcs.labels), origin=Origin(format="clp"))
+    return arcs.build(
+        record.id,
+        reading,
+        finals,
+        spell=labels.speller(arcs.labels),
+        origin=Origin(format="clp", acoustic_holds_lm=True),
+    )
 
 
 def _ends_as_k2(record: Record, arc_rows: list[tuple[str, ...]]) -> bool:

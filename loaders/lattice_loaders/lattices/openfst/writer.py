@@ -15,6 +15,8 @@ _EPSILON = "<eps>"
 def openfst_lines(lattice: Lattice, symbols: SymbolWriter) -> Iterator[str]:
     """An arc has one tropical cost: minus its score under the lattice's scales."""
     scales, final = lattice.scales, lattice.state_count - 1
+    if lattice.has_lm_scores or lattice.origin.acoustic_holds_lm:
+        symbols.facts["holds_lm"] = 1
     for word in lattice.words:
         symbols.number(word)
     for source, target, label, acoustic, lm in arcs_of(lattice, lattice.words, _EPSILON):

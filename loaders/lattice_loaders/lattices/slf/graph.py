@@ -37,7 +37,7 @@ def lattice_of(
         return _part_of(sublattices[name], text_of)[0]
 
     with np.errstate(all="ignore"):  # `build_lattice` refuses what is not a number
-        part, scales = _part_of(section, text_of)
+        part, scales, are_posteriors = _part_of(section, text_of)
         part = flatten(part, sublattice)
     links = part.links
     used, word = np.unique(links.word, return_inverse=True)
@@ -53,11 +53,12 @@ def lattice_of(
         start=part.start,
         finals={part.final: (0.0, 0.0)},
         scales=scales,
-        origin=Origin(lm_is_graph_cost=section.producer == "kaldi"),
+        origin=Origin(lm_is_graph_cost=section.producer == "kaldi", acoustic_holds_lm=are_posteriors or None),
     )
 
 
-def _part_of(section: Section, text_of: Callable[[int], str]) -> tuple[Part, Scales]:
+def _part_of(section: Section, text_of: Callable[[int], str]) -> tuple[Part, Scales, bool]:
+    """The last says whether its only scores are posteriors."""
     if section.error:
         raise section.error
     runs = section.runs or [_NO_ROWS]
@@ -79,7 +80,8 @@ def _part_of(section: Section, text_of: Callable[[int], str]) -> tuple[Part, Sca
     owner = source if is_backward else target  # the node whose word a link scores
     word = np.where(names[0, links] == PAUSE, node_word[owner], names[0, links])
     arcs = Links(source, target, word, acoustic[links] + node_acoustic[owner], lm[links])
-    if not (acoustic.any() or lm.any()) and (posterior := section.rare("p")) is not None:
+    posterior = None if acoustic.any() or lm.any() else section.rare("p")
+    if posterior is not None:
         of_links = np.where(np.isnan(posterior[links]), of_states(posterior, np.nan)[owner], posterior[links])
         arcs, scales = arcs._replace(acoustic=_scores_of_posteriors(source, of_links)), Scales()
     start, finals = _ends(section, ids, arcs, times, text_of)
@@ -91,14 +93,14 @@ def _part_of(section: Section, text_of: Callable[[int], str]) -> tuple[Part, Sca
     part = Part(arcs, times, start, finals[0], of_states(names[1], -1).astype(np.int32))
     if (first := section.first_join) is not None and len(finals) == 1 and (node_word == PAUSE).all():
         is_wordless = all(it == PAUSE or text_of(it) == "!NULL" for it in np.unique(word[first:]).tolist())
-        return part.without_joins(first) if is_wordless else part, scales
+        return part.without_joins(first) if is_wordless else part, scales, posterior is not None
     spare = finals if is_backward else [start]  # no link scores the word of these nodes
     spoken = [state for state in spare if node_word[state] >= 0 and word_of(text_of(int(node_word[state])), Reading())]
     if spoken and not is_backward:
         part = part.with_new_start(int(node_word[start]), node_acoustic[start])
     if len(finals) > 1 or (spoken and is_backward):
         part = part.with_new_final(finals, node_word[finals] if is_backward else [PAUSE] * len(finals))
-    return part, scales
+    return part, scales, posterior is not None
 
 
 def _scores_of_posteriors(source: Longs, posterior: Floats) -> Floats:

@@ -1,0 +1,1 @@
+"""Finding a phrase in a lattice. Imports `search.posteriors` and below."""
