@@ -58,7 +58,11 @@ class Mixture:
         """For each word, how much of the probability that this part gives it goes into the sum."""
         part, log10_weight = self.parts[place], math.log10(self.weights[place])
         unknown = log10_weight + self.log10_unknown_shares[place]
-        return [log10_weight if word == END or part.knows(word) else unknown for word in words]
+
+        def share(word: str) -> float:  # a word that another part knows does not pay for its letters
+            return unknown - part.spelling_log10_prob(word) if self.knows(word) else unknown
+
+        return [log10_weight if word == END or part.knows(word) else share(word) for word in words]
 
     def knows(self, word: str) -> bool:
         return any(part.knows(word) for part in self.parts)

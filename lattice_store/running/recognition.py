@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -21,6 +22,7 @@ from lattice_store.model.lattice_builder import rebuilt
 from lattice_store.options.reading import Reading
 from lattice_store.recognizers.ctc.builder import lattice_of_matrix
 from lattice_store.recognizers.ctc.lexicon import lexicon_of
+from lattice_store.recognizers.ctc.matrix import Pace
 from lattice_store.recognizers.interface import Hints, Recognizer
 from lattice_store.recognizers.kinds import recognizer_named
 from lattice_store.running.hints import hints_of
@@ -52,6 +54,7 @@ class Recognition:
     scorer: Scorer  # what the user gave
     recordings: Sequence[Path] = ()  # their first words tell the language
     _told: set[str] = field(default_factory=set)
+    _paces: dict[tuple[str, ...], Pace] = field(default_factory=lambda: defaultdict(Pace))
     _hints: dict[bool, Hints] = field(default_factory=dict)
 
     def lattices_of(self, item: Loaded) -> Iterable[Lattice | Failure]:
@@ -149,7 +152,9 @@ class Recognition:
         hints = self._hints_for(self.reading.quality is not None)
         matrix = given.read()
         lattice = lattice_of_matrix(given.id, matrix, lexicon_of(hints), hints.beam_nats, given.origin)
-        if self.reading.frame_shift_seconds is None and not matrix.fits_usual_frames():
+        if self.reading.frame_shift_seconds is None and not self._paces[matrix.alphabet.texts].fits_usual_frames(
+            matrix
+        ):
             warning = "the frames do not look like 20 ms, so words get no times; give --frame-shift"
             self._tell_once("frames", warning, given.origin.file or given.id)
             origin = replace(lattice.origin, frame_shift_seconds=None)

@@ -149,5 +149,9 @@ def test_wrong_options(cli, travel, options, message):
     assert message in cli("decode", travel / "lattices", *options, status=1).err
 
 
-def test_letter_case_is_pointed_out(cli, travel, grammar):
-    assert "letter case" in cli("decode", travel / "lattices", "--case", "upper", *grammar, *NGRAM).err
+def test_a_grammar_finds_its_words_in_any_letter_case(cli, travel, grammar):
+    def phrases(*options):
+        rows = cli.rows("decode", travel / "lattices", *options, *grammar, *NGRAM)
+        return [(it["category"], it["text"].lower()) for row in rows for it in row["phrases"]]
+
+    assert phrases("--case", "upper") == phrases() != []

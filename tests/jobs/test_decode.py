@@ -137,13 +137,13 @@ def test_find_recovers_what_the_best_path_lost(cli, loaded, samples):
     assert "no lattice holds 'speech nice'" in cli("find", "speech nice", "--corpus", "c").err
 
 
-def test_unknown_words_and_letter_case_are_pointed_out(cli, samples, tmp_path):
+def test_words_are_sought_in_other_letter_cases_and_unknown_ones_are_named(cli, samples, tmp_path):
+    (tmp_path / "quiet.slf").write_text(slf(GREETING))
     (tmp_path / "loud.slf").write_text(slf([(*arc[:2], arc[2].upper(), arc[3]) for arc in GREETING]))
-    result = cli("decode", tmp_path / "loud.slf", "--lm", samples[1], "--format", "text")
-    assert result.out == "loud NICE SPEECH\n"
-    assert "lacks 3 of the lattices' words, and scores each log10 -100, since it has no <unk>: A NICE" in result.err
-    assert "--case lower" in result.err
-    assert cli("decode", tmp_path / "loud.slf", "--lm", samples[1], "--case", "lower").err == ""
+    quiet, loud = (cli.rows("decode", tmp_path / it, "--lm", samples[1])[0] for it in ("quiet.slf", "loud.slf"))
+    assert (loud["text"], loud["score"]) == (quiet["text"].upper(), quiet["score"])
+    (tmp_path / "odd.slf").write_text(slf([*GREETING, (0, 1, "zebra", -1)]))
+    assert "lacks 1 of the lattices' words: zebra" in cli("decode", tmp_path / "odd.slf", "--lm", samples[1]).err
 
 
 def test_a_model_without_sentence_marks_says_so(cli, samples):
@@ -152,7 +152,7 @@ def test_a_model_without_sentence_marks_says_so(cli, samples):
 
 
 def test_an_old_model_is_taken_out_of_a_kaldi_graph_cost(cli, samples, tmp_path):
-    (tmp_path / "lat.txt").write_text("u\n0 1 recognize 5,1,1\n1 2 speech 2,1,1\n2\n\n")
+    (tmp_path / "lat.txt").write_text("u\n0 1 recognize 5,1,\n1 2 speech 2,1,\n2\n\n")
     arguments = "decode", tmp_path / "lat.txt", "--lm", samples[1], "--format", "jsonl"
     assert "--old-lm" in cli(*arguments).err
     result = cli(*arguments, "--old-lm", samples[1])

@@ -55,13 +55,17 @@ def test_a_review_page_is_that_of_the_whole(command, more):
         return json.loads(re.search(r'type="application/json"[^>]*>(.*?)</script>', page, re.DOTALL)[1])["sections"]
 
     def places(arcs):
-        return [it for section in content(arcs) for part in section["paragraphs"] for it in part["places"] if it["word"]]
+        return [
+            it for section in content(arcs) for part in section["paragraphs"] for it in part["places"] if it["word"]
+        ]
 
     def words(places):
         return [[it[key] for key in ("word", "start", "confidence")] for it in places]
 
     def rivals(places):
-        return {(at, it["word"]): it["probability"] for at, place in enumerate(places) for it in place.get("rivals", ())}
+        return {
+            (at, it["word"]): it["probability"] for at, place in enumerate(places) for it in place.get("rivals", ())
+        }
 
     parts, whole = places(300), places(10**9)
     assert words(parts) == near(words(whole))
@@ -71,7 +75,9 @@ def test_a_review_page_is_that_of_the_whole(command, more):
     assert np.mean(np.array(gaps) < 1e-3) > 0.95
 
 
-@pytest.mark.parametrize("arguments", [("find", "ab a"), ("review", "-o", "-"), ("decode", "--nbest", 2)])
-def test_stretches_need_less_memory(command, arguments):
-    assert "--max-memory" in command(*arguments, "--max-memory", 2, status=1).err
-    command(*arguments, "--max-memory", 2, arcs=100)
+@pytest.mark.parametrize(
+    ("arguments", "megabytes"), [(("find", "ab a"), 1), (("review", "-o", "-"), 2), (("decode", "--nbest", 2), 1)]
+)
+def test_stretches_need_less_memory(command, arguments, megabytes):
+    assert "--max-memory" in command(*arguments, "--max-memory", megabytes, status=1).err
+    command(*arguments, "--max-memory", megabytes, arcs=100)

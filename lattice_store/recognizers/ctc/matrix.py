@@ -26,7 +26,8 @@ Values = Literal["logits", "probabilities", "log-probabilities"]
 
 FRAME_SECONDS = 0.02  # that of wav2vec 2.0 and its kin
 _TELLING_LETTERS = 12
-_LEAST_FRAMES_A_LETTER = 2.0
+_LONGEST_STEP = 6
+_LEAST_FRAMES_A_LETTER = 1.9  # read speech has 2.7, and 1.6 at 40 ms
 _BLOCK_CELLS = 1 << 20
 _SAMPLED_FRAMES = 64
 
@@ -84,16 +85,13 @@ class Matrix:
         written = (" " * (roles[it] in (SEPARATOR, INITIAL)) + texts[it] for it in columns if roles[it] != BLANK)
         return " ".join("".join(written).split())
 
-    def fits_usual_frames(self) -> bool:
-        """Whether it could be speech at `FRAME_SECONDS`. Models of word pieces have longer frames."""
-        if (self.alphabet.roles == INITIAL).sum() > 1:
-            return False
+    def letter_steps(self) -> list[int]:
+        """In its first minutes, the frames from each likeliest letter to the next of the same word."""
         winners = self.frames(0, _BLOCK_CELLS // self.values.shape[1]).probabilities().argmax(axis=1)
         roles = self.alphabet.roles[winners]
         [frames] = ((np.diff(winners, prepend=-1) != 0) & (roles != BLANK)).nonzero()
         is_letter = roles[frames] != SEPARATOR
-        steps = np.diff(frames)[is_letter[1:] & is_letter[:-1]]  # from one letter of a word to the next
-        return len(steps) < _TELLING_LETTERS or bool(steps.clip(None, 6).mean() >= _LEAST_FRAMES_A_LETTER)
+        return list(np.diff(frames)[is_letter[1:] & is_letter[:-1]].clip(None, _LONGEST_STEP))
 
     def _blocks(self) -> Iterator[Matrix]:
         step = max(1, _BLOCK_CELLS // self.values.shape[1])
@@ -116,6 +114,21 @@ class Matrix:
                 f"frame {frame} (counted from 0) holds NaN, infinity or a negative probability, or makes every token "
                 "impossible; check the step that wrote the matrix, and cut off any padding"
             )
+
+
+@dataclass
+class Pace:
+    """Of the speech in the matrices of one model so far. No matrix says how long its frames are."""
+
+    _frames: int = 0
+    _letters: int = 0
+
+    def fits_usual_frames(self, matrix: Matrix) -> bool:
+        """With one more. Models of word pieces have longer frames."""
+        steps = matrix.letter_steps()
+        self._frames, self._letters = self._frames + sum(steps), self._letters + len(steps)
+        is_slow = self._letters < _TELLING_LETTERS or self._frames >= _LEAST_FRAMES_A_LETTER * self._letters
+        return is_slow and int((matrix.alphabet.roles == INITIAL).sum()) <= 1
 
 
 def matrix_of(
