@@ -10,18 +10,19 @@ from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
+from rapidfuzz.distance import Levenshtein
 
 from lattice_loaders.finding import find_files, read_file
 from lattice_loaders.models.language_models import read_language_model
 from lattice_loaders.transcripts.references import read_references
 from lattice_store.evaluation.significance import bootstrap_interval, wilcoxon_p_value
-from lattice_store.evaluation.word_errors import align, edit_distance
+from lattice_store.evaluation.word_errors import align
 from lattice_store.model.scales import Scales
 from lattice_store.options.reading import Reading
 from lattice_store.search.compaction import compact
 from lattice_store.search.expansion.network import expand
 from lattice_store.search.paths.best_paths import paths_of
-from lattice_store.search.paths.nearest import fewest_errors
+from lattice_store.search.paths.nearest import nearest_paths
 from lattice_store.search.posteriors.confidence import with_confidences
 from lattice_store.search.posteriors.consensus import consensus_path
 from lattice_store.search.posteriors.forward_backward import forward_backward
@@ -63,7 +64,7 @@ def report_calibration(references, best):
 def report_consensus(references, best, consensus):
     words = np.array([len(references[key]) for key in best])
     errors = {
-        name: np.array([edit_distance(references[key], paths[key].words) for key in best])
+        name: np.array([Levenshtein.distance(references[key], paths[key].words) for key in best])
         for name, paths in (("viterbi", best), ("mbr", consensus))
     }
     more = errors["mbr"] - errors["viterbi"]
@@ -94,7 +95,7 @@ def main():
         consensus[lattice.id] = consensus_path(posteriors)
         for beam in BEAMS:
             kept = lattice if beam is None else prune(expansion, beam)
-            pruned[beam] += kept.arc_count, compact(kept).arc_count, fewest_errors(kept, references[lattice.id])
+            pruned[beam] += kept.arc_count, compact(kept).arc_count, nearest_paths(kept, references[lattice.id]).errors
     report_calibration(references, best)
     report_consensus(references, best, consensus)
     rows = [[beam or "none", *(f"{it:,}" for it in counts)] for beam, counts in pruned.items()]

@@ -1,4 +1,4 @@
-"""What hotwords and a page of one's own text mend, and what they cost.
+"""What hotwords and a page of one's own text correct, and what they cost.
 
 python benchmarks/biasing.py [FOLDER]
 
@@ -17,7 +17,7 @@ from lattice_loaders.transcripts.references import read_references
 from lattice_store import Store
 from lattice_store.evaluation.word_errors import align
 from lattice_store.model.mixture import Mixture
-from lattice_store.running.language_models import read_model_file
+from lattice_store.scoring_setup.language_models import read_model_file
 from measuring import LM_SCALE, SPEECH, WORD_PENALTY, print_header, print_row
 from trial_words import plain_words
 

@@ -1,6 +1,6 @@
 """A simulated checker goes through the review page's most doubtful places, in the order of its N key.
 
-An error is *met* if it lies at a place that was visited, and *picked* if one of that place's digits mends it. The picks
+An error is *met* if it lies at a place that was visited, and *picked* if one of that place's digits fixes it. The picks
 are made, and the errors counted again. A gap where a word may be missing takes a visit, as a word does. Weights and
 calibration come from the other fold. Nothing here is timed.
 
@@ -37,10 +37,10 @@ def sections_of(store, groups):
 
 
 def simulate(sections, references, share):
-    """The errors met, and those that picks mend, each as a share of all."""
+    """The errors met, and those that picks correct, each as a share of all."""
     places = [place for it in sections for place in it.places if place.word or place.confidence < 1]
     visited = sorted(places, key=lambda it: it.confidence)[: round(share * sum(bool(it.word) for it in places))]
-    picks = {id(it): it.right for it in visited if any(rival.word == it.right for rival in it.rivals)}
+    picks = {id(it): it.right for it in visited if any(alternative.word == it.right for alternative in it.alternatives)}
 
     def errors(picks):
         texts = ((it.id, " ".join(picks.get(id(place), place.word) for place in it.places)) for it in sections)

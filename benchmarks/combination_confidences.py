@@ -5,7 +5,7 @@ import numpy as np
 from lattice_store.evaluation.confidences import expected_calibration_error, normalized_cross_entropy
 from lattice_store.evaluation.word_errors import align
 from lattice_store.media.files import Media
-from lattice_store.recognizers.scorers.models import WINDOW_SECONDS, AudioScores
+from lattice_store.rescoring.neural.models import WINDOW_SECONDS, AudioScores
 from measuring import print_header, print_row
 from trial_words import plain_words
 
@@ -33,7 +33,7 @@ def whisper_probabilities(whisper, item, text):
     words = [model.tokenizer.encode(" " + it, add_special_tokens=False) for it in text.split()]
     start, hearing = (
         model.start("en"),
-        AudioScores(whisper, Media(item.id, item.recording, item.id), [(0, WINDOW_SECONDS)])._hearing(0),
+        AudioScores(whisper, Media(item.id, item.recording, item.id), [(0, WINDOW_SECONDS)])._encoded_audio(0),
     )
     [log_probs] = hearing._tree.log_probs([start + [token for word in words for token in word]], len(start))
     rows = np.split(np.exp(log_probs), np.cumsum(list(map(len, words)))[:-1])

@@ -6,7 +6,8 @@ import tempfile
 import time
 from pathlib import Path
 
-from lattice_store.evaluation.word_errors import edit_distance
+from rapidfuzz.distance import Levenshtein
+
 from lattice_store.media.audio import read_samples
 from lattice_store.support import defaults
 from measuring import SPEECH, print_header, print_row
@@ -42,7 +43,10 @@ def report_handwriting(store):
         pairs = list(zip(truth, texts, strict=True))
         print_row(
             name,
-            *(sum(edit_distance(*(list(map(fold, it)) for it in pair)) for pair in pairs) for fold in (str, str.lower)),
+            *(
+                sum(Levenshtein.distance(*(list(map(fold, it)) for it in pair)) for pair in pairs)
+                for fold in (str, str.lower)
+            ),
         )
 
 

@@ -20,15 +20,15 @@ import pyctcdecode
 from audio_sets import AUDIO, SETS, by_set, errors_of, tokens_of, utterances
 from lattice_store.model.scales import Scales
 from lattice_store.recognizers.ctc.builder import SCALES, lattice_of_matrix
-from lattice_store.recognizers.ctc.lexicon import NO_LEXICON, lexicon_of_model
+from lattice_store.recognizers.ctc.lexicon import NO_LEXICON, lexicon_of_models
 from lattice_store.recognizers.ctc.matrix import matrix_of
-from lattice_store.running.language_models import read_model_file
+from lattice_store.scoring_setup.language_models import read_model_file
 from lattice_store.search.paths.best_paths import best_paths
-from lattice_store.search.paths.nearest import fewest_errors
+from lattice_store.search.paths.nearest import nearest_paths
 from lattice_store.search.scoring import Scoring
 from lattice_store.support.defaults import LATTICE_BEAM, UNKNOWN_PENALTY
 from measuring import SPEECH, print_header, print_row
-from trial_words import plain_words
+from trial_words import greedy_text, plain_words
 
 OUR_SETTINGS = list(itertools.product([0.5, 0.7, 0.9], [0, 1], [1, 2]))  # LM scale, word penalty, unknown penalty
 THEIR_SETTINGS = list(itertools.product([0.3, 0.5, 0.7, 0.9], [0, 1.5, 3]))  # alpha, beta
@@ -40,7 +40,7 @@ class Bench:
         self.chosen, self.tokens = utterances(audio), tokens_of(audio)
         self.arrays = [np.load(it.source).astype(np.float32) for it in self.chosen]
         model = read_model_file(arpa)
-        self.lexicon, self.priced = lexicon_of_model(model), cache(model.with_unknown_penalty)
+        self.lexicon, self.priced = lexicon_of_models([model]), cache(model.with_unknown_penalty)
         text = gzip.decompress(arpa.read_bytes())
         with tempfile.TemporaryDirectory() as folder:
             (plain := Path(folder, "plain.arpa")).write_bytes(text[text.index(b"\\data\\\n") :])
@@ -70,7 +70,7 @@ class Bench:
 
 
 def compare(bench):
-    greedy = bench.sums([matrix_of(it, bench.tokens).greedy_text() for it in bench.arrays])
+    greedy = bench.sums([greedy_text(it, bench.tokens) for it in bench.arrays])
     their_settings, their_errors = bench.fitted(bench.theirs, bench.arrays, THEIR_SETTINGS)
     fits = {LATTICE_BEAM: bench.fitted(bench.ours, bench.lattices(LATTICE_BEAM), OUR_SETTINGS)}
     for narrowest in range(1, int(LATTICE_BEAM) + 1):
@@ -103,7 +103,9 @@ def beams(bench):
     print_header("Beam", "Arcs a second", *(f"Oracle, {it}" for it in SETS), "Best path, both, default scales")
     for beam, lexicon in [*((it, None) for it in (4, 6, 8, 10, 12, 14, 16)), (LATTICE_BEAM, NO_LEXICON)]:
         lattices = bench.lattices(beam, lexicon)
-        oracle = map(fewest_errors, lattices, (plain_words(it.reference) for it in bench.chosen))
+        oracle = (
+            nearest_paths(one, plain_words(it.reference)).errors for one, it in zip(lattices, bench.chosen, strict=True)
+        )
         print_row(
             f"{beam:g}" + (", no lexicon" if lexicon else ""),
             round(sum(it.arc_count for it in lattices) / seconds),

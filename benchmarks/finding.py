@@ -21,7 +21,7 @@ import numpy as np
 from lattice_loaders.formats import is_named_as_audio
 from lattice_loaders.transcripts.references import read_references
 from lattice_store import Store
-from lattice_store.running.language_models import read_model_file
+from lattice_store.scoring_setup.language_models import read_model_file
 from lattice_store.server.local import LocalServer
 from lattice_store.support.defaults import BEST_RESCORERS
 from measuring import LM_SCALE, SPEECH, WORD_PENALTY, print_header, print_row

@@ -18,10 +18,10 @@ import psutil
 
 from audio_sets import utterances
 from lattice_store import Store
+from lattice_store.inputs.files import read_inputs
 from lattice_store.options.reading import Reading, Source
-from lattice_store.running.inputs import read_inputs
-from lattice_store.running.language_models import read_model_file
 from lattice_store.running.workspace import Workspace
+from lattice_store.scoring_setup.language_models import read_model_file
 from lattice_store.support.defaults import ENGLISH_MODEL
 from measuring import COMMAND, own_server, print_header, print_row, run_process, stored_bytes, timed
 

@@ -45,15 +45,15 @@ def best_path(lattice, model, lm_scale, word_penalty):
             for state, (score, trail) in before.items():
                 following = new_state()
                 score += weight * score_word(state, word, following) + word_penalty
-                rival = histories.get(following)
-                if rival is None or score > rival[0]:
+                alternative = histories.get(following)
+                if alternative is None or score > alternative[0]:
                     histories[following] = score, (word, trail)
         for target, acoustic in links:
-            rivals = reached.setdefault(target, {})
+            alternatives = reached.setdefault(target, {})
             for state, (score, trail) in histories.items():
-                rival = rivals.get(state)
-                if rival is None or score + acoustic > rival[0]:
-                    rivals[state] = score + acoustic, trail
+                alternative = alternatives.get(state)
+                if alternative is None or score + acoustic > alternative[0]:
+                    alternatives[state] = score + acoustic, trail
     ends = reached["last"].items()
     score, trail = max(
         ((score + weight * score_word(state, "</s>", new_state()), trail) for state, (score, trail) in ends),

@@ -14,9 +14,9 @@ import numpy as np
 
 from audio_sets import AUDIO, tokens_of, utterances
 from lattice_store import Store
+from lattice_store.inputs.files import read_inputs
 from lattice_store.model.lattice_builder import rebuilt
 from lattice_store.options.reading import Reading, Source
-from lattice_store.running.inputs import read_inputs
 from lattice_store.running.workspace import Workspace
 from lattice_store.support.defaults import ENGLISH_MODEL
 from measuring import COMMAND, print_header, print_row, run_process

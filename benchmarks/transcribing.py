@@ -18,12 +18,11 @@ import soundfile
 
 from audio_sets import AUDIO, SETS, by_set, errors_of, tokens_of, utterances
 from lattice_store.media.audio import SAMPLE_RATE, read_samples
-from lattice_store.recognizers.ctc.matrix import matrix_of
 from lattice_store.recognizers.networks import fast_dtype, load_model, load_part
 from lattice_store.support.defaults import ENGLISH_MODEL, RECOGNIZER
 from lattice_store.support.extras import require
 from measuring import COMMAND, print_header, print_row, run_process
-from trial_words import plain_errors, plain_words
+from trial_words import greedy_text, plain_errors, plain_words
 
 os.environ["OMP_NUM_THREADS"] = "1"
 
@@ -57,7 +56,7 @@ def run_network(model, sounds, batch_size=1):
 
 
 def greedy_errors(audio, chosen, logits):
-    return by_set(chosen, errors_of(chosen, [matrix_of(it, tokens_of(audio)).greedy_text() for it in logits]))
+    return by_set(chosen, errors_of(chosen, [greedy_text(it, tokens_of(audio)) for it in logits]))
 
 
 def variants(audio, _folder):

@@ -1,8 +1,10 @@
 """The one normalization after which the benchmarks on recordings count errors."""
 
 import re
+from itertools import groupby
 
-from lattice_store.evaluation.word_errors import edit_distance
+from rapidfuzz.distance import Levenshtein
+
 from lattice_store.support.spelling import plain_apostrophes
 
 _SPELLED_OUT = {"mr": "mister", "mrs": "missus", "dr": "doctor"}
@@ -14,4 +16,10 @@ def plain_words(text):
 
 
 def plain_errors(reference, text):
-    return edit_distance(plain_words(reference), plain_words(text))
+    return Levenshtein.distance(plain_words(reference), plain_words(text))
+
+
+def greedy_text(logits, tokens):
+    """For wav2vec2's letters: what the likeliest token of each frame writes."""
+    written = (tokens[column] for column, _ in groupby(logits.argmax(axis=1)))
+    return " ".join("".join(it for it in written if not it.startswith("<")).replace("|", " ").split())

@@ -11,6 +11,7 @@ from hypothesis import HealthCheck, settings
 from lattice_store.cli import app
 from lattice_store.server.local import LocalServer
 from lattice_store.store.database import Database
+from lattice_store.support import compiled
 
 pytest_plugins = ["helpers.fixtures"]
 
@@ -29,6 +30,12 @@ os.environ["JAVA_TOOL_OPTIONS"] = (
     "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=240m "
     "-XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote"
 )
+
+# Numba reads this as it is imported, here and in every child.
+os.environ["NUMBA_BOUNDSCHECK"] = "1"
+
+# Which test compiles a kernel is chance, and some compare all of stderr.
+compiled.say_compiling()
 
 # Tests run commands in threads. Typer sets this as it builds one and, if it was unset, deletes it: two would collide.
 os.environ["PYDANTIC_DISABLE_PLUGINS"] = "1"

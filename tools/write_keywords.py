@@ -3,6 +3,8 @@
 import inspect
 import pkgutil
 import re
+from collections import Counter
+from collections.abc import Iterable
 from importlib import import_module
 from pathlib import Path
 from typing import get_args
@@ -38,24 +40,27 @@ def options_of_jobs() -> dict[str, list[type[Options]]]:
     return found
 
 
-def keyword_lines(options: type[Options]) -> list[str]:
-    lines = [f"\n\nclass _{options.__name__}(TypedDict, total=False):"]
-    for it in options.all_declarations():
+def class_lines(name: str, bases: Iterable[type[Options]], inlined: Iterable[type[Options]]) -> list[str]:
+    lines = []
+    for it in (it for options in inlined for it in options.declarations()):
         own = it.type.__name__ if isinstance(it.type, type) else re.sub(r"typing\.|pathlib\.", "", str(it.type))
         own = re.sub(r"^Optional\[(.*)\]$| \| None$", r"\1", it.kind.in_python if it.kind else own)
         default = "" if it.default in (None, ()) or it.default is False else f" Default: {it.default}."
         text = f"With False: {it.help[0].lower()}{it.help[1:]}" if it.default is True else it.help + default
         lines += [f"    {it.keyword}: {own} | None", f'    """{text}"""']
-    return lines
+    parents = ", ".join(f"_{it.__name__}" for it in bases) or "TypedDict"
+    return [f"\n\nclass {name}({parents}, total=False):", *(lines or ["    pass"])]
 
 
 def source() -> str:
     taken = options_of_jobs()
-    classes = sorted({it for classes in taken.values() for it in classes}, key=lambda it: it.__name__)
-    lines = [line for it in classes for line in keyword_lines(it)]
+    uses = Counter(it for classes in taken.values() for it in classes)
+    uses.update([part for it in uses for part in it.parts().values()] * 2)
+    shared = sorted((it for it in uses if uses[it] > 1 or it.parts()), key=lambda it: (bool(it.parts()), it.__name__))
+    lines = [line for it in shared for line in class_lines(f"_{it.__name__}", it.parts().values(), [it])]
     for job, classes in taken.items():
-        bases = ", ".join(f"_{it.__name__}" for it in classes)
-        lines.append(f"\n\nclass {job.title().replace('_', '')}Keywords({bases}):\n    pass")
+        bases, own = [it for it in classes if it in shared], [it for it in classes if it not in shared]
+        lines += class_lines(f"{job.title().replace('_', '')}Keywords", bases, own)
     return HEAD + "\n".join(lines) + "\n"
 
 

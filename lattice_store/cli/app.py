@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import errno
-import gc
 import logging
 import os
 import pkgutil
@@ -19,9 +18,8 @@ import typer
 
 from lattice_store.cli import commands
 from lattice_store.cli.console import discard_output, expand_wildcards, is_broken_pipe, use_utf8
-from lattice_store.cli.groups import Family, Listing
+from lattice_store.cli.groups import Family
 from lattice_store.cli.messages import show_error, show_log
-from lattice_store.cli.start_up import started_quickly
 from lattice_store.support.errors import LatticeStoreError
 
 _HELP = """Keep recognizer lattices and n-gram models in Neo4j; rescore, search and score them exactly.
@@ -54,7 +52,7 @@ def build_app(command: str = "") -> typer.Typer:
 
     `demo` runs the others.
     """
-    app = (Listing if command in _HELP_FLAGS else typer.Typer)(
+    app = typer.Typer(
         cls=Family,
         help=_HELP,
         callback=_program,
@@ -132,7 +130,7 @@ def main() -> None:
     use_utf8()
     status = 0
     try:
-        status = started_quickly(lambda: run(expand_wildcards(sys.argv[1:])))
+        status = run(expand_wildcards(sys.argv[1:]))
         sys.stdout.flush()
     except KeyboardInterrupt:
         status = _INTERRUPTED
@@ -145,6 +143,4 @@ def main() -> None:
         status = status or 1
     if status == _INTERRUPTED:
         _leave_interrupted()
-    if "torch" not in sys.modules:  # its extensions would report what was frozen as leaked
-        gc.freeze()  # spares the exit its search for garbage
     sys.exit(status)

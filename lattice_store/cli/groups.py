@@ -6,14 +6,13 @@ import inspect
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, ExitStack
 from dataclasses import dataclass
-from functools import partial, wraps
+from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any, get_args
 
 import typer
 from typer.core import TyperCommand, TyperGroup
 
-from lattice_store.cli.values import process_value
 from lattice_store.options.declaring import Declaration, Options
 from lattice_store.options.reading import Source
 
@@ -31,17 +30,13 @@ class Group:
 
 
 class _OwnParameters:
-    """Typer shows a Python type beside each argument and switch, such as <bool>, and is slow to check values."""
-
-    callback: Callable[..., Any] | None
+    """Typer shows a Python type beside each argument and switch, such as <bool>."""
 
     def get_params(self, context: Any) -> Any:
         parameters = super().get_params(context)  # type: ignore[misc]
         for it in parameters:
             if it.param_type_name == "argument" or it.is_flag:
                 it.display_type_rich = lambda ctx: None
-            annotation = None if it.callback else getattr(self.callback, "__annotations__", {}).get(it.name)
-            vars(it).setdefault("process_value", partial(process_value, annotation, it.required, it.process_value))
         return parameters
 
 
@@ -53,10 +48,6 @@ class Family(_OwnParameters, TyperGroup):
     """A command that has commands of its own."""
 
 
-class Listing(typer.Typer):
-    """An app whose help is all that is wanted. That names no command's parameters, so they are not built."""
-
-
 def option(topic: str, flag: str, metavar: str | None, text: str, *more_flags: str) -> Any:
     """For what a job takes as an argument, and what only the command line has. A switch has no `metavar`."""
     return typer.Option(flag, *more_flags, metavar=metavar, help=text, rich_help_panel=topic)
@@ -64,9 +55,6 @@ def option(topic: str, flag: str, metavar: str | None, text: str, *more_flags: s
 
 def add_command(app: typer.Typer, name: str, function: Callable[..., None], panel: str | None = None) -> None:
     """The docstring is the help, in Markdown. A group that is a context manager is closed when the command ends."""
-    if isinstance(app, Listing):
-        app.command(name, help=inspect.getdoc(function), rich_help_panel=panel)(lambda: None)
-        return
     own = inspect.signature(function, eval_str=True).parameters
     groups = {key: group for key, it in own.items() if (group := _group_of(it.annotation))}
 

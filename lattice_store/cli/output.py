@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import csv
 import json
-import math
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from types import NoneType
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import typer
 
@@ -18,9 +17,6 @@ from lattice_store.cli.messages import printable, show_error
 from lattice_store.running.table import Row, Table
 from lattice_store.support.errors import Failure
 from lattice_store.support.spreadsheets import guarded
-
-if TYPE_CHECKING:
-    from rich.console import Console
 
 _PAGE_ROWS = 1000  # of a table, whose columns are sized a page at a time
 _JSON = json.JSONEncoder(ensure_ascii=False, allow_nan=False)
@@ -85,17 +81,8 @@ def print_rows(table: Table, write: Callable[[Iterator[Row]], None]) -> None:
 def to_json(value: Any) -> str:
     try:
         return _JSON.encode(value)
-    except ValueError:
-        return json.dumps(_finite(value), ensure_ascii=False)
-
-
-def _finite(value: Any) -> Any:
-    """JSON has no NaN or infinity."""
-    if isinstance(value, dict):
-        return {key: _finite(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_finite(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    except ValueError:  # JSON has no NaN or infinity
+        return _JSON.encode(json.loads(json.dumps(value), parse_constant=lambda _: None))
 
 
 def _spreadsheet_cell(value: Any) -> Any:
@@ -117,40 +104,22 @@ def readable(value: Any) -> str:
 
 
 def _print_page(columns: Sequence[str], rows: list[Row]) -> None:
-    from rich.cells import cell_len
-    from rich.console import Console
-
-    console = Console(width=None if sys.stdout.isatty() else 10**6)
-    cells = [[printable(column), *(readable(row.get(column)) for row in rows)] for column in columns]
-    is_number = [all(type(row.get(column)) in (int, float, NoneType) for row in rows) for column in columns]
-    widths = [max(map(cell_len, column)) for column in cells]
-    width = sum(widths) + 2 * (len(widths) - 1)
-    if not 0 < width <= console.width or any("\n" in cell for column in cells for cell in column):
-        lines = _folded(console, cells, is_number)
-    else:  # Rich takes half a millisecond a row, which is longer than most jobs do
-        padded = (
-            [(it.rjust if is_right else it.ljust)(size + len(it) - cell_len(it)) for it in column]
-            for column, size, is_right in zip(cells, widths, is_number, strict=True)
-        )
-        header, *body = map("  ".join, zip(*padded, strict=True))
-        with console.capture() as capture:
-            console.print(header, style="bold", markup=False, emoji=False, highlight=False, end="")
-        lines = [capture.get(), "\u2500" * width, *body, ""]
-    print("\n".join(line.rstrip() for line in lines), end="")
-
-
-def _folded(console: Console, cells: list[list[str]], is_number: list[bool]) -> list[str]:
-    """The lines of a table in which a cell may take several. Each column of `cells` starts with its name."""
     from rich import box
+    from rich.console import Console
     from rich.table import Table as Grid
     from rich.text import Text
 
+    cells = [[readable(row.get(column)) for row in rows] for column in columns]
     grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for (name, *values), is_right in zip(cells, is_number, strict=True):
+    for name, values in zip(columns, cells, strict=True):
+        is_number = all(type(row.get(name)) in (int, float, NoneType) for row in rows)
         is_short = all(" " not in it and len(it) < 25 for it in values)
-        grid.add_column(Text(name), justify="right" if is_right else "left", overflow="fold", no_wrap=is_short)
-    for row in list(zip(*cells, strict=True))[1:]:
+        grid.add_column(
+            Text(printable(name)), justify="right" if is_number else "left", overflow="fold", no_wrap=is_short
+        )
+    for row in zip(*cells, strict=True):
         grid.add_row(*map(Text, row))
+    console = Console(width=None if sys.stdout.isatty() else 10**6)
     with console.capture() as capture:
         console.print(grid)
-    return capture.get().split("\n")
+    print("\n".join(line.rstrip() for line in capture.get().split("\n")), end="")

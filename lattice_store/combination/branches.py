@@ -82,7 +82,7 @@ class Brancher:
         # Join where the most paths meet, unless the words need more of the pauses around them.
         first = max(before, key=self._traffic.__getitem__) if low else 0
         last = max(after, key=self._traffic.__getitem__) if high < len(self._words) else len(clock) - 1
-        gain, spans = self._heard(low, high, words) if self._aligner else (0.0, self._spread(before, after, words))
+        gain, spans = self._aligned(low, high, words) if self._aligner else (0.0, self._spread(before, after, words))
         if not np.isfinite(gain):
             return None
         while spans and first > before[0] and clock[first] > spans[0][0]:
@@ -101,7 +101,7 @@ class Brancher:
         scores = float(self._lattice.acoustic[arcs].sum() + gain), float(self._lattice.lm[arcs].sum())
         return Branch(guide.states[first], guide.states[last], words, [(a, b) for a, b in times], *scores, unscored)
 
-    def _heard(self, low: int, high: int, words: tuple[str, ...]) -> tuple[float, list[tuple[float, float]]]:
+    def _aligned(self, low: int, high: int, words: tuple[str, ...]) -> tuple[float, list[tuple[float, float]]]:
         """How much likelier the aligner finds the words than the guide's, with a word of context on each side."""
         assert self._aligner is not None
         left, right = self._words[max(low - 1, 0) : low], self._words[high : high + 1]

@@ -1,4 +1,4 @@
-"""The nearest rivals of a path: each leaves it at one place and comes back.
+"""The nearest alternatives of a path: each leaves it at one place and comes back.
 
 An n-best list spends itself on the combinations of a few doubts. A list of detours has each doubt once.
 """

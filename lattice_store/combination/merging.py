@@ -8,7 +8,7 @@ from dataclasses import replace
 from lattice_store.combination.grafting import graft
 from lattice_store.combination.pairing import Said
 from lattice_store.combination.spelling import Speller
-from lattice_store.combination.systems import Reading, System, system_of, without_loops
+from lattice_store.combination.systems import System, SystemText, system_of, without_loops
 from lattice_store.combination.voting import vote
 from lattice_store.model.language import language_of
 from lattice_store.model.lattice import Lattice
@@ -39,14 +39,16 @@ def merge(lattices: Mapping[str, Lattice | None], aligner: Aligner | None, count
     systems = [system_of(name, it) if it else System(name, ()) for name, it in lattices.items() if name != base]
     if base is None:
         texts = [[it.word for it in system.readings[0].words] if system.readings else [] for system in systems]
-        rivals = [texts[:at] + texts[at + 1 :] for at in range(len(texts))]
-        voters = [without_loops(_spelled_as(it, others), others) for it, others in zip(systems, rivals, strict=True)]
+        competitors = [texts[:at] + texts[at + 1 :] for at in range(len(texts))]
+        voters = [
+            without_loops(_spelled_as(it, others), others) for it, others in zip(systems, competitors, strict=True)
+        ]
         return vote(first, voters, counts)
     merged = lattices[base]
     assert merged is not None
     speller = Speller(merged.words, is_english=merged.page is None and language_of(merged) == "en")
     for name, readings in systems:
-        respelled = tuple(Reading(speller.respelled(words), share) for words, share in readings)
+        respelled = tuple(SystemText(speller.respelled(words), share) for words, share in readings)
         merged = graft(merged, base, System(name, respelled), aligner)
     return replace(merged, id=first.id)
 
@@ -67,5 +69,7 @@ def _spelled_as(system: System, others: list[list[str]]) -> System:
         wanted = " ".join(["", *(it.word for it in spelled), ""])
         return spelled if spelled and wanted != f" {said.word} " and any(wanted in text for text in texts) else (said,)
 
-    readings = (Reading(tuple(part for it in words for part in parts(it)), share) for words, share in system.readings)
+    readings = (
+        SystemText(tuple(part for it in words for part in parts(it)), share) for words, share in system.readings
+    )
     return System(system.name, tuple(readings))

@@ -41,7 +41,7 @@ def pair_words(one: Sequence[Said], other: Sequence[Said]) -> list[tuple[int, in
 
 
 def pair_places(places: Sequence[Sequence[Said]], words: Sequence[Said]) -> list[tuple[int, int]]:
-    """As `pair_words`, where a place holds one or more rival words. The likest of them counts."""
+    """As `pair_words`, where a place holds one or more alternative words. The likest of them counts."""
     if not places or not words:
         return [(at, NONE) for at in range(len(places))] + [(NONE, at) for at in range(len(words))]
     if len(places) * len(words) > _MOST_CELLS:
@@ -49,10 +49,10 @@ def pair_places(places: Sequence[Sequence[Said]], words: Sequence[Said]) -> list
         rest = pair_places(places[row:], words[column:])
         moved = [(NONE if one == NONE else one + row, NONE if other == NONE else other + column) for one, other in rest]
         return pair_places(places[:row], words[:column]) + moved
-    rivals = [it for place in places for it in place]
-    alike = likeness([it.word for it in rivals], [it.word for it in words])
+    alternatives = [it for place in places for it in place]
+    alike = likeness([it.word for it in alternatives], [it.word for it in words])
     costs = np.where(alike == 1, 0.0, _LEAST_SUBSTITUTION_COST + 1 - alike)
-    ours, theirs = _spans(rivals), _spans(words)
+    ours, theirs = _spans(alternatives), _spans(words)
     gaps = np.nan_to_num(np.maximum(ours[:, :1] - theirs[:, 1], theirs[:, 0] - ours[:, 1:]).clip(0))
     costs += np.where(gaps > _SLACK_SECONDS, np.inf, gaps / 2)
     costs = np.minimum.reduceat(costs, np.cumsum([0, *map(len, places)])[:-1])

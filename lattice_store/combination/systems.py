@@ -22,14 +22,14 @@ _LONGEST_LOOP_WORDS = 30
 _LEAST_LOOP = 3, 8  # rounds, and words in all
 
 
-class Reading(NamedTuple):
+class SystemText(NamedTuple):
     words: tuple[Said, ...]
     share: float = 1.0  # of its system's vote
 
 
 class System(NamedTuple):
     name: str
-    readings: tuple[Reading, ...]  # its best first; none if it has no output for this recording
+    readings: tuple[SystemText, ...]  # its best first; none if it has no output for this recording
 
 
 def system_of(name: str, lattice: Lattice) -> System:
@@ -38,7 +38,7 @@ def system_of(name: str, lattice: Lattice) -> System:
     paths = annotated(best_paths(lattice, scoring, 1 if lattice.is_one_path else _MOST_READINGS), lattice)
     shares = np.exp([(path.score - paths[0].score) / scoring.posterior_divisor for path in paths])
     pairs = zip(paths, (shares / shares.sum()).tolist(), strict=True)
-    readings = (Reading(tuple(map(_said, path.tokens)), share) for path, share in pairs if share >= _LEAST_SHARE)
+    readings = (SystemText(tuple(map(_said, path.tokens)), share) for path, share in pairs if share >= _LEAST_SHARE)
     return System(name, tuple(readings))
 
 

@@ -1,7 +1,7 @@
 """Combine transcripts into a confusion network in which each system has a vote at each place.
 
 Fiscus, "A post-processing system to yield reduced word error rates: ROVER", 1997. Here words are paired by their
-spelling too, and between equal votes it counts how familiar a word is, and how like its rivals.
+spelling too, and between equal votes it counts how familiar a word is, and how like its alternatives.
 """
 
 from __future__ import annotations

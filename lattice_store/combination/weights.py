@@ -15,7 +15,7 @@ from lattice_store.support.errors import InputError
 ACOUSTIC, LM, WORDS = OWN_SCORES = "acoustic", "lm", "words"
 AGREEMENT = "agreement:"  # before a system's name: its votes
 LIKENESS = "likeness"  # of a word's spelling to the other words proposed in its place
-RARITY = "rarity"  # of a word in the other systems' other recordings, beside its rivals
+RARITY = "rarity"  # of a word in the other systems' other recordings, beside its alternatives
 UNSCORED = "unscored"  # counts the added words that no acoustic model has heard
 
 _VERSION = 1

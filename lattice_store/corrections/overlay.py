@@ -1,7 +1,7 @@
 """A lattice in which every path reads as corrected.
 
 No path is added or lost, and each keeps its scores. An arc whose middle lies in a correction's span loses its word, and
-the corrected words are put in where a path enters that span. So the words around a correction keep their rivals.
+the corrected words are put in where a path enters that span. So the words around a correction keep their alternatives.
 """
 
 from __future__ import annotations

@@ -56,7 +56,7 @@ def steps(name: str, page: Path) -> list[Step]:
             [f"expand {corpus} --lm {name} --name trigram --max-edges 300"],
         ),
         Step(
-            "Search those vertices: the model mends most of the errors. Make those paths the current transcripts.",
+            "Search those vertices: the model corrects most of the errors. Make those paths the current transcripts.",
             [
                 f"decode {corpus} --expansion trigram --run rescored --store-posteriors --make-current --format text",
                 f"score {corpus} --run rescored",
@@ -71,7 +71,7 @@ def steps(name: str, page: Path) -> list[Step]:
             [f"query least-confident --param corpus={name} --param run=rescored --param limit=3"],
         ),
         Step(
-            "Write a page on which to hear those words, and mend them.",
+            "Write a page on which to hear those words, and correct them.",
             [f'review {corpus} --audio "$DATA/recordings" --embed -o {shlex.quote(str(page))}'],
         ),
         Step(

@@ -62,13 +62,15 @@ def terms_of(path: Path, scoring: Scoring) -> list[Term]:
     return [*terms, term(None, *(value if abs(value) > _NOISE_NATS else 0.0 for value in rest))]
 
 
-def break_even(path: Path, rival: Path, scales: Scales, weights: Mapping[str, float] | None = None) -> BreakEven | None:
-    """The LM scale past which `path` beats `rival`, if a scale of 0 or more does. A third path may beat both."""
-    more_lm = path.lm - rival.lm
+def break_even(
+    path: Path, competitor: Path, scales: Scales, weights: Mapping[str, float] | None = None
+) -> BreakEven | None:
+    """The LM scale past which `path` beats `competitor`, if a scale of 0 or more does. A third path may beat both."""
+    more_lm = path.lm - competitor.lm
     if abs(more_lm) <= _NOISE_NATS:
         return None
-    more_words = len(path.tokens) - len(rival.tokens)
-    ahead = scales.acoustic_scale * (path.acoustic - rival.acoustic) + scales.word_penalty * more_words
-    ahead += sum(weights.get(name, 0.0) * (it - rival.scores[name]) for name, it in path.scores.items() if weights)
+    more_words = len(path.tokens) - len(competitor.tokens)
+    ahead = scales.acoustic_scale * (path.acoustic - competitor.acoustic) + scales.word_penalty * more_words
+    ahead += sum(weights.get(name, 0.0) * (it - competitor.scores[name]) for name, it in path.scores.items() if weights)
     lm_scale = -ahead / more_lm
     return BreakEven(max(0.0, lm_scale), more_lm > 0) if more_lm > 0 or lm_scale > 0 else None

@@ -12,10 +12,10 @@ from lattice_store.support.spelling import HYPHENS, bare_words, folded_form, is_
 
 def cuts_of(words: Sequence[str], lines: Sequence[Sequence[str]]) -> list[slice]:
     """The words that fall to each line, so that together the lines make the fewest errors."""
-    heard = [(number, word) for number, line in enumerate(lines) for word in line if not is_mark(word)]
+    hyp = [(number, word) for number, line in enumerate(lines) for word in line if not is_mark(word)]
     counts, line = [0] * len(lines), 0
-    for step in steps(list(map(folded_form, words)), [folded_form(word) for _, word in heard]):
-        line = line if step.hypothesis is None else heard[step.hypothesis][0]
+    for step in steps(list(map(folded_form, words)), [folded_form(word) for _, word in hyp]):
+        line = line if step.hypothesis is None else hyp[step.hypothesis][0]
         counts[line] += step.reference is not None
     return [slice(end - count, end) for count, end in zip(counts, accumulate(counts), strict=True)]
 

@@ -128,5 +128,5 @@ def _whole_word(word: str) -> list[str]:
 
 def pair_at(step: Step, reference: Sequence[str], hypothesis: Sequence[str]) -> Pair:
     said = None if step.reference is None else reference[step.reference]
-    heard = None if step.hypothesis is None else hypothesis[step.hypothesis]
-    return Pair(said, heard, step.is_right and said != heard)
+    hyp = None if step.hypothesis is None else hypothesis[step.hypothesis]
+    return Pair(said, hyp, step.is_right and said != hyp)

@@ -68,9 +68,9 @@ def align_networks(
     max_memory_mb: int = MAX_MEMORY_MB,
 ) -> list[Step]:
     """The steps along the cheapest pair of readings. An optional word that the other side lacks is right."""
-    said, heard = Side(reference, costs, optional_words), Side(hypothesis, costs, optional_words)
-    first_match, matches = packed(matching_words(said.number, heard.number, fragments))
-    rows, columns = len(said.positions), len(heard.positions)
+    said, hyp = Side(reference, costs, optional_words), Side(hypothesis, costs, optional_words)
+    first_match, matches = packed(matching_words(said.number, hyp.number, fragments))
+    rows, columns = len(said.positions), len(hyp.positions)
     block = min(rows, max(_BLOCK_CELLS // columns, math.isqrt(rows)))
     slot = _slots(said.network, block)
     if (size_mb := (int(slot.max()) + 1) * columns * 4 // 10**6) > max_memory_mb:
@@ -78,11 +78,11 @@ def align_networks(
             f"aligning {rows - 1:,} tokens with {columns - 1:,} needs {size_mb:,} MB, more than the limit of "
             f"{max_memory_mb:,} MB; cut the reference into segments, or raise --max-memory"
         )
-    trace = _trace(said.network, heard.network, first_match, matches, np.float32(costs.substitution), slot, block)
+    trace = _trace(said.network, hyp.network, first_match, matches, np.float32(costs.substitution), slot, block)
     steps = []
     for row, column, is_match in trace[::-1].tolist():
-        is_spared = (not column and said.is_optional[row]) or (not row and heard.is_optional[column])
-        steps.append(Step(said.positions[row], heard.positions[column], bool(is_match) or is_spared))
+        is_spared = (not column and said.is_optional[row]) or (not row and hyp.is_optional[column])
+        steps.append(Step(said.positions[row], hyp.positions[column], bool(is_match) or is_spared))
     return steps
 
 
@@ -105,14 +105,14 @@ def _arcs(tokens: Sequence[str]) -> tuple[list[int | None], list[list[int]]]:
     return positions, [*before, last]
 
 
-def matching_words(said: dict[str, int], heard: dict[str, int], fragments: bool) -> list[list[int]]:
+def matching_words(said: dict[str, int], hyp: dict[str, int], fragments: bool) -> list[list[int]]:
     """For each word of the reference, those of the hypothesis that are right in its place."""
-    words = list(heard)[1:]
+    words = list(hyp)[1:]
     pieces = list(filter(is_fragment, words)) if fragments else []
     found: list[list[int]] = [[]]
     for word in list(said)[1:]:
         tried = words if fragments and is_fragment(word) else pieces
-        found.append([heard[it] for it in tried if fits(word, it)] + ([heard[word]] if word in heard else []))
+        found.append([hyp[it] for it in tried if fits(word, it)] + ([hyp[word]] if word in hyp else []))
     return found
 
 
@@ -146,9 +146,9 @@ def _cheapest(table: Singles, slot: Ints, rows: Ints, columns: Ints) -> tuple[np
 
 
 @kernel
-def fill_row(row: Singles, above: Singles, heard: Network, pairing: Singles, deletion: np.float32) -> None:
+def fill_row(row: Singles, above: Singles, hyp: Network, pairing: Singles, deletion: np.float32) -> None:
     """`above` is the least of the rows before; `pairing` is the cost of this row's word against each other word."""
-    first, before, word, gap = heard
+    first, before, word, gap = hyp
     row[0] = cost = above[0] + deletion
     for column in range(1, len(row)):
         diagonal, left = above[column - 1], cost
@@ -161,12 +161,12 @@ def fill_row(row: Singles, above: Singles, heard: Network, pairing: Singles, del
 
 @kernel
 def _trace(
-    said: Network, heard: Network, first_match: Ints, matches: Ints, substitution: np.float32, slot: Ints, block: int
+    said: Network, hyp: Network, first_match: Ints, matches: Ints, substitution: np.float32, slot: Ints, block: int
 ) -> Ints:
     """From the end, each step's row, column and whether its words match. A side that has no word there has 0."""
-    rows, columns = len(said.word), len(heard.word)
+    rows, columns = len(said.word), len(hyp.word)
     table = np.empty((slot.max() + 1, columns), dtype=np.float32)
-    pairing = np.full(heard.word.max() + 1, substitution, dtype=np.float32)
+    pairing = np.full(hyp.word.max() + 1, substitution, dtype=np.float32)
     pairing[0] = np.inf
     unpaired = np.full(len(pairing), np.inf, dtype=np.float32)
     joined = np.full(columns, np.inf, dtype=np.float32)
@@ -188,15 +188,15 @@ def _trace(
             right = matches[first_match[word] : first_match[word + 1]]
             pairing[right] = 0
             deletion = said.gap[at] if at else np.float32(0)
-            fill_row(table[slot[at], : column + 1], above, heard, pairing if word else unpaired, deletion)
+            fill_row(table[slot[at], : column + 1], above, hyp, pairing if word else unpaired, deletion)
             pairing[right] = substitution
         if not has_ended:
             has_ended, low = True, row // block * block
-            _, row, column = _cheapest(table, slot, said.before[said.first[-2] :], heard.before[heard.first[-2] :])
+            _, row, column = _cheapest(table, slot, said.before[said.first[-2] :], hyp.before[hyp.first[-2] :])
         while row >= low and row + column:
             above_rows = said.before[said.first[row] : said.first[row + 1]]
-            left_columns = heard.before[heard.first[column] : heard.first[column + 1]]
-            word, other = said.word[row], heard.word[column]
+            left_columns = hyp.before[hyp.first[column] : hyp.first[column + 1]]
+            word, other = said.word[row], hyp.word[column]
             is_match = other in matches[first_match[word] : first_match[word + 1]]
             paired, to_row, to_column = _cheapest(table, slot, above_rows, left_columns)
             paired += np.float32(np.inf if not word or not other else 0 if is_match else substitution)
@@ -207,7 +207,7 @@ def _trace(
             elif paired != table[slot[row], column]:
                 inserted, to_row, to_column = _cheapest(table, slot, np.full(1, row, np.int32), left_columns)
                 step = 0, column * (other != 0), False
-                if inserted + heard.gap[column] != table[slot[row], column]:
+                if inserted + hyp.gap[column] != table[slot[row], column]:
                     _, to_row, to_column = _cheapest(table, slot, above_rows, np.full(1, column, np.int32))
                     step = row * (word != 0), 0, False
             steps[count, 0], steps[count, 1], steps[count, 2] = step

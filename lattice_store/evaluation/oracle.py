@@ -35,9 +35,9 @@ def _fewest_errors(
     number = {NOTHING: 0}
     spellings = [[number.setdefault(it, len(number)) for it in matcher.prepare([word])] for word in lattice.words]
     fitting: list[list[int]] = [[] for _ in number]
-    for said_word, heard_words in enumerate(matching_words(said.number, number, matcher.fragments)):
-        for heard_word in heard_words:
-            fitting[heard_word].append(said_word)
+    for said_word, hyp_words in enumerate(matching_words(said.number, number, matcher.fragments)):
+        for hyp_word in hyp_words:
+            fitting[hyp_word].append(said_word)
     word = lattice.word.copy()
     middle = (lattice.time_seconds[lattice.source] + lattice.time_seconds[lattice.target]) / 2
     for start, end in ignored:

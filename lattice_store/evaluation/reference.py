@@ -14,7 +14,7 @@ from lattice_store.evaluation.word_errors import ErrorCounts, Pair, total
 from lattice_store.model.reference_text import ReferenceSegment, ReferenceText
 
 
-class Heard(NamedTuple):
+class HypothesisText(NamedTuple):
     """A hypothesis. The other lists, where it has them, have an entry for each token."""
 
     tokens: Sequence[str]
@@ -25,18 +25,18 @@ class Heard(NamedTuple):
 
 class Judged(NamedTuple):
     pair: Pair
-    source: range  # the positions in `Heard` that its hypothesis came from
+    source: range  # the positions in `HypothesisText` that its hypothesis came from
     speaker: str | None  # of the reference, at this word or the one before
 
 
 class _Utterance(NamedTuple):
     segments: Sequence[int]
-    positions: Sequence[int]  # in `Heard`
+    positions: Sequence[int]  # in `HypothesisText`
 
 
 @dataclass(frozen=True)
 class Reference:
-    """Its methods take a hypothesis as it is written, as `Heard` or as words, and bring it to the matcher's form."""
+    """Its methods take a hypothesis as it is written, as a text or as words, and bring it to the matcher's form."""
 
     text: ReferenceText
     tokens: Sequence[Sequence[str]]  # of each segment
@@ -58,33 +58,33 @@ class Reference:
         segments = self.text.segments if self.text.style == "stm" else ()
         return [(it.start_seconds or 0.0, _end(it)) for it in segments if it.is_ignored]
 
-    def errors(self, heard: Heard | Sequence[str]) -> int:
-        return total(self.counts(heard)).errors
+    def errors(self, hyp: HypothesisText | Sequence[str]) -> int:
+        return total(self.counts(hyp)).errors
 
-    def align(self, heard: Heard | Sequence[str]) -> list[Pair]:
-        return [it.pair for utterance in self.judge(heard) for it in utterance]
+    def align(self, hyp: HypothesisText | Sequence[str]) -> list[Pair]:
+        return [it.pair for utterance in self.judge(hyp) for it in utterance]
 
     def rights(self, words: Sequence[str]) -> list[bool]:
         """For each of these words, whether all that it became is right. One that normalization drops is right."""
         wrong = {at for it in chain(*self.judge(words)) if it.pair.kind != "correct" for at in it.source}
         return [at not in wrong for at in range(len(words))]
 
-    def counts(self, heard: Heard | Sequence[str]) -> list[ErrorCounts]:
+    def counts(self, hyp: HypothesisText | Sequence[str]) -> list[ErrorCounts]:
         """For each utterance, the counts of `judge`; but faster."""
-        heard, matcher = heard if isinstance(heard, Heard) else Heard(heard), self.matcher
+        hyp, matcher = hyp if isinstance(hyp, HypothesisText) else HypothesisText(hyp), self.matcher
         if self.text.style != "stm" and len(self.tokens) == 1:
-            return [matcher.count(matcher.prepare(self.tokens[0]), matcher.prepare(heard.tokens))]
+            return [matcher.count(matcher.prepare(self.tokens[0]), matcher.prepare(hyp.tokens))]
         return [
-            matcher.count(matcher.prepare(self._said(it.segments)), matcher.prepare(_at(heard.tokens, it.positions)))
-            for it in self._utterances(heard)
+            matcher.count(matcher.prepare(self._said(it.segments)), matcher.prepare(_at(hyp.tokens, it.positions)))
+            for it in self._utterances(hyp)
         ]
 
-    def judge(self, heard: Heard | Sequence[str]) -> Iterator[list[Judged]]:
+    def judge(self, hyp: HypothesisText | Sequence[str]) -> Iterator[list[Judged]]:
         """The alignment of each utterance."""
-        heard = heard if isinstance(heard, Heard) else Heard(heard)
-        for segments, positions in self._utterances(heard):
+        hyp = hyp if isinstance(hyp, HypothesisText) else HypothesisText(hyp)
+        for segments, positions in self._utterances(hyp):
             speakers = [self.text.segments[at].speaker for at in segments for _ in self.tokens[at]]
-            said, found = self.matcher.traced(self._said(segments)), self.matcher.traced(_at(heard.tokens, positions))
+            said, found = self.matcher.traced(self._said(segments)), self.matcher.traced(_at(hyp.tokens, positions))
             texts = [token for token, _ in said], [token for token, _ in found]
             speaker = speakers[0] if speakers else self._first_speaker(segments)
             judged = []
@@ -98,9 +98,9 @@ class Reference:
                 judged.append(Judged(pair_at(step, *texts), source, speaker))
             yield judged
 
-    def judge_by_speaker(self, heard: Heard) -> Iterator[tuple[str | None, list[Judged]]]:
+    def judge_by_speaker(self, hyp: HypothesisText) -> Iterator[tuple[str | None, list[Judged]]]:
         """`judge`, with each utterance cut where its speaker changes."""
-        for (segments, _), utterance in zip(self._utterances(heard), self.judge(heard), strict=True):
+        for (segments, _), utterance in zip(self._utterances(hyp), self.judge(hyp), strict=True):
             if not utterance:
                 yield self._first_speaker(segments), []
             yield from ((speaker, list(turn)) for speaker, turn in groupby(utterance, lambda it: it.speaker))
@@ -117,17 +117,17 @@ class Reference:
     def _said(self, segments: Sequence[int]) -> Sequence[str]:
         return self.tokens[segments[0]] if len(segments) == 1 else [it for at in segments for it in self.tokens[at]]
 
-    def _utterances(self, heard: Heard) -> list[_Utterance]:
-        everything = range(len(heard.tokens))
-        if self.text.style != "stm" or (heard.middles is None and heard.tokens):
+    def _utterances(self, hyp: HypothesisText) -> list[_Utterance]:
+        everything = range(len(hyp.tokens))
+        if self.text.style != "stm" or (hyp.middles is None and hyp.tokens):
             return [_Utterance(self._scored_segments, everything)]
-        held = _by_time(heard, self.text.segments)
-        if heard.has_exact_times:
+        held = _by_time(hyp, self.text.segments)
+        if hyp.has_exact_times:
             return [_Utterance([at], held[at]) for at in self._scored_segments]
         return [_Utterance(self._scored_segments, [it for at in self._scored_segments for it in held[at]])]
 
 
-def _by_time(heard: Heard, segments: Sequence[ReferenceSegment]) -> list[list[int]]:
+def _by_time(hyp: HypothesisText, segments: Sequence[ReferenceSegment]) -> list[list[int]]:
     """As in sclite, a segment takes the next words whose middles lie before its end, and the last takes the rest.
 
     A choice stays whole, and goes by its latest word.
@@ -135,7 +135,7 @@ def _by_time(heard: Heard, segments: Sequence[ReferenceSegment]) -> list[list[in
     held: list[list[int]] = [[] for _ in segments]
     segment = depth = first = 0
     latest = -math.inf
-    for at, (token, middle) in enumerate(zip(heard.tokens, heard.middles or (), strict=True)):
+    for at, (token, middle) in enumerate(zip(hyp.tokens, hyp.middles or (), strict=True)):
         depth += (token == OPEN) - (token == CLOSE)
         latest = latest if middle is None else max(latest, middle)
         if not depth:

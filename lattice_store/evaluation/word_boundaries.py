@@ -13,7 +13,7 @@ import numpy as np
 from lattice_store.support.compiled import Flags, Ints, Longs
 
 NONE = "none"
-_LEAST_MARKED_SHARE = 0.02  # of the tokens, for a convention to be taken unasked
+_LEAST_MARKED_SHARE = 0.02  # of the tokens, for a convention to be taken by default
 _NEVER = "(?!)"
 
 

@@ -50,22 +50,18 @@ class Step(NamedTuple):
     is_right: bool
 
 
-def edit_distance(reference: Sequence[str], hypothesis: Sequence[str]) -> int:
-    return Levenshtein.distance(reference, hypothesis)
-
-
 def steps(reference: Sequence[str], hypothesis: Sequence[str]) -> list[Step]:
     return [
-        Step(said, heard, block.tag == "equal")
+        Step(said, hyp, block.tag == "equal")
         for block in Levenshtein.opcodes(reference, hypothesis)
-        for said, heard in zip_longest(range(block.src_start, block.src_end), range(block.dest_start, block.dest_end))
+        for said, hyp in zip_longest(range(block.src_start, block.src_end), range(block.dest_start, block.dest_end))
     ]
 
 
 def align(reference: Sequence[str], hypothesis: Sequence[str]) -> list[Pair]:
     return [
-        Pair(None if said is None else reference[said], None if heard is None else hypothesis[heard])
-        for said, heard, _ in steps(reference, hypothesis)
+        Pair(None if said is None else reference[said], None if hyp is None else hypothesis[hyp])
+        for said, hyp, _ in steps(reference, hypothesis)
     ]
 
 

@@ -78,10 +78,10 @@ def category_edges(parser: Parser, plain: Expansion) -> Iterator[tuple[float, Ca
         acoustic, lm = acoustic + arc_acoustic, lm + arc_lm
         named = tuple(map(add, named, named_of[edge]))
         rest = sum(map(mul, named, weights))
-        rivals = settled[source, node, words]
-        if any(it[0] >= acoustic - 1e-9 and it[1] >= lm - 1e-9 and it[2] >= rest - 1e-9 for it in rivals):
+        alternatives = settled[source, node, words]
+        if any(it[0] >= acoustic - 1e-9 and it[1] >= lm - 1e-9 and it[2] >= rest - 1e-9 for it in alternatives):
             continue
-        rivals.append((acoustic, lm, rest))
+        alternatives.append((acoustic, lm, rest))
         for category in parser.categories(words) if completes else ():
             for meaning in parser.meanings(category, words):
                 found += 1

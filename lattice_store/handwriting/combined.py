@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lattice_store.handwriting.evidence import PROPOSED, Features, Reading, ScoreUnit, weighed
+from lattice_store.handwriting.evidence import PROPOSED, Features, ScoreUnit, WordEvidence, weighed
 from lattice_store.handwriting.sss import Language, SssModel
 from lattice_store.handwriting.tagged_trellis import LogScores, TaggedTrellis
 from lattice_store.handwriting.trellis import Trellis
@@ -49,7 +49,7 @@ def evidence_of(language: Language, unit: ScoreUnit, trellis: Trellis) -> Iterat
     unigrams = np.array([language.lm.score(ROOT, word).log10_prob for word in trellis.words])
     unigrams += language.unlisted_credit(trellis.words) / np.log(10)
     for position, first in zip(trellis.positions, trellis.first_candidate.tolist(), strict=False):
-        reading = Reading(position, unit)
+        reading = WordEvidence(position, unit)
         middle, end = first + len(reading.offered), first + len(position.candidates)
         for proposed, span in (False, slice(first, middle)), (True, slice(middle, end)):
             if not (words := trellis.words[span]):

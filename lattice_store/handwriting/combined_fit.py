@@ -20,9 +20,9 @@ from lattice_store.handwriting.tagged_trellis import tag_trellis
 from lattice_store.handwriting.trellis import Trellis
 from lattice_store.model.lattice_builder import build_lattice
 from lattice_store.model.scales import TICKS_PER_NAT, Scales
-from lattice_store.search.expansion.network import Network, best_to_end, expand
+from lattice_store.search.expansion.network import Network, best_by_label, best_from_start, best_to_end, expand
 from lattice_store.search.scoring import Scoring
-from lattice_store.support.compiled import Floats, kernel
+from lattice_store.support.compiled import Floats
 
 ROUNDS = 3
 _PENALTY = 3.0
@@ -121,7 +121,7 @@ class _WordContext:
         network = self._network._replace(label_ticks=self._network.label_ticks / TICKS_PER_NAT)
         network.label_ticks[self._arcs] += own
         backward = best_to_end(network)
-        context: Floats = _best_by_label(network, backward)[self._arcs] - backward[0] - own
+        context: Floats = best_by_label(network, best_from_start(network), backward)[self._arcs] - backward[0] - own
         return context
 
 
@@ -138,16 +138,3 @@ class _TagContext:
         first_node = np.searchsorted(candidate, np.arange(len(own)))
         context: Floats = np.maximum.reduceat(through, first_node) - through[0] - own
         return context
-
-
-@kernel
-def _best_by_label(network: Network, backward: Floats) -> Floats:
-    """The score of the best path that uses each label."""
-    forward, best = np.full(len(backward), -np.inf), np.full(len(network.label_ticks), -np.inf)
-    forward[0] = 0.0
-    for node in range(len(forward)):
-        for edge in range(network.first_edge[node], network.first_edge[node + 1]):
-            label, target = network.edge_label[edge], network.edge_target[edge]
-            reached = forward[node] + network.label_ticks[label]
-            forward[target], best[label] = max(forward[target], reached), max(best[label], reached + backward[target])
-    return best

@@ -39,7 +39,7 @@ def score_unit(trellises: Sequence[Trellis]) -> ScoreUnit:
     return ScoreUnit(max(tops), spread, *(max(gap / spread, -_MAX_SPREADS) for gap in lowest))
 
 
-class Reading:
+class WordEvidence:
     """What the recognizer made of one position."""
 
     def __init__(self, position: Position, unit: ScoreUnit) -> None:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lattice_store.handwriting.evidence import Features, Reading, ScoreUnit, weighed
+from lattice_store.handwriting.evidence import Features, ScoreUnit, WordEvidence, weighed
 from lattice_store.handwriting.trellis import Candidate, Position, Trellis
 from lattice_store.support.compiled import Flags, Floats
 from lattice_store.support.lazy import lazy
@@ -32,7 +32,7 @@ class Recovery:
     def _lengths(self) -> Floats:
         return np.array([len(word) for word in self.words], dtype=np.float64)
 
-    def left_out(self, reading: Reading) -> tuple[Flags, Features]:
+    def left_out(self, reading: WordEvidence) -> tuple[Flags, Features]:
         """Which of the words a position lacks, and the likeness of every word."""
         lacks = np.ones(len(self.words), dtype=np.bool_)
         lacks[[self.index[word] for word in reading.offered if word in self.index]] = False
@@ -42,7 +42,7 @@ class Recovery:
         return replace(trellis, positions=tuple(self._extended(position, unit) for position in trellis.positions))
 
     def _extended(self, position: Position, unit: ScoreUnit) -> Position:
-        reading = Reading(position, unit)
+        reading = WordEvidence(position, unit)
         lacks, likeness = self.left_out(reading)
         words, scores = np.flatnonzero(lacks), weighed(likeness, self.likeness_weights)[lacks]
         if not len(words):

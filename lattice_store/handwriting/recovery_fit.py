@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from lattice_store.handwriting.choices import Choices
-from lattice_store.handwriting.evidence import Features, Reading, ScoreUnit
+from lattice_store.handwriting.evidence import Features, ScoreUnit, WordEvidence
 from lattice_store.handwriting.recovery import Recovery
 from lattice_store.handwriting.trellis import Example
 from lattice_store.support.compiled import Flags, Floats
@@ -25,10 +25,10 @@ def fit_recovery(examples: Sequence[Example], unit: ScoreUnit, log_priors: Calla
     recovery = Recovery(tuple(seen[at] for at in common), priors[common], {}, {})
 
     doubts: list[tuple[Features, Flags]] = []
-    misses: list[tuple[Reading, int]] = []
+    misses: list[tuple[WordEvidence, int]] = []
     for trellis, reference in examples:
         for position, truth in zip(trellis.positions, reference, strict=True):
-            reading = Reading(position, unit)
+            reading = WordEvidence(position, unit)
             is_missed = truth not in reading.offered
             if is_missed and truth not in recovery.index:
                 continue

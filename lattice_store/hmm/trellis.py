@@ -56,11 +56,11 @@ def trellis(hmm: Hmm, symbols: Sequence[str], scoring: Scoring) -> Iterator[Cell
 def _take(move: Move, symbol: str | None, scoring: Scoring, before: _Column, after: _Column) -> None:
     if (log_prob := move.transition.log_prob(symbol)) == -math.inf:
         return
-    scales, rivals = scoring.scales, after[move.target]
+    scales, alternatives = scoring.scales, after[move.target]
     for history, (score, _) in before[move.source].items():
         score += scales.acoustic_scale * log_prob + (scales.word_penalty if move.word else 0.0)
         if move.word and scoring.model:
             log10_prob, context, _order = scoring.model.score(history[0], move.word)
             score, history = score + scales.lm_scale * log10_prob * LN_10, (context, move.word)
-        if history not in rivals or score > rivals[history][0]:
-            rivals[history] = score, move.transition.source
+        if history not in alternatives or score > alternatives[history][0]:
+            alternatives[history] = score, move.transition.source

@@ -22,8 +22,8 @@ CORRECTION_COLUMNS: tuple[str, ...] = ("corpus", "name", "lattice", "start", "en
 
 def list_things(workspace: Workspace, kind: str | None, corpus: str | None) -> Table:
     """Without a kind, lattices are listed only for one corpus. Documents and single corrections must be asked for."""
-    unasked = ("document", "correction", *("lattice",) * (corpus is None))
-    kinds = [_checked(kind)] if kind is not None else [it for it in KINDS if it not in unasked]
+    left_out = ("document", "correction", *("lattice",) * (corpus is None))
+    kinds = [_checked(kind)] if kind is not None else [it for it in KINDS if it not in left_out]
     if corpus is not None:
         require_corpus(workspace.database, corpus)
     if kind in ("correction", "corrections"):

@@ -18,14 +18,13 @@ from lattice_store.options.decoding import DecodeOptions
 from lattice_store.options.evaluating import Comparing
 from lattice_store.options.reading import Source
 from lattice_store.options.scoring import ScoringOptions
-from lattice_store.running.hypotheses import file_hypotheses, run_hypotheses
-from lattice_store.running.references import References, warn_of
-from lattice_store.running.scorer import Scorer
+from lattice_store.references.outputs import file_hypotheses, run_hypotheses
+from lattice_store.references.sources import References, warn_of
+from lattice_store.references.trials import Trial, Trials, deleted, pair_up
 from lattice_store.running.table import Row, Table
-from lattice_store.running.trials import Trial, Trials, deleted, pair_up
 from lattice_store.running.workspace import Workspace
+from lattice_store.scoring_setup.resolving import ScoringSetup
 from lattice_store.support.errors import InputError
-from lattice_store.support.garbage import rare_collections
 
 COLUMNS = (
     *("first_run", "second_run", "lattices", "words", "first_errors", "second_errors", "first_wer", "second_wer"),
@@ -39,7 +38,6 @@ class _Both(NamedTuple):
     second: ErrorCounts
 
 
-@rare_collections()
 def compare(workspace: Workspace, source: Source, runs: Sequence[str], comparing: Comparing) -> Table:
     """One row. Changes are the second's less the first's. Without references, only `changed` tells anything."""
     if source.corpus is None and (runs or len(source.inputs) != 2):
@@ -61,10 +59,10 @@ def compare(workspace: Workspace, source: Source, runs: Sequence[str], comparing
     wholes: list[_Both] = []
     utterances: list[_Both] = []
     for pair in (_in_one_form(trial, second.by_id[key]) for key, trial in first.by_id.items()):
-        counts = [it.reference.counts(it.heard) for it in pair]
+        counts = [it.reference.counts(it.hyp) for it in pair]
         wholes.append(both := _Both(*map(total, counts)))
         utterances += map(_Both, *counts) if len(counts[0]) == len(counts[1]) else [both]
-        tokens = [pair[0].reference.scored_tokens, *(it.heard.tokens for it in pair)]
+        tokens = [pair[0].reference.scored_tokens, *(it.hyp.tokens for it in pair)]
         changed += _change(pair[0].id, pair[0].reference.matcher, tokens, [it.errors for it in both])
     order = {key: at for at, key in enumerate(references.stored)}
     row = dict.fromkeys(COLUMNS) | {"first_run": runs[0], "second_run": runs[1]}
@@ -75,11 +73,9 @@ def compare(workspace: Workspace, source: Source, runs: Sequence[str], comparing
 
 
 def _file_trials(workspace: Workspace, references: References, given: object) -> Trials:
-    scorer = Scorer(ScoringOptions())
+    setup = ScoringSetup(ScoringOptions())
     options = DecodeOptions(confidence=False)
-    hypotheses = file_hypotheses(
-        workspace, references, [given], scorer, lambda: make_decoder(workspace, scorer, options)
-    )
+    hypotheses = file_hypotheses(workspace, references, [given], setup, lambda: make_decoder(workspace, setup, options))
     return pair_up(references, hypotheses, [given])
 
 
@@ -92,9 +88,9 @@ def _in_one_form(*pair: Trial) -> list[Trial]:
 def _changes_without_reference(references: References, first: Trials, second: Trials) -> list[Row]:
     changed = []
     for key, known in (first.unpaired | second.unpaired).items():
-        found = [side.unpaired.get(key, known._replace(heard=None)) for side in (first, second)]
+        found = [side.unpaired.get(key, known._replace(hyp=None)) for side in (first, second)]
         matcher = references.matcher(any(it.name.is_written for it in found))
-        changed += _change(key, matcher, [None, *(it.heard.tokens if it.heard else () for it in found)], [None, None])
+        changed += _change(key, matcher, [None, *(it.hyp.tokens if it.hyp else () for it in found)], [None, None])
     return changed
 
 

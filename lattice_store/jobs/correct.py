@@ -14,6 +14,7 @@ from lattice_loaders.transcripts.writers import WORD_JOINER
 from lattice_store.corrections.differences import Edit, Piece, edits_to, pieces_of, with_edits
 from lattice_store.corrections.placing import Correction, Placed, joined, span_of, span_through
 from lattice_store.evaluation.notation import first_reading, with_marks
+from lattice_store.inputs.chunks import items_of
 from lattice_store.methods.registry import best_path_decoder
 from lattice_store.model import path as paths
 from lattice_store.model.document import Document
@@ -22,16 +23,15 @@ from lattice_store.model.reference_text import ReferenceSegment, ReferenceText
 from lattice_store.options.loading import CorrectOptions
 from lattice_store.options.reading import Source
 from lattice_store.options.scoring import ScoringOptions
-from lattice_store.running.chunks import items_of
-from lattice_store.running.scorer import Scorer
 from lattice_store.running.table import Row, Table
-from lattice_store.running.transcripts import Transcript, map_transcripts
 from lattice_store.running.workspace import Workspace
+from lattice_store.scoring_setup.resolving import ScoringSetup
 from lattice_store.store.current import Recognized, StoredTranscript, change_corrections
 from lattice_store.store.documents import read_documents
 from lattice_store.store.lattices import require_corpus
 from lattice_store.support.errors import Failure, InputError
 from lattice_store.support.reporting import log
+from lattice_store.tasks.transcripts import Transcript, map_transcripts
 
 COLUMNS = ("name", "status", "lattice", "start", "end", "was", "text")
 _CLOCK = re.compile(r"^\[\d+(:\d\d){1,2}([.,]\d+)?\]\s*")
@@ -102,7 +102,10 @@ def correct(
 def _corrected(
     workspace: Workspace, corpus: str, key: str, lattices: list[str], text: ReferenceText | PageEdits
 ) -> Iterator[Row | Failure]:
-    items, blank = items_of(workspace, Source(corpus=corpus, lattice_ids=tuple(lattices))), Scorer(ScoringOptions())
+    items, blank = (
+        items_of(workspace, Source(corpus=corpus, lattice_ids=tuple(lattices))),
+        ScoringSetup(ScoringOptions()),
+    )
     currents = []
     for it in map_transcripts(workspace, items, blank, best_path_decoder(workspace), _current, "Correcting"):
         if isinstance(it, Failure):

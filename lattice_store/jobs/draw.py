@@ -8,25 +8,25 @@ from functools import partial
 from pathlib import Path
 
 from lattice_loaders.protecting import Inputs
+from lattice_store.inputs.chunks import only_item
 from lattice_store.options.drawing import DRAWING_FORMATS, MAX_ARCS, DrawOptions
 from lattice_store.options.reading import Source
 from lattice_store.options.scoring import ScoringOptions
 from lattice_store.pictures.drawing import render
 from lattice_store.pictures.sketch import Sketch, sketch
-from lattice_store.running.chunks import only_item
+from lattice_store.references.sources import spoken_words
+from lattice_store.results.expansions import on_expansions
 from lattice_store.running.picture_files import picture_format, write_picture
-from lattice_store.running.references import spoken_words
-from lattice_store.running.scorer import make_scorer
-from lattice_store.running.stored_expansions import on_expansions
 from lattice_store.running.table import Table
-from lattice_store.running.tasks import Task, map_lattices
 from lattice_store.running.workspace import Workspace
+from lattice_store.scoring_setup.resolving import make_setup
 from lattice_store.search.expansion.network import expand
 from lattice_store.search.paths.annotated import annotated_graph
 from lattice_store.search.posteriors.forward_backward import forward_backward
 from lattice_store.store.transcripts import references_of
 from lattice_store.support import defaults
 from lattice_store.support.errors import Failure, InputError
+from lattice_store.tasks.each_lattice import Task, map_lattices
 
 COLUMNS = ("lattice", "file", "arcs", "drawn_arcs")
 
@@ -38,9 +38,9 @@ def draw(workspace: Workspace, source: Source, output: Path, scoring: ScoringOpt
         raise InputError("an expansion is stored with its own LM scores; give --expansion with --corpus, and no --lm")
     if options.histories and scoring.lm is None and options.expansion is None:
         raise InputError("--histories needs a language model; give --lm too")
-    scorer = make_scorer(workspace, scoring)
-    item = only_item(workspace, source, scorer)
-    [result] = map_lattices(workspace, [item], scorer, partial(_sketch, options), "Drawing")
+    setup = make_setup(workspace, scoring)
+    item = only_item(workspace, source, setup)
+    [result] = map_lattices(workspace, [item], setup, partial(_sketch, options), "Drawing")
     if isinstance(result, Failure):
         raise InputError(result.message)
     lattice, drawn = result.lattice, len(result.arcs)

@@ -14,13 +14,13 @@ from lattice_store.model.language_model import MISSING_LOG10_PROB
 from lattice_store.options.evaluating import Comparing, EntropyOptions
 from lattice_store.options.reading import Source
 from lattice_store.options.text import TextReading
-from lattice_store.running.hypotheses import run_hypotheses
-from lattice_store.running.language_models import ModelRef, find_language_model, looks_like_a_file
+from lattice_store.references.outputs import run_hypotheses
+from lattice_store.references.sources import References
+from lattice_store.references.trials import pair_up
 from lattice_store.running.picture_files import picture_format, write_picture
-from lattice_store.running.references import References
 from lattice_store.running.table import Row, Table
-from lattice_store.running.trials import pair_up
 from lattice_store.running.workspace import Workspace
+from lattice_store.scoring_setup.language_models import ModelRef, find_language_model, looks_like_a_file
 from lattice_store.store.runs import find_run
 from lattice_store.support.compiled import Longs
 from lattice_store.support.errors import InputError, file_error
@@ -87,7 +87,7 @@ def _error_rates(workspace: Workspace, corpus: str, runs: Sequence[str], refs: l
         trials = pair_up(references, run_hypotheses(workspace, references, run)).by_id.values()
         rates[ref.digest] = {
             "run": run,
-            "wer": total(it for one in trials for it in one.reference.counts(one.heard)).wer,
+            "wer": total(it for one in trials for it in one.reference.counts(one.hyp)).wer,
         }
     return rates
 

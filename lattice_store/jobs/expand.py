@@ -6,15 +6,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from lattice_store.grammar.categories import with_categories
+from lattice_store.inputs.chunks import items_of
 from lattice_store.methods.parsing import Parsing, make_parsing
 from lattice_store.options.reading import Source
 from lattice_store.options.scoring import ScoringOptions
 from lattice_store.options.searching import ExpandOptions
-from lattice_store.running.chunks import items_of
-from lattice_store.running.scorer import make_scorer
 from lattice_store.running.table import Row, Table
-from lattice_store.running.tasks import Task, map_chunks
 from lattice_store.running.workspace import Workspace
+from lattice_store.scoring_setup.resolving import make_setup
 from lattice_store.search.expansion.network import expand as expand_lattice
 from lattice_store.search.hotwords import HOTWORD_SCORE
 from lattice_store.search.paths.annotated import AnnotatedGraph, annotated_graph
@@ -22,6 +21,7 @@ from lattice_store.store.catalog import check_name
 from lattice_store.store.drafts import drafting
 from lattice_store.store.expansions import NewExpansion, find_expansions, write_expansions
 from lattice_store.support.errors import Failure, InputError
+from lattice_store.tasks.each_lattice import Task, map_chunks
 
 COLUMNS = ("lattice", "status", "vertices", "edges", "beam")
 
@@ -34,14 +34,14 @@ def expand(workspace: Workspace, corpus: str, name: str, scoring: ScoringOptions
     if scoring.rescorer:
         raise InputError("an expansion holds n-gram scores only; give --rescorer to `decode`")
     parsing = make_parsing(options.grammar, options.parse_best)
-    scorer = make_scorer(workspace, scoring)
+    setup = make_setup(workspace, scoring)
     items = items_of(workspace, Source(corpus=corpus, lattice_ids=options.lattice_ids))
 
     def rows() -> Iterator[Row | Failure]:
         try:
             with drafting(workspace.database) as owner:
                 work = _Work(owner, name, options.max_edges, parsing)
-                yield from map_chunks(workspace, items, scorer, work, "Expanding")
+                yield from map_chunks(workspace, items, setup, work, "Expanding")
         finally:
             workspace.cache.clear()  # Neo4j reuses the element ids of what was replaced
 
@@ -74,9 +74,9 @@ class _Work:
         return rows
 
     def _settings(self, task: Task) -> Row:
-        settings = task.scorer.settings | vars(task.scorer.scales(task.lattice.scales))
-        if task.scorer.hotwords:
-            settings["hotword_weight"] = task.scorer.without_model(task.lattice.scales).weights[HOTWORD_SCORE]
+        settings = task.setup.settings | vars(task.setup.scales(task.lattice.scales))
+        if task.setup.hotwords:
+            settings["hotword_weight"] = task.setup.without_model(task.lattice.scales).weights[HOTWORD_SCORE]
         settings |= self.parsing.settings if self.parsing else {}
         return settings | {"max_edges": self.max_edges, "lattice_digest": task.lattice.digest}
 

@@ -7,19 +7,19 @@ from functools import partial
 from lattice_store.combination.weights import all_scores, by_name
 from lattice_store.evaluation.explanation import break_even, nearest_path, terms_of
 from lattice_store.evaluation.word_errors import align, count_errors
+from lattice_store.inputs.chunks import items_of
 from lattice_store.model.path import Path
 from lattice_store.options.reading import Source
 from lattice_store.options.scoring import ScoringOptions
-from lattice_store.running.chunks import items_of
-from lattice_store.running.references import Words, spoken_words
-from lattice_store.running.scorer import make_scorer
+from lattice_store.references.sources import Words, spoken_words
 from lattice_store.running.table import Row, Table
-from lattice_store.running.tasks import Task, map_lattices
 from lattice_store.running.workspace import Workspace
+from lattice_store.scoring_setup.resolving import make_setup
 from lattice_store.search.paths.best_paths import best_paths, paths_of, total
 from lattice_store.search.scoring import Scoring
 from lattice_store.support.errors import InputError
 from lattice_store.support.spelling import folded_form
+from lattice_store.tasks.each_lattice import Task, map_lattices
 
 COLUMNS = (
     *("lattice", "in_lattice", "is_best", "score", "best_score", "best_text", "lm_scale"),
@@ -33,8 +33,8 @@ def explain(workspace: Workspace, text: str, source: Source, scoring: ScoringOpt
     """A row for each lattice. Where it lacks the text, `score` is None and `terms` are those of the nearest path."""
     if not text.strip():
         raise InputError("the text is empty; give the words that you expected, in quotes")
-    scorer, work = make_scorer(workspace, scoring), partial(_explain, spoken_words(text))
-    return Table(COLUMNS, map_lattices(workspace, items_of(workspace, source, scorer), scorer, work, "Explaining"))
+    setup, work = make_setup(workspace, scoring), partial(_explain, spoken_words(text))
+    return Table(COLUMNS, map_lattices(workspace, items_of(workspace, source, setup), setup, work, "Explaining"))
 
 
 def _explain(words: Words, task: Task) -> Row:
@@ -42,7 +42,7 @@ def _explain(words: Words, task: Task) -> Row:
     spellings = {folded_form(it): it for it in lattice.words}
     words = [word if word in lattice.words else spellings.get(folded_form(word), word) for word in words]
     [best] = paths_of(task.expansion)
-    if task.scorer.rescorers:  # the text need not be among the rivals that were scored
+    if task.setup.rescorers:  # the text need not be among the alternatives that were scored
         lattice, [nearest] = task.rescoring.lattice, best_paths(*task.rescoring.nearest(words))
     else:
         nearest = nearest_path(lattice, scoring, words)

@@ -14,6 +14,7 @@ from lattice_loaders.lattices.common.symbols import read_symbols
 from lattice_loaders.lattices.common.writer import Export
 from lattice_loaders.models.arpa.writer import write_arpa
 from lattice_loaders.protecting import Inputs
+from lattice_store.inputs.chunks import items_of
 from lattice_store.methods.registry import best_path_decoder
 from lattice_store.model import path as paths
 from lattice_store.model.document import documents_of
@@ -21,13 +22,10 @@ from lattice_store.model.lattice import Lattice
 from lattice_store.options.reading import Source
 from lattice_store.options.scoring import Pruning, ScoringOptions
 from lattice_store.options.searching import ExportOptions
-from lattice_store.running.chunks import items_of
-from lattice_store.running.language_models import find_language_model, read_model_file
-from lattice_store.running.scorer import make_scorer
 from lattice_store.running.table import Row, Table
-from lattice_store.running.tasks import Task
-from lattice_store.running.transcripts import Transcript, in_run, map_transcripts, run_of
 from lattice_store.running.workspace import Workspace
+from lattice_store.scoring_setup.language_models import find_language_model, read_model_file
+from lattice_store.scoring_setup.resolving import make_setup
 from lattice_store.search.compaction import compact
 from lattice_store.search.expansion.network import expand
 from lattice_store.search.paths.annotated import annotated_graph
@@ -35,6 +33,8 @@ from lattice_store.search.posteriors.consensus import confusion_network
 from lattice_store.search.posteriors.forward_backward import forward_backward
 from lattice_store.search.scoring import Scoring
 from lattice_store.support.errors import Failure, InputError
+from lattice_store.tasks.each_lattice import Task
+from lattice_store.tasks.transcripts import Transcript, in_run, map_transcripts, run_of
 
 COLUMNS = ("lattice", "file", "states", "arcs")
 TRANSCRIPT_COLUMNS = ("document", "file", "words")
@@ -60,16 +60,16 @@ def export(
         raise InputError("give lattice files or --corpus")
     # Listed before anything is written, so that the export never reads or replaces its own output.
     source = replace(source, inputs=tuple(find_named(source.inputs, source.reading.format)))
-    inputs, scorer, run = (
+    inputs, setup, run = (
         Inputs(source, scoring),
-        make_scorer(workspace, scoring),
+        make_setup(workspace, scoring),
         run_of(workspace, source, options.run),
     )
-    items, decode = in_run(workspace, items_of(workspace, source, scorer), source, run), best_path_decoder(workspace)
+    items, decode = in_run(workspace, items_of(workspace, source, setup), source, run), best_path_decoder(workspace)
     if to in WRITTEN_TRANSCRIPTS:
         if pruning:
             raise InputError(f"--to {to} writes transcripts, which are not pruned; leave out the options for that")
-        parts = map_transcripts(workspace, items, scorer, decode, _part, "Exporting", run)
+        parts = map_transcripts(workspace, items, setup, decode, _part, "Exporting", run)
         return Table(TRANSCRIPT_COLUMNS, _written_documents(parts, to, str(output), inputs), writes=True)
     words = source.reading.words
     destination = Destination(str(output), to, inputs, read_symbols(words, source.reading.encoding) if words else None)
@@ -77,7 +77,7 @@ def export(
     def rows() -> Iterator[Row | Failure]:
         written = []
         with destination:
-            for result in map_transcripts(workspace, items, scorer, decode, _Work(to, pruning), "Exporting", run):
+            for result in map_transcripts(workspace, items, setup, decode, _Work(to, pruning), "Exporting", run):
                 if isinstance(result, Failure):
                     yield result
                 elif isinstance(file := destination.write(result), Failure):
@@ -123,7 +123,7 @@ class _Work:
 
     def __call__(self, transcript: Transcript) -> Export:
         task, is_network = transcript.task, writer_of(self.to).is_confusion_network
-        if task.scorer.rescorers:
+        if task.setup.rescorers:
             lattice, scoring = task.scored
         else:
             lattice, scoring = task.at_hand.apply(task.workspace, task.pruned(self.pruning))

@@ -9,21 +9,21 @@ from functools import partial
 from heapq import nsmallest
 from itertools import chain
 
+from lattice_store.inputs.chunks import Item
 from lattice_store.methods.registry import best_path_decoder
 from lattice_store.options.reading import Source
 from lattice_store.options.scoring import ScoringOptions
 from lattice_store.options.searching import FindOptions
-from lattice_store.running.chunks import Item
-from lattice_store.running.lookup import Lookup, candidates
-from lattice_store.running.rankings import Place, promising_lattices
-from lattice_store.running.scorer import make_scorer
-from lattice_store.running.searching import Search, phrases_of
 from lattice_store.running.table import Row, Table
-from lattice_store.running.transcripts import Transcript, map_transcripts, run_of
 from lattice_store.running.workspace import Workspace
+from lattice_store.scoring_setup.resolving import make_setup
 from lattice_store.search.phrases.phrase_search import Hit
 from lattice_store.support.errors import Failure
 from lattice_store.support.reporting import log
+from lattice_store.tasks.lookup import Lookup, candidates
+from lattice_store.tasks.phrase_hits import Search, phrases_of
+from lattice_store.tasks.rankings import Place, promising_lattices
+from lattice_store.tasks.transcripts import Transcript, map_transcripts, run_of
 
 COLUMNS = ("lattice", "probability", "expected_count", "in_best_path", "hits")
 _RELEVANCE_POWER = 0.75  # with 1, a phrase's only hit would be certain, however improbable
@@ -38,7 +38,7 @@ def find(
 ) -> Table:
     """With several phrases, each row names its `phrase`, and rows come in the order of the phrases."""
     phrases = phrases_of(phrase, options, source.reading, scoring.encoding)
-    is_list, scorer = not isinstance(phrase, str), make_scorer(workspace, scoring)
+    is_list, setup = not isinstance(phrase, str), make_setup(workspace, scoring)
     search, has_relevance = Search(phrases, options.ignore_case, 0.0), is_list or options.min_relevance is not None
     run, decode = run_of(workspace, source, options.run), best_path_decoder(workspace)
     found: dict[int, list[Row]] = defaultdict(list)
@@ -51,14 +51,12 @@ def find(
     def batches() -> Iterator[Iterable[Item]]:
         is_ranked = search.ignore_case and not (has_relevance or source.lattice_ids or run)
         lookup = Lookup(workspace, str(source.corpus), search)
-        if not (source.corpus and options.limit and is_ranked and not scorer.uses_networks and lookup.plain_words):
-            yield candidates(workspace, source, search, scorer, run)
+        if not (source.corpus and options.limit and is_ranked and not setup.uses_networks and lookup.plain_words):
+            yield candidates(workspace, source, search, setup, run)
             return
         workspace.revalidate_cache()
         searched, words, unranked = set[str](), lookup.plain_words, lookup.beside_arcs  # no run knows of those
-        ranked = promising_lattices(
-            workspace, source.corpus, scorer, words, options.limit, bar, lambda: lookup.lattices
-        )
+        ranked = promising_lattices(workspace, source.corpus, setup, words, options.limit, bar, lambda: lookup.lattices)
         for refs in chain([[it for it in lookup.lattices if it in unranked]] if unranked else (), ranked):
             yield [it for it in refs if it.node not in searched]
             searched.update(it.node for it in refs)
@@ -67,7 +65,7 @@ def find(
         totals: dict[int, float] = defaultdict(float)
         is_whole = True
         for items in batches():
-            for result in map_transcripts(workspace, items, scorer, decode, partial(_rows, search), "Searching", run):
+            for result in map_transcripts(workspace, items, setup, decode, partial(_rows, search), "Searching", run):
                 if isinstance(result, Failure):
                     is_whole = False
                     yield result

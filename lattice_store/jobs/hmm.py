@@ -17,12 +17,12 @@ from lattice_store.options.decoding import DecodeOptions, HmmOptions
 from lattice_store.options.reading import Source
 from lattice_store.options.scoring import Pruning, ScoringOptions
 from lattice_store.running.path_rows import COLUMNS, path_row
-from lattice_store.running.scorer import Scorer, make_scorer
 from lattice_store.running.table import Row, Table
-from lattice_store.running.tasks import Task, map_lattices
 from lattice_store.running.workspace import Workspace
+from lattice_store.scoring_setup.resolving import ScoringSetup, make_setup
 from lattice_store.store.catalog import check_name
 from lattice_store.support.errors import Failure, InputError
+from lattice_store.tasks.each_lattice import Task, map_lattices
 
 
 def hmm(workspace: Workspace, file: Path, observations: Path, scoring: ScoringOptions, options: HmmOptions) -> Table:
@@ -31,7 +31,7 @@ def hmm(workspace: Workspace, file: Path, observations: Path, scoring: ScoringOp
     _check(scoring, options)
     model = read_hmm(file, options.encoding)
     lines = list(read_observations(observations, model, options.encoding))
-    scorer = make_scorer(workspace, scoring)
+    setup = make_setup(workspace, scoring)
     work = _Work(model, options, dict(it for it in lines if options.trellis and not isinstance(it, Failure)))
     facts: Row = {}
 
@@ -44,14 +44,14 @@ def hmm(workspace: Workspace, file: Path, observations: Path, scoring: ScoringOp
     def rows() -> Iterator[Row | Failure]:
         lattices = (line if isinstance(line, Failure) else lattice_of(*line) for line in lines)
         to_store = []
-        for result in map_lattices(workspace, lattices, scorer, work, "Decoding"):
+        for result in map_lattices(workspace, lattices, setup, work, "Decoding"):
             if isinstance(result, Failure):
                 yield result
                 continue
             yield from result[0]
             to_store += result[1]
         if options.corpus is not None and to_store:
-            yield from _store(workspace, to_store, options.corpus, options.replace, scorer, decoding, facts)
+            yield from _store(workspace, to_store, options.corpus, options.replace, setup, decoding, facts)
 
     columns = (*COLUMNS, "probability", *(name for name in ("states", "trellis") if getattr(options, name)))
     return Table(columns, rows(), facts, writes=options.corpus is not None)
@@ -94,17 +94,17 @@ def _store(
     lattices: list[Lattice],
     corpus: str,
     replaces: bool,
-    scorer: Scorer,
+    setup: ScoringSetup,
     decoding: DecodeOptions,
     facts: Row,
 ) -> Iterator[Failure]:
-    from lattice_store.running.runs import decode_into_run
-    from lattice_store.running.storing import store_lattices
+    from lattice_store.results.corpora import store_lattices
+    from lattice_store.results.runs import decode_into_run
 
     source, best = Source(tuple(lattices)), best_path_decoder(workspace)
-    loaded = list(store_lattices(workspace, source, corpus, scorer.blank, Pruning(), replaces, best))
+    loaded = list(store_lattices(workspace, source, corpus, setup.blank, Pruning(), replaces, best))
     yield from (row for row in loaded if isinstance(row, Failure))
     if ids := tuple(row["lattice"] for row in loaded if not isinstance(row, Failure)):
-        stored, decoder = Source(corpus=corpus, lattice_ids=ids), make_decoder(workspace, scorer, decoding)
-        results = decode_into_run(workspace, stored, scorer, decoder, decoding, facts)
+        stored, decoder = Source(corpus=corpus, lattice_ids=ids), make_decoder(workspace, setup, decoding)
+        results = decode_into_run(workspace, stored, setup, decoder, decoding, facts)
         yield from (it for it in results if isinstance(it, Failure))

@@ -11,8 +11,8 @@ from pathlib import Path
 from lattice_loaders.transcripts.references import given_references
 from lattice_store.model.reference_text import ReferenceSegment, ReferenceText
 from lattice_store.options.loading import LoadReferencesOptions
-from lattice_store.running.reference_index import ReferenceIndex
-from lattice_store.running.references import some, stored_shares
+from lattice_store.references.index import ReferenceIndex
+from lattice_store.references.sources import some, stored_shares
 from lattice_store.running.table import Table
 from lattice_store.running.workspace import Workspace
 from lattice_store.store.lattices import LatticeRef, lattice_refs

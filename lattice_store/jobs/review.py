@@ -1,4 +1,4 @@
-"""Write the page on which a person hears, checks and mends a transcript, or judges a phrase's hits."""
+"""Write the page on which a person hears, checks and corrects a transcript, or judges a phrase's hits."""
 
 from __future__ import annotations
 
@@ -10,6 +10,8 @@ from typing import NamedTuple
 
 from lattice_loaders.opening.output_file import STANDARD_OUTPUT
 from lattice_loaders.protecting import Inputs
+from lattice_store.inputs.chunks import items_of
+from lattice_store.inputs.media_files import image_of, recording_of
 from lattice_store.methods.registry import best_path_decoder
 from lattice_store.model.annotations import annotated
 from lattice_store.options.reading import Source
@@ -27,21 +29,19 @@ from lattice_store.pictures.review.places import (
     places_of,
     with_certain,
 )
-from lattice_store.running.chunks import items_of
-from lattice_store.running.lookup import candidates
-from lattice_store.running.media_files import image_of, recording_of
+from lattice_store.references.sources import References, warn_of
 from lattice_store.running.picture_files import write_picture
-from lattice_store.running.references import References, warn_of
-from lattice_store.running.scorer import make_scorer
-from lattice_store.running.searching import Search, phrases_of
-from lattice_store.running.tasks import Task
-from lattice_store.running.transcripts import Transcript, in_run, map_transcripts, run_of
 from lattice_store.running.workspace import Workspace
+from lattice_store.scoring_setup.resolving import make_setup
 from lattice_store.search.paths.best_paths import paths_of
 from lattice_store.search.posteriors.confidence import with_confidences
 from lattice_store.search.posteriors.stretches import Stretch
 from lattice_store.support.errors import Failure, InputError, file_error
 from lattice_store.support.reporting import log
+from lattice_store.tasks.each_lattice import Task
+from lattice_store.tasks.lookup import candidates
+from lattice_store.tasks.phrase_hits import Search, phrases_of
+from lattice_store.tasks.transcripts import Transcript, in_run, map_transcripts, run_of
 
 
 class Review(NamedTuple):
@@ -55,17 +55,17 @@ def review(
     """With no `output`, no file is written."""
     _check(source, output, scoring, options)
     Inputs(source, scoring, options, format=source.reading.format).protect(output)
-    scorer, run = make_scorer(workspace, scoring), run_of(workspace, source, options.run)
+    setup, run = make_setup(workspace, scoring), run_of(workspace, source, options.run)
     maker = _Maker(scoring.audio, options.images)
     if options.find is None:
         references = References.of(workspace, source, options.comparing, scoring.max_memory_mb)
-        items = in_run(workspace, references.noting(items_of(workspace, source, scorer)), source, run)
+        items = in_run(workspace, references.noting(items_of(workspace, source, setup)), source, run)
         work = partial(maker.transcript, references)
     else:
         phrases = phrases_of(options.find, FindOptions(), source.reading, scoring.encoding)
         search = Search(phrases, True, options.min_probability)
-        items, work = candidates(workspace, source, search, scorer, run), partial(maker.hits, search)
-    results = list(map_transcripts(workspace, items, scorer, best_path_decoder(workspace), work, "Reviewing", run))
+        items, work = candidates(workspace, source, search, setup, run), partial(maker.hits, search)
+    results = list(map_transcripts(workspace, items, setup, best_path_decoder(workspace), work, "Reviewing", run))
     failures = [it for it in results if isinstance(it, Failure)]
     sections = [section for it in results if not isinstance(it, Failure) for section in it]
     if not sections and (failures or options.find is None):

@@ -19,17 +19,16 @@ from lattice_store.options.decoding import DecodeOptions
 from lattice_store.options.evaluating import ScoreOptions
 from lattice_store.options.reading import Source
 from lattice_store.options.scoring import ScoringOptions
-from lattice_store.running.hypotheses import file_hypotheses, oracle_of, run_hypotheses
+from lattice_store.references.outputs import file_hypotheses, oracle_of, run_hypotheses
+from lattice_store.references.sources import References
+from lattice_store.references.trials import Trial, Trials, pair_up
 from lattice_store.running.picture_files import picture_format, write_picture
-from lattice_store.running.references import References
-from lattice_store.running.scorer import Scorer, make_scorer
 from lattice_store.running.table import Row, Table
-from lattice_store.running.tasks import Task
-from lattice_store.running.trials import Trial, Trials, pair_up
 from lattice_store.running.workspace import Workspace
+from lattice_store.scoring_setup.resolving import ScoringSetup, make_setup
 from lattice_store.support.errors import Failure, InputError
-from lattice_store.support.garbage import rare_collections
 from lattice_store.support.reporting import log
+from lattice_store.tasks.each_lattice import Task
 
 COLUMNS = (
     *("run", "lattices", *ErrorCounts._fields, "sentence_errors", "ser"),
@@ -40,7 +39,6 @@ ALIGNMENT_COLUMNS = ("lattice", *ErrorCounts._fields, "oracle_errors", "referenc
 CONFUSION_COLUMNS = ("count", "kind", "reference", "hypothesis")
 
 
-@rare_collections()
 def score(
     workspace: Workspace, source: Source, run: str | None, scoring: ScoringOptions, options: ScoreOptions
 ) -> Table:
@@ -53,15 +51,15 @@ def score(
     image_format = picture_format(options.plot) if options.plot else ""
     references = References.of(workspace, source, options.comparing, scoring.max_memory_mb)
     references.require_some()
-    scorer = make_scorer(workspace, scoring)
+    setup = make_setup(workspace, scoring)
     with_oracle = options.oracle and not options.confusions and not options.speakers
     if run is None:
         hypotheses = file_hypotheses(
             workspace,
             references,
             source.inputs,
-            scorer,
-            lambda: make_decoder(workspace, scorer, DecodeOptions()),
+            setup,
+            lambda: make_decoder(workspace, setup, DecodeOptions()),
             with_oracle,
         )
         trials = pair_up(references, hypotheses, source.inputs)
@@ -72,7 +70,7 @@ def score(
         yield from trials.failures
         fewest = {it.name.id: it.oracle_errors for trial in trials.by_id.values() for it in trial.parts}
         if with_oracle and run is not None:
-            yield from _find_oracles(workspace, references, scorer, fewest)
+            yield from _find_oracles(workspace, references, setup, fewest)
         if options.confusions:
             yield from _confusion_rows(trials, options.confusions)
         elif options.alignments:
@@ -90,9 +88,9 @@ def score(
 
 
 def _find_oracles(
-    workspace: Workspace, references: References, scorer: Scorer, fewest: dict[str, int | None]
+    workspace: Workspace, references: References, setup: ScoringSetup, fewest: dict[str, int | None]
 ) -> Iterator[Failure]:
-    for key, _, result in references.map(workspace, scorer, _oracle_errors, "Finding the oracle"):
+    for key, _, result in references.map(workspace, setup, _oracle_errors, "Finding the oracle"):
         if isinstance(result, Failure):
             yield result
         else:
@@ -107,7 +105,7 @@ def _oracle(trial: Trial, errors: int, fewest: dict[str, int | None] | None) -> 
     """None if it was not found, or if the reference is spread over several lattices of a recording."""
     if fewest is None:
         return None
-    if not any(it.has_rivals for it in trial.parts):
+    if not any(it.has_alternatives for it in trial.parts):
         return errors
     if trial.parts[0].name.page:  # each line has its share, though a word may do better on the next
         each = [fewest[it.name.id] for it in trial.parts]
@@ -117,10 +115,9 @@ def _oracle(trial: Trial, errors: int, fewest: dict[str, int | None] | None) -> 
     return min(found, errors) if found is not None and trial.reference.matcher.form in ("basic", "english") else found
 
 
-@rare_collections()
 def _total_row(trials: Trials, fewest: dict[str, int | None] | None) -> Row:
     tally = Tally()
-    oracles = [_oracle(it, tally.add(it.reference, it.heard), fewest) for it in trials.by_id.values()]
+    oracles = [_oracle(it, tally.add(it.reference, it.hyp), fewest) for it in trials.by_id.values()]
     oracle_errors = None if None in oracles else sum(filter(None, oracles))
     row = _tally_row(tally)
     row |= {"oracle_errors": oracle_errors, "oracle_wer": rate(oracle_errors, row["words"])}
@@ -149,26 +146,26 @@ def _speaker_rows(trials: Trials) -> list[Row]:
     tallies: dict[str, Tally] = defaultdict(Tally)
     for trial in trials.by_id.values():
         unnamed = re.split("-" if "-" in trial.id else "_", trial.id)[0]
-        for speaker, utterance in trial.reference.judge_by_speaker(trial.heard):
-            tallies[speaker or unnamed].add_judged(utterance, trial.heard)
+        for speaker, utterance in trial.reference.judge_by_speaker(trial.hyp):
+            tallies[speaker or unnamed].add_judged(utterance, trial.hyp)
     return [{"speaker": speaker, **_tally_row(tallies[speaker])} for speaker in sorted(tallies)]
 
 
 def _alignment_row(trial: Trial, fewest: dict[str, int | None] | None) -> Row:
-    pairs, matcher = trial.reference.align(trial.heard), replace(trial.reference.matcher, unit="word")
+    pairs, matcher = trial.reference.align(trial.hyp), replace(trial.reference.matcher, unit="word")
     counts = count_errors(pairs)
     return {
         "lattice": trial.id,
         **counts._asdict(),
         "oracle_errors": _oracle(trial, counts.errors, fewest),
         "reference": as_written(matcher.prepare(trial.reference.scored_tokens)),
-        "text": as_written(matcher.prepare(trial.heard.tokens)),
+        "text": as_written(matcher.prepare(trial.hyp.tokens)),
         "alignment": list(map(_pair_row, pairs)),
     }
 
 
 def _confusion_rows(trials: Trials, most: int) -> list[Row]:
-    pairs = chain.from_iterable(it.reference.align(it.heard) for it in trials.by_id.values())
+    pairs = chain.from_iterable(it.reference.align(it.hyp) for it in trials.by_id.values())
     return [{"count": count, **_pair_row(pair)} for pair, count in word_errors.confusions(pairs)[:most]]
 
 
@@ -181,7 +178,7 @@ def _reliability_plot(trials: Trials, image_format: str) -> bytes:
 
     tally = Tally()
     for trial in trials.by_id.values():
-        tally.add(trial.reference, trial.heard)
+        tally.add(trial.reference, trial.hyp)
     if tally.ece is None:
         raise InputError("the words have no confidences from 0 to 1, so there is nothing to plot; leave out --plot")
     return reliability_plot(tally.confidences, tally.are_right, image_format)

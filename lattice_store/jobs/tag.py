@@ -11,8 +11,8 @@ from lattice_loaders.opening.input_file import words_of
 from lattice_loaders.transcripts.sentences import read_tagged, read_word_lines
 from lattice_store.options.text import TagOptions, TagSet, TextReading
 from lattice_store.running.table import Row, Table
-from lattice_store.running.trained_models import find_tagger
 from lattice_store.running.workspace import Workspace
+from lattice_store.scoring_setup.trained_models import find_tagger
 from lattice_store.support.errors import InputError, file_error
 from lattice_store.support.reporting import log
 from lattice_store.tagger.accuracy import Accuracy, tagging_accuracy

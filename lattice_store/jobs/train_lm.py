@@ -15,8 +15,8 @@ from lattice_store.ngrams.estimation import model_from_counts, model_from_senten
 from lattice_store.options.ngrams import NGramSettings, TrainLmOptions
 from lattice_store.options.saving import Target
 from lattice_store.options.text import TextReading
+from lattice_store.results.training import check_target, not_empty, summary
 from lattice_store.running.table import Table
-from lattice_store.running.training import check_target, not_empty, summary
 from lattice_store.running.workspace import Workspace
 from lattice_store.support.errors import InputError
 from lattice_store.support.reporting import log
@@ -50,7 +50,7 @@ def train_lm(
         sentences = chain.from_iterable(not_empty(file, read_sentences(file, reading)) for file in files)
         model = model_from_sentences(sentences, settings, other)
     if target.output is None:
-        from lattice_store.running.saving import save_language_model
+        from lattice_store.results.models import save_language_model
 
         return save_language_model(workspace, model, target.label, target.replace)
     write_arpa(model, target.output)

@@ -10,20 +10,20 @@ from lattice_loaders.transcripts.references import read_references
 from lattice_store.handwriting import sss_training
 from lattice_store.handwriting.tables import sss_tables
 from lattice_store.handwriting.trellis import Example, Trellis, trellis_of
+from lattice_store.inputs.chunks import items_of
 from lattice_store.options.handwriting import SssSettings, TrainSssOptions
 from lattice_store.options.reading import Source
 from lattice_store.options.saving import Target
 from lattice_store.options.scoring import ScoringOptions
-from lattice_store.running.chunks import items_of
-from lattice_store.running.language_models import ModelRef, find_language_model, looks_like_a_file
-from lattice_store.running.scorer import Scorer
+from lattice_store.results.training import check_target, save_tables, summary
 from lattice_store.running.table import Table
-from lattice_store.running.tasks import Task, map_lattices
-from lattice_store.running.trained_models import find_tagger
-from lattice_store.running.training import check_target, save_tables, summary
 from lattice_store.running.workspace import Workspace
+from lattice_store.scoring_setup.language_models import ModelRef, find_language_model, looks_like_a_file
+from lattice_store.scoring_setup.resolving import ScoringSetup
+from lattice_store.scoring_setup.trained_models import find_tagger
 from lattice_store.support.errors import Failure, InputError
 from lattice_store.support.reporting import log
+from lattice_store.tasks.each_lattice import Task, map_lattices
 
 _IDS_SHOWN = 5
 
@@ -42,7 +42,9 @@ def train_sss(
     texts = _references(workspace, source, options.references)
     found_tagger = find_tagger(workspace, tagger)[0]
     lm_ref = find_language_model(workspace, lm, source.reading.encoding)
-    read = list(map_lattices(workspace, items_of(workspace, source), Scorer(ScoringOptions()), _trellis, "Reading"))
+    read = list(
+        map_lattices(workspace, items_of(workspace, source), ScoringSetup(ScoringOptions()), _trellis, "Reading")
+    )
     failures = [item for item in read if isinstance(item, Failure)]
     if failures and len(failures) == len(read):
         raise InputError(failures[0].message)
@@ -101,7 +103,7 @@ def _examples(trellises: list[Trellis], texts: Mapping[str, str | None]) -> list
 
 def _stored_name(workspace: Workspace, lm: ModelRef, target: Target) -> str:
     """A stored model cannot depend on a file, so a word n-gram that the store lacks is stored too."""
-    from lattice_store.running.saving import save_language_model
+    from lattice_store.results.models import save_language_model
     from lattice_store.store.tables import language_model_with
 
     name = language_model_with(workspace.database, lm.digest) if looks_like_a_file(lm.name) else lm.name

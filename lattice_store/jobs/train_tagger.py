@@ -10,8 +10,8 @@ from pathlib import Path
 from lattice_loaders.transcripts.sentences import read_tagged
 from lattice_store.options.saving import Target
 from lattice_store.options.text import TaggerOptions, TextReading
+from lattice_store.results.training import check_target, not_empty, save_tables, summary
 from lattice_store.running.table import Table
-from lattice_store.running.training import check_target, not_empty, save_tables, summary
 from lattice_store.running.workspace import Workspace
 from lattice_store.tagger.model import Tagger, check_order
 from lattice_store.tagger.tables import tagger_tables

@@ -15,20 +15,20 @@ from lattice_loaders.opening.output_file import whole_file
 from lattice_loaders.protecting import Inputs
 from lattice_store.evaluation.reference import Reference
 from lattice_store.evaluation.sweep import Grid, best_words, ranked_cells
+from lattice_store.inputs.chunks import items_of
 from lattice_store.model.scales import MAX_MAGNITUDE
 from lattice_store.options.reading import Reading, Source
 from lattice_store.options.scoring import ScoringOptions
 from lattice_store.options.tuning import Axis, TuneOptions
-from lattice_store.running.chunks import items_of
+from lattice_store.references.sources import References
 from lattice_store.running.picture_files import picture_format, write_picture
-from lattice_store.running.references import References
-from lattice_store.running.scorer import make_scorer
 from lattice_store.running.table import Row, Table
-from lattice_store.running.tasks import Task
 from lattice_store.running.workspace import Workspace
+from lattice_store.scoring_setup.resolving import make_setup
 from lattice_store.support.compiled import Longs
 from lattice_store.support.errors import Failure, InputError
 from lattice_store.support.reporting import log
+from lattice_store.tasks.each_lattice import Task
 
 COLUMNS = ("lm_scale", "word_penalty", "words", "errors", "wer", "best")
 MAX_SETTINGS = 10_000
@@ -49,7 +49,7 @@ def tune(workspace: Workspace, source: Source, scoring: ScoringOptions, options:
     )
     _check_size(grid.shape[0] * grid.shape[1])
     image_format = picture_format(plot) if plot else ""
-    scorer = make_scorer(workspace, scoring)
+    setup = make_setup(workspace, scoring)
     references = References.of(workspace, source, options.comparing)
     references.require_some()
     if source.corpus is not None and not any(
@@ -61,7 +61,7 @@ def tune(workspace: Workspace, source: Source, scoring: ScoringOptions, options:
         errors = np.zeros(grid.shape, dtype=np.int64)
         said: list[str] = []
         recognized: set[str] = set()
-        for key, reference, result in references.map(workspace, scorer, partial(_sweep, grid), "Tuning"):
+        for key, reference, result in references.map(workspace, setup, partial(_sweep, grid), "Tuning"):
             said += reference.words if reference else ()
             if isinstance(result, Failure):
                 errors += reference.errors([]) if reference else 0
@@ -87,9 +87,9 @@ def tune(workspace: Workspace, source: Source, scoring: ScoringOptions, options:
 
 def _fit(workspace: Workspace, source: Source, scoring: ScoringOptions, options: TuneOptions, output: Path) -> Table:
     """The fact `weights` is what the file holds."""
-    from lattice_store.running.weight_fitting import COLUMNS, WeightFitting
+    from lattice_store.references.weight_fitting import COLUMNS, WeightFitting
 
-    scorer, facts = make_scorer(workspace, scoring), {}
+    setup, facts = make_setup(workspace, scoring), {}
     references = References.of(workspace, source, options.comparing)
     references.require_some()
 
@@ -97,9 +97,9 @@ def _fit(workspace: Workspace, source: Source, scoring: ScoringOptions, options:
         with whole_file(output) as file:  # opened first, so that a bad path shows before the work
             known = references
             if source.corpus is None:  # read once, for several passes
-                items = list(items_of(workspace, source, scorer))
+                items = list(items_of(workspace, source, setup))
                 known = replace(references, source=Source(tuple(items), Reading(silence=source.reading.silence)))
-            fitting = WeightFitting(workspace, scorer, known, options.folds)
+            fitting = WeightFitting(workspace, setup, known, options.folds)
             held_out: Row = {}
             for row in fitting.rows():
                 held_out = held_out if isinstance(row, Failure) else row

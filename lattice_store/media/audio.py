@@ -119,7 +119,7 @@ class Recording:
             size += sum(it.samples for it in more)
 
     def _frames(self, container: Any, stream: Any) -> Iterator[Any]:
-        """A packet that cannot be decoded is passed over. Tags are no damage: at either end, or at a join."""
+        """A packet that cannot be decoded is skipped. Tags are no damage: at either end, or at a join."""
         error, seconds, is_broken = require("av").FFmpegError, None, False
         try:
             for packet in container.demux(stream):

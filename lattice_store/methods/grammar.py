@@ -17,11 +17,9 @@ from lattice_store.model.graphs import to_networkx
 from lattice_store.model.lattice import Lattice
 from lattice_store.model.path import Path
 from lattice_store.options.decoding import DecodeOptions
-from lattice_store.running.decoder import Decoder
-from lattice_store.running.scorer import Scorer
 from lattice_store.running.table import Row
-from lattice_store.running.tasks import Task
 from lattice_store.running.workspace import Workspace
+from lattice_store.scoring_setup.resolving import ScoringSetup
 from lattice_store.search.expansion.network import expand
 from lattice_store.search.paths.annotated import CategoryEdge
 from lattice_store.search.paths.graph_search import Method, best_graph_paths
@@ -29,24 +27,26 @@ from lattice_store.search.posteriors.confidence import with_confidences
 from lattice_store.search.scoring import Scoring
 from lattice_store.support.errors import InputError
 from lattice_store.support.reporting import log
+from lattice_store.tasks.decoder import Decoder
+from lattice_store.tasks.each_lattice import Task
 
 
-def nlp_speech(workspace: Workspace, scorer: Scorer, options: DecodeOptions) -> Decoder:
-    return _decoder(NlpSpeech(), scorer, options, {})
+def nlp_speech(workspace: Workspace, setup: ScoringSetup, options: DecodeOptions) -> Decoder:
+    return _decoder(NlpSpeech(), setup, options, {})
 
 
-def nlp_speech_ngram(workspace: Workspace, scorer: Scorer, options: DecodeOptions) -> Decoder:
+def nlp_speech_ngram(workspace: Workspace, setup: ScoringSetup, options: DecodeOptions) -> Decoder:
     given = {"k_nlp": options.method_options.k_nlp, "k_wg": options.method_options.k_wg}
     method = NlpSpeechNgram(**{name: float(value) for name, value in given.items() if value is not None})
-    return _decoder(method, scorer, options, asdict(method))
+    return _decoder(method, setup, options, asdict(method))
 
 
-def user_method(workspace: Workspace, scorer: Scorer, options: DecodeOptions) -> Decoder:
+def user_method(workspace: Workspace, setup: ScoringSetup, options: DecodeOptions) -> Decoder:
     assert isinstance(options.method, Method)
     if options.method.category is None and options.method_options.grammar is not None:
         raise InputError("the method has no update for phrases; give it `category`, or leave out the grammar")
     # Functions cannot be compared, so no later call may take up this run if it is interrupted.
-    return _decoder(options.method, scorer, options, {"method_id": secrets.token_hex(8)})
+    return _decoder(options.method, setup, options, {"method_id": secrets.token_hex(8)})
 
 
 def with_phrases(decoder: Decoder, grammar: pathlib.Path) -> Decoder:
@@ -60,7 +60,7 @@ def _labelled(decoder: Decoder, parser: Parser, task: Task) -> list[Path]:
     return [replace(it, phrases=parser.best_phrases(it.words, NlpSpeech().ordering)) for it in decoder.decode(task)]
 
 
-def _decoder(method: TupleMethod | Method[Any], scorer: Scorer, options: DecodeOptions, settings: Row) -> Decoder:
+def _decoder(method: TupleMethod | Method[Any], setup: ScoringSetup, options: DecodeOptions, settings: Row) -> Decoder:
     parsing = make_parsing(options.method_options.grammar, options.method_options.parse_best)
     finds_phrases = isinstance(method, TupleMethod) or method.category is not None
     if finds_phrases and parsing is None and options.expansion is None:
@@ -69,7 +69,7 @@ def _decoder(method: TupleMethod | Method[Any], scorer: Scorer, options: DecodeO
     engine = options.engine or ("compiled" if can_compile else "networkx")
     if engine == "compiled" and not can_compile:
         raise InputError("stored phrases and methods of your own need the networkx engine; leave out --engine")
-    if engine == "networkx" and scorer.options.beam is not None:
+    if engine == "networkx" and setup.options.beam is not None:
         raise InputError("the networkx engine is always exact; leave out --beam")
     settings |= {"engine": engine, "confidence": options.confidence} | (parsing.settings if parsing else {})
     return Decoder(_Search(method, parsing, replace(options, engine=engine), finds_phrases), settings, finds_phrases)

@@ -8,24 +8,24 @@ from functools import partial
 from lattice_store.model.mixture import Mixture
 from lattice_store.model.path import Path
 from lattice_store.options.decoding import DecodeOptions
-from lattice_store.running.decoder import Decoder
-from lattice_store.running.scorer import Scorer
-from lattice_store.running.tasks import Task
 from lattice_store.running.workspace import Workspace
+from lattice_store.scoring_setup.resolving import ScoringSetup
 from lattice_store.search.paths.best_paths import best_paths, paths_of
 from lattice_store.search.posteriors.confidence import with_confidences
 from lattice_store.search.posteriors.stretches import best_paths_by_stretch, rated_by_stretch
 from lattice_store.support.errors import InputError
+from lattice_store.tasks.decoder import Decoder
+from lattice_store.tasks.each_lattice import Task
 
 
-def viterbi(workspace: Workspace, scorer: Scorer, options: DecodeOptions) -> Decoder:
+def viterbi(workspace: Workspace, setup: ScoringSetup, options: DecodeOptions) -> Decoder:
     engine = options.engine or "compiled"
-    if engine == "networkx" and scorer.options.beam is not None:
+    if engine == "networkx" and setup.options.beam is not None:
         raise InputError("the networkx engine is always exact; leave out --beam, or use --engine compiled")
     return Decoder(partial(_best_paths, options), {"engine": engine, "confidence": options.confidence})
 
 
-def mbr(workspace: Workspace, scorer: Scorer, options: DecodeOptions) -> Decoder:
+def mbr(workspace: Workspace, setup: ScoringSetup, options: DecodeOptions) -> Decoder:
     if options.nbest > 1:
         raise InputError("method mbr gives one result, with alternatives for each word; leave out --nbest")
     if options.engine == "networkx":

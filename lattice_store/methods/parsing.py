@@ -12,10 +12,10 @@ from lattice_store.grammar.parser import Parser
 from lattice_store.model.lattice import Lattice
 from lattice_store.model.scales import TICKS_PER_NAT
 from lattice_store.running.table import Row
-from lattice_store.running.tasks import Task
 from lattice_store.search.paths.best_paths import rank
 from lattice_store.search.posteriors.pruning import keep_arcs
 from lattice_store.support.errors import InputError
+from lattice_store.tasks.each_lattice import Task
 
 
 @dataclass(frozen=True)

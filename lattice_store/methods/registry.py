@@ -14,26 +14,26 @@ from lattice_store.model.path import Path, Token
 from lattice_store.options.decoding import DecodeOptions
 from lattice_store.options.methods import METHODS, USER_METHOD, Entry
 from lattice_store.options.scoring import ScoringOptions
-from lattice_store.running.scorer import Scorer
 from lattice_store.running.workspace import Workspace
+from lattice_store.scoring_setup.resolving import ScoringSetup
 from lattice_store.support.errors import InputError
 
 if TYPE_CHECKING:
-    from lattice_store.running.decoder import Decoder
-    from lattice_store.running.tasks import Task
+    from lattice_store.tasks.decoder import Decoder
+    from lattice_store.tasks.each_lattice import Task
 
 
-def make_decoder(workspace: Workspace, scorer: Scorer, options: DecodeOptions) -> Decoder:
+def make_decoder(workspace: Workspace, setup: ScoringSetup, options: DecodeOptions) -> Decoder:
     name, chosen = _look_up(options.method)
     for option, value in vars(options.method_options).items():
         if value is not None and value is not False and option not in chosen.options:
             takers = [other for other, entry in METHODS.items() if option in entry.options]
             flag = "--" + option.replace("_", "-")
             raise InputError(f"method {name} does not take {flag}; choose a --method that does: {', '.join(takers)}")
-    if scorer.rescorers and name not in ("viterbi", "mbr"):
+    if setup.rescorers and name not in ("viterbi", "mbr"):
         raise InputError(f"method {name} ranks paths in its own way; leave out --rescorer, or use viterbi or mbr")
     module, _, function = chosen.factory.partition(":")
-    decoder: Decoder = getattr(import_module(f"{__package__}.{module}"), function)(workspace, scorer, options)
+    decoder: Decoder = getattr(import_module(f"{__package__}.{module}"), function)(workspace, setup, options)
     if name == "viterbi" and options.method_options.grammar is not None:
         from lattice_store.methods.grammar import with_phrases
 
@@ -43,13 +43,13 @@ def make_decoder(workspace: Workspace, scorer: Scorer, options: DecodeOptions) -
 
 def best_path_decoder(workspace: Workspace) -> Callable[[Task], list[Path]]:
     """With confidences."""
-    return make_decoder(workspace, Scorer(ScoringOptions()), DecodeOptions()).decode
+    return make_decoder(workspace, ScoringSetup(ScoringOptions()), DecodeOptions()).decode
 
 
 def _annotated(decode: Callable[[Task], list[Path]], task: Task) -> list[Path]:
     paths, derived = decode(task), vars(task)  # only what the method has used
     searched = derived["scored"][0] if "scored" in derived and derived["scored"][0].annotations else task.lattice
-    paths = _with_proposals_marked(paths, task.lattice) if task.scorer.uses_networks else paths
+    paths = _with_proposals_marked(paths, task.lattice) if task.setup.uses_networks else paths
     is_calibrated = not derived.keys().isdisjoint(("posteriors", "stretches")) and task.calibration is not None
     searched = searched if searched is task.lattice else replace(searched, origin=task.lattice.origin)
     return annotated(paths, searched, is_calibrated=is_calibrated)

@@ -10,21 +10,21 @@ from lattice_store.model.path import Path
 from lattice_store.options.decoding import DecodeOptions
 from lattice_store.options.handwriting import TrellisDecoding, TrellisMethod
 from lattice_store.options.scoring import ScoringOptions
-from lattice_store.running.decoder import Decoder
-from lattice_store.running.scorer import Scorer
-from lattice_store.running.tasks import Task
-from lattice_store.running.trained_models import SssRef, find_sss
 from lattice_store.running.workspace import Workspace
+from lattice_store.scoring_setup.resolving import ScoringSetup
+from lattice_store.scoring_setup.trained_models import SssRef, find_sss
 from lattice_store.support.errors import InputError
+from lattice_store.tasks.decoder import Decoder
+from lattice_store.tasks.each_lattice import Task
 
 
-def trellis_method(workspace: Workspace, scorer: Scorer, options: DecodeOptions) -> Decoder:
+def trellis_method(workspace: Workspace, setup: ScoringSetup, options: DecodeOptions) -> Decoder:
     method, given = cast(TrellisMethod, options.method), options.method_options
     if given.model is None:
         raise InputError(f"method {method} needs a trained model; make one with `train sss`, and give it as --model")
     unused = {
-        "--lm and the other scoring options": scorer.options
-        != ScoringOptions(max_memory_mb=scorer.options.max_memory_mb),
+        "--lm and the other scoring options": setup.options
+        != ScoringOptions(max_memory_mb=setup.options.max_memory_mb),
         "--expansion": options.expansion is not None,
         "--store-posteriors": options.store_posteriors,
         "--engine": options.engine == "networkx",
@@ -51,4 +51,4 @@ def _decode(ref: SssRef, decoding: TrellisDecoding, count: int, task: Task) -> l
         task.advice.note(
             "most words are unknown to the model's word n-gram; check --model, and the letter case (--case)"
         )
-    return decode_trellis(task.lattice, model, decoding, count, task.scorer.options.max_memory_mb)
+    return decode_trellis(task.lattice, model, decoding, count, task.setup.options.max_memory_mb)

@@ -96,7 +96,7 @@ def with_annotations_of(original: Lattice, derived: Lattice) -> Lattice:
 def annotated(paths: Sequence[Path], lattice: Lattice, *, is_calibrated: bool = False) -> list[Path]:
     """The paths with their recording, and their tokens with what the lattice notes on their arcs.
 
-    A word with no rival in a transcript has posterior 1, however unsure its recognizer was. So a token's confidence is
+    A lone word in a transcript has posterior 1, however unsure its recognizer was. So a token's confidence is
     at most the recognizer's own, unless it `is_calibrated`; and in a file of one reading it has no other.
     """
     if lattice.is_one_path and not (is_calibrated or lattice.scores or lattice.origin.lattice_beam is not None):

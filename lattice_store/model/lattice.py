@@ -16,8 +16,6 @@ from lattice_store.support.compiled import Flags, Floats, Ints, Longs
 from lattice_store.support.lazy import lazy
 
 PAUSE = -1
-# Annotations that hOCR and Vosk lattices may have been stored without. The same file must keep its digest.
-_UNDIGESTED = {"box", "recognizer_confidence"}
 
 
 @dataclass(frozen=True)
@@ -111,7 +109,7 @@ class Lattice:
 
     @lazy
     def digest(self) -> str:
-        """SHA-256 of the graph, its scores, times, scales and most annotations; not of its id or its file."""
+        """SHA-256 of the graph, its scores, times, scales and annotations; not of its id or its file."""
         digest = hashlib.sha256(json.dumps([self.words, list(vars(self.scales).values()), self.arc_count]).encode())
         digest.update(np.concatenate([self.source, self.target, self.word], dtype="<i4").data)
         values = np.concatenate([self.acoustic, self.lm, np.fmin(self.time_seconds, np.inf)], dtype="<f8")
@@ -120,8 +118,7 @@ class Lattice:
         for name, values in sorted(self.scores.items()):
             digest.update(name.encode() + (values + 0.0).astype("<f8").tobytes())
         for name, notes in sorted(self.annotations.items()):
-            if name not in _UNDIGESTED:
-                digest.update(json.dumps([name, notes.tolist()], default=str).encode())
+            digest.update(json.dumps([name, notes.tolist()], default=str).encode())
         return digest.hexdigest()
 
     def annotations_at(self, arcs: Ints | Longs | Flags) -> dict[str, NDArray[np.object_]]:

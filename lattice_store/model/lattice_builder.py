@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from itertools import repeat
+from itertools import compress, repeat
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from lattice_store.model.lattice import PAUSE, Lattice, Origin
 from lattice_store.model.scales import MAX_MAGNITUDE, Scales
-from lattice_store.model.topology import arrange
+from lattice_store.model.topology import arc_order, state_order
 from lattice_store.support.compiled import Floats, Longs
 from lattice_store.support.errors import InputError
 
@@ -89,8 +89,8 @@ def build_lattice(
     spellings = sorted(filter(None, dict.fromkeys(words)))
     rank: dict[str | None, int] = dict(zip(spellings, range(len(spellings)), strict=True))
     labels = np.array([*map(rank.get, words, repeat(PAUSE)), PAUSE], dtype=np.int32)[labels]  # PAUSE indexes the last
-    ends, values = np.ascontiguousarray(ends), np.ascontiguousarray(values)
-    order, on_cycle, arcs, columns, values, used = arrange(ends, labels, values, times, start, final, len(spellings))
+    ends = np.ascontiguousarray(ends)
+    order, on_cycle = state_order(ends[0], ends[1], times, int(start), int(final))
     if on_cycle >= 0:
         near = on_cycle if state_number is None else np.asarray(state_number)[on_cycle]
         raise InputError(
@@ -100,6 +100,14 @@ def build_lattice(
     if not len(order):
         raise InputError(f"lattice {lattice_id} has no path from its start to a final state; check that it is whole")
 
+    new_state = np.full(len(times), -1, np.int32)
+    new_state[order] = np.arange(len(order))
+    ends = new_state[ends]
+    [arcs] = (ends.min(axis=0) >= 0).nonzero()
+    arcs = arcs[arc_order(ends[0, arcs], labels[arcs], ends[1, arcs], values[0, arcs], values[1, arcs])]
+    is_used = np.bincount(labels[arcs] + 1, minlength=len(spellings) + 1)[1:] > 0
+    new_word = np.append(np.cumsum(is_used) - 1, PAUSE).astype(np.int32)
+    values = values.take(arcs, axis=1) + 0.0  # adding 0 turns -0 into 0
     if state_number is None:
         numbers = np.arange(len(order), dtype=np.int64)
     else:
@@ -110,10 +118,10 @@ def build_lattice(
         origin = replace(origin, trimmed_states=origin.trimmed_states + trimmed)
     return Lattice(
         id=lattice_id,
-        words=tuple(map(spellings.__getitem__, used.tolist())),
-        source=columns[0],
-        target=columns[1],
-        word=columns[2],
+        words=tuple(compress(spellings, is_used.tolist())),
+        source=ends[0, arcs],
+        target=ends[1, arcs],
+        word=new_word[labels[arcs]],
         acoustic=values[0],
         lm=values[1],
         time_seconds=times[order],

@@ -125,7 +125,7 @@ class Options:
 
     @classmethod
     def from_keywords(cls, given: Mapping[str, Any], **values: Any) -> Self:
-        """None stands for the default. Keywords of other classes are passed over."""
+        """None stands for the default. Keywords of other classes are skipped."""
         values |= {name: part.from_keywords(given) for name, part in cls.parts().items()}
         for it in cls.declarations():
             if (value := given.get(it.keyword)) is not None:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class Entry(NamedTuple):
-    factory: str  # module:function in `methods`; it takes (Workspace, Scorer, DecodeOptions) and gives a Decoder
+    factory: str  # module:function in `methods`; it takes (Workspace, ScoringSetup, DecodeOptions) and gives a Decoder
     options: tuple[str, ...] = ()  # the fields of MethodOptions that it takes
 
 

@@ -9,7 +9,7 @@ from lattice_store.options.evaluating import Comparing
 from lattice_store.options.shared import plot_option
 from lattice_store.support.errors import InputError
 
-Axis = str | Iterable[float] | None  # a string holds numbers and FIRST:LAST:STEP ranges, parted by commas
+Axis = str | Iterable[float] | None  # a string holds numbers and FIRST:LAST:STEP ranges, separated by commas
 _AXIS = Kind(str, "str | Iterable[float]")
 
 

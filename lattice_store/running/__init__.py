@@ -1,1 +1,1 @@
-"""How any job runs: sources, models, chunks, threads, Dask, result tables. Imports the loaders, `store` and below."""
+"""How any job runs: the workspace, threads, Dask and result tables."""

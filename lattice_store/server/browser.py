@@ -31,7 +31,7 @@ def guide() -> str:
     choose = re.sub(r"\$\w+", "null", re.sub(r"//.*\n", "", browser_query("choose")))
     stretch = re.sub(r"\$(\w+)", r"shown.\1", browser_query("stretch").partition("\n")[2])
     shown = "{corpus: corpus, run: run, lattice: lattice} AS shown"
-    wider = f"WITH 5 AS words, 8 AS rivals\nCALL {{\n{choose}\n}}\nWITH words, rivals, {shown}\n{stretch}"
+    wider = f"WITH 5 AS words, 8 AS alternatives\nCALL {{\n{choose}\n}}\nWITH words, alternatives, {shown}\n{stretch}"
     return browser_file(GUIDE).read_text(encoding="utf-8").replace("$wider", html.escape(wider, quote=False))
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import shutil
-import time
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -19,7 +18,6 @@ from lattice_store.support.folders import cache_folder, move
 from lattice_store.support.reporting import log, progress
 
 _DOWNLOAD_THREADS = 6
-_ATTEMPTS = 4
 
 
 @dataclass(frozen=True)
@@ -87,17 +85,11 @@ def _download_all(jars: Sequence[Jar], folder: Path) -> None:
         shutil.rmtree(unchecked, ignore_errors=True)
 
 
-def _download(jar: Jar, source: Repository, folder: Path, attempts: int = _ATTEMPTS) -> Path:
-    path = folder / jar.file_name
+def _download(jar: Jar, source: Repository, folder: Path) -> Path:
     try:
-        with path.open("wb") as file:
-            file.writelines(source.fetch(jar.maven_path))
+        (path := folder / jar.file_name).write_bytes(source.fetch(jar.maven_path))
         if not jar.matches(path):
-            raise FetchError("its SHA-256 is not the locked one; check for a proxy, or use another mirror", 0)
+            raise FetchError("its SHA-256 is not the locked one; check for a proxy, or use another mirror")
     except FetchError as error:
-        if error.wait_seconds is None or attempts == 1:
-            name = f"{jar.group}:{jar.artifact}:{jar.version}"
-            raise ServerError(f"cannot download {name} from {source}: {error}") from None
-        time.sleep(error.wait_seconds)
-        return _download(jar, source, folder, attempts - 1)
+        raise ServerError(f"cannot download {jar.group}:{jar.artifact}:{jar.version} from {source}: {error}") from None
     return path

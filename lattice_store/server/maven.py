@@ -4,10 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-import time
-from collections.abc import Iterator
 from dataclasses import dataclass, field
-from email.utils import mktime_tz, parsedate_tz
 from pathlib import Path
 from urllib.parse import urlsplit
 from urllib.request import url2pathname
@@ -18,16 +15,11 @@ from lattice_store.support.reporting import log
 MIRROR_VARIABLE = "LATTICE_STORE_MAVEN_MIRROR"
 _CENTRAL = "https://repo.maven.apache.org/maven2"
 _NETWORK_ADVICE = f"check the network, or set HTTPS_PROXY, REQUESTS_CA_BUNDLE or {MIRROR_VARIABLE}"
-_USUAL_WAIT_SECONDS, _LONGEST_WAIT_SECONDS = 10, 120
-_BLOCK_BYTES = 1 << 20
+_RETRIES, _LONGEST_WAIT_SECONDS = 3, 120
 
 
 class FetchError(Exception):
-    """What went wrong and what to do, with no password in it. With `wait_seconds`, another try may succeed."""
-
-    def __init__(self, problem: str, wait_seconds: float | None = None) -> None:
-        super().__init__(problem)
-        self.wait_seconds = wait_seconds
+    """What went wrong and what to do, with no password in it."""
 
 
 @dataclass(frozen=True)
@@ -39,12 +31,12 @@ class Repository:
     def __str__(self) -> str:
         return "Maven Central" if self.url == _CENTRAL else re.sub(r"(?<=//)[^/].*@", "", self.url)
 
-    def fetch(self, path: str) -> Iterator[bytes]:
+    def fetch(self, path: str) -> bytes:
         if re.match("https?://", self.url, re.IGNORECASE):
             return self._download(path)
         return self._read(path)
 
-    def _read(self, path: str) -> Iterator[bytes]:
+    def _read(self, path: str) -> bytes:
         folder = self.url
         if folder.lower().startswith("file:"):
             _, host, place, _, _ = urlsplit(folder)
@@ -52,40 +44,42 @@ class Repository:
         elif "://" in folder:
             raise FetchError(f"that kind of address is not supported; set {MIRROR_VARIABLE} to an https: or file: one")
         try:
-            yield Path(folder, path).read_bytes()
+            return Path(folder, path).read_bytes()
         except OSError as error:
             raise FetchError(f"{error.filename}: {error.strerror}; add it, or set {MIRROR_VARIABLE}") from None
 
-    def _download(self, path: str) -> Iterator[bytes]:
+    def _download(self, path: str) -> bytes:
         import requests
+        from urllib3.util import Retry
 
         login = requests.auth.HTTPBasicAuth(*(part.encode() for part in self.login)) if self.login else None
+        retry = Retry(
+            _RETRIES,
+            status_forcelist=(429, 500, 502, 503, 504),
+            raise_on_status=False,
+            retry_after_max=_LONGEST_WAIT_SECONDS,
+        )
         try:
-            with requests.get(f"{self.url}/{path}", auth=login, headers=self.headers, stream=True, timeout=20) as reply:
-                if reply.status_code != 200:
-                    raise self._refusal(reply.status_code, reply.headers.get("Retry-After"))
-                yield from reply.iter_content(_BLOCK_BYTES)
+            with requests.Session() as session:
+                session.mount(self.url.partition("//")[0] + "//", requests.adapters.HTTPAdapter(max_retries=retry))
+                reply = session.get(f"{self.url}/{path}", auth=login, headers=self.headers, timeout=20)
         except requests.exceptions.SSLError:
             raise FetchError("its TLS certificate was rejected; name its authority in REQUESTS_CA_BUNDLE") from None
         except (OSError, ValueError) as error:  # its text may hold the mirror's password
-            raise FetchError(f"{type(error).__name__}; {_NETWORK_ADVICE}", wait_seconds=0) from None
+            raise FetchError(f"{type(error).__name__}; {_NETWORK_ADVICE}") from None
+        if reply.status_code != 200:
+            raise self._refusal(reply.status_code)
+        return reply.content
 
-    def _refusal(self, status: int, retry_after: str | None) -> FetchError:
+    def _refusal(self, status: int) -> FetchError:
         if status in (401, 403):
             if self.login and re.fullmatch(r"\{.+\}", self.login[1]):
                 advice = "Maven's encrypted passwords cannot be read; write ${env.NAME} in settings.xml instead"
             else:
                 advice = f"check the <server> with the mirror's id in settings.xml, or the login in {MIRROR_VARIABLE}"
             return FetchError(f"it refuses the login (HTTP {status}); {advice}")
-        if status == 429 or (status == 503 and retry_after):
-            seconds = _seconds_to_wait(retry_after or "")
-            problem = f"it is busy (HTTP {status}); try again in {seconds:,.0f} s, or set {MIRROR_VARIABLE}"
-            if seconds > _LONGEST_WAIT_SECONDS:
-                return FetchError(problem)
-            log.warning("%s is busy; waiting as it asks", self)
-            return FetchError(problem, seconds)
-        if status >= 500:
-            return FetchError(f"it failed (HTTP {status}); try again later, or set {MIRROR_VARIABLE}", wait_seconds=1)
+        if status == 429 or status >= 500:
+            return FetchError(f"it is busy or has failed (HTTP {status}); try again later, or set {MIRROR_VARIABLE}")
         return FetchError(f"the repository does not have it (HTTP {status}); set {MIRROR_VARIABLE} to one that does")
 
 
@@ -122,14 +116,3 @@ def _text(parent: ElementTree.Element, tag: str) -> str:
         return os.environ.get(name[1], "") if name[1] else Path.home().as_posix()
 
     return re.sub(r"\$\{(?:env\.(\w+)|user\.home)\}", value, parent.findtext(f"{{*}}{tag}", "").strip())
-
-
-def _seconds_to_wait(retry_after: str) -> float:
-    """The header holds seconds or a date."""
-    if re.fullmatch(r"\s*[0-9]+(\.[0-9]+)?\s*", retry_after):
-        return float(retry_after)
-    try:
-        date = parsedate_tz(retry_after)
-        return max(0, mktime_tz(date) - time.time()) if date else _USUAL_WAIT_SECONDS
-    except (ValueError, OverflowError):
-        return _USUAL_WAIT_SECONDS

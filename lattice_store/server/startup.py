@@ -18,7 +18,7 @@ from lattice_store.server.java import java_command
 from lattice_store.server.layout import Layout, write_private
 from lattice_store.server.process import Ports, ServerProcess, launch
 from lattice_store.server.settings import USUAL_PORTS, jvm_options, reserved_ports, write_configuration
-from lattice_store.server.transaction_log import mend_logs
+from lattice_store.server.transaction_log import repair_logs
 from lattice_store.support.errors import ServerError
 from lattice_store.support.folders import move
 from lattice_store.support.reporting import log, progress
@@ -38,7 +38,7 @@ def start_process(layout: Layout, last_ports: Ports | None, note: str) -> Server
     options = jvm_options()
     java = java_command(layout.root / "java-options", _class_path(layout))
     log.info("%s", note)
-    mend_logs(layout)
+    repair_logs(layout)
     for preferred in (last_ports or USUAL_PORTS, *[None] * _PORT_RETRIES):
         with reserved_ports(preferred) as ports:
             write_configuration(layout, ports)

@@ -1,4 +1,4 @@
-"""Neo4j's transaction log: tell whether it has grown, and mend the one damage that Neo4j does to it.
+"""Neo4j's transaction log: tell whether it has grown, and repair the one damage that Neo4j does to it.
 
 When the disk fills during a write, the part of the buffer that did fit stays in the buffer too, and a clean shutdown
 writes it again (`PhysicalFlushableChannel.close`). Recovery then reads the copy as the rest of the broken transaction.
@@ -19,7 +19,7 @@ _LARGEST_BUFFER_BYTES = 4 << 20
 _SHORTEST_COPY_BYTES = 32  # a shorter match could be chance
 
 
-def mend_logs(layout: Layout) -> None:
+def repair_logs(layout: Layout) -> None:
     """Only while no server runs."""
     for folder in (layout.data / "transactions").glob("*"):
         if (newest := newest_log(folder)) and (cut := cut_repeated_tail(newest)):

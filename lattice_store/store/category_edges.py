@@ -49,7 +49,7 @@ def categories_from(
         if not (source < target and all(words) and _are_numbers([*scores, *named.values()])):
             raise InputError(
                 f"the expansion of lattice {graph.id} has a CATEGORY edge that leads backwards, or has no text or a "
-                "score that is not a number; mend the edge, or delete it"
+                "score that is not a number; correct the edge, or delete it"
             )
         lists = [stored.get(name, ()) for name in _WORD_LISTS]
         if not all(isinstance(it, list) and len(it) == len(words) and _are_numbers(it) for it in lists):

@@ -51,7 +51,7 @@ def _prepared(database: Database, batch: Sequence[Row]) -> dict[LatticeRef, tupl
     found: dict[LatticeRef, tuple[Row, Row, Adopted]] = {}
     for ref, row, lattice in zip(refs, batch, pull_lattices(database, refs), strict=True):
         if not isinstance(lattice, Lattice):  # broken by an edit
-            found[ref] = {}, {"id": ref.id}, Adopted(None, None)
+            found[ref] = {"properties": {}}, {"id": ref.id}, Adopted(None, None)
             continue
         origin, adopted = lattice.origin, Adopted(_best(lattice), None)
         if row["run"]:
@@ -66,12 +66,16 @@ def _prepared(database: Database, batch: Sequence[Row]) -> dict[LatticeRef, tupl
             "language": "en" if origin.recognizer == defaults.RECOGNIZER else None,
         }
         placed = replace(lattice, origin=replace(origin, **facts))
-        found[ref] = (
-            facts | {"inner_words": inner_words(placed) or None},
-            document_row(placed, sees_files=False),
-            adopted,
-        )
+        facts["inner_words"] = inner_words(placed) or None
+        changes: Row = {"properties": facts, "old": _old_digest(lattice), "digest": lattice.digest}
+        found[ref] = changes, document_row(placed, sees_files=False), adopted
     return found
+
+
+def _old_digest(lattice: Lattice) -> str:
+    """Format 1 left two annotations out."""
+    kept = {name: it for name, it in lattice.annotations.items() if name not in ("box", "recognizer_confidence")}
+    return replace(lattice, annotations=kept).digest
 
 
 def _page_of(lattice: Lattice) -> str:
@@ -99,7 +103,7 @@ def _best(lattice: Lattice) -> Recognized | None:
 
 def _write(lattices: dict[LatticeRef, tuple[Row, Row, Adopted]], transaction: Transaction) -> None:
     transaction.lock_store()
-    rows = [{"node": ref.node, "id": ref.id, "properties": facts} for ref, (facts, _, _) in lattices.items()]
+    rows = [{"node": ref.node, "id": ref.id, **facts} for ref, (facts, _, _) in lattices.items()]
     nodes = {it["node"] for it in transaction.run("place-lattices", lattices=rows)}
     left = {ref.node: it for ref, it in lattices.items() if ref.node in nodes}
     transaction.run("link-documents", lattices=[{"node": node, **document} for node, (_, document, _) in left.items()])

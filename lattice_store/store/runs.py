@@ -29,7 +29,7 @@ class LatticeResults(NamedTuple):
     lattice: LatticeRef
     digest: str  # of the graph that was searched
     paths: Sequence[Path]
-    scoring: str | None = None  # that gives the rivals of those paths with no network
+    scoring: str | None = None  # that gives the alternatives of those paths with no network
     lattice_digest: str | None = None  # if that graph was a stored expansion
     hypotheses: Sequence[Hypothesis] = ()
     odds: Sequence[PhraseOdds] = ()

@@ -3,13 +3,11 @@
 import os
 import sys
 import time
-from contextlib import suppress
 from pathlib import Path
 
 import platformdirs
 
 _PATIENCE_SECONDS = 5
-_CACHED = "jars", "kernels", "models-", "rankings", "recordings"  # a folder that holds anything else is not ours alone
 
 
 def home_folder() -> Path:
@@ -20,18 +18,6 @@ def home_folder() -> Path:
 def cache_folder() -> Path:
     """What can be fetched or built again: jars, compiled language models and kernels."""
     return _folder("LATTICE_STORE_CACHE", platformdirs.user_cache_path("lattice-store", appauthor=False))
-
-
-def private_cache(name: str) -> Path:
-    """A folder of the cache that only the user can enter, for what is made from their data. Raises `OSError`."""
-    (folder := cache_folder() / name).mkdir(mode=0o700, parents=True, exist_ok=True)
-    if folder.stat().st_mode & 0o077:
-        folder.chmod(0o700)
-    root = folder.parent
-    if root.stat().st_mode & 0o077 and all(it.name.startswith(_CACHED) for it in root.iterdir()):
-        with suppress(PermissionError):  # it is somebody else's
-            root.chmod(0o700)
-    return folder
 
 
 def move(source: Path, target: Path) -> None:

@@ -1,25 +1,20 @@
-"""All that networks have computed from one recording lies in one folder, so that it can be deleted as one.
+"""All that networks have computed from one recording lies in one folder of the cache, so that it is deleted as one.
 
-A folder is named for the recording's digest. An empty file in it stands for each lattice id that it has served, since
-a lattice from a file does not know its recording.
+A folder is named for the recording's digest. It has a mark for each lattice id that it has served, since a lattice from
+a file does not know its recording.
 """
 
 from __future__ import annotations
 
-import hashlib
-import os
+import json
 import shutil
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from functools import cache
-from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
-from lattice_store.support.folders import cache_folder, private_cache
+from lattice_store.support import cache
 
-MAX_CACHE_BYTES = 10 * 10**9
-_NAME = "recordings"
-_UNSORTED = "matrices-1", "scores-1.sqlite", "states-1.sqlite"  # release 0.1.0 kept all recordings' together
+Question = TypeVar("Question")
 
 
 class Owner(NamedTuple):
@@ -27,47 +22,42 @@ class Owner(NamedTuple):
     digest: str | None = None  # of its recording; None for what is made from the text alone
 
     @property
-    def folder(self) -> Path:
-        return cache_folder() / _NAME / (self.digest or _mark(self.lattice_id))
+    def folder(self) -> str:
+        return f"recordings/{self.digest or _mark(self.lattice_id)}"
 
-    def opened(self) -> Path:
-        """Its folder, ready to be written, and marked as just used. Raises `OSError`."""
-        _tidy(private_cache(_NAME))
-        self.folder.mkdir(mode=0o700, exist_ok=True)
-        (self.folder / _mark(self.lattice_id)).touch(mode=0o600)
-        return self.folder
+    def keep(self, key: object, value: object) -> None:
+        cache.keep(self.folder, key, value)
+        self._leave_mark()
+
+    def find(self, key: object) -> Any:
+        if (value := cache.find(self.folder, key)) is not None:
+            self._leave_mark()
+        return value
+
+    def answers(
+        self, topic: object, questions: Sequence[Question], compute: Callable[[list[Question]], Any]
+    ) -> list[Any]:
+        """`compute` gets the questions that are new under this topic."""
+        keys, known = list(map(json.dumps, questions)), self.find(topic) or {}
+        if new := {key: it for key, it in zip(keys, questions, strict=True) if key not in known}:
+            known.update(zip(new, compute(list(new.values())), strict=True))
+            self.keep(topic, known)
+        return [known[it] for it in keys]
+
+    def _leave_mark(self) -> None:
+        with suppress(OSError):
+            (cache.root() / self.folder / _mark(self.lattice_id)).touch(mode=0o600)
 
 
 def forget(owners: Iterable[Owner]) -> None:
     """Raises `OSError` if anything of theirs is left."""
     names = {name for it in owners for name in (it.digest, _mark(it.lattice_id))}
-    _drop_unsorted()
-    for folder in (cache_folder() / _NAME).glob("*/"):
+    cache.drop_older()
+    for folder in cache.root().glob("recordings/*/"):
         with suppress(FileNotFoundError):
             if folder.name in names or any(it.name in names for it in folder.iterdir()):
                 shutil.rmtree(folder)
 
 
 def _mark(lattice_id: str) -> str:
-    return "of-" + hashlib.sha256(os.fsencode(lattice_id)).hexdigest()[:24]
-
-
-def _drop_unsorted() -> None:
-    for path in (cache_folder() / name for name in _UNSORTED):
-        if path.is_dir():
-            shutil.rmtree(path)
-        elif path.exists():
-            path.unlink()
-
-
-@cache
-def _tidy(root: Path) -> None:
-    """Once in a process: drop the least used past the limit."""
-    with suppress(OSError):
-        _drop_unsorted()
-        files = {folder: [it.stat() for it in folder.rglob("*")] for folder in root.iterdir()}
-        size_bytes = 0
-        for folder in sorted(files, key=lambda folder: -max((it.st_mtime for it in files[folder]), default=0)):
-            size_bytes += sum(it.st_size for it in files[folder])
-            if size_bytes > MAX_CACHE_BYTES:
-                shutil.rmtree(folder)
+    return "of-" + cache.path_of("", lattice_id).name

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from importlib import import_module
 from os import PathLike
 from pathlib import Path
@@ -19,7 +20,6 @@ from lattice_store.media.files import Media
 from lattice_store.model.lattice import Lattice, Origin
 from lattice_store.options.reading import Reading
 from lattice_store.support.errors import Failure, InputError, file_error
-from lattice_store.support.frozen import changed
 from lattice_store.support.reporting import log
 
 if TYPE_CHECKING:
@@ -80,7 +80,7 @@ def read_file(path: str | PathLike[str], reading: Reading, stem: str | None = No
             for part, item in enumerate(_reader(name).read(file, reading)):
                 is_empty = False
                 if isinstance(item, Lattice):
-                    item = changed(item, origin=_placed(item, file, name, part))
+                    item = replace(item, origin=_placed(item, file, name, part))
                 yield item
             if is_empty:
                 raise file.error(None, f"holds no lattice in the format {name}; check the file, and --from")
@@ -93,8 +93,8 @@ def _placed(lattice: Lattice, file: InputFile, format_name: str, part: int) -> O
     origin, document = lattice.origin, lattice.origin.recording
     if FORMATS[format_name].holds_pages:
         document = f"{file.stem}-page-{origin.image_page + 1}" if origin.image_page else file.stem
-    place = {"document": document, "part": part} if document else {}
-    return changed(origin, file=file.name, format=origin.format or format_name, language=file.language, **place)
+    origin = replace(origin, document=document, part=part) if document else origin
+    return replace(origin, file=file.name, format=origin.format or format_name, language=file.language)
 
 
 def _reader(name: str) -> Reader:

@@ -75,11 +75,13 @@ def _may_be_text(file: InputFile) -> bool:
 
 def _entry(transcript: Transcript, name: str, reading: Reading) -> Entry:
     is_written = style_of(name) == "written"
-    has_rivals = is_written and any(isinstance(it, Choice) for segment in transcript.segments for it in segment.items)
+    has_alternatives = is_written and any(
+        isinstance(it, Choice) for segment in transcript.segments for it in segment.items
+    )
     return Entry(
         Name(transcript.id, transcript.recording, transcript.channel, is_written),
         list(_words(transcript, is_written)),
-        partial(lattice_of, transcript, reading) if has_rivals else None,
+        partial(lattice_of, transcript, reading) if has_alternatives else None,
     )
 
 

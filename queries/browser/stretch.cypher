@@ -1,8 +1,8 @@
-WITH 2 AS words, 3 AS rivals  // around the least sure word: raise them to widen the picture
+WITH 2 AS words, 3 AS alternatives  // around the least sure word: raise them to widen the picture
 MATCH (run:Run {corpus: $corpus, name: $run})-[:PRODUCED]->(best:Path {rank: 1})-[:FOR]->(lattice {id: $lattice})
 MATCH (best)-[:HAS_TOKEN]->(doubt) WITH * ORDER BY doubt.confidence, doubt.position LIMIT 1
 MATCH (best)-[:HAS_TOKEN]->(t) WHERE abs(t.position - doubt.position) <= words WITH * ORDER BY t.position
-WITH run, lattice, doubt, rivals, collect(t) AS tokens, collect(t.from_state) + collect(t.to_state) AS stops
+WITH run, lattice, doubt, alternatives, collect(t) AS tokens, collect(t.from_state) + collect(t.to_state) AS stops
 WITH *, COLLECT { MATCH (run)-[:PRODUCED]->(path:Path)-[:FOR]->(lattice) WHERE path.rank <= 10
   MATCH (path)-[:HAS_TOKEN]->(t) RETURN DISTINCT [t.from_state, t.word, t.to_state] } AS ranked
 WITH *, COLLECT {  // short ways between states of the best path: those of the run's paths first, then by score
@@ -18,5 +18,5 @@ WITH *, COLLECT {  // short ways between states of the best path: those of the r
   WITH same, CASE WHEN same THEN [a, b] ELSE [r IN arcs | r.word] END AS kind, collect(way)[0] AS way
   RETURN {way: way, same: same}
 } AS ways
-RETURN [it IN ways WHERE it.same | it.way] AS best, [it IN ways WHERE NOT it.same | it.way][..rivals] AS others,
+RETURN [it IN ways WHERE it.same | it.way] AS best, [it IN ways WHERE NOT it.same | it.way][..alternatives] AS others,
   COLLECT { UNWIND tokens AS t MATCH chain = (t)-[:NEXT]->{0,1}(next) WHERE next IN tokens RETURN chain } AS chain

@@ -1,4 +1,4 @@
-// The first SET takes the lock, so that the list is read after any rival has committed.
+// The first SET takes the lock, so that the list is read after any other client has committed.
 MATCH (draft) WHERE elementId(draft) = $node
 SET draft.locked = true
 REMOVE draft.locked

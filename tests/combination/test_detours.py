@@ -12,11 +12,11 @@ from helpers.brute_force import best_scores, walks
 from helpers.strategies import lattices, make_lattice, ngram_sets, scales
 from lattice_store.combination.detours import Detour, Route, best_choice, edited
 from lattice_store.combination.fitting import Example, Fit, _sum, fit_weights
-from lattice_store.combination.rescorers import FunctionRescorer
-from lattice_store.combination.rescoring import improve
 from lattice_store.combination.weights import by_name
 from lattice_store.model.language_model_builder import model_from_ngrams
 from lattice_store.model.scales import Scales
+from lattice_store.rescoring.by_text import FunctionRescorer
+from lattice_store.rescoring.local_search import improve
 from lattice_store.search.expansion.network import expand
 from lattice_store.search.paths.best_paths import best_paths
 from lattice_store.search.scoring import Scoring
@@ -48,9 +48,9 @@ def test_each_detour_is_a_path_with_the_score_that_it_claims(lattice, ngram_set,
         taken = route.taking([detour])
         assert list(taken.words) == edited(route.words, [detour]) != list(route.words)
         assert score_of[tuple(it.arc for it in taken.steps[:-1])] == pytest.approx(best + detour.gain, abs=1e-4)
-    rivals = [score for words, score in best_scores(all_walks).items() if words != route.words]
+    alternatives = [score for words, score in best_scores(all_walks).items() if words != route.words]
     if detours:
-        assert max(it.gain for it in detours) == pytest.approx(max(rivals) - best, abs=1e-4)
+        assert max(it.gain for it in detours) == pytest.approx(max(alternatives) - best, abs=1e-4)
 
 
 @settings(max_examples=60)

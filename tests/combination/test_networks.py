@@ -11,13 +11,13 @@ import transformers
 from helpers.samples import slf
 from helpers.sounds import SENTENCES, SPEECH, write_sound
 from lattice_store import Store
+from lattice_store.inputs.qualities import QUALITIES
 from lattice_store.media.audio import read_samples
 from lattice_store.recognizers.networks import load_model, load_part
-from lattice_store.recognizers.scorers import models
-from lattice_store.recognizers.scorers.causal import CausalModel
-from lattice_store.recognizers.scorers.pieces import Text
-from lattice_store.recognizers.scorers.whisper import Hearing, Whisper
-from lattice_store.running.qualities import QUALITIES
+from lattice_store.rescoring.neural import models
+from lattice_store.rescoring.neural.causal import CausalModel
+from lattice_store.rescoring.neural.pieces import Text
+from lattice_store.rescoring.neural.whisper import EncodedAudio, Whisper
 
 GPT, WHISPER = "distilbert/distilgpt2", "openai/whisper-tiny"
 TEXTS = "The water is cold.", "The water is gold today.", "The waiter <|endoftext|> left."
@@ -34,7 +34,7 @@ def loaded():
 def encoded(loaded, tmp_path, monkeypatch):
     """The seconds of each pass of Whisper's encoder. The cache starts empty, and each model is loaded once."""
     (tmp_path / "cache" / "recordings").mkdir(parents=True)
-    monkeypatch.setattr("lattice_store.support.recording_cache.cache_folder", lambda: tmp_path / "cache")
+    monkeypatch.setattr("lattice_store.support.cache.cache_folder", lambda: tmp_path / "cache")
     monkeypatch.setattr(models, "NeuralModel", loaded.__getitem__)
     seconds, encode = [], Whisper.encode
     monkeypatch.setattr(Whisper, "encode", lambda self, it: seconds.append(len(it) / 16000) or encode(self, it))
@@ -48,7 +48,7 @@ def plain_log_prob(model, tokens, given, **inputs):
 
 
 def timed_lattice(path, spans):
-    """`spans` are (end in seconds, rival words), the better first."""
+    """`spans` are (end in seconds, alternative words), the better first."""
     states = "".join(f"I={at} t={seconds}\n" for at, seconds in enumerate([0, *(end for end, _ in spans)]))
     arcs = [(at, word, rank) for at, (_, words) in enumerate(spans) for rank, word in enumerate(words.split())]
     lines = "".join(
@@ -89,9 +89,9 @@ def test_other_architectures_score_truly_with_a_tree_or_without(tmp_path, kind, 
 
 def test_whisper_transcribes_and_scores_as_transformers_does(loaded):
     whisper, samples = loaded[WHISPER].whisper, read_samples(SPEECH)
-    hearing = Hearing(whisper, whisper.encode(samples))
-    assert hearing.language_of(PIECES[0]) == "en"
-    best = hearing.transcripts(8, "en", 5)[0]
+    audio = EncodedAudio(whisper, whisper.encode(samples))
+    assert audio.language_of(PIECES[0]) == "en"
+    best = audio.transcripts(8, "en", 5)[0]
     assert best.text.lower().replace(".", "").replace(",", "").split() == WORDS
     plain = load_model("WhisperForConditionalGeneration", WHISPER)
     features = load_part("AutoFeatureExtractor", WHISPER)(samples, sampling_rate=16000, return_tensors="pt")
@@ -102,7 +102,7 @@ def test_whisper_transcribes_and_scores_as_transformers_does(loaded):
         for it in texts
     ]
     wanted = [plain_log_prob(plain, it, 4, encoder_outputs=heard) for it in tokens]
-    found = [sum(it) for it in hearing.log_probs([Text(tuple(it.split()), True) for it in texts], "en")]
+    found = [sum(it) for it in audio.log_probs([Text(tuple(it.split()), True) for it in texts], "en")]
     assert found == pytest.approx(wanted, rel=0.02, abs=0.1)
     assert best.log_prob == pytest.approx(wanted[0], abs=0.1)
 
@@ -123,7 +123,9 @@ def test_a_language_model_picks_the_sensible_words_and_a_second_run_needs_none(
     with monkeypatch.context() as patch:
         patch.delattr(CausalModel, "log_probs")
         assert cli.rows("decode", tmp_path / "u.slf", "--rescorer", GPT) == rows
-    for path in (tmp_path / "cache").rglob("*.sqlite"):
+    kept = list((tmp_path / "cache").glob("*/recordings/*/*"))
+    assert kept
+    for path in kept:
         path.write_text("damaged" * 200)
     assert cli.rows("decode", tmp_path / "u.slf", "--rescorer", GPT)[0]["text"] == rows[0]["text"]
 

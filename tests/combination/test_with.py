@@ -15,7 +15,7 @@ from lattice_store import Store
 from lattice_store.combination.grafting import graft
 from lattice_store.combination.pairing import NONE, Said, pair_words
 from lattice_store.combination.spelling import Speller, dressed
-from lattice_store.combination.systems import Reading, System
+from lattice_store.combination.systems import System, SystemText
 from lattice_store.model.scales import Scales
 from lattice_store.recognizers.ctc.alignment import log_probabilities
 from lattice_store.recognizers.ctc.matrix import matrix_of
@@ -146,7 +146,7 @@ def test_a_lattice_votes_with_its_posteriors(write, lattice_file):
 def test_merging_keeps_every_path_with_its_scores(lattice, words, is_timed):
     if not is_timed:
         lattice.time_seconds[:] = np.nan
-    merged = graft(lattice, "own", System("other", (Reading(tuple(map(Said, words))),)))
+    merged = graft(lattice, "own", System("other", (SystemText(tuple(map(Said, words))),)))
     before, after = ({(it.words, round(it.score, 6)) for it in walks(one, Scales())} for one in (lattice, merged))
     assert before <= after
     assert set(merged.words) <= {*lattice.words, *words}

@@ -11,7 +11,7 @@ from helpers.sounds import CARD
 from jobs.test_current import write_call
 from lattice_store.demo.script import DATA
 from lattice_store.media.files import digest_of
-from lattice_store.support.folders import cache_folder
+from lattice_store.support.cache import root
 
 WITHOUT_AUDIO_EXTRA = (
     "import sys; sys.modules.update(torch=None, transformers=None, pocketsphinx=None, av=None, huggingface_hub=None)\n"
@@ -25,9 +25,10 @@ def test_from_a_recording_to_a_store_that_needs_nothing_else(database, cli, tmp_
         command = [sys.executable, "-c", WITHOUT_AUDIO_EXTRA, *arguments]
         return subprocess.run(command, env=variables, check=True, stdout=subprocess.PIPE, text=True).stdout
 
-    (cache := tmp_path / "cache").mkdir()
-    for it in cache_folder().glob("models-*"):
-        (cache / it.name).symlink_to(it)
+    cache = tmp_path / "cache"
+    (cache / root().name).mkdir(parents=True)
+    (root() / "models").mkdir(parents=True, exist_ok=True)
+    (cache / root().name / "models").symlink_to(root() / "models")
     monkeypatch.setenv("LATTICE_STORE_CACHE", str(cache))
     monkeypatch.chdir(tmp_path)
     (tmp_path / "run.py").symlink_to(ROOT / "run.py")

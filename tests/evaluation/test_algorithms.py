@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from rapidfuzz.distance import Levenshtein
 from scipy import stats
 
 from helpers.brute_force import best_scores, probabilities, walks
@@ -15,12 +16,12 @@ from helpers.strategies import WORDS, lattices, make_lattice, ngram_sets, scales
 from lattice_store.evaluation.explanation import break_even, nearest_path, terms_of
 from lattice_store.evaluation.significance import bootstrap_interval, wilcoxon_p_value
 from lattice_store.evaluation.sweep import Grid, best_words, ranked_cells
-from lattice_store.evaluation.word_errors import align, count_errors, edit_distance
+from lattice_store.evaluation.word_errors import align, count_errors
 from lattice_store.model.language_model_builder import model_from_ngrams
 from lattice_store.pictures.sketch import sketch
 from lattice_store.search.expansion.network import expand
 from lattice_store.search.paths.best_paths import best_paths
-from lattice_store.search.paths.nearest import fewest_errors
+from lattice_store.search.paths.nearest import nearest_paths
 from lattice_store.search.posteriors.forward_backward import forward_backward
 from lattice_store.search.scoring import Scoring
 
@@ -37,7 +38,7 @@ def test_errors_are_those_of_jiwer(reference, hypothesis):
     pairs = align(reference, hypothesis)
     counts, expected = count_errors(pairs), jiwer.process_words(" ".join(reference), " ".join(hypothesis))
     assert counts[2:] == (expected.wer, expected.substitutions, expected.deletions, expected.insertions)
-    assert counts.errors == edit_distance(reference, hypothesis)
+    assert counts.errors == Levenshtein.distance(reference, hypothesis)
     assert [[word for word in side if word] for side in zip(*(it[:2] for it in pairs), strict=True)] == [
         reference,
         hypothesis,
@@ -47,13 +48,15 @@ def test_errors_are_those_of_jiwer(reference, hypothesis):
 @given(lattices(), texts, scales, models)
 def test_the_oracle_and_the_nearest_path_are_those_of_brute_force(lattice, words, chosen, ngram_set):
     scores = best_scores(walks(lattice, chosen, ngram_set))
-    fewest = min(edit_distance(words, path) for path in scores)
+    fewest = min(Levenshtein.distance(words, path) for path in scores)
     scoring = scoring_of(chosen, ngram_set)
 
     path = nearest_path(lattice, scoring, words)
 
-    assert fewest_errors(lattice, words) == edit_distance(words, path.words) == fewest
-    assert path.score == pytest.approx(max(it for key, it in scores.items() if edit_distance(words, key) == fewest))
+    assert nearest_paths(lattice, words).errors == Levenshtein.distance(words, path.words) == fewest
+    assert path.score == pytest.approx(
+        max(it for key, it in scores.items() if Levenshtein.distance(words, key) == fewest)
+    )
     assert sum(it.acoustic + it.lm + it.penalty for it in terms_of(path, scoring)) == pytest.approx(
         path.score, abs=1e-6
     )
@@ -112,7 +115,7 @@ def test_a_sketch_is_whole_paths_with_the_best_and_the_nearest(lattice, words, c
 
     arcs, by_arcs = set(drawn.arcs.tolist()), {frozenset(walk.arcs): walk for walk in every}
     assert by_arcs[drawn.best].score == pytest.approx(max(walk.score for walk in every))
-    assert edit_distance(words, by_arcs[drawn.reference].words) == fewest_errors(lattice, words)
+    assert Levenshtein.distance(words, by_arcs[drawn.reference].words) == nearest_paths(lattice, words).errors
     assert arcs == {arc for path in by_arcs if path <= arcs for arc in path} >= drawn.best | drawn.reference
     assert len(arcs) <= max(max_arcs, len(drawn.best | drawn.reference))
     if lattice.arc_count <= max_arcs:

@@ -94,7 +94,7 @@ def test_stored_category_edges_are_searched_as_edited(cli, cypher, corpus, gramm
 
     assert [it["meaning"] for it in cli.rows(*decode)[0]["phrases"]] == ["book", "AUS", "sun"]
     cypher("MATCH ()-[it:CATEGORY]->() SET it.lm = 'high'")
-    assert "mend the edge" in cli(*decode, status=1).err
+    assert "correct the edge" in cli(*decode, status=1).err
     cypher("MATCH ()-[it:ARC {word: 'try'}]->() DELETE it")
     assert "older than an edit" in cli(*decode, status=1).err
 

@@ -150,8 +150,10 @@ def random_corpus():
     """Each of 30 lattices twice, so that there are ties. `faint` is nowhere likely enough to be stored."""
     draw, made = random.Random(0), []
     for number in range(30):
-        rivals = [(at, word) for at in range(5) for word in draw.sample(["a", "b", "c", "it\u2019s", "e", "f"], 2)]
-        arcs = [(at, at + 1, word, -draw.uniform(0, 7), 0) for at, word in rivals] + [(0, 1, "faint", -13, 0)]
+        alternatives = [
+            (at, word) for at in range(5) for word in draw.sample(["a", "b", "c", "it\u2019s", "e", "f"], 2)
+        ]
+        arcs = [(at, at + 1, word, -draw.uniform(0, 7), 0) for at, word in alternatives] + [(0, 1, "faint", -13, 0)]
         made += [make_lattice(arcs, f"{copy}{number}") for copy in "xy"]
     return made
 

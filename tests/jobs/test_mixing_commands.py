@@ -78,8 +78,8 @@ def test_hotwords_order_and_unknown_penalty_apply_to_every_part(cli, samples, ow
     (tmp_path / "hotwords.txt").write_text("nice beach")
     flags = "--lm-order", 1, "--unknown-penalty", 1, "--hotwords", tmp_path / "hotwords.txt"
     [row] = cli.rows("decode", samples[0] / "007.slf", "--lm", samples[1], "--lm", own, *flags)
-    unknown_a, added_nice = 10**SPELLED_LOG10_PROB * math.exp(-1), 10**SPELLED_LOG10_PROB * math.exp(-4)
-    sums = [0.01 + 0.1, 0.1 + unknown_a, 10**-1.5 + added_nice, 0.01 + 0.1, 0.1 + 0.1]
+    added_nice = 10**SPELLED_LOG10_PROB * math.exp(-4)  # and "a" gets nothing from a part that has no <unk>
+    sums = [0.01 + 0.1, 0.1, 10**-1.5 + added_nice, 0.01 + 0.1, 0.1 + 0.1]
     assert (row["text"], row["lm"]) == ("wreck a nice beach", pytest.approx(sum(math.log(it / 2) for it in sums)))
 
 

@@ -9,10 +9,10 @@ import pytest
 
 from helpers.sounds import CARD, SENTENCES, SPEECH, write_sound
 from lattice_store import Store
+from lattice_store.inputs.media_files import aligner_of, find_recording
 from lattice_store.media.audio import read_samples
 from lattice_store.media.files import digest_of
 from lattice_store.recognizers.ctc import network as ctc_network
-from lattice_store.running.media_files import aligner_of, find_recording
 from lattice_store.store.lattices import lattice_refs, pull_lattices
 from lattice_store.support import defaults
 
@@ -23,7 +23,7 @@ TEXT = " ".join(SENTENCES)
 def heard(tmp_path_factory, monkeypatch):
     """The length in seconds of each window that the network hears. Matrices are kept from one test to the next."""
     folder = tmp_path_factory.getbasetemp() / "matrices"
-    monkeypatch.setattr("lattice_store.support.recording_cache.cache_folder", lambda: folder)
+    monkeypatch.setattr("lattice_store.support.cache.cache_folder", lambda: folder)
     monkeypatch.setattr("lattice_store.support.folders.cache_folder", lambda: folder)
     seconds, run = [], ctc_network.CtcNetwork._run
     monkeypatch.setattr(
@@ -91,7 +91,7 @@ def test_a_long_recording_is_cut_at_pauses_and_keeps_its_times(heard, tmp_path, 
 def test_a_damaged_cache_is_made_again(cli, heard, tmp_path_factory, tmp_path):
     recording = write_sound(tmp_path / "a.wav", read_samples(SPEECH, 0.8, 3.6), 16000, "pcm_s16le")
     first = cli.rows("decode", recording)
-    [cached] = tmp_path_factory.getbasetemp().glob(f"matrices/*/{digest_of(recording)}/*.ctc")
+    [cached] = tmp_path_factory.getbasetemp().glob(f"matrices/*/*/{digest_of(recording)}/[!o]*")
     cached.write_bytes(b"\1" + cached.read_bytes()[1:])
     assert cli.rows("decode", recording) == cli.rows("decode", recording) == first
     assert len(heard) == 2

@@ -8,11 +8,11 @@ from lattice_store.model.excerpt import excerpt_of
 from lattice_store.model.language_model_builder import model_from_ngrams
 from lattice_store.model.scales import Scales
 from lattice_store.options.scoring import ScoringOptions
-from lattice_store.running.excerpts import packed_excerpts, with_excerpts
-from lattice_store.running.language_models import ModelRef
-from lattice_store.running.mixtures import mixed
-from lattice_store.running.scorer import Scorer
 from lattice_store.running.workspace import Workspace
+from lattice_store.scoring_setup.excerpts import packed_excerpts, with_excerpts
+from lattice_store.scoring_setup.language_models import ModelRef
+from lattice_store.scoring_setup.mixtures import mixed
+from lattice_store.scoring_setup.resolving import ScoringSetup
 
 
 def total(model, words):
@@ -30,10 +30,10 @@ def test_excerpts_score_every_path_as_the_whole_models_do(lattice, sets, penalty
         model = model_from_ngrams(ngrams | {(f"own{at}",): (-1.0, 0.0)}, order)
         workspace.model(("lm", model.digest), lambda model=model: model)
         refs.append(ModelRef("gone.arpa", model.digest))
-    scorer = Scorer(ScoringOptions(), mixed(refs, None))
-    small = with_excerpts(scorer, packed_excerpts(workspace, scorer, lattice)).model(Workspace(), penalty)
+    setup = ScoringSetup(ScoringOptions(), mixed(refs, None))
+    small = with_excerpts(setup, packed_excerpts(workspace, setup, lattice)).model(Workspace(), penalty)
     for walk in walks(lattice, Scales()):
-        assert total(small, walk.words) == pytest.approx(total(scorer.model(workspace, penalty), walk.words))
+        assert total(small, walk.words) == pytest.approx(total(setup.model(workspace, penalty), walk.words))
 
 
 def test_an_excerpt_leaves_out_what_no_path_has():

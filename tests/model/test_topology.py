@@ -3,7 +3,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lattice_store.model.topology import arc_order
-from lattice_store.search.posteriors.timeline import ranks
 
 FEW = st.integers(0, 2)
 
@@ -13,10 +12,3 @@ def test_arcs_are_sorted_as_numpy_sorts_them(rows):
     table = np.array(rows).reshape(-1, 5).T
     columns = [*np.ascontiguousarray(table[:3], np.int32), *np.ascontiguousarray(table[3:], np.float64)]
     assert arc_order(*columns).tolist() == np.lexsort(columns[::-1]).tolist()
-
-
-@given(st.lists(st.integers(-20, 20), max_size=150))
-def test_ranks_are_places_among_the_distinct_values(values):
-    distinct, expected = np.unique(values, return_inverse=True)
-    found, count = ranks(np.array(values, np.int64))
-    assert (found.tolist(), count) == (expected.tolist(), len(distinct))

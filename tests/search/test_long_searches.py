@@ -14,7 +14,7 @@ from lattice_store.model.scales import Scales
 from lattice_store.search.expansion.network import expand
 from lattice_store.search.paths.best_paths import best_paths, rank
 from lattice_store.search.scoring import Scoring
-from lattice_store.support.machine_code.calling import Kernel
+from lattice_store.support.compiled import Kernel
 
 LETTERS = "abcdefghij"
 

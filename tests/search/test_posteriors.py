@@ -14,8 +14,8 @@ from lattice_store.model.scales import Scales
 from lattice_store.search.expansion.network import expand
 from lattice_store.search.paths.annotated import subtract_model
 from lattice_store.search.paths.best_paths import best_paths, paths_of
-from lattice_store.search.paths.nearest import fewest_errors, nearest_paths
-from lattice_store.search.phrases.phrase_search import find_phrase
+from lattice_store.search.paths.nearest import nearest_paths
+from lattice_store.search.phrases.phrase_search import PhraseSearch, Wording
 from lattice_store.search.posteriors.confidence import with_confidences, word_hypotheses
 from lattice_store.search.posteriors.consensus import confusion_network, consensus_path
 from lattice_store.search.posteriors.forward_backward import forward_backward
@@ -136,14 +136,14 @@ def test_nearest_paths_equal_brute_force(lattice, words):
     walks = brute_force.walks(lattice, Scales())
     least = min(word_errors(walk.words, words) for walk in walks)
     nearest = nearest_paths(lattice, words)
-    assert nearest.errors == fewest_errors(lattice, words) == least
+    assert nearest.errors == least
     expected = brute_force.best_scores(walk for walk in walks if word_errors(walk.words, words) == least)
     assert {path.words: path.score for path in best_paths(nearest.paths, Scoring(), ALL)} == close(expected)
 
 
 def test_an_alignment_past_the_memory_limit_is_refused():
     with pytest.raises(InputError, match="raise --max-memory"):
-        fewest_errors(make_lattice([(at, at + 1, "a", 0, 0) for at in range(1000)]), ["a"] * 1000, max_memory_mb=1)
+        nearest_paths(make_lattice([(at, at + 1, "a", 0, 0) for at in range(1000)]), ["a"] * 1000, max_memory_mb=1)
 
 
 @settings(max_examples=200)
@@ -226,3 +226,7 @@ def test_pruning_with_an_old_model_keeps_the_lattices_own_scores(lattice, old, n
     assert arcs_of(pruned, range(pruned.arc_count)) <= arcs_of(lattice, range(lattice.arc_count))
     after = best_paths(subtract_model(pruned, model_from_ngrams(*old), 100), scoring)
     assert after[0].score == close(best_paths(rest, scoring)[0].score)
+
+
+def find_phrase(posteriors, phrase):
+    return PhraseSearch(posteriors, Wording()).find(phrase)

@@ -62,16 +62,18 @@ def test_a_review_page_is_that_of_the_whole(command, more):
     def words(places):
         return [[it[key] for key in ("word", "start", "confidence")] for it in places]
 
-    def rivals(places):
+    def alternatives(places):
         return {
-            (at, it["word"]): it["probability"] for at, place in enumerate(places) for it in place.get("rivals", ())
+            (at, it["word"]): it["probability"]
+            for at, place in enumerate(places)
+            for it in place.get("alternatives", ())
         }
 
     parts, whole = places(300), places(10**9)
     assert words(parts) == near(words(whole))
-    # Where two alignments are as good, rounding gives a rival to the one place or to the next.
-    found = rivals(parts)
-    gaps = [abs(found.get(key, 0) - it) for key, it in rivals(whole).items()]
+    # Where two alignments are as good, rounding gives an alternative to the one place or to the next.
+    found = alternatives(parts)
+    gaps = [abs(found.get(key, 0) - it) for key, it in alternatives(whole).items()]
     assert np.mean(np.array(gaps) < 1e-3) > 0.95
 
 

@@ -65,7 +65,9 @@ def test_the_query_suits_what_is_stored(cli, cypher):
     assert "give --corpus" in cli("browse", "--lattice", "wind", status=1).err
 
 
-def test_the_first_picture_has_the_best_words_around_the_doubt_and_their_strongest_rivals(database, cli, tmp_path):
+def test_the_first_picture_has_the_best_words_around_the_doubt_and_their_strongest_alternatives(
+    database, cli, tmp_path
+):
     arcs = [(at, at + 1, word, -1.0) for at, word in enumerate(["a", "b", "c", "!NULL", "d", "e", "f", "g", "h"])]
     arcs += [(4, 5, f"d{at}", -1.0 - at / 10) for at in range(1, 7)] + [(4, 6, "de", -2.15), (0, 1, "far", -9.0)]
     (tmp_path / "doubt.slf").write_text(slf(arcs))

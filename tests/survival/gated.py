@@ -9,7 +9,7 @@ from collections import defaultdict, deque
 from itertools import count
 
 from lattice_store.cli.app import main
-from lattice_store.running import chunks
+from lattice_store.inputs import chunks
 from lattice_store.store import graph_writer, ngrams
 from lattice_store.store.database import Transaction
 

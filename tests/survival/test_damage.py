@@ -6,14 +6,13 @@ import subprocess
 import sys
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 from helpers.small_disk import CAN_MOUNT, small_disk
 from lattice_store import LatticeStoreError, Store
 from lattice_store.demo.script import DATA
 from lattice_store.store import model_cache
-from lattice_store.support import compiled
+from lattice_store.support import cache, compiled
 
 DAMAGES = {
     "emptied": lambda data: b"",
@@ -29,7 +28,7 @@ def test_a_damaged_model_cache_is_rebuilt(stage, cli, monkeypatch, tmp_path, mod
     monkeypatch.setattr(model_cache, "_SMALLEST_FILE_BYTES", 0)
     command = "decode", stage.folder / "lattices", "--lm", model
     rows = cli.rows(*command)
-    whole = {file: file.read_bytes() for file in tmp_path.glob("models-*/*")}
+    whole = {file: file.read_bytes() for file in tmp_path.glob("results-*/models/*")}
     assert whole
     for file, data in whole.items():
         for name, damage in DAMAGES.items():
@@ -38,41 +37,22 @@ def test_a_damaged_model_cache_is_rebuilt(stage, cli, monkeypatch, tmp_path, mod
             assert file.read_bytes() == data, name
 
 
-def test_a_changed_bit_or_a_moved_block_changes_the_checksum_of_a_large_model():
-    whole = np.arange(5_000, dtype=np.int32)
-    flipped = [whole ^ (np.arange(5_000) == at).astype(np.int32) for at in (0, 1023, 1024, 4_999)]
-    moved = np.concatenate([whole[1024:2048], whole[:1024], whole[2048:]])
-    assert len({model_cache._checksum("digest", 3, [it]) for it in (whole, moved, *flipped)}) == 6
-
-
-def test_what_a_killed_process_left_in_the_model_cache_is_cleared(stage, cli, monkeypatch, tmp_path):
+def test_what_a_killed_process_left_in_the_model_cache_is_cleared(monkeypatch, tmp_path):
     monkeypatch.setenv("LATTICE_STORE_CACHE", str(tmp_path))
-    abandoned, in_use = (model_cache._folder() / f"{model_cache._SCRATCH_PREFIX}{name}" for name in "ab")
-    for folder in abandoned, in_use:
-        (folder / "part").mkdir(parents=True)
+    cache.root().mkdir()
+    abandoned, in_use = (cache.root() / f"unfinished-{name}" for name in "ab")
+    for file in abandoned, in_use:
+        file.touch()
     os.utime(abandoned, (0, 0))
-    cli(*stage.commands["decode"])
+    cache.keep("models", "key", "value")
     assert (abandoned.exists(), in_use.exists()) == (False, True)
-
-
-def test_a_damaged_kernel_cache_is_rebuilt(tmp_path):
-    script = tmp_path / "script.py"
-    script.write_text("from lattice_store.support.compiled import kernel\nprint(kernel(lambda x: x + 1)(41))")
-    command = {"args": [sys.executable, script], "env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}}
-    subprocess.check_output(**command)
-    [file] = tmp_path.glob("lambda_*")
-    whole = file.read_bytes()
-    for damaged in b"", whole[: len(whole) // 2] + b"?" + whole[len(whole) // 2 + 1 :]:
-        file.write_bytes(damaged)
-        assert subprocess.check_output(**command) == b"42\n"
-        assert file.read_bytes() == whole
 
 
 @pytest.mark.skipif(not CAN_MOUNT, reason="mounts a file system, which takes Linux and root")
 def test_kernels_run_from_a_read_only_install_and_with_a_full_cache(tmp_path):
-    with small_disk(tmp_path / "install", 1) as install, small_disk(tmp_path / "cache", 1) as cache:
+    with small_disk(tmp_path / "install", 1) as install, small_disk(tmp_path / "cache", 1) as disk:
         script = install.folder / "script.py"
-        package, compiled_files = install.folder / "lattice_store", shutil.ignore_patterns("__pycache__", "built")
+        package, compiled_files = install.folder / "lattice_store", shutil.ignore_patterns("__pycache__")
         shutil.copytree(Path(compiled.__file__).parent, package / "support", ignore=compiled_files)
         (package / "__init__.py").touch()
 
@@ -90,15 +70,15 @@ def test_kernels_run_from_a_read_only_install_and_with_a_full_cache(tmp_path):
         answer, warning = run()
         assert answer == 41
         assert f"cannot keep compiled code in {install.folder}" in warning
-        assert run(LATTICE_STORE_CACHE=str(cache.folder)) == (41, "")
-        assert list(cache.folder.rglob("lambda_*"))
+        assert run(LATTICE_STORE_CACHE=str(disk.folder)) == (41, "")
+        assert list(disk.folder.rglob("*.nbc"))
 
         release(2)
-        cache.fill(leave_bytes=0)
+        disk.fill(leave_bytes=0)
         for _ in range(2):
-            answer, warning = run(LATTICE_STORE_CACHE=str(cache.folder))
+            answer, warning = run(LATTICE_STORE_CACHE=str(disk.folder))
             assert answer == 42
-            assert f"in {cache.folder}" in warning and "No space left" in warning
+            assert f"in {disk.folder}" in warning
 
 
 def test_a_newer_store_is_refused_by_every_job_and_its_drafts_are_not_cleared(stage, cli, cypher):

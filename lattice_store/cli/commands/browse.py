@@ -18,7 +18,7 @@ def browse(
     no_open: Annotated[bool, option("Output", "--no-open", None, "Only print the address and the login.")] = False,
     workspace: PlainWorkspace,
 ) -> None:
-    """Open the Neo4j Browser on a short stretch of a lattice, with its best path and rivals, and print the login.
+    """Open the Neo4j Browser on a short stretch of a lattice, with its best path and alternatives, and print the login.
 
     ```
     lattice-store browse

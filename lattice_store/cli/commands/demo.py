@@ -36,7 +36,7 @@ def demo(context: typer.Context, workspace: PlainWorkspace) -> None:
             if status := program.main(arguments, "lattice-store", standalone_mode=False):
                 raise typer.Exit(status)
     print()
-    print(f"# Hear and mend it:   open {page.absolute().as_uri()}")
+    print(f"# Hear and correct it:   open {page.absolute().as_uri()}")
     _comment(f"See it as a graph:  lattice-store browse --corpus {name} --lattice whale")
     _comment(f"Remove it:          lattice-store delete corpus {name}; lattice-store delete lm {name}")
 

@@ -21,7 +21,7 @@ def review(
     scoring: ScoringOptions,
     workspace: ParallelWorkspace,
 ) -> None:
-    """Write a page on which to hear, check and mend a transcript.
+    """Write a page on which to hear, check and correct a transcript.
 
     The page opens from disk, and asks nothing of the network. Press N there for the most doubtful word, and ? for help.
 

@@ -10,7 +10,7 @@ Found = Literal["offered", "lattice", "absent"]
 
 
 @dataclass(frozen=True)
-class Rival:
+class Alternative:
     word: str  # "" is no word
     probability: float
     written: str | None = None
@@ -22,7 +22,7 @@ class Place:
 
     word: str
     confidence: float
-    rivals: list[Rival] = field(default_factory=list)  # likeliest first
+    alternatives: list[Alternative] = field(default_factory=list)  # likeliest first
     start: float | None = None  # in seconds, as is `end`; of a gap, those of its likeliest word
     end: float | None = None
     written: str | None = None

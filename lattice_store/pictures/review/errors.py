@@ -10,7 +10,7 @@ from itertools import chain
 
 import numpy as np
 
-from lattice_store.evaluation.reference import Heard, Reference
+from lattice_store.evaluation.reference import HypothesisText, Reference
 from lattice_store.model.lattice import Lattice
 from lattice_store.model.path import Token
 from lattice_store.pictures.review.content import Place
@@ -44,7 +44,7 @@ def mark_errors(places: Sequence[Place], tokens: Sequence[Token], reference: Ref
             place, right = places[at], " ".join(words)
             if right == key(place.word):
                 continue
-            offered = next((it.word for it in place.rivals if key(it.word) == right), None)
+            offered = next((it.word for it in place.alternatives if key(it.word) == right), None)
             place.right, place.errors = right if offered is None else offered, max(1, len(words))
             if words:
                 place.found = "offered" if offered else "lattice" if all(holds(at, it) for it in words) else "absent"
@@ -62,9 +62,9 @@ def _stretches(tokens: Sequence[Token], reference: Reference) -> Iterator[_Stret
         for it in tokens
     ]
     is_exact = not any(it.annotations.get("estimated_times") for it in tokens)
-    heard = Heard([it.written for it in tokens], None, None if None in middles else middles, is_exact)
+    hyp = HypothesisText([it.written for it in tokens], None, None if None in middles else middles, is_exact)
     units = [_Stretch(0, 0)]  # whole tokens, with what they are aligned with
-    for pair, source, _ in chain.from_iterable(reference.judge(heard)):
+    for pair, source, _ in chain.from_iterable(reference.judge(hyp)):
         if not source or source.start >= units[-1].end:
             units.append(_Stretch(source.start, source.stop) if source else _Stretch(units[-1].end, units[-1].end))
         unit = units[-1]
@@ -89,7 +89,7 @@ def _share_out(places: Sequence[Place], words: Sequence[str], key: Key) -> list[
     cost = np.full((len(places) + 1, len(words) + 1), np.inf)
     cost[0, 0], start = 0, np.zeros(cost.shape, dtype=np.int64)
     for row, place in enumerate(places):
-        offered = {key(it.word) for it in place.rivals}
+        offered = {key(it.word) for it in place.alternatives}
         for end in range(len(words) + 1):
             # Each step: what it costs, and the first of the words that the place has then.
             steps = [(cost[row, end] + bool(key(place.word)) * (1 + _NOT_OFFERED * ("" not in offered)), end)]

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 from urllib.parse import quote
 
+from lattice_store.media.audio import Recording
 from lattice_store.pictures.review import sounds
 from lattice_store.pictures.review.content import PageImage, Section, Sound
 from lattice_store.support.errors import InputError, file_error
@@ -44,9 +45,7 @@ class Attachments:
         self.images = self._entries([it.image for it in sections if it.image], self._image, "Reading the images")
         if self._undecoded:
             advice = 'in the checkout, run: pip install ".[audio]"'
-            log.warning(
-                "no waveform for %s, since only WAV is read without the package av; %s", self._undecoded[0], advice
-            )
+            log.warning("no waveform for %s, since that needs the package av; %s", self._undecoded[0], advice)
 
     def numbers(self, section: Section) -> dict[str, int]:
         """Where its files are in `sounds` and `images`; -1 for none."""
@@ -70,7 +69,7 @@ class Attachments:
         path, (start, end) = sound.path, sound.stretch_seconds or (0.0, None)
         is_linked = self._folder is not None and sound.track is None and sounds.is_playable(path)
         try:
-            peaks = base64.b64encode(sounds.peaks_of(sounds.blocks_of(path, start, end, sound.track))).decode()
+            peaks = base64.b64encode(sounds.peaks_of(Recording(path, track=sound.track).blocks(start, end))).decode()
         except SetupError:
             self._undecoded.append(path)
             return {"offset": 0, **(self._link(path) if is_linked else self._embed_file(path))}
@@ -80,7 +79,7 @@ class Attachments:
         return {
             **entry,
             "offset": start,
-            **self._embed(*sounds.compact_copy(sounds.blocks_of(path, start, end, sound.track))),
+            **self._embed(*sounds.compact_copy(Recording(path, track=sound.track).blocks(start, end))),
         }
 
     def _image(self, page: PageImage) -> Entry:

@@ -76,7 +76,9 @@ def _script() -> str:
 
 def _fields(content: Any) -> dict[str, Any]:
     return {
-        name: value for name, value in vars(content).items() if value is not None and (name, value) != ("rivals", [])
+        name: value
+        for name, value in vars(content).items()
+        if value is not None and (name, value) != ("alternatives", [])
     }
 
 

@@ -1,4 +1,4 @@
-"""A path's words, each with its rivals in the confusion network, and cut into paragraphs."""
+"""A path's words, each with its alternatives in the confusion network, and cut into paragraphs."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ import numpy as np
 from lattice_store.model.document import ENOUGH_WORDS, FULL_STOPS, LONG_PAUSE_SECONDS, MOST_WORDS
 from lattice_store.model.lattice import PAUSE, Lattice
 from lattice_store.model.path import Token
-from lattice_store.pictures.review.content import FoundPhrase, Paragraph, Place, Rival, Section
+from lattice_store.pictures.review.content import Alternative, FoundPhrase, Paragraph, Place, Section
 from lattice_store.search.phrases.phrase_search import Hit
 from lattice_store.search.posteriors.forward_backward import Posteriors
 from lattice_store.search.posteriors.slots import Choice, SlotAligner
@@ -20,8 +20,8 @@ from lattice_store.search.posteriors.stretches import Stretch, shares_of
 from lattice_store.search.posteriors.timeline import Timeline
 from lattice_store.support.compiled import Longs
 
-MOST_RIVALS = 8  # with the word itself, one for each digit
-LEAST_RIVAL = 1e-4
+MOST_ALTERNATIVES = 8  # with the word itself, one for each digit
+LEAST_ALTERNATIVE = 1e-4
 
 _DECIMALS = 6
 _CONTEXT_WORDS = 5  # on each side of a hit
@@ -41,11 +41,13 @@ def places_of(tokens: Sequence[Token], posteriors: Posteriors) -> list[Place]:
         token, own = (tokens[at // 2], words[at // 2]) if at % 2 else (None, PAUSE)
         confidence = sum(it.posterior for it in choices if it.word == own)
         confidence = confidence if token is None or token.confidence is None else token.confidence
-        rivals = _rivals(lattice, [it for it in choices if it.word != own], 1 - confidence)
+        alternatives = _alternatives(lattice, [it for it in choices if it.word != own], 1 - confidence)
         if token:
-            places.append(_word(token, confidence, rivals))
+            places.append(_word(token, confidence, alternatives))
         else:
-            places.append(Place("", _tidy(confidence), rivals, *(_times(lattice, choices) if rivals else ())))
+            places.append(
+                Place("", _tidy(confidence), alternatives, *(_times(lattice, choices) if alternatives else ()))
+            )
     return places
 
 
@@ -80,17 +82,17 @@ def spans_of(tokens: Sequence[Token], lattice: Lattice, timeline: Timeline) -> t
     return moments[firsts], moments[(np.searchsorted(seconds, times[:, 1], "right") - 1).clip(firsts)]
 
 
-def _rivals(lattice: Lattice, choices: list[Choice], room: float) -> list[Rival]:
-    """A confidence is not a share of the slot, so its rivals are scaled down where together they would pass 1."""
+def _alternatives(lattice: Lattice, choices: list[Choice], room: float) -> list[Alternative]:
+    """A confidence is not a share of the slot, so its alternatives are scaled down where together they would pass 1."""
     total = sum(it.posterior for it in choices)
     scale = max(room, 0.0) / total if total > max(room, 0.0) else 1.0
-    likely = sorted((it for it in choices if it.posterior >= LEAST_RIVAL), key=lambda it: -it.posterior)
+    likely = sorted((it for it in choices if it.posterior >= LEAST_ALTERNATIVE), key=lambda it: -it.posterior)
     written = lattice.annotations.get("written")
     return [
-        Rival("", _tidy(scale * mass))
+        Alternative("", _tidy(scale * mass))
         if word == PAUSE
-        else Rival(lattice.words[word], _tidy(scale * mass), None if written is None else written[arc])
-        for word, mass, arc in likely[:MOST_RIVALS]
+        else Alternative(lattice.words[word], _tidy(scale * mass), None if written is None else written[arc])
+        for word, mass, arc in likely[:MOST_ALTERNATIVES]
     ]
 
 
@@ -103,11 +105,11 @@ def _both(start: float | None, end: float | None) -> tuple[float | None, float |
     return (None, None) if start is None or end is None else (start, end)
 
 
-def _word(token: Token, confidence: float, rivals: list[Rival]) -> Place:
+def _word(token: Token, confidence: float, alternatives: list[Alternative]) -> Place:
     start, end = _both(token.start_seconds, token.end_seconds)
     written = token.written if token.written != token.word else None
     box, joined = token.annotations.get("box"), token.annotations.get("joined")
-    return Place(token.word, _tidy(confidence), rivals, start, end, written, joined or None, box and tuple(box))
+    return Place(token.word, _tidy(confidence), alternatives, start, end, written, joined or None, box and tuple(box))
 
 
 def _tidy(probability: float) -> float:
@@ -146,7 +148,7 @@ def empty_section(lattice: Lattice) -> Section:
 
 
 def _worth_showing(places: Sequence[Place]) -> list[Place]:
-    return [place for place in places if place.word or place.rivals or place.right]
+    return [place for place in places if place.word or place.alternatives or place.right]
 
 
 def _speaker(token: Token) -> str | None:

@@ -59,7 +59,7 @@ def sum_endings(endings: Records, state_count: int, hypothesis_count: int, beam_
             while state >= 0:
                 if begins_words[state] and arc_to[state] < first_arc:
                     if count == len(arcs):
-                        arcs = _doubled(arcs)
+                        arcs = np.concatenate((arcs, arcs))
                     arcs[count], arc_to[state], top_nats[state] = it, count, nats
                     arcs[count].target, arcs[count].acoustic = state, nats
                     count += 1
@@ -76,14 +76,6 @@ def sum_endings(endings: Records, state_count: int, hypothesis_count: int, beam_
     for position, index in enumerate(group_by(sources, state_count)[1]):
         in_order[position] = arcs[index]
     return in_order
-
-
-@kernel
-def _doubled(arcs: Records) -> Records:
-    more = np.empty(2 * len(arcs), ENDING)
-    for index in range(len(arcs)):
-        more[index] = arcs[index]
-    return more
 
 
 @kernel

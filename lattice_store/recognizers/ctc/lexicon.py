@@ -121,10 +121,6 @@ def lexicon_of_models(models: Iterable[LanguageModel], name: str | None = None) 
     return Lexicon(best, name=name)
 
 
-def lexicon_of_model(model: LanguageModel) -> Lexicon:
-    return lexicon_of_models([model])
-
-
 @kernel
 def _grow(first: Ints, codes: Ints, nats: Floats) -> tuple[Ints, Ints, Floats, Floats]:
     """The nodes of sorted spellings: each one's parent, last letter, own score and best score."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -77,14 +77,6 @@ class Matrix:
         rows /= rows.sum(axis=1, keepdims=True)
         return rows
 
-    def greedy_text(self) -> str:
-        """What the likeliest token of each frame writes."""
-        winners = np.concatenate([np.empty(0, np.int64), *(it.probabilities().argmax(axis=1) for it in self._blocks())])
-        columns = winners[np.diff(winners, prepend=-1) != 0].tolist()
-        texts, roles = self.alphabet.texts, self.alphabet.roles.tolist()
-        written = (" " * (roles[it] in (SEPARATOR, INITIAL)) + texts[it] for it in columns if roles[it] != BLANK)
-        return " ".join("".join(written).split())
-
     def letter_steps(self) -> list[int]:
         """In its first minutes, the frames from each likeliest letter to the next of the same word."""
         winners = self.frames(0, _BLOCK_CELLS // self.values.shape[1]).probabilities().argmax(axis=1)
@@ -92,10 +84,6 @@ class Matrix:
         [frames] = ((np.diff(winners, prepend=-1) != 0) & (roles != BLANK)).nonzero()
         is_letter = roles[frames] != SEPARATOR
         return list(np.diff(frames)[is_letter[1:] & is_letter[:-1]].clip(None, _LONGEST_STEP))
-
-    def _blocks(self) -> Iterator[Matrix]:
-        step = max(1, _BLOCK_CELLS // self.values.shape[1])
-        return (self.frames(start, start + step) for start in range(0, self.frame_count, step))
 
     def _logits(self) -> Floats:
         """With each row's largest at 0."""
@@ -222,7 +210,7 @@ def _column_number(blank: str, width: int) -> int:
 
 
 def _unnamed_blank(tokens: tuple[str, ...], logits: Floats) -> int:
-    """A blank stands first or last. It wins many frames, as a space may; but it alone rivals every letter."""
+    """A blank stands first or last. It wins many frames, as a space may; but it alone competes with every letter."""
     wins, last = np.bincount(logits.argmax(axis=1), minlength=logits.shape[1]), logits.shape[1] - 1
     is_listed, leader = last < len(tokens), int(wins.argmax())
     places = [column for column in (0, last) if not is_listed or may_be_blank(tokens[column])]

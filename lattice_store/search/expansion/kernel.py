@@ -7,7 +7,7 @@ import numpy as np
 from lattice_store.model.lattice import PAUSE
 from lattice_store.model.scales import TICKS_PER_NAT
 from lattice_store.search.expansion.history_kernel import Histories, first_history, has_room, step
-from lattice_store.support.compiled import Floats, Ints, Longs, bounded_kernel, inner
+from lattice_store.support.compiled import Floats, Ints, Longs, inner, kernel
 
 # Indexes into `Tables.used`. A pass that runs out of room in one table returns its index.
 NODES, EDGES, LABELS, HISTORIES, STATES = range(5)
@@ -46,7 +46,7 @@ def reach(tables: Tables, latest_node: Ints, first: int, nodes: int, history: in
     return int(node)
 
 
-@bounded_kernel(least_parallel_size=200_000)  # the first tables of about 900 arcs
+@kernel  # the first tables of about 900 arcs
 def annotate(tables: Tables, arcs: Arcs, histories: Histories, lm_scale: float, beam_ticks: float) -> int:
     """Fill `tables`, one state at a time. Its arc labels are already set.
 

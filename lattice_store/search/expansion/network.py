@@ -23,7 +23,7 @@ from lattice_store.search.expansion.kernel import HISTORIES
 from lattice_store.search.expansion.mixing import fill_mixed_tables
 from lattice_store.search.expansion.tables import fill_tables
 from lattice_store.search.scoring import Scoring
-from lattice_store.support.compiled import Floats, Ints, sized_kernel
+from lattice_store.support.compiled import Floats, Ints, kernel
 from lattice_store.support.lazy import lazy
 
 
@@ -63,7 +63,7 @@ class Expansion:
         return " ".join(BEGIN if word == len(words) else words[word] for word in row if word != NO_WORD)
 
 
-@sized_kernel
+@kernel
 def best_to_end(network: Network) -> Floats:
     first_edge, edge_target, edge_label, label_ticks = network
     backward = np.empty(len(first_edge) - 1)
@@ -76,8 +76,8 @@ def best_to_end(network: Network) -> Floats:
     return backward
 
 
-@sized_kernel
-def _best_from_start(network: Network) -> Floats:
+@kernel
+def best_from_start(network: Network) -> Floats:
     first_edge, edge_target, edge_label, label_ticks = network
     forward = np.full(len(first_edge) - 1, -np.inf)
     forward[0] = 0.0
@@ -86,6 +86,18 @@ def _best_from_start(network: Network) -> Floats:
             target = edge_target[edge]
             forward[target] = max(forward[target], forward[node] + label_ticks[edge_label[edge]])
     return forward
+
+
+@kernel
+def best_by_label(network: Network, forward: Floats, backward: Floats) -> Floats:
+    """The score of the best path that uses each label."""
+    first_edge, edge_target, edge_label, label_ticks = network
+    best = np.full(len(label_ticks), -np.inf)
+    for node in range(len(forward)):
+        for edge in range(first_edge[node], first_edge[node + 1]):
+            label = edge_label[edge]
+            best[label] = max(best[label], forward[node] + label_ticks[label] + backward[edge_target[edge]])
+    return best
 
 
 def expand(lattice: Lattice, scoring: Scoring) -> Expansion:
@@ -134,5 +146,5 @@ def _without_histories(lattice: Lattice, scoring: Scoring) -> Expansion:
         first_junction=np.arange(1, states + 1, dtype=np.int32),
         node_history=np.zeros(states + 1, dtype=np.int32),
         histories=np.array([ROOT], dtype=np.int32),
-        forward_ticks=_best_from_start(network),
+        forward_ticks=best_from_start(network),
     )

@@ -18,7 +18,7 @@ from lattice_store.model.scales import TICKS_PER_NAT
 from lattice_store.search.expansion.history_kernel import Histories, first_history, has_room, step
 from lattice_store.search.expansion.kernel import DONE, HISTORIES, NODES, STATES, Arcs
 from lattice_store.search.paths.margins import Margins, falls_short, set_margins, word_bounds
-from lattice_store.support.compiled import Flags, Floats, Ints, Longs, bounded_kernel, inner
+from lattice_store.support.compiled import Flags, Floats, Ints, Longs, inner, kernel
 
 Indexes = NDArray[np.uint32]
 _LEAST_PARALLEL_SIZE = 9000  # of the first junctions for about 900 arcs
@@ -123,7 +123,7 @@ def _drop_trailing(junctions: Junctions, margins: Margins, group: int, end: int)
     return kept
 
 
-@bounded_kernel(_LEAST_PARALLEL_SIZE)
+@kernel
 def search_forward(
     junctions: Junctions, arcs: Arcs, arc_ticks: Floats, histories: Histories, margins: Margins, lm_scale: float
 ) -> int:
@@ -187,7 +187,7 @@ def search_forward(
     return DONE
 
 
-@bounded_kernel(_LEAST_PARALLEL_SIZE)
+@kernel
 def mark_best_arcs(
     junctions: Junctions, arcs: Arcs, arc_ticks: Floats, histories: Histories, margins: Margins, lm_scale: float
 ) -> tuple[int, Flags, Floats]:

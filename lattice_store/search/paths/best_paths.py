@@ -17,10 +17,7 @@ from lattice_store.search.expansion.tables import too_big
 from lattice_store.search.paths.best_arcs import BestArcs, best_arcs
 from lattice_store.search.paths.nbest_kernel import BYTES_PER_ENTRY, ArcKeys, Ranking, rank_paths
 from lattice_store.search.scoring import Scoring
-from lattice_store.support.compiled import Floats, Ints, Longs, sized_kernel
-from lattice_store.support.frozen import changed
-
-_BLANK = Token("", None, None, 0.0, 0.0, 0, 0)
+from lattice_store.support.compiled import Floats, Ints, Longs, kernel
 
 
 def best_paths(lattice: Lattice, scoring: Scoring, count: int = 1) -> list[Path]:
@@ -90,7 +87,7 @@ def paths_of(expansion: Expansion, count: int = 1) -> list[Path]:
     ]
 
 
-@sized_kernel
+@kernel
 def _along(
     labels: Ints, first_label: Ints, word: Ints, arc_acoustic: Floats, label_lm: Floats, has_model: bool
 ) -> tuple[Floats, Floats, Ints, Floats, Ints]:
@@ -130,8 +127,7 @@ def tokens_of(lattice: Lattice, arcs: Ints | Longs, lm: Floats) -> list[Token]:
     made = {}
     for arc, arc_lm in set(pairs):
         source, target = lattice.source.item(arc), lattice.target.item(arc)
-        made[arc, arc_lm] = changed(
-            _BLANK,
+        made[arc, arc_lm] = Token(
             word=lattice.words[lattice.word.item(arc)],
             start_seconds=lattice.time_at(source),
             end_seconds=lattice.time_at(target),

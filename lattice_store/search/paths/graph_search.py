@@ -94,13 +94,13 @@ class _History(NamedTuple):
     words: tuple[str, ...]  # only with full histories
 
 
-class _Hypothesis(NamedTuple):
+class _Prefix(NamedTuple):
     weight: Any
     words: tuple[str, ...]
     edge: Edge | None = None
     source: Hashable = None
     target: Hashable = None
-    previous: _Hypothesis | None = None
+    previous: _Prefix | None = None
     phrase: CategoryEdge | None = None
 
 
@@ -121,8 +121,8 @@ def best_graph_paths(
         phrases[nodes[category.source]].append((nodes[category.target], category))
     start = _History(scoring.model.begin_context, (BEGIN,)) if scoring.model else _History(0, ())
     # state -> history -> words -> the best way to read them
-    reached: dict[Hashable, dict[_History, dict[tuple[str, ...], _Hypothesis]]] = defaultdict(lambda: defaultdict(dict))
-    reached[graph.graph["start"]][start][()] = _Hypothesis(method.initial, ())
+    reached: dict[Hashable, dict[_History, dict[tuple[str, ...], _Prefix]]] = defaultdict(lambda: defaultdict(dict))
+    reached[graph.graph["start"]][start][()] = _Prefix(method.initial, ())
     finished, held = [], 0
     for state in nx.topological_sort(graph):
         for history, candidates in reached.pop(state, {}).items():
@@ -131,17 +131,17 @@ def best_graph_paths(
             if state == graph.graph["final"]:
                 stop = Edge((), 0.0, _read(scoring, history, END)[0])
                 finished += [
-                    _Hypothesis(method.stop(old.weight, stop), old.words, stop, previous=old) for old in hypotheses
+                    _Prefix(method.stop(old.weight, stop), old.words, stop, previous=old) for old in hypotheses
                 ]
             for target, edge, following, phrase in _edges(graph, scoring, state, history, phrases.get(state, ())):
                 update = (phrase and method.category) or (method.skip if edge.words else method.pause)
-                rivals = reached[target][following]
+                alternatives = reached[target][following]
                 for old in hypotheses:
                     weight = update(old.weight, edge)
-                    new = _Hypothesis(weight, old.words + edge.words, edge, state, target, old, phrase)
-                    held += new.words not in rivals
-                    if new.words not in rivals or _beats(graph, method, new, rivals[new.words]):
-                        rivals[new.words] = new
+                    new = _Prefix(weight, old.words + edge.words, edge, state, target, old, phrase)
+                    held += new.words not in alternatives
+                    if new.words not in alternatives or _beats(graph, method, new, alternatives[new.words]):
+                        alternatives[new.words] = new
         if held * _BYTES_PER_HYPOTHESIS > scoring.max_memory_mb * 10**6:
             raise InputError(
                 f"lattice {graph.graph['id']} needs more than the limit of {scoring.max_memory_mb:,} MB: the networkx "
@@ -198,7 +198,7 @@ def _state_number(graph: WordGraph, node: Any) -> int:
     return int(graph.nodes[node].get("state", node))
 
 
-def _beats(graph: WordGraph, method: Method[Any], new: _Hypothesis, old: _Hypothesis) -> bool:
+def _beats(graph: WordGraph, method: Method[Any], new: _Prefix, old: _Prefix) -> bool:
     """Between two alignments of the same words."""
     new_key, old_key = method.key(new.weight), method.key(old.weight)
     if new_key != old_key:
@@ -208,14 +208,14 @@ def _beats(graph: WordGraph, method: Method[Any], new: _Hypothesis, old: _Hypoth
     return (_state_number(graph, new.source), new.edge) < (_state_number(graph, old.source), old.edge)
 
 
-def _reading(last: _Hypothesis) -> tuple[int, list[tuple[int, str, str]]]:
+def _reading(last: _Prefix) -> tuple[int, list[tuple[int, str, str]]]:
     """Lowest for the fewest skips, then the longest phrase first, then the first category and meaning by name."""
     edges = [edge for _, edge in _steps(last) if edge.words]
     skips = sum(edge.category is None for edge in edges)
     return skips, [(-len(edge.words), edge.category or "", edge.meaning or "") for edge in edges]
 
 
-def _best(hypotheses: list[_Hypothesis], method: Method[Any], count: int) -> list[_Hypothesis]:
+def _best(hypotheses: list[_Prefix], method: Method[Any], count: int) -> list[_Prefix]:
     """Best first, without those that `count` others will beat however they go on.
 
     Of two sequences with equal weights, the earlier in dictionary order is sure to stay so only if they are equally
@@ -236,7 +236,7 @@ def _best(hypotheses: list[_Hypothesis], method: Method[Any], count: int) -> lis
     return kept
 
 
-def _steps(last: _Hypothesis) -> list[tuple[_Hypothesis, Edge]]:
+def _steps(last: _Prefix) -> list[tuple[_Prefix, Edge]]:
     """From the first edge to the last."""
     steps = []
     while last.edge is not None and last.previous is not None:
@@ -245,7 +245,7 @@ def _steps(last: _Hypothesis) -> list[tuple[_Hypothesis, Edge]]:
     return steps[::-1]
 
 
-def _path(graph: WordGraph, scoring: Scoring, method: Method[Any], rank: int, last: _Hypothesis) -> Path:
+def _path(graph: WordGraph, scoring: Scoring, method: Method[Any], rank: int, last: _Prefix) -> Path:
     steps = _steps(last)
     tokens: list[Token] = []
     phrases = []

@@ -14,7 +14,7 @@ import numpy as np
 
 from lattice_store.model.lattice import PAUSE
 from lattice_store.search.expansion.network import Network
-from lattice_store.support.compiled import Floats, Ints, Longs, bounded_kernel, inner, kernel
+from lattice_store.support.compiled import Floats, Ints, Longs, inner, kernel
 
 NODE, PREFIX, LABEL, PREVIOUS = range(4)  # columns of an entry
 WORD, PARENT, LENGTH, FIRST_CHILD, SIBLING, JUMP = range(6)  # columns of a prefix
@@ -104,7 +104,7 @@ def _trace_back(entries: Ints, regret: Floats, ends: Ints) -> Ranking:
     return Ranking(regrets, first_label, labels)
 
 
-@bounded_kernel(least_parallel_size=10_000)
+@kernel
 def rank_paths(room: int, network: Network, backward: Floats, keys: ArcKeys, count: int) -> Ranking:
     """Up to `count` paths, best first; none if `room` entries were too few."""
     first_edge, edge_target, edge_label, label_ticks = network

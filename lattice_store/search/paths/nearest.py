@@ -24,11 +24,6 @@ class Nearest(NamedTuple):
     paths: Lattice  # every path with that few, with its scores, times and state numbers
 
 
-def fewest_errors(lattice: Lattice, words: Sequence[str], max_memory_mb: int = MAX_MEMORY_MB) -> int:
-    """The oracle error: the least edit distance from any path to these words."""
-    return int(_errors_to_end(lattice, words, max_memory_mb)[1][0, 0])
-
-
 def nearest_paths(lattice: Lattice, words: Sequence[str], max_memory_mb: int = MAX_MEMORY_MB) -> Nearest:
     """Search the result to get the best-scoring of them. One path may be in it several times, aligned in other ways."""
     wanted, errors = _errors_to_end(lattice, words, max_memory_mb)

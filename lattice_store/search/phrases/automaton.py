@@ -15,7 +15,7 @@ ACCEPTED: State = frozenset({(-1, "")})
 ACCEPT = -1  # its number; that of NOWHERE is 0
 
 
-class Phrase:
+class Pattern:
     def __init__(self, parts: Sequence[Part]) -> None:
         self.parts = parts
         self._entries = [*(frozenset((at, form) for form in part) for at, part in enumerate(parts)), ACCEPTED]
@@ -47,7 +47,7 @@ class Phrase:
 class Automaton:
     """Its tables have a row for each state, and a column for each of `words`."""
 
-    def __init__(self, phrase: Phrase, words: Sequence[Sequence[Part]], first_states: Iterable[State] = ()) -> None:
+    def __init__(self, phrase: Pattern, words: Sequence[Sequence[Part]], first_states: Iterable[State] = ()) -> None:
         self.states = [NOWHERE]
         self._numbers = {NOWHERE: 0, ACCEPTED: ACCEPT}
         self.starts = list(map(phrase.begun_in, words))

@@ -19,7 +19,7 @@ from lattice_store.model.lattice import PAUSE, Lattice
 from lattice_store.model.path import Path, PhraseOdds
 from lattice_store.search.expansion.tables import too_big
 from lattice_store.search.paths.best_paths import paths_of
-from lattice_store.search.phrases.automaton import ACCEPTED, Automaton, Phrase, State
+from lattice_store.search.phrases.automaton import ACCEPTED, Automaton, Pattern, State
 from lattice_store.search.phrases.kernels import BYTES_PER_CELL, OTHER, Chain, occurrences, reach
 from lattice_store.search.phrases.parts import Part, Wording, parts_of, units_in
 from lattice_store.search.phrases.word_pairs import pair_count_bounds
@@ -55,11 +55,6 @@ class PhraseMatch:
     expected_count: float
     in_best_path: bool
     hits: tuple[Hit, ...]  # in order of time
-
-
-def find_phrase(posteriors: Posteriors, phrase: Sequence[str]) -> PhraseMatch | None:
-    """None if no path with any probability holds the phrase."""
-    return PhraseSearch(posteriors, Wording()).find(phrase)
 
 
 class PhraseSearch:
@@ -122,16 +117,16 @@ class PhraseSearch:
     def _odds_of(self, counts: Mapping[tuple[str, ...], float]) -> Iterator[PhraseOdds]:
         is_large = len(counts) * len(self._posteriors.edge_probability) > _MOST_MATCHED_EDGES
         for keys, count in counts.items():
-            probability, phrase = count, Phrase([(f"{it} ",) for it in keys])
+            probability, phrase = count, Pattern([(f"{it} ",) for it in keys])
             if not is_large and (prepared := self._prepared(phrase)):
                 probability, ahead = self._reach(phrase, *prepared, 0, self._lattice.arc_count)
                 count = _occurrences(*prepared, ahead)[1].sum()
             yield PhraseOdds(keys, min(1.0, tidy(probability)), tidy(count))
 
-    def _phrase(self, words: Sequence[str]) -> Phrase:
-        return Phrase([part for word in words for part in parts_of(word, self._wording._replace(is_line=False))])
+    def _phrase(self, words: Sequence[str]) -> Pattern:
+        return Pattern([part for word in words for part in parts_of(word, self._wording._replace(is_line=False))])
 
-    def _prepared(self, phrase: Phrase, first_states: Sequence[State] = ()) -> tuple[Automaton, Chain] | None:
+    def _prepared(self, phrase: Pattern, first_states: Sequence[State] = ()) -> tuple[Automaton, Chain] | None:
         """A line is searched whole, since any of its words may end a divided one."""
         posteriors, lattice, expansion = self._posteriors, self._lattice, self._posteriors.expansion
         numbers = sorted({it for unit in units_in(phrase.parts) for it in self._numbers.get(unit, ())})
@@ -153,7 +148,7 @@ class PhraseSearch:
         return automaton, Chain(*arrays, low, high)
 
     def _reach(
-        self, phrase: Phrase, automaton: Automaton, walk: Chain, first_state: int, starting_arcs: int
+        self, phrase: Pattern, automaton: Automaton, walk: Chain, first_state: int, starting_arcs: int
     ) -> tuple[float, Floats]:
         """P(an occurrence is completed), and for each state the probability that the next lines complete it."""
         at_end, ahead = reach(walk, automaton.next_state, first_state, starting_arcs), np.zeros(len(automaton.states))
@@ -162,7 +157,7 @@ class PhraseSearch:
             ahead[1:] = following._completing(phrase, automaton.states[1:])
         return float(at_end[0] + at_end @ ahead), ahead
 
-    def _completing(self, phrase: Phrase, states: Sequence[State]) -> list[float]:
+    def _completing(self, phrase: Pattern, states: Sequence[State]) -> list[float]:
         prepared = self._prepared(phrase, states)
         return [self._reach(phrase, *prepared, prepared[0].number(it), 0)[0] if prepared else 0.0 for it in states]
 
@@ -183,7 +178,7 @@ class PhraseSearch:
                 yield " " * (not it.annotations.get("joined")) + it.written, parts_of(word, search._wording)
             search = search._next_line()
 
-    def _said(self, phrase: Phrase) -> dict[tuple[int, int], range]:
+    def _said(self, phrase: Pattern) -> dict[tuple[int, int], range]:
         """The words of each occurrence in the best path, by the number of its first state and the place of its part."""
         said, tokens = dict[tuple[int, int], range](), self.best.tokens
         begun: list[tuple[int, int, State]] = []
@@ -196,7 +191,7 @@ class PhraseSearch:
                 break
         return said
 
-    def _hits(self, phrase: Phrase, arcs: Longs, places: Longs, last_arcs: Ints, mass: Floats) -> tuple[Hit, ...]:
+    def _hits(self, phrase: Pattern, arcs: Longs, places: Longs, last_arcs: Ints, mass: Floats) -> tuple[Hit, ...]:
         lattice, moment, tokens = self._lattice, self._timeline.moment, self.best.tokens
         begins, ends = moment[lattice.source[arcs]], moment[lattice.target[arcs]]
         share = (ends - begins) * _STEPS // np.array([len(self._parts[it]) for it in self._word[arcs].tolist()])

@@ -13,7 +13,7 @@ import numpy as np
 from lattice_store.model.annotations import OWN_CONFIDENCES
 from lattice_store.model.scales import TICKS_PER_NAT
 from lattice_store.search.expansion.network import Expansion, Network
-from lattice_store.support.compiled import Floats, sized_kernel
+from lattice_store.support.compiled import Floats, kernel
 
 _UNDERFLOW_NATS = -708.0  # exp of less is subnormal, and slow
 
@@ -30,7 +30,7 @@ class Posteriors:
     @property
     def word_trust(self) -> Floats:
         """For each arc, the probability of its word given a path through it. Uncalibrated, that is 1, but for an arc
-        whose posterior is above its recognizer's own confidence: a word is not certain because no rival was listed."""
+        whose posterior is above its recognizer's own confidence: a word is not certain because it stands alone."""
         if self.arc_trust is not None:
             return self.arc_trust
         trust = np.ones(len(self.arc_posterior))
@@ -55,7 +55,7 @@ def forward_backward(expansion: Expansion) -> Posteriors:
     return Posteriors(expansion, log_total, probability, node_posterior, label_posterior[: expansion.lattice.arc_count])
 
 
-@sized_kernel
+@kernel
 def _push_weights(network: Network, label_nats: Floats, probability: Floats) -> float:
     first_edge, edge_target, edge_label, _ = network
     backward = np.empty(len(first_edge) - 1)
@@ -79,7 +79,7 @@ def _push_weights(network: Network, label_nats: Floats, probability: Floats) -> 
     return float(backward[0])
 
 
-@sized_kernel
+@kernel
 def _flow(network: Network, probability: Floats) -> tuple[Floats, Floats]:
     first_edge, edge_target, edge_label, label_ticks = network
     node_posterior, label_posterior = np.zeros(len(first_edge) - 1), np.zeros(len(label_ticks))

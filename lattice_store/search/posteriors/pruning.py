@@ -7,10 +7,10 @@ import numpy as np
 from lattice_store.model.lattice import Lattice
 from lattice_store.model.lattice_builder import rebuilt
 from lattice_store.model.scales import to_ticks
-from lattice_store.search.expansion.network import Expansion, Network
+from lattice_store.search.expansion.network import Expansion, best_by_label
 from lattice_store.search.paths.best_paths import rank
 from lattice_store.search.posteriors.forward_backward import forward_backward
-from lattice_store.support.compiled import Flags, Floats, kernel
+from lattice_store.support.compiled import Flags, Floats
 
 
 def prune(
@@ -54,16 +54,5 @@ def keep_arcs(lattice: Lattice, keep: Flags) -> Lattice:
 
 def best_through(expansion: Expansion) -> Floats:
     """For each arc, the ticks of the best path that has it."""
-    through = _best_through(expansion.network, expansion.forward_ticks, expansion.backward_ticks)
+    through = best_by_label(expansion.network, expansion.forward_ticks, expansion.backward_ticks)
     return through[: expansion.lattice.arc_count]
-
-
-@kernel
-def _best_through(network: Network, forward: Floats, backward: Floats) -> Floats:
-    first_edge, edge_target, edge_label, label_ticks = network
-    best = np.full(len(label_ticks), -np.inf)
-    for node in range(len(forward)):
-        for edge in range(first_edge[node], first_edge[node + 1]):
-            label = edge_label[edge]
-            best[label] = max(best[label], forward[node] + label_ticks[label] + backward[edge_target[edge]])
-    return best

@@ -10,8 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lattice_store.model.lattice import PAUSE, Lattice
-from lattice_store.model.topology import sort_by_value
-from lattice_store.support.compiled import Floats, Ints, Longs, kernel, sized_kernel
+from lattice_store.support.compiled import Floats, Ints, Longs, kernel
 
 _SHORTEST_WORD_SECONDS = 1e-6
 
@@ -32,32 +31,12 @@ class Timeline(NamedTuple):
 
 
 def timeline_of(lattice: Lattice) -> Timeline:
-    return _timeline(lattice.source, lattice.target, lattice.word, lattice.state_number, lattice.time_seconds)
-
-
-@sized_kernel
-def _timeline(source: Ints, target: Ints, word: Ints, state_number: Longs, time_seconds: Floats) -> Timeline:
-    place, count = ranks(state_number)  # vertices of one state share a moment
-    numbers, seconds, moment = np.empty(count, np.int64), np.empty(count), np.empty(len(place), np.int64)
-    for state in range(len(place)):
-        numbers[place[state]] = state_number[state]
-        seconds[place[state]] = 0.0 if np.isnan(time_seconds[state]) else time_seconds[state]
-    _advance(seconds, place, source, target, word)
-    moment_of_number = ranks(seconds)[0]
-    for state in range(len(place)):
-        moment[state] = moment_of_number[place[state]]
-    return Timeline(moment, numbers, moment_of_number)
-
-
-@kernel
-def ranks(values: Longs | Floats) -> tuple[Longs, int]:
-    """Each value's place among the distinct ones, and how many those are."""
-    order, rank, count = np.arange(len(values), dtype=np.int32), np.empty(len(values), np.int64), 0
-    sort_by_value(order, values)
-    for at in range(len(order)):
-        count += at == 0 or values[order[at]] != values[order[at - 1]]
-        rank[order[at]] = count - 1
-    return rank, count
+    numbers, place = np.unique(lattice.state_number, return_inverse=True)  # vertices of one state share a moment
+    seconds = np.empty(len(numbers))
+    seconds[place] = np.where(np.isnan(lattice.time_seconds), 0.0, lattice.time_seconds)
+    _advance(seconds, place, lattice.source, lattice.target, lattice.word)
+    moment_of_number = np.unique(seconds, return_inverse=True)[1]
+    return Timeline(moment_of_number[place], numbers, moment_of_number)
 
 
 @kernel
@@ -95,17 +74,7 @@ def overlapping_groups(start: Longs, end: Longs, mass: Floats, least_mass: float
             rest = rest[~covers]
 
 
-@sized_kernel
 def mass_by_moment(start: Longs, end: Longs, mass: Floats) -> tuple[Longs, Floats]:
     """The moments at which the summed mass of these spans changes, and the sum from each on."""
-    edges = np.empty(2 * len(mass), np.int64)
-    for span in range(len(mass)):
-        edges[span], edges[len(mass) + span] = start[span], end[span]
-    place, count = ranks(edges)
-    moments, level = np.empty(count, np.int64), np.zeros(count)
-    for edge in range(len(edges)):
-        moments[place[edge]] = edges[edge]
-        level[place[edge]] += mass[edge] if edge < len(mass) else -mass[edge - len(mass)]
-    for at in range(1, count):
-        level[at] += level[at - 1]
-    return moments, level
+    moments, place = np.unique(np.append(start, end), return_inverse=True)
+    return moments, np.cumsum(np.bincount(place, np.append(mass, -mass), len(moments)))

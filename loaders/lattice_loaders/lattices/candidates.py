@@ -44,7 +44,7 @@ def _lattice(lattice_id: str, rows: Iterator[Row], table: Table, reading: Readin
     for place, (words, scores) in _slots(rows, table, reading):
         if max(scores) == -math.inf:
             raise InputError(
-                f"every word at position {place:g} has probability 0; mend the scores, or give --log-scores"
+                f"every word at position {place:g} has probability 0; correct the scores, or give --log-scores"
             )
         state = arcs.add_slot(state, zip(words, scores, repeat(0.0)))
     return arcs.build(lattice_id, reading, state)

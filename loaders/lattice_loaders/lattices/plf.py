@@ -55,7 +55,7 @@ def _lattice(file: InputFile, line: int, text: str, lattice_id: str, is_plain: b
     if not (closed := _CLOSE.match(text, at)) or text[closed.end() :].strip(" \t,"):
         raise _unexpected(file, line, text, at)
     if farthest > node:
-        raise file.error(line, f"an arc leads to node {farthest}, past the last node, {node}; mend its distance")
+        raise file.error(line, f"an arc leads to node {farthest}, past the last node, {node}; correct its distance")
     return arcs.build(lattice_id, reading, arcs.state(node))
 
 

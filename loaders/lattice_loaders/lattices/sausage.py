@@ -63,7 +63,7 @@ def _text_slots(file: InputFile, line: int, fields: list[str]) -> Slots:
     at = 1
     while at < len(fields):
         if fields[at] != "[":
-            raise file.error(line, f"expected `[ word posterior ... ]`, found {quoted(fields[at])}; mend the line")
+            raise file.error(line, f"expected `[ word posterior ... ]`, found {quoted(fields[at])}; correct the line")
         slots.append([])
         at += 1
         while fields[at : at + 1] != ["]"]:

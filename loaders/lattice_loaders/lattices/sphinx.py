@@ -70,7 +70,7 @@ def _lattice(rows: _Rows, reading: Reading) -> Lattice:
 
     def node(number: int) -> tuple[int, str | None, int]:
         if number not in nodes:
-            raise file.error(rows.line, f"node {number} is not among the nodes; mend the line")
+            raise file.error(rows.line, f"node {number} is not among the nodes; correct the line")
         return nodes[number]
 
     rows.count_after("Frames")

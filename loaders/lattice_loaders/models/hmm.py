@@ -11,7 +11,6 @@ from os import PathLike
 from typing import Any
 
 from lattice_loaders.lattices.common.labels import word_of
-from lattice_loaders.opening.hand_written import whole_text
 from lattice_loaders.opening.input_file import InputFile, quoted, split_fields
 from lattice_store.hmm.model import Hmm, Transition, Word
 from lattice_store.model.lattice_builder import MAX_NAME_CHARACTERS
@@ -59,14 +58,14 @@ def _problem_with(hmm: Hmm, name: str, symbols: list[str], earlier_line: int | N
 class _ModelFile:
     def __init__(self, file: InputFile) -> None:
         self._file = file
-        self._text = whole_text(file)
+        self._text = file.whole_text()
 
     def model(self) -> Hmm:
         try:
             document = tomllib.loads(self._text)
         except (ValueError, RecursionError) as error:
             line = re.search(r"at line (\d+)", str(error))
-            raise self._file.error(line and int(line[1]), f"is not TOML: {error}; mend the model") from None
+            raise self._file.error(line and int(line[1]), f"is not TOML: {error}; correct the model") from None
         self._check_keys(document, ("boundary", "transitions", "words"), (), "the model", None)
         boundary, transitions, words = document["boundary"], document["transitions"], document["words"]
         for key, kind, wanted in (
@@ -121,7 +120,7 @@ class _ModelFile:
         elif boundary in states:
             problem = f"lists the boundary {boundary}; leave it out, since every word begins and ends there"
         elif gap := next((pair for pair in pairwise([boundary, *states, boundary]) if pair not in joined), None):
-            problem = f"needs a transition from {gap[0]} to {gap[1]}; add it, or mend the word's states"
+            problem = f"needs a transition from {gap[0]} to {gap[1]}; add it, or correct the word's states"
         else:
             return Word(word_of(text, Reading()), tuple(states))
         raise self._file.error(self._line_of(text), f"the word {quoted(text)} {problem}")

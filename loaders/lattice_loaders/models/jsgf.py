@@ -8,7 +8,6 @@ from difflib import get_close_matches
 from os import PathLike
 from typing import NamedTuple
 
-from lattice_loaders.opening.hand_written import whole_text
 from lattice_loaders.opening.input_file import InputFile, quoted, split_fields, to_number
 from lattice_store.grammar.rules import Choice, Expression, Grammar, Reference, Repeat, Series, Tag, Word, build_grammar
 from lattice_store.support.errors import InputError
@@ -47,7 +46,6 @@ class _Lexeme(NamedTuple):
 def read_grammar(path: str | PathLike[str]) -> Grammar:
     """The header's encoding applies to a file that is not UTF-8."""
     with InputFile(path) as file:
-        file.encoding_option = "a first line such as `#JSGF V1.0 cp1252;`"
         declared = _DECLARED_ENCODING.match(file.sample)
         if not (declared and "\ufffd" in file.sample and file.path.is_file()) or "utf" in declared[1].lower():
             return _Reader(file).grammar()
@@ -60,7 +58,7 @@ def read_grammar(path: str | PathLike[str]) -> Grammar:
 
 
 def _lexemes(file: InputFile) -> Iterator[_Lexeme]:
-    text, at, line, last_line = whole_text(file), 0, 1, 1
+    text, at, line, last_line = file.whole_text(), 0, 1, 1
     while at < len(text):
         found = _LEXEME.match(text, at)
         if found is None:
@@ -173,5 +171,5 @@ class _Reader:
     def _expect(self, kind: str, wanted: str) -> _Lexeme:
         if self._next.kind != kind:
             found = "the end of the file" if self._next.kind == "end" else quoted(self._next.text)
-            raise self._file.error(self._next.line, f"expected {wanted}, found {found}; mend the grammar")
+            raise self._file.error(self._next.line, f"expected {wanted}, found {found}; correct the grammar")
         return self._take()

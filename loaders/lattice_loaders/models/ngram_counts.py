@@ -26,7 +26,7 @@ def read_counts(path: str | PathLike[str], reading: TextReading) -> Counter[tupl
             count = to_number(last)
             if not 0 < len(words) <= MAX_ORDER or count is None or not 0 <= count < _MAX_COUNT or count % 1:
                 problem = f"expected 1 to {MAX_ORDER} words and then a whole number, found {quoted(line)}"
-                raise file.error(number, f"{problem}; mend the line, or leave out --counts if this is text")
+                raise file.error(number, f"{problem}; correct the line, or leave out --counts if this is text")
             if BEGIN in words[1:] or END in words[:-1]:
                 problem = f"the n-gram {quoted(' '.join(words))} runs past the edge of a sentence"
                 raise file.error(number, f"{problem}; count each sentence between one {BEGIN} and one {END}")

@@ -44,7 +44,7 @@ def read(file: InputFile) -> ListedNGrams:
     for line, (word, probability, history, backoff) in table.rows:
         words = split_fields(f"{history or ''} {word}")
         if not word or len(words) > MAX_LM_ORDER:
-            raise file.error(line, f"expected an n-gram of 1 to {MAX_LM_ORDER} words; mend the row")
+            raise file.error(line, f"expected an n-gram of 1 to {MAX_LM_ORDER} words; correct the row")
         ids[len(words)].extend(index.setdefault(text, len(index)) for text in words)
         log10_prob = _log10(table, line, probability, "probability", is_plain)
         if is_plain and log10_prob > 0:
@@ -62,7 +62,7 @@ def read(file: InputFile) -> ListedNGrams:
 def _log10(table: Table, line: int, cell: str | None, column: str, is_plain: bool) -> float:
     value = table.number(line, cell, column)
     if value == math.inf:
-        raise file_error(table.name, line, f"the {column} is infinite; mend the row")
+        raise file_error(table.name, line, f"the {column} is infinite; correct the row")
     if not is_plain:
         return value
     if value < 0:

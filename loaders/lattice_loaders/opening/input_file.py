@@ -6,7 +6,6 @@ import codecs
 import re
 import unicodedata
 from collections.abc import Iterator
-from contextlib import suppress
 from itertools import chain, repeat
 from os import PathLike
 from pathlib import Path
@@ -14,8 +13,8 @@ from pathlib import Path
 import numpy as np
 
 from lattice_loaders.formats import FORMATS
-from lattice_loaders.opening.code_pages import checked_encoding, evident_encoding, guess_code_pages
-from lattice_loaders.opening.limits import MAX_LINE_BYTES
+from lattice_loaders.opening.encodings import checked_encoding, encoding_of
+from lattice_loaders.opening.limits import MAX_HAND_WRITTEN_BYTES, MAX_LINE_BYTES
 from lattice_loaders.opening.unpacking import STANDARD_INPUT, read_chunks
 from lattice_store.support.errors import InputError, file_error
 from lattice_store.support.lazy import lazy
@@ -23,6 +22,7 @@ from lattice_store.support.reporting import log
 from lattice_store.support.spelling import plain_spaces
 
 _SAMPLE_BYTES = 2**16
+_WIDE, _WIDE_BYTES = ("utf-16", "utf-32"), 1000
 _JSON_START = re.compile(r"[\s\[]*\{")
 _JSON_KEY = re.compile(r'"(\w+)"\s*:')
 _LANGUAGE = re.compile(r'"(?:(?:detected_)?language(?:_code|Code)?|locale)"\s*:\s*"([a-z]{2})(?:[-_][\w-]+)?"')
@@ -36,12 +36,6 @@ _SUFFIXES = re.compile(
     rf"(?<=.)(\.({_MEDIA_SUFFIXES}))?({_LANGUAGE_TAG})?(\.({_FORMAT_SUFFIXES}))?(\.txt)?(\.(gz|bz2|xz))?$",
     re.IGNORECASE,
 )
-
-
-def read_lines(path: str | PathLike[str], encoding: str | None = None) -> Iterator[tuple[int, str]]:
-    """Each line's number, from 1, and its text in composed form (NFC) without the line end. "-" is standard input."""
-    with InputFile(path, encoding) as file:
-        yield from file.lines()
 
 
 def stem_of(name: str) -> str:
@@ -99,14 +93,11 @@ class InputFile:
         self.stem = stem or stem_of(base)  # what ids are made from
         self.was_recomposed = False  # some text that was read had decomposed accents
         self.ends_mid_line = False  # known once the last line is read
-        self.encoding_option = "--encoding"  # as messages name it
-        given = encoding and checked_encoding(encoding)
+        self.encoding, self._fallback = (it and checked_encoding(it) for it in (encoding, fallback))
         self._rest = read_chunks(self.path, self.name)
         self.head = next(self._rest, b"")  # the first megabyte or so, unpacked
-        self._encoding = evident_encoding(self.head) or given
-        self._fallback = _declared_encoding(self.head) or (fallback and checked_encoding(fallback))
-        self._has_shown_utf8 = False
-        self.may_split_characters = False  # if set, broken UTF-8 is read as U+FFFD
+        if b"\0" in self.head[:_WIDE_BYTES] and (found := encoding_of(self.head[:_WIDE_BYTES])).startswith(_WIDE):
+            self.encoding = found
 
     def __enter__(self) -> InputFile:
         return self
@@ -120,23 +111,19 @@ class InputFile:
     def number(self, line: int, text: str, what: str) -> float:
         value = to_number(text)
         if value is None:
-            raise self.error(line, f"expected a number as {what}, found {quoted(text)}; mend the line")
+            raise self.error(line, f"expected a number as {what}, found {quoted(text)}; correct the line")
         return value
 
     def count(self, line: int, text: str, what: str) -> int:
         value = to_count(text)
         if value is None:
-            raise self.error(line, f"expected a whole number as {what}, found {quoted(text)}; mend the line")
+            raise self.error(line, f"expected a whole number as {what}, found {quoted(text)}; correct the line")
         return value
 
     @lazy
     def sample(self) -> str:
         """The start of the text, decoded well enough to tell the format."""
-        try:
-            text = self.head[:_SAMPLE_BYTES].decode(self._encoding or "utf-8", errors="replace")
-        except UnicodeError:
-            return ""
-        text = text.lstrip("\ufeff")
+        text = self.head[:_SAMPLE_BYTES].decode(self.encoding or "utf-8", errors="replace").lstrip("\ufeff")
         return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
     @lazy
@@ -157,7 +144,7 @@ class InputFile:
         """The keys in `head`, at any depth, if the file starts as JSON objects do."""
         if not _JSON_START.match(self.sample):
             return frozenset()
-        return frozenset(_JSON_KEY.findall(self.head.decode(self._encoding or "utf-8", errors="replace")))
+        return frozenset(_JSON_KEY.findall(self.head.decode(self.encoding or "utf-8", errors="replace")))
 
     @lazy
     def language(self) -> str | None:
@@ -175,10 +162,8 @@ class InputFile:
 
     def blocks(self, max_line_bytes: int = MAX_LINE_BYTES) -> Iterator[tuple[int, bytes]]:
         """Runs of whole lines as composed UTF-8, each line ended by LF, with the number of the first."""
-        is_wide = (self._encoding or "").startswith(("utf-16", "utf-32"))
-        chunks = self._narrowed() if is_wide else self.chunks()
         line, rest, line_end = 1, b"", b""
-        for chunk in chunks:
+        for chunk in self._as_utf8():
             if not line_end and (b"\n" in chunk or b"\r" in chunk[:-1]):
                 line_end = b"\r" if chunk.count(b"\r", 0, 4096) > 2 * chunk.count(b"\n", 0, 4096) + 1 else b"\n"
                 line_end = line_end if b"\n" in chunk else b"\r"
@@ -193,26 +178,35 @@ class InputFile:
                 rest += chunk
                 continue
             block, rest = rest + chunk[:cut], chunk[cut:]
-            yield line, self._cleaned(line, block, is_wide)
+            yield line, self._cleaned(line, block)
             line += line_count(block)
         if rest := rest.rstrip(b"\x1a"):  # DOS tools end a file with this byte
             self.ends_mid_line = True
-            yield line, self._cleaned(line, rest + b"\n", is_wide)
+            yield line, self._cleaned(line, rest + b"\n")
 
-    def _narrowed(self) -> Iterator[bytes]:
-        """UTF-16 or UTF-32 as UTF-8, in which lines can be found as bytes."""
-        try:
-            for text in codecs.iterdecode(self.chunks(), str(self._encoding)):
-                yield text.encode()
-        except UnicodeError:
-            raise self.error(None, f"is cut short or is not {self._encoding} text; save it as UTF-8") from None
+    def _as_utf8(self) -> Iterator[bytes]:
+        """The first chunk that is not ASCII tells the encoding."""
+        chunks = self.chunks()
+        for chunk in chunks:
+            if self.encoding is None and not chunk.isascii():
+                self.encoding = encoding_of(chunk, self._fallback)
+                if self.encoding not in ("utf-8", self._fallback):
+                    log.warning(
+                        "%s is not UTF-8; read as %s. If that is wrong, use --encoding.", self.name, self.encoding
+                    )
+            if self.encoding:
+                yield from (it.encode() for it in codecs.iterdecode(chain([chunk], chunks), self.encoding, "replace"))
+            else:
+                yield chunk
 
-    def _cleaned(self, line: int, block: bytes, is_utf8: bool) -> bytes:
+    def _cleaned(self, line: int, block: bytes) -> bytes:
         if (zero := block.find(b"\0")) >= 0:
             raise self.error(line + block.count(b"\n", 0, zero), "holds a zero byte, so it is damaged or is not text")
-        if not block.isascii() or (self._encoding or "").startswith("iso2022"):
-            text = block.decode() if is_utf8 else self._decoded(line, block)
-            text = text.removeprefix("\ufeff").replace("\n\ufeff", "\n")  # joined files keep their marks
+        if not block.isascii():
+            text = block.decode().removeprefix("\ufeff").replace("\n\ufeff", "\n")  # joined files keep their marks
+            if (bad := text.find("\ufffd")) >= 0:
+                where = f"{self.name}:{line + text.count(chr(10), 0, bad)}"
+                log.warning("%s: a byte that is not %s text is read as U+FFFD; see --encoding.", where, self.encoding)
             composed = unicodedata.normalize("NFC", text)
             self.was_recomposed |= composed != text
             block = composed.encode(errors="replace")
@@ -220,51 +214,13 @@ class InputFile:
             block = block.replace(b"\r\n", b"\n").replace(b"\r\n", b"\n")  # twice, for files converted twice
         return block
 
-    def _decoded(self, line: int, block: bytes) -> str:
-        option = self.encoding_option
-        try:
-            text = block.decode(self._encoding or "utf-8")
-        except UnicodeDecodeError as error:
-            if self.may_split_characters and not self._encoding and not block.decode(errors="ignore").isascii():
-                return block.decode(errors="replace")
-            line += block.count(b"\n", 0, error.start)
-            if self._encoding or self._has_shown_utf8 or _is_mostly_utf8(block):
-                problem = f"the byte 0x{block[error.start]:02X} is not {self._encoding or 'utf-8'} text"
-                raise self.error(line, f"{problem}; mend the line, or name the encoding with {option}") from None
-            return self._decoded_otherwise(line - block.count(b"\n", 0, error.start), block)
-        except UnicodeError:
-            raise self.error(line, f"is not {self._encoding} text; name another encoding with {option}") from None
-        self._has_shown_utf8 = True
-        return text
-
-    def _decoded_otherwise(self, line: int, block: bytes) -> str:
-        self._encoding, option = self._fallback, self.encoding_option
-        if self._encoding:
-            with suppress(InputError):
-                return self._decoded(line, block)
-        guesses = guess_code_pages(block)
-        self._encoding = guesses[0].encoding
-        best, *rivals = (f"{it.encoding} ({it.example!r})" if it.example else it.encoding for it in guesses)
-        doubt = f", but the bytes are ambiguous, and also fit {' and '.join(rivals)}" if rivals else ""
-        log.warning("%s is not UTF-8; read as %s%s. If that is wrong, use %s.", self.name, best, doubt, option)
-        return self._decoded(line, block)
-
-
-def _declared_encoding(head: bytes) -> str | None:
-    """That of an XML file. A file that is UTF-8 is read so whatever it declares, since editors leave the line."""
-    if match := re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""", head[:200]):
-        with suppress(InputError):
-            name = checked_encoding(match[1].decode())
-            return None if name.startswith("utf") else name
-    return None
-
-
-def _is_mostly_utf8(block: bytes) -> bool:
-    """Parts of East Asian words are often UTF-8 by chance, so whole words must be, or nearly all of their letters."""
-    runs = re.findall(r"[^\0-\x7f]+", block.decode(errors="replace"))
-    bad = sum(run.count("\ufffd") for run in runs)
-    good = sum(map(len, runs)) - bad
-    return good > 2 * bad or (good >= bad and 2 * sum("\ufffd" in run for run in runs) <= len(runs))
+    def whole_text(self, max_bytes: int = MAX_HAND_WRITTEN_BYTES) -> str:
+        text = bytearray()
+        for _, block in self.blocks(max_bytes):
+            text += block
+            if len(text) > max_bytes:
+                raise self.error(None, f"is over the limit of {max_bytes >> 20} MiB; split it, if it is the right file")
+        return text.decode()
 
 
 def words_of(text: str) -> list[str]:

@@ -13,13 +13,13 @@ from lattice_loaders.opening.limits import MAX_DOCUMENT_BYTES
 _BETWEEN = re.compile(r"[\s\[\],]*")
 
 
-def json_values(file: InputFile, mend: Callable[[str], str] = str) -> Iterator[tuple[int, Any]]:
+def json_values(file: InputFile, repair: Callable[[str], str] = str) -> Iterator[tuple[int, Any]]:
     """The top-level values, or the items of a top-level list, with the line on which each starts. Numbers are floats.
 
-    `mend` sees the text first, whole lines at a time.
+    `repair` sees the text first, whole lines at a time.
     """
     decoder, text, line, enough = json.JSONDecoder(parse_int=float, strict=False), "", 1, 0
-    blocks = (mend(block.decode()) for _, block in file.blocks(MAX_DOCUMENT_BYTES))
+    blocks = (repair(block.decode()) for _, block in file.blocks(MAX_DOCUMENT_BYTES))
     open_lists = 0
     while True:
         block = next(blocks, "")

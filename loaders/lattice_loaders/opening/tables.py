@@ -72,7 +72,7 @@ class Table:
         value = _loose_number(cell or "")
         if value is None:
             raise file_error(
-                self.name, line, f"expected a number as {column}, found {quoted(cell or '')}; mend the row"
+                self.name, line, f"expected a number as {column}, found {quoted(cell or '')}; correct the row"
             )
         return value
 
@@ -99,7 +99,7 @@ def read_table(file: InputFile, columns: Columns) -> Table:
     lines = file.lines()
     for line, text in islice(lines, _MAX_TITLE_LINES):
         if separator := _separator_of(text, columns):
-            header = _split(text, separator)
+            header = splitter(separator)(text, 0)
             if name := columns.repeated(header):
                 raise file.error(line, f"two columns are named {name}; rename or remove one")
             rows = _rows(file, lines, separator, header)
@@ -138,14 +138,10 @@ def _key(name: str) -> str:
 def _separator_of(text: str, columns: Columns, separators: str = _SEPARATORS) -> str | None:
     if len(text) > 10_000:
         return None
-    return next((mark for mark in separators if columns.positions(_split(text, mark))), None)
+    return next((mark for mark in separators if columns.positions(splitter(mark)(text, 0))), None)
 
 
-def _split(text: str, separator: str) -> list[str]:
-    return _splitter(separator)(text, 0)
-
-
-def _splitter(separator: str) -> Callable[[str, int], list[str]]:
+def splitter(separator: str) -> Callable[[str, int], list[str]]:
     """Splits a line into `width` cells if it can. Quotes count only where they are well formed, since programs write
     the word `"` bare."""
     if separator == " ":
@@ -168,7 +164,7 @@ def _splitter(separator: str) -> Callable[[str, int], list[str]]:
 def _rows(
     file: InputFile, lines: Iterator[tuple[int, str]], separator: str, header: list[str]
 ) -> Iterator[tuple[int, list[str]]]:
-    split, width = _splitter(separator), len(header)
+    split, width = splitter(separator), len(header)
     ahead: deque[tuple[int, str]] = deque()
     while numbered := (ahead.popleft() if ahead else next(lines, None)):
         line, text = numbered

@@ -10,7 +10,7 @@ import re
 import sys
 import zlib
 from collections.abc import Generator
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import nullcontext
 from pathlib import Path
 from typing import IO, Any
 
@@ -21,7 +21,11 @@ STANDARD_INPUT = "-"
 CHUNK_BYTES = 2**20
 PICKLE_SUFFIXES = (".pt", ".pth", ".pkl", ".pickle")
 
-_BZIP2 = re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)")
+_UNPACKERS: dict[bytes, Any] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh[1-9](1AY&SY|\x17rE8P\x90)": bz2.open,
+    rb"\xfd7zXZ\x00": lzma.open,
+}
 _NOT_READ = {
     b"PK\x03\x04": "is a zip archive or a spreadsheet; unpack it, or save the sheet as CSV",
     b"\xd0\xcf\x11\xe0": "is an Office document; save it as CSV or plain text",
@@ -56,7 +60,7 @@ class _Counted(io.RawIOBase):
 def read_chunks(path: Path, name: str) -> Generator[bytes, None, None]:
     """Chunks of about `CHUNK_BYTES`. Of a compressed file that is cut short, what is there comes before the error."""
     try:
-        with _open(path) as stream:
+        with nullcontext(sys.stdin.buffer) if str(path) == STANDARD_INPUT else path.open("rb") as stream:
             packed = _Counted(stream)
             unpacked = _unpacker(packed, name)
             pieces: list[bytes] = []
@@ -87,17 +91,10 @@ def read_chunks(path: Path, name: str) -> Generator[bytes, None, None]:
         raise file_error(name, None, f"the compressed data is damaged ({error}); copy or write it again") from None
 
 
-def _open(path: Path) -> AbstractContextManager[IO[bytes]]:
-    return nullcontext(sys.stdin.buffer) if str(path) == STANDARD_INPUT else path.open("rb")
-
-
 def _unpacker(packed: Any, name: str) -> Any:
-    if packed.first.startswith(b"\x1f\x8b"):
-        return gzip.GzipFile(fileobj=packed, mode="rb")
-    if _BZIP2.match(packed.first):
-        return bz2.BZ2File(packed)
-    if packed.first.startswith(b"\xfd7zXZ\x00"):
-        return lzma.LZMAFile(packed)
+    for magic, unpacker in _UNPACKERS.items():
+        if re.match(magic, packed.first):
+            return unpacker(packed)
     suffix = Path(name).suffix.lower()
     if suffix in PICKLE_SUFFIXES and packed.first.startswith((b"\x80", b"PK")):
         raise file_error(name, None, "is a pickle, which is never read; save the matrix with numpy.save or safetensors")

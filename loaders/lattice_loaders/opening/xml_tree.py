@@ -1,56 +1,48 @@
-"""XML as a tree, within limits. No entity is expanded, and nothing outside the file is fetched."""
+"""XML or HTML as a tree, within limits. No entity is expanded, and nothing outside the file is fetched."""
 
 from __future__ import annotations
 
 import re
 import unicodedata
-from xml.etree.ElementTree import Element, TreeBuilder
-from xml.parsers import expat
+from typing import Any, TypeAlias
 
 from lattice_loaders.opening.input_file import InputFile
-from lattice_loaders.opening.limits import MAX_DOCUMENT_BYTES, MAX_XML_DEPTH, MAX_XML_ELEMENTS
+from lattice_loaders.opening.limits import MAX_DOCUMENT_BYTES, MAX_XML_ELEMENTS
 
-LINE = " line"  # an attribute that no file can have
+Element: TypeAlias = Any  # lxml's
+_OWN_ENTITY = "has an XML entity of its own, which is never expanded; remove it"
+_OPENING, _CLOSING = re.compile(r"<(?:span|div)\b(?![^<>]*/>)", re.I), re.compile(r"</(?:span|div)\s*>", re.I)
 
 
 def has_root(file: InputFile, name: str) -> bool:
     return file.sample.lstrip().startswith("<") and bool(re.search(rf"<([\w.-]+:)?{name}[\s>]", file.sample))
 
 
-def read_tree(file: InputFile) -> Element:
-    """Tags lose their namespaces. Each element has its line number as the attribute `LINE`."""
-    parser, builder = expat.ParserCreate("utf-8"), TreeBuilder()
-    depth = elements = size = 0
+def read_tree(file: InputFile, *, is_html: bool = False) -> Element:
+    """Tags lose their namespaces."""
+    from lxml import etree
 
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal depth, elements
-        depth, elements, line = depth + 1, elements + 1, parser.CurrentLineNumber
-        if depth > MAX_XML_DEPTH:
-            raise file.error(line, f"elements nest deeper than the limit of {MAX_XML_DEPTH}; check the file")
-        if elements > MAX_XML_ELEMENTS:
-            raise file.error(line, f"has over {MAX_XML_ELEMENTS:,} elements, which is the limit; split it into pages")
-        builder.start(tag.rpartition(":")[2], attributes | {LINE: str(line)})
-
-    def end(tag: str) -> None:
-        nonlocal depth
-        depth -= 1
-        builder.end(tag.rpartition(":")[2])
-
-    def refuse_entity(*_: object) -> None:
-        raise file.error(parser.CurrentLineNumber, "has an XML entity of its own, which is never expanded; remove it")
-
-    parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, builder.data
-    parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse_entity
+    text = file.whole_text(MAX_DOCUMENT_BYTES)
+    if text.count("<") - text.count("</") > MAX_XML_ELEMENTS:
+        raise file.error(None, f"has over {MAX_XML_ELEMENTS:,} elements, which is the limit; split it into pages")
+    if (at := text.find("<!ENTITY")) >= 0:
+        raise file.error(text.count("\n", 0, at) + 1, _OWN_ENTITY)
+    options: dict[str, Any] = {"encoding": "utf-8", "remove_comments": True, "remove_pis": True}
+    parser = etree.HTMLParser(**options) if is_html else etree.XMLParser(resolve_entities=False, **options)
     try:
-        for first_line, block in file.blocks(MAX_DOCUMENT_BYTES):
-            if (size := size + len(block)) > MAX_DOCUMENT_BYTES:
-                raise file.error(None, f"is over the limit of {MAX_DOCUMENT_BYTES >> 20} MiB; split it into pages")
-            parser.Parse(block.lstrip() if first_line == 1 else block)
-        parser.Parse(b"", True)
-    except expat.ExpatError as error:
-        problem = expat.ErrorString(error.code)
-        raise file.error(error.lineno, f"bad XML: {problem}; check that the file is whole") from None
-    return builder.close()
+        root = etree.fromstring(text.lstrip().encode(), parser)
+    except etree.XMLSyntaxError as error:
+        raise file.error(error.lineno, f"bad XML: {error.msg[:100]}; check that the file is whole") from None
+    if is_html:  # whose parser closes whatever is open
+        faults = [it for it in parser.error_log if it.level == etree.ErrorLevels.FATAL]
+        if root is None or faults or len(_OPENING.findall(text)) > len(_CLOSING.findall(text)):
+            line = faults[0].line if faults else text.count("\n")
+            raise file.error(line, "the markup is cut short, or nests too deeply; write the file again")
+    if unknown := [it for it in parser.error_log if it.type == etree.ErrorTypes.WAR_UNDECLARED_ENTITY]:
+        raise file.error(unknown[0].line, _OWN_ENTITY)
+    for element in root.iter() if not is_html else ():
+        element.tag = etree.QName(element).localname
+    return root
 
 
 def composed(text: str | None) -> str:
@@ -61,4 +53,4 @@ def composed(text: str | None) -> str:
 def number_in(file: InputFile, element: Element, name: str) -> float | None:
     """An attribute's value. A decimal comma is taken, since writers in some locales put one."""
     text = element.get(name, "").strip()
-    return file.number(int(element.attrib[LINE]), text.replace(",", "."), name) if text else None
+    return file.number(element.sourceline, text.replace(",", "."), name) if text else None

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import csv
 from typing import Any
 
 import numpy as np
 
 from lattice_loaders.lattices import candidates, nbest_table
-from lattice_loaders.opening.input_file import InputFile, quoted, split_fields, to_count
+from lattice_loaders.opening.input_file import InputFile, quoted, to_count
+from lattice_loaders.opening.tables import splitter
 
 _SAMPLED_LINES = 8
 
@@ -35,15 +35,15 @@ def read(file: InputFile) -> dict[str, Any]:
     header: list[str] | None = None
     rows: list[Any] = []
     for line, text in file.lines():
-        if _is_passed_over(text):
+        if _is_skipped(text):
             continue
-        if not rows and header is None and _is_header(cells := _cells(text, separator)):
+        if not rows and header is None and _is_header(cells := splitter(separator)(text, 0)):
             header = cells
         elif (row := _numbers(text, separator)) is None:
-            found = next((it for it in _cells(text, separator) if _numbers(it, ";") is None), text)
-            raise file.error(line, f"expected a number, found {quoted(found)}; mend the line")
+            found = next((it for it in splitter(separator)(text, 0) if _numbers(it, ";") is None), text)
+            raise file.error(line, f"expected a number, found {quoted(found)}; correct the line")
         elif rows and len(row) != len(rows[0]):
-            raise file.error(line, f"has {len(row)} numbers, and the rows before it {len(rows[0])}; mend the line")
+            raise file.error(line, f"has {len(row)} numbers, and the rows before it {len(rows[0])}; correct the line")
         else:
             rows.append(np.array(row))
     if not rows:
@@ -55,12 +55,12 @@ def read(file: InputFile) -> dict[str, Any]:
     return {"": matrix, "tokens": header} if is_named else {"": matrix}
 
 
-def _is_passed_over(line: str) -> bool:
+def _is_skipped(line: str) -> bool:
     return not line.strip(" \t,;") or line.startswith(("# ", "sep="))
 
 
 def _first_lines(file: InputFile) -> list[str]:
-    lines = [line for line in file.sample_lines[:_SAMPLED_LINES] if not _is_passed_over(line)]
+    lines = [line for line in file.sample_lines[:_SAMPLED_LINES] if not _is_skipped(line)]
     is_last_cut = len(file.sample_lines) <= _SAMPLED_LINES and len(file.sample) < len(file.head) // 2
     return lines[:-1] if is_last_cut and len(lines) > 1 else lines
 
@@ -78,19 +78,10 @@ def _separator(line: str) -> str:
     return next((it for it in ";\t" if it in line), "," if "," in line else " ")
 
 
-def _cells(line: str, separator: str) -> list[str]:
-    if separator == " ":
-        return split_fields(line)
-    try:
-        return next(csv.reader([line], delimiter=separator)) if '"' in line else line.split(separator)
-    except csv.Error:
-        return [line]
-
-
 def _numbers(line: str, separator: str) -> list[float] | None:
     """A row may end in its separator, and its numbers may have decimal commas."""
     line = line.replace("\u2212", "-").strip(" \t").rstrip(separator)
     try:
-        return [float(it.replace(",", ".")) for it in _cells(line, separator)]
+        return [float(it.replace(",", ".")) for it in splitter(separator)(line, 0)]
     except ValueError:
         return None

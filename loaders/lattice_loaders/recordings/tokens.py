@@ -9,7 +9,6 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from lattice_loaders.opening.hand_written import whole_text
 from lattice_loaders.opening.input_file import InputFile, to_count
 from lattice_store.support.errors import InputError
 
@@ -34,7 +33,7 @@ def read_tokens(path: Path, encoding: str | None = None) -> tuple[str, ...]:
 @lru_cache(maxsize=8)
 def _read(path: Path, encoding: str | None, _version: object) -> tuple[str, ...]:
     with InputFile(path, fallback=encoding) as file:
-        text = whole_text(file)
+        text = file.whole_text()
     try:
         if path.suffix.lower() == ".json" or re.match(r'\s*[\[{]\s*"[^\n]*"', text):
             return tokens_of(json.loads(text))

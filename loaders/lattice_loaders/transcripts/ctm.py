@@ -37,7 +37,7 @@ def transcripts(file: InputFile, as_reference: bool) -> Iterator[Transcript]:
             continue
         if len(fields) < 5:
             raise file.error(
-                line, f"expected `recording channel start duration word`, found {quoted(text)}; mend the line"
+                line, f"expected `recording channel start duration word`, found {quoted(text)}; correct the line"
             )
         _, stack = recordings.setdefault(fields[0], {}).setdefault(fold_case(fields[1]), (fields[1], [[[]]]))
         _take(file, line, fields, stack)
@@ -72,7 +72,7 @@ def _word(file: InputFile, line: int, fields: list[str]) -> Word:
     def number(at: int, what: str) -> float:
         value = _number(fields[at])
         if value is None or math.isinf(value):
-            raise file.error(line, f"expected a number as the {what}, found {quoted(fields[at])}; mend the line")
+            raise file.error(line, f"expected a number as the {what}, found {quoted(fields[at])}; correct the line")
         return value
 
     start = number(2, "start")

@@ -21,7 +21,7 @@ class Phrase(NamedTuple):
 
 
 def read_phrases(given: PhraseList, fallback_encoding: str | None = None) -> list[Phrase]:
-    """Blank lines, and comments that begin with "# ", are passed over. Raises `InputError`."""
+    """Blank lines, and comments that begin with "# ", are skipped. Raises `InputError`."""
     if not isinstance(given, str | PathLike):
         return list(_phrases(name_of(given), enumerate(given, start=1)))
     with InputFile(given, fallback=fallback_encoding) as file:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from importlib import import_module
-from os import PathLike
 from typing import Protocol, cast
 
 from lattice_loaders.formats import FORMATS, TRANSCRIPT_FORMATS
@@ -43,16 +42,3 @@ def reader_of(name: str) -> TranscriptReader:
 
 def transcript_format(file: InputFile) -> str | None:
     return next((name for name in TRANSCRIPT_FORMATS if reader_of(name).matches(file)), None)
-
-
-def read_transcripts(
-    path: str | PathLike[str], encoding: str | None = None, format: str | None = None, as_reference: bool = False
-) -> list[Transcript]:
-    """Text of no known format is Kaldi `text`. Raises `InputError`."""
-    with InputFile(path, encoding) as file:
-        name = format.lower() if format else transcript_format(file)
-        if name is None and file.sample.lstrip().startswith(("{", "<", "[{", "[\n")):
-            raise file.error(None, f"is no known transcript; the formats are {', '.join(TRANSCRIPT_FORMATS)}")
-        if name is not None and name not in TRANSCRIPT_FORMATS:
-            raise file.error(None, f"{name} is no format of transcripts; use one of {', '.join(TRANSCRIPT_FORMATS)}")
-        return list(reader_of(name or "text").transcripts(file, as_reference))

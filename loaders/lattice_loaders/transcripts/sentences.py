@@ -91,8 +91,10 @@ def _conllu_rows(file: InputFile) -> Iterator[_Rows]:
             continue
         fields = [field.strip(" ") for field in text.split("\t")] if "\t" in text else split_fields(text)
         if len(fields) != _COLUMNS or not _ROW_ID.fullmatch(fields[0]) or not fields[1]:
-            problem = f"expected a word's number and {_COLUMNS - 1} more columns, parted by tabs, found {quoted(text)}"
-            raise file.error(number, f"{problem}; mend the line")
+            problem = (
+                f"expected a word's number and {_COLUMNS - 1} more columns, separated by tabs, found {quoted(text)}"
+            )
+            raise file.error(number, f"{problem}; correct the line")
         # The number 1 starts a sentence, rather than a blank line, which files that were joined or edited may lack.
         if fields[0].partition("-")[0] == "1" and _syntactic(rows):
             yield rows
@@ -109,7 +111,7 @@ def _conllu_tags(file: InputFile, tags: TagSet) -> Iterator[list[tuple[str, str]
         for number, row in rows:
             if not _is_tag(row[column]):
                 problem = f"the word {quoted(row[1])} has {quoted(row[column])} in column {column + 1}, which is no tag"
-                raise file.error(number, f"{problem}; mend the line, or give --tags {other}")
+                raise file.error(number, f"{problem}; correct the line, or give --tags {other}")
         yield [(row[1], row[column]) for _, row in rows]
 
 

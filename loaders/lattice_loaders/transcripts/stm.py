@@ -34,7 +34,7 @@ def transcripts(file: InputFile, as_reference: bool) -> Iterator[Transcript]:
         fields = split_fields(text)
         if not (span := _span(fields)):
             wanted = "`recording channel speaker start end words`, with an end that is not before the start"
-            raise file.error(line, f"expected {wanted}, found {quoted(text)}; mend the line")
+            raise file.error(line, f"expected {wanted}, found {quoted(text)}; correct the line")
         words = fields[5:]
         labels = _LABELS.fullmatch(words[0]) if words and words[0].lower() not in _NO_LABELS else None
         said = " ".join(words[bool(labels) :])

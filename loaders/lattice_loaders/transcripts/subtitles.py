@@ -63,7 +63,7 @@ def _cues(file: InputFile, is_vtt: bool) -> list[tuple[re.Match[str], list[str]]
             in_comment = follows_blank = False
         elif "-->" in text and re.match(r"\d+:\d", text):
             raise file.error(
-                line, f"expected times such as `00:00:01,000 --> 00:00:02,500`, found {quoted(text)}; mend the line"
+                line, f"expected times such as `00:00:01,000 --> 00:00:02,500`, found {quoted(text)}; correct the line"
             )
         elif not text:
             in_comment = False

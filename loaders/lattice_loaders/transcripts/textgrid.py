@@ -7,7 +7,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lattice_loaders.opening.hand_written import whole_text
 from lattice_loaders.opening.input_file import InputFile, quoted
 from lattice_loaders.transcripts.model import Segment, Transcript, Word, by_channel
 
@@ -54,7 +53,7 @@ def _share_within(words: list[Word], others: list[Word]) -> float:
 
 
 def _interval_tiers(file: InputFile) -> Iterator[tuple[str, list[Word]]]:
-    text = whole_text(file)
+    text = file.whole_text()
     values = (match for match in _VALUE.finditer(text) if match.lastindex)
 
     def take(group: int, what: str) -> str:

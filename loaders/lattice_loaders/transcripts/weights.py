@@ -25,33 +25,33 @@ def log_score(items: Sequence[Item]) -> float:
 def regrets_nats(alternatives: Sequence[Alternative]) -> list[float]:
     """How far each lies below the first.
 
-    Rivals together get no more than what the confidence of the words that they contradict leaves over. They share it by
+    The others together get at most what the confidence of the words that they contradict leaves over. They share it by
     their own confidences; without those, each gets half as much as the one before. A confusion network is unchanged.
     """
-    best, *rivals = alternatives
+    best, *competitors = alternatives
     words = best_words(best.items)
-    rated_total = sum(math.exp(log_confidence(it.confidence)) for it in rivals if it.confidence is not None)
+    rated_total = sum(math.exp(log_confidence(it.confidence)) for it in competitors if it.confidence is not None)
     regrets = [0.0]
-    for rank, rival in enumerate(rivals, start=1):
-        sureness = _contradicted(words, rival) if len(words) > 1 or best.confidence is None else None
+    for rank, competitor in enumerate(competitors, start=1):
+        sureness = _contradicted(words, competitor) if len(words) > 1 or best.confidence is None else None
         sureness = best.confidence if sureness is None else sureness
         halving = rank * math.log(2)
         if sureness is None or not 0 <= sureness <= 1:
             regrets.append(halving)
             continue
         own, room = log_confidence(sureness), math.log(1 - min(sureness, _SUREST))
-        if rival.confidence is None:
+        if competitor.confidence is None:
             regrets.append(max(own - room, 0.0) + halving)
         else:
-            share = log_confidence(rival.confidence) + min(room - math.log(rated_total), 0.0)
+            share = log_confidence(competitor.confidence) + min(room - math.log(rated_total), 0.0)
             regrets.append(max(own - share, _LEAST_REGRET_NATS))
     return regrets
 
 
-def _contradicted(words: Sequence[Word], rival: Alternative) -> float | None:
-    """The highest confidence among the words that the rival lacks."""
+def _contradicted(words: Sequence[Word], competitor: Alternative) -> float | None:
+    """The highest confidence among the words that the competitor lacks."""
     rated = sorted((it.confidence, it.plain) for it in words if it.confidence is not None)
-    offered = Counter(it.plain for it in best_words(rival.items))
+    offered = Counter(it.plain for it in best_words(competitor.items))
     for confidence, plain in reversed(rated):
         offered[plain] -= 1
         if offered[plain] < 0:

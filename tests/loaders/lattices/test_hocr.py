@@ -8,9 +8,10 @@ from loaders.reading_help import best, lattice_in, lattices_in, refusal, scores
 from loaders.samples import hocr_page, hocr_word
 
 
-def slots(characters, **rivals):
+def slots(characters, **alternatives):
     return [
-        [(it, 100), *([(rivals[f"at{at}"], 90)] if f"at{at}" in rivals else [])] for at, it in enumerate(characters)
+        [(it, 100), *([(alternatives[f"at{at}"], 90)] if f"at{at}" in alternatives else [])]
+        for at, it in enumerate(characters)
     ]
 
 
@@ -23,7 +24,7 @@ def word(text):
 
 
 @pytest.mark.parametrize(
-    ("own", "across", "rival", "second"),
+    ("own", "across", "alternative", "second"),
     [
         ("ספר", "רפס", {"at0": "ד"}, "ספד"),
         ("ספר", " רפס", {"at1": "ד"}, "ספד"),
@@ -34,8 +35,8 @@ def word(text):
     ],
     ids=["Hebrew", "after a space", "Arabic", "a number inside", "a number alone", "in reading order already"],
 )
-def test_right_to_left_choices_are_put_in_reading_order(own, across, rival, second, save):
-    lattice = lattice_in(save(hocr_page(hocr_word(own, slots(across, **rival)))))
+def test_right_to_left_choices_are_put_in_reading_order(own, across, alternative, second, save):
+    lattice = lattice_in(save(hocr_page(hocr_word(own, slots(across, **alternative)))))
     assert scores(lattice) == {own: 0, second: -2}
 
 

@@ -3,7 +3,7 @@ import math
 import pytest
 
 from lattice_loaders.models.language_models import read_language_model
-from lattice_store.running.language_models import read_model_file
+from lattice_store.scoring_setup.language_models import read_model_file
 from lattice_store.support.errors import InputError
 from loaders import samples
 

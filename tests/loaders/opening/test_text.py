@@ -15,12 +15,12 @@ from hypothesis import strategies as st
 from lattice_loaders.models.language_models import read_language_model
 from lattice_loaders.opening import unpacking
 from lattice_loaders.opening.field_kernels import Spellings, find_fields, read_numbers
-from lattice_loaders.opening.input_file import read_lines, split_fields, to_number
+from lattice_loaders.opening.input_file import split_fields, to_number
 from lattice_loaders.opening.limits import MAX_LINE_BYTES
 from lattice_loaders.transcripts.references import read_references
 from lattice_store.support.errors import InputError
 from loaders import samples
-from loaders.reading_help import best, lattice_in
+from loaders.reading_help import best, lattice_in, read_lines
 
 SAVED_AS = {
     "gzip": lambda text: gzip.compress(text.encode()),
@@ -117,33 +117,28 @@ def test_a_code_page_is_guessed_aloud_and_can_be_named(text, encoding, save, log
     assert list(read_lines(save("łódź".encode("cp1250")), "cp1250")) == [(1, "łódź")]
 
 
-def test_ambiguous_bytes_are_shown_in_each_reading(save, log):
-    [(_, text)] = read_lines(save("J=0 W=čas a=-1".encode("cp1250")))
-    assert text in ("J=0 W=čas a=-1", "J=0 W=èas a=-1")  # which of them is the library's guess
-    assert "cp1250 ('čas')" in log.text and "cp1252 ('èas')" in log.text
-    log.clear()
-    list(read_lines(save("café".encode("cp1252"))))
-    assert "also fit" not in log.text
-
-
 @pytest.mark.parametrize(
     ("content", "encoding", "message"),
     [
-        ("é é\n".encode() + b"\xe9\n", None, r":2: the byte 0xE9 is not utf-8.*--encoding"),
-        (b"a\n\xe9\n", "utf-8", r":2: the byte 0xE9"),
         (b"a", "klingon", "--encoding klingon is not known"),
         (b"a", "hex", "--encoding hex is not known"),
         (b"some text\nmore\0\n", None, ":2: holds a zero byte"),
-        ("abc".encode("utf-16")[:-1], None, "cut short"),
         (gzip.compress(b"a\n" * 100)[:-10], None, "cut short"),
         (gzip.compress(b"a\n" * 100)[:-8] + bytes(8), None, "damaged"),
         (b"PK\x03\x04....", None, "save the sheet as CSV"),
     ],
-    ids=range(9),
+    ids=range(6),
 )
 def test_text_that_cannot_be_read_is_refused(content, encoding, message, save):
     with pytest.raises(InputError, match=message):
         list(read_lines(save(content), encoding))
+
+
+@pytest.mark.parametrize("encoding", [None, "utf-8"])
+def test_one_stray_byte_costs_one_character_and_is_named(encoding, save, log):
+    path = save("déjà été\n".encode() + b"caf\xe9\nend\n")
+    assert list(read_lines(path, encoding)) == [(1, "déjà été"), (2, "caf\ufffd"), (3, "end")]
+    assert f"{path}:2: a byte that is not utf-8" in log.text
 
 
 def test_limits(save):

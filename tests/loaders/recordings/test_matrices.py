@@ -15,7 +15,7 @@ from scipy.special import log_softmax, softmax
 from helpers.sounds import TOKENS, logits_of
 from lattice_loaders.recordings.matrices import matrix_of_lattice
 from lattice_store import Store
-from loaders.reading_help import read_all
+from loaders.reading_help import greedy_text, read_all
 
 LOGITS = logits_of("_ _ N I SC E | _ _ _ _ _ _ B E _ EA C H _ _")
 VOCAB = {token: column for column, token in enumerate(TOKENS)}
@@ -219,7 +219,7 @@ def test_a_stored_lattice_keeps_its_defaults_and_leads_back_to_its_matrix(cli, c
     from_file = cli.rows("decode", "clean.npy", "--lm", "lm.arpa", "--lattice-beam", 9, "--nbest", 9)
     assert cli.rows("decode", "--corpus", "c", "--lm", "lm.arpa", "--nbest", 9) == from_file
     [lattice] = read_all("clean.npy", frame_shift_seconds=0.04)
-    assert (matrix_of_lattice(lattice).greedy_text(), matrix_of_lattice(lattice).end_seconds) == ("NISE BEECH", 0.84)
+    assert (greedy_text(matrix_of_lattice(lattice)), matrix_of_lattice(lattice).end_seconds) == ("NISE BEECH", 0.84)
 
 
 def test_a_matrix_needs_no_part_of_the_audio_extra():

@@ -9,6 +9,7 @@ from lattice_loaders.recordings.matrices import matrices_in_file
 from lattice_store.options.reading import Reading
 from lattice_store.recognizers.ctc.alignment import log_probabilities
 from lattice_store.recognizers.ctc.alphabet import BLANK
+from loaders.reading_help import greedy_text
 
 
 @pytest.fixture
@@ -27,7 +28,7 @@ def test_the_expected_values(cli, public, place):
     assert matrix.values.shape == (int(frames), int(columns))
     assert (matrix.alphabet.roles == BLANK).nonzero()[0].tolist() == [int(blank)]
     assert (matrix.nats_per_unit is None) == (values == "probabilities")
-    assert matrix.greedy_text() == greedy
+    assert greedy_text(matrix) == greedy
     assert matrix.log_probabilities().max(axis=1).sum() == pytest.approx(float(greedy_log_prob), abs=1e-4)
     assert log_probabilities(matrix, [best.split()], True) == pytest.approx([float(best_log_prob)], abs=1e-4)
     if truth:  # the toys have none, and as much of their probability in stray spaces as in any text

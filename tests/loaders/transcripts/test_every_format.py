@@ -10,10 +10,9 @@ import pytest
 from lattice_loaders.finding import find_files
 from lattice_loaders.formats import FORMATS, TRANSCRIPT_FORMATS
 from lattice_loaders.transcripts.model import Choice
-from lattice_loaders.transcripts.reading import read_transcripts
 from lattice_store.support.errors import Failure
 from loaders import samples as lattice_samples
-from loaders.reading_help import best, lattice_in, lattices_in, read_all, refusal
+from loaders.reading_help import best, lattice_in, lattices_in, read_all, read_transcripts, refusal
 from loaders.test_damaged_files import check_message, damaged
 from loaders.transcript_samples import BARE, SAMPLES, TEXT, WORDS
 

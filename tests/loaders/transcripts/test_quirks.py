@@ -10,9 +10,8 @@ from hypothesis import strategies as st
 
 from lattice_loaders.transcripts.building import lattice_of
 from lattice_loaders.transcripts.model import Alternative, Choice, Segment, Transcript, Word
-from lattice_loaders.transcripts.reading import read_transcripts
 from lattice_store.options.reading import Reading
-from loaders.reading_help import best, lattice_in, lattices_in, refusal, scores, timed_words
+from loaders.reading_help import best, lattice_in, lattices_in, read_transcripts, refusal, scores, timed_words
 from loaders.transcript_samples import SAMPLES, alto, dumps, equiv, page, rows, textgrid
 
 SAMPLE = {sample.name: sample.text for sample in SAMPLES}

@@ -81,16 +81,16 @@ def test_mend_by_keyboard_reload_download_and_score(database, cli, review, harbo
     tab.press("u")
     assert "0 left" in tab.text("#summary") and tab.locator(".wrong").count() == 0
 
-    mended = tmp_path / "references.txt"
-    mended.write_text(tab.download("5"))
-    assert mended.read_text().splitlines() == [
+    corrected = tmp_path / "references.txt"
+    corrected.write_text(tab.download("5"))
+    assert corrected.read_text().splitlines() == [
         line for line in (DATA / "references.txt").read_text().splitlines() if line.startswith(ids)
     ]
-    cli("load", mended, "--corpus", "mended")
-    cli("load-references", DATA / "references.txt", "--corpus", "mended")
-    cli("decode", "--corpus", "mended", "--run", "r")
-    assert cli.rows("score", "--corpus", "mended", "--run", "r")[0]["errors"] == 0
-    cli("load-references", mended, "--corpus", "c")
+    cli("load", corrected, "--corpus", "corrected")
+    cli("load-references", DATA / "references.txt", "--corpus", "corrected")
+    cli("decode", "--corpus", "corrected", "--run", "r")
+    assert cli.rows("score", "--corpus", "corrected", "--run", "r")[0]["errors"] == 0
+    cli("load-references", corrected, "--corpus", "c")
     assert cli.rows("score", "--corpus", "c", "--run", "r")[0]["errors"] == errors
 
 
@@ -169,8 +169,8 @@ def test_text_and_names_are_never_markup(database, cli, review, tmp_path):
     assert tab.listen(lambda: tab.press("Space"))[1] >= 1
     tab.enter("e", '<i>"x" (y)')
 
-    (tmp_path / "mended.txt").write_text(tab.download("5"))
-    cli("load-references", tmp_path / "mended.txt", "--corpus", "</title>" + name)
+    (tmp_path / "corrected.txt").write_text(tab.download("5"))
+    cli("load-references", tmp_path / "corrected.txt", "--corpus", "</title>" + name)
     [row] = cli.rows("query", "--cypher", "MATCH (it:Lattice) RETURN it.reference AS text")
     assert row["text"].split() == ['<i>"x', "(y)", *TRAPS[1:]]
 

@@ -16,7 +16,7 @@ from lattice_store import Store
 from lattice_store.demo.script import DATA
 from lattice_store.evaluation.matching import Matcher
 from lattice_store.evaluation.reference import Reference
-from lattice_store.media.audio import read_samples
+from lattice_store.media.audio import Recording, read_samples
 from lattice_store.model.reference_text import ReferenceText
 from lattice_store.pictures.review import media, sounds
 from lattice_store.pictures.review.errors import mark_errors
@@ -65,8 +65,8 @@ def test_the_marks_spell_the_reference_with_the_fewest_errors(lattice, words):
     assert [word for it in places for word in (it.word if it.right is None else it.right).split()] == words
     assert sum(it.errors or 0 for it in places) == Levenshtein.distance(path.words, words)
     for place in places:
-        assert place.confidence + sum(it.probability for it in place.rivals) <= 1 + 1e-5
-        assert (place.found == "offered") == any(it.word and it.word == place.right for it in place.rivals)
+        assert place.confidence + sum(it.probability for it in place.alternatives) <= 1 + 1e-5
+        assert (place.found == "offered") == any(it.word and it.word == place.right for it in place.alternatives)
         assert place.found == "absent" or "absent" not in (place.right or "")
 
 
@@ -90,11 +90,10 @@ def test_normalized_words_are_compared_as_score_does():
 
 
 @pytest.mark.parametrize("width", [1, 2, 3])
-def test_peaks_lie_where_the_sound_is_with_and_without_the_extra(width, tmp_path):
+def test_peaks_lie_where_the_sound_is(width, tmp_path):
     tone = write_tone(tmp_path / "tone.wav", width=width)
-    for blocks in sounds.blocks_of, sounds.wave_blocks:
-        assert loud_stretch(sounds.peaks_of(blocks(tone, 0, None))) == pytest.approx((1, 1.5), abs=0.011)
-        assert loud_stretch(sounds.peaks_of(blocks(tone, 0.75, 2))) == pytest.approx((0.25, 0.75), abs=0.011)
+    assert loud_stretch(sounds.peaks_of(Recording(tone).blocks())) == pytest.approx((1, 1.5), abs=0.011)
+    assert loud_stretch(sounds.peaks_of(Recording(tone).blocks(0.75, 2))) == pytest.approx((0.25, 0.75), abs=0.011)
 
 
 def test_an_embedded_recording_keeps_its_times(cli, tmp_path):

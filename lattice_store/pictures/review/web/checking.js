@@ -122,7 +122,7 @@ export class Checking {
     playFrom(this.selected.section, this.selected.start);
   }
 
-  /** The most doubtful place that has been neither checked nor visited; after them all, those that were passed over. */
+  /** The most doubtful place that has been neither checked nor visited; after them all, those that were skipped. */
   nextDoubtful() {
     const open = this.byDoubt.filter((place) => place.edit === undefined);
     const seen = new Set(this.visited);

@@ -1,4 +1,4 @@
-// The mended transcript as files.
+// The corrected transcript as files.
 
 import { counted, element, isolated, showDialog } from "./dom.js";
 import { isChanged, latticeWords, original, textOf } from "./places.js";

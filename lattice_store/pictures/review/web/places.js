@@ -11,7 +11,7 @@ export function addPlaces(section) {
     const given = paragraph.places;
     paragraph.places = [];
     const add = (place) => {
-      Object.assign(place, { section, paragraph, index: section.places.length, rivals: place.rivals ?? [] });
+      Object.assign(place, { section, paragraph, index: section.places.length, alternatives: place.alternatives ?? [] });
       paragraph.places.push(place);
       section.places.push(place);
     };
@@ -49,7 +49,7 @@ export const wordsOf = (text) => text.split(/[ \t\r\n\u3000]+/).filter(Boolean);
 
 const OUTER_MARKS = /^(\p{P}*)(.*?)(\p{P}*)$/su;
 
-/** A rival in the dress of the word that it replaces: "Their," gives "There,". */
+/** An alternative in the dress of the word that it replaces: "Their," gives "There,". */
 function dressed(place, word) {
   if (!word || !place.written) return word;
   const [, opening, core, closing] = place.written.match(OUTER_MARKS);
@@ -57,14 +57,14 @@ function dressed(place, word) {
   return opening + (/^\p{Lu}\P{Lu}/u.test(core) ? first.toUpperCase() : first) + rest.join("") + closing;
 }
 
-/** The recognizer's word, and then its rivals, likeliest first. */
+/** The recognizer's word, and then its alternatives, likeliest first. */
 export function choicesOf(place) {
-  const rivals = place.rivals.map(({ word, written, probability }) => ({
+  const alternatives = place.alternatives.map(({ word, written, probability }) => ({
     word,
     text: written ?? dressed(place, word),
     probability,
   }));
-  return [{ word: place.word, text: original(place), probability: place.confidence }, ...rivals];
+  return [{ word: place.word, text: original(place), probability: place.confidence }, ...alternatives];
 }
 
 /** The place's words as the lattice would spell them, so that they can be scored against its paths. */

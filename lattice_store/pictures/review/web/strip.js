@@ -76,7 +76,7 @@ function rows(place) {
   return [chosen, ...choices.filter((it) => it !== chosen)].slice(0, ROWS).map(({ text, probability }, row) => {
     const figure = probability < 0.995 && element("small", {}, percent(probability));
     const bar = figure && element("i", { style: { width: `${100 * probability}%` } });
-    const kind = `rival${row ? "" : " chosen"}${text ? "" : " nothing"}`;
+    const kind = `alternative${row ? "" : " chosen"}${text ? "" : " nothing"}`;
     return element("div", { class: kind, "data-text": text }, isolated(text || "–"), figure, bar);
   });
 }
@@ -138,7 +138,7 @@ export class Strip {
         .filter((kind) => kinds[kind])
         .join(" "),
       style: { minWidth: `${width}px` },
-      onclick: (event) => this.onClick(place, event.target.closest(".rival")?.dataset.text),
+      onclick: (event) => this.onClick(place, event.target.closest(".alternative")?.dataset.text),
     };
     return element(
       "div",

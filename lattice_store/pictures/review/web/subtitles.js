@@ -1,4 +1,4 @@
-// Subtitles of the mended transcript, by the rules of `model/cues.py`, whose limits come with the page.
+// Subtitles of the corrected transcript, by the rules of `model/cues.py`, whose limits come with the page.
 
 import { textOf, wordsOf } from "./places.js";
 

@@ -10,7 +10,7 @@ from lattice_store.support.spelling import in_case
 
 SENTENCE_ENDS = frozenset({"</s>", "!sent_end", "!exit", "sent-end"})
 _SENTENCE_STARTS = frozenset({"<s>", "!sent_start", "!enter", "sent-start"})
-_EMPTY = {"", "!null", "<eps>", "<epsilon>", "*eps*", "*delete*"}
+_EMPTY = {"", "!null", "<eps>", "<epsilon>", "*eps*", "*delete*", "\ufffd"}
 _PAUSES = {"<sil>", "!sil", "[sil]", "[silence]", "-pau-"}
 _NOISES = {"<noise>", "<spoken_noise>", "[noise]", "[speech]", "[vocalized-noise]", "[laughter]", "[cough]", "[breath]"}
 _NOT_WORDS = SENTENCE_ENDS | _SENTENCE_STARTS | _EMPTY | _PAUSES | _NOISES

@@ -23,16 +23,12 @@ def matches(file: InputFile) -> bool:
 def read(file: InputFile, reading: Reading) -> Iterator[Lattice | Failure]:
     import networkx as nx
 
-    data = bytearray()
-    for _, block in file.blocks():
-        data += block
-        if len(data) > MAX_DOCUMENT_BYTES:
-            raise file.error(None, f"is over the limit of {MAX_DOCUMENT_BYTES >> 20} MiB for GraphML; use SLF")
-    if b"<!ENTITY" in data:
+    text = file.whole_text(MAX_DOCUMENT_BYTES)
+    if "<!ENTITY" in text:
         raise file.error(None, "declares XML entities, which GraphML does not need; remove them")
     try:
         with warnings.catch_warnings(action="ignore"):
-            graph = nx.parse_graphml(data.decode().lstrip(), force_multigraph=True)
+            graph = nx.parse_graphml(text.lstrip(), force_multigraph=True)
     except ParseError as error:
         raise file.error(error.position[0], f"bad XML: {error}; check that the file is whole") from None
     except (nx.NetworkXError, ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:

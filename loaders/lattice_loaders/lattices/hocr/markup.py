@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, field
-from html.parser import HTMLParser
 
+from lattice_loaders.opening import xml_tree
 from lattice_loaders.opening.input_file import InputFile
-from lattice_loaders.opening.limits import MAX_LINE_BYTES, MAX_MARKUP_DEPTH
+from lattice_loaders.opening.limits import MAX_MARKUP_DEPTH
 
 _LINES = {"ocr_line", "ocrx_line", "ocr_header", "ocr_caption", "ocr_textfloat"}
 _BLOCKS = {"ocr_page", "ocr_carea", "ocr_column", "ocr_par", "ocrx_block", "ocr_footer", "ocr_pageno"}
-_VOID = {"area", "base", "br", "col", "embed", "hr", "img", "input", "link", "meta", "source", "track", "wbr"}
-_MAY_STAY_OPEN = {"html", "body", "p", "li", "td", "th", "tr"}
 _NOT_SHOWN = {"script", "style", "title"}
 
 
@@ -25,8 +22,6 @@ class Element:
     classes: frozenset[str] = frozenset()
     title: str = ""
     children: list[Element | str] = field(default_factory=list)
-    holds_text: bool = False  # a line, or a block whose text lies in no line
-    has_lines: bool = False
 
     @property
     def is_word(self) -> bool:
@@ -48,66 +43,28 @@ class Element:
         return (match[1].strip().strip('"') or None) if match else None
 
 
-def text_lines(file: InputFile) -> Iterator[tuple[Element, Element | None]]:
-    """Each line, with its page."""
-    parser = _Parser(file)
-    for _, block in file.blocks():
-        try:
-            parser.feed(block.decode())
-        except (AssertionError, ValueError):  # how HTMLParser refuses a broken declaration or character reference
-            raise file.error(parser.getpos()[0], "the markup is broken here; write the file again") from None
-        if len(parser.rawdata) > MAX_LINE_BYTES:
-            raise file.error(parser.getpos()[0], "a tag or a comment opens here and never closes; mend it")
-        yield from parser.finished
-        parser.finished.clear()
-    if parser.rawdata.strip() or any(it.tag in {"span", "div"} for it in parser.open):
-        raise file.error(parser.getpos()[0], "the file ends inside an element; it is cut short, so write it again")
-    parser.close_from(0)
-    yield from parser.finished
+def text_lines(file: InputFile) -> list[tuple[Element, Element | None]]:
+    """Each line, with its page. A block whose text lies in no line is one."""
+    found: list[tuple[Element, Element | None]] = []
 
-
-class _Parser(HTMLParser):
-    def __init__(self, file: InputFile) -> None:
-        super().__init__()
-        self._file = file
-        self.finished: list[tuple[Element, Element | None]] = []
-        self.open = [Element("", 1)]
-
-    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
-        if tag in _VOID:
-            self.handle_data(" " if tag == "br" else "")
-            return
-        if tag in _MAY_STAY_OPEN and self.open[-1].tag == tag:
-            self.close_from(len(self.open) - 1)
-        if len(self.open) > MAX_MARKUP_DEPTH:
+    def inside(node: xml_tree.Element, page: Element | None, depth: int, is_held: bool) -> list[Element]:
+        """The element, unless it holds text of its own."""
+        if depth > MAX_MARKUP_DEPTH:
             problem = f"elements nest over {MAX_MARKUP_DEPTH} deep, the limit; are their end tags missing?"
-            raise self._file.error(self.getpos()[0], problem)
-        given = {name: value or "" for name, value in attrs}
-        classes = frozenset(given.get("class", "").split())
-        element = Element(tag, self.getpos()[0], given.get("id", ""), classes, given.get("title", ""))
-        element.holds_text = not (classes.isdisjoint(_LINES) and classes.isdisjoint(_BLOCKS))
-        if element.is_word and not any(it.holds_text for it in self.open):
-            self.open[-1].holds_text = True
-        self.open.append(element)
+            raise file.error(node.sourceline, problem)
+        classes = frozenset(node.get("class", "").split())
+        element = Element(node.tag, node.sourceline, node.get("id", ""), classes, node.get("title", ""))
+        page, lines_before = element if "ocr_page" in classes else page, len(found)
+        holds_text = not classes.isdisjoint(_LINES | _BLOCKS)
+        holds_text |= not is_held and any("ocrx_word" in it.get("class", "").split() for it in node)
+        element.children += [node.text] if node.text and node.tag not in _NOT_SHOWN else []
+        for child in node:
+            element.children += [" "] if child.tag == "br" else inside(child, page, depth + 1, is_held or holds_text)
+            element.children += [child.tail] if child.tail else []
+        is_line = not classes.isdisjoint(_LINES) and len(found) == lines_before
+        if is_line or (holds_text and element.text.strip()):
+            found.append((element, page))
+        return [] if holds_text else [element]
 
-    def handle_endtag(self, tag: str) -> None:
-        for depth in range(len(self.open) - 1, 0, -1):
-            if self.open[depth].tag == tag:
-                self.close_from(depth)
-                return
-
-    def handle_data(self, data: str) -> None:
-        if self.open[-1].tag not in _NOT_SHOWN:
-            self.open[-1].children.append(data)
-
-    def close_from(self, depth: int) -> None:
-        while len(self.open) > depth:
-            element = self.open.pop()
-            is_line = not element.classes.isdisjoint(_LINES) and not element.has_lines
-            if is_line or (element.holds_text and element.text.strip()):
-                page = next((it for it in (element, *reversed(self.open)) if "ocr_page" in it.classes), None)
-                self.finished.append((element, page))
-                for outer in self.open:
-                    outer.has_lines = True
-            elif self.open and not element.holds_text:
-                self.open[-1].children.append(element)
+    inside(xml_tree.read_tree(file, is_html=True), None, 0, False)
+    return found

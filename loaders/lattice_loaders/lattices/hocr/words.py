@@ -1,4 +1,4 @@
-"""What one word of an hOCR page may say: the page's own reading, and its rivals."""
+"""What one word of an hOCR page may say: the page's own reading, and its alternatives."""
 
 from __future__ import annotations
 

@@ -99,4 +99,4 @@ def _weight(file: InputFile, line: int, text: str) -> tuple[float, float, int, i
         if graph_cost is not None and acoustic_cost is not None and (not ids or ids.replace("_", "").isdigit()):
             each = ids.split("_") if ids else []
             return graph_cost, acoustic_cost, len(each), sum(map(ne, each, each[1:]))
-    raise file.error(line, f"expected a weight such as 1.5,20.25,3_3_4, found {quoted(text)}; mend the line")
+    raise file.error(line, f"expected a weight such as 1.5,20.25,3_3_4, found {quoted(text)}; correct the line")

@@ -117,7 +117,7 @@ def _number_states(
     """Check sizes and node ids. Returns the ids in use, then the states of the nodes, link sources and link targets."""
     file, node_count, link_count = section.file, section.count("N"), section.count("L")
     if link_count is not None and link_count != len(links):
-        advice = "it is cut short, so write it again" if len(links) < link_count else "mend L="
+        advice = "it is cut short, so write it again" if len(links) < link_count else "correct L="
         problem = f"the header declares {link_count} links but the lattice has {len(links)}; {advice}"
         raise file.error(int(lines[-1]) if len(lines) else section.header_line["L"], problem)
     if link_count is None and not len(links):
@@ -138,7 +138,9 @@ def _number_states(
     if node_count is not None:
         unlisted = (listings[states] == 0) & ((given >= node_count) | (len(nodes) >= node_count))
         if unlisted.any():
-            problem = f"a link uses node {given[unlisted][0]:.0f}, which is not among the {node_count} nodes; mend it"
+            problem = (
+                f"a link uses node {given[unlisted][0]:.0f}, which is not among the {node_count} nodes; correct it"
+            )
             raise file.error(int(line_of[unlisted][0]), problem)
     return ids, node, *np.split(states[len(nodes) :], 2)  # type: ignore[return-value]
 
@@ -151,7 +153,9 @@ def _ends(
     def named(name: str) -> list[int]:
         node = section.count(name)
         if node is not None and node not in ids:
-            raise section.file.error(section.header_line[name], f"{name}={node} is not one of the nodes; mend the line")
+            raise section.file.error(
+                section.header_line[name], f"{name}={node} is not one of the nodes; correct the line"
+            )
         return [] if node is None else [int(np.searchsorted(ids, node))]
 
     starts, finals = named("start"), named("end")

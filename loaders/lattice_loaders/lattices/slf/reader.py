@@ -73,7 +73,7 @@ def _sections(file: InputFile, spellings: Spellings) -> Iterator[Section]:
                     yield section
                 section = Section(file)
             elif rest and not rest.startswith("#"):
-                problem = f"expected fields such as N=5 or J=0, found {quoted(rest)}; mend the line"
+                problem = f"expected fields such as N=5 or J=0, found {quoted(rest)}; correct the line"
                 section.error = section.error or file.error(line, problem)
         if section.row_count > 2 * MAX_ARCS:
             raise file.error(section.line, f"the lattice has over {MAX_ARCS:,} links, the limit; prune or split it")

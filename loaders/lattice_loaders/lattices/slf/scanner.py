@@ -68,7 +68,7 @@ def scan(file: InputFile, spellings: Spellings) -> Iterator[Rows | tuple[int, st
                         column = present[not_numbers[:, row].argmax()]
                         value = block[start[column, row] : end[column, row]].decode()
                         problem = f"expected a number after {_FIELD_NAMES[column].split()[0]}=, found {quoted(value)}"
-                    yield file.error(int(lines[row]), f"{problem}; mend the line, and check that the file is whole")
+                    yield file.error(int(lines[row]), f"{problem}; correct the line, and check that the file is whole")
                 last_text, own = _line_at(block, offset[high - 1]), {name: it[low:high] for name, it in rare.items()}
                 yield Rows(numbers[:, low:high], names[:, low:high], lines[low:high], last_text, own)
             if high < count:

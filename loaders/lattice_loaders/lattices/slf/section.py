@@ -83,7 +83,7 @@ class Section:
         """None if the scores are plain probabilities."""
         base = self.number("base", 1.0)
         if not 0 <= base < math.inf:
-            raise self.file.error(self.header_line["base"], f"base={base:g} is no base of logarithms; mend the line")
+            raise self.file.error(self.header_line["base"], f"base={base:g} is no base of logarithms; correct the line")
         return None if base == 0 else 1.0 if base == 1 else math.log(base)
 
 

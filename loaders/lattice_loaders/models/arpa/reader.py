@@ -89,7 +89,7 @@ class _Reader:
         elif not self.declared and not self.length:
             self.declared = None  # that \data\ was part of the prose before the model
         else:
-            problem = f"expected `ngram N=count`, `\\N-grams:` or `\\end\\`, found {quoted(text)}; mend the line"
+            problem = f"expected `ngram N=count`, `\\N-grams:` or `\\end\\`, found {quoted(text)}; correct the line"
             raise self.file.error(line, problem)
 
     def _checked_length(self, line: int, text: str) -> int:

@@ -68,20 +68,20 @@ def _alternative(alternative: Json, speaker_at: _SpeakerAt) -> Alternative:
 
 def _network(best: list[Word], slots: Json, speaker_at: _SpeakerAt) -> list[Item]:
     """Each word of the transcript heads the slot at its time. In any other slot, the best reading is no word."""
-    rivals: dict[float | None, list[Word]] = {}
+    competitors: dict[float | None, list[Word]] = {}
     for slot in slots:
         start, end = number(slot["start_time"]), number(slot["end_time"])
         offered = [word(it["word"], start, end, it["confidence"], speaker_at(start)) for it in slot["alternatives"]]
-        rivals.setdefault(start, []).extend(it for it in offered if it.written != _FILLER)
+        competitors.setdefault(start, []).extend(it for it in offered if it.written != _FILLER)
     timed: list[tuple[float, Sequence[Item]]] = []
     for chosen in best:
-        offered = rivals.pop(chosen.start_seconds, [])
+        offered = competitors.pop(chosen.start_seconds, [])
         own = next((it.confidence for it in offered if it.plain == chosen.plain), None)
         chosen = chosen._replace(confidence=own if chosen.confidence is None else chosen.confidence)
         others = [Alternative([it], it.confidence) for it in offered if it.plain != chosen.plain]
         start = chosen.start_seconds if chosen.start_seconds is not None else timed[-1][0] if timed else 0.0
         timed.append((start, one_of([Alternative([chosen], chosen.confidence if own is None else own), *others])))
-    for start, offered in rivals.items():
+    for start, offered in competitors.items():
         nothing = Alternative([], max(1 - sum(it.confidence or 0.0 for it in offered), 0.0))
         timed.append((start or 0.0, one_of([nothing, *(Alternative([it], it.confidence) for it in offered)])))
     return [item for _, items in sorted(timed, key=lambda it: it[0]) for item in items]

@@ -8,7 +8,6 @@ from lattice_loaders.opening.input_file import InputFile
 from lattice_loaders.transcripts.engines.documents import Json, has_keys, label, number, recording_in, text
 from lattice_loaders.transcripts.model import Segment, Transcript, Word, words_in
 from lattice_loaders.transcripts.writing import continues_a_word, from_pieces, spelled_as
-from lattice_store.support.reporting import log
 
 _CONTROL_TOKEN = re.compile(r"\[_\w+\]|<\|.*\|>")
 _OFF_CLOCK_SECONDS = 0.2
@@ -20,11 +19,9 @@ def matches(file: InputFile) -> bool:
 
 
 def transcripts(file: InputFile, as_reference: bool) -> list[Transcript]:
-    file.may_split_characters = True  # a token may end inside one
-    found = recording_in(file, "whisper.cpp", lambda result: map(_segment, _whole_words(result["transcription"])))
-    if any("\ufffd" in it.text for it in found):
-        log.warning("%s has bytes that are not UTF-8 in its text; they are read as U+FFFD.", file.name)
-    return found
+    if not file.head.decode(errors="ignore").isascii():  # its tokens may end inside a character
+        file.encoding = file.encoding or "utf-8"
+    return recording_in(file, "whisper.cpp", lambda result: map(_segment, _whole_words(result["transcription"])))
 
 
 def _whole_words(segments: list[Json]) -> list[Json]:

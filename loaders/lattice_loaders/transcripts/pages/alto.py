@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from xml.etree.ElementTree import Element
 
 from lattice_loaders.lattices.common.images import image_path
 from lattice_loaders.opening.input_file import InputFile
-from lattice_loaders.opening.xml_tree import composed, has_root, number_in, read_tree
+from lattice_loaders.opening.xml_tree import Element, composed, has_root, number_in, read_tree
 from lattice_loaders.transcripts.model import Box, Item, Segment, Transcript
 from lattice_loaders.transcripts.pages.lines import LineIds, Text, word_readings
 

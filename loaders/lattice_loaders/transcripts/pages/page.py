@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from xml.etree.ElementTree import Element
 
 from rapidfuzz.distance import Levenshtein
 
 from lattice_loaders.lattices.common.images import image_path
 from lattice_loaders.opening.input_file import InputFile
-from lattice_loaders.opening.xml_tree import LINE, composed, has_root, number_in, read_tree
+from lattice_loaders.opening.xml_tree import Element, composed, has_root, number_in, read_tree
 from lattice_loaders.transcripts.model import Alternative, Box, Segment, Transcript, segment_of, words_in
 from lattice_loaders.transcripts.pages.lines import LineIds, Text, word_readings
 
@@ -55,7 +54,7 @@ def _by_index(file: InputFile, elements: list[Element]) -> list[Element]:
 
 def _words_in_order(file: InputFile, line: Element) -> list[Element]:
     """An editor adds a word at the end, wherever it stands. So the boxes decide, if the line's text says so."""
-    words, texts = line.findall("Word"), _texts(file, line)
+    words, texts = list(line.iterfind("Word")), _texts(file, line)
     lefts = {word: box[0] for word in words if (box := _box(file, word))}
     if not texts or len(lefts) < len(words):
         return words
@@ -96,5 +95,5 @@ def _box(file: InputFile, holder: Element) -> Box | None:
     if coords is None:
         return None
     listed = coords.get("points", "").replace(",", " ").split() or [it.get(axis, "") for it in coords for axis in "xy"]
-    values = [file.number(int(coords.attrib[LINE]), it, "a coordinate") for it in listed]
+    values = [file.number(coords.sourceline, it, "a coordinate") for it in listed]
     return (min(values[::2]), min(values[1::2]), max(values[::2]), max(values[1::2])) if len(values) > 1 else None

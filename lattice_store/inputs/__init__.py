@@ -1,0 +1,1 @@
+"""From a source to lattices: files, recordings, other systems and stored corpora."""

@@ -1,0 +1,179 @@
+"""The stage between the loaders and the store: from recordings and matrices to lattices that carry their scoring."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from importlib.util import find_spec
+from pathlib import Path
+
+import numpy as np
+
+from lattice_loaders.finding import Loaded, read_file
+from lattice_loaders.lattices.common.arcs import attempt
+from lattice_loaders.lattices.common.labels import word_of
+from lattice_loaders.recordings.matrices import GivenMatrix
+from lattice_store.inputs.hints import hints_of
+from lattice_store.inputs.qualities import recipe_of
+from lattice_store.media.audio import Recording
+from lattice_store.media.files import Media, whole_path
+from lattice_store.model.lattice import PAUSE, Lattice
+from lattice_store.model.lattice_builder import rebuilt
+from lattice_store.options.reading import Reading
+from lattice_store.recognizers.ctc.builder import lattice_of_matrix
+from lattice_store.recognizers.ctc.lexicon import lexicon_of
+from lattice_store.recognizers.ctc.matrix import Pace
+from lattice_store.recognizers.interface import Hints, Recognizer
+from lattice_store.recognizers.kinds import recognizer_named
+from lattice_store.running.workspace import Workspace
+from lattice_store.scoring_setup.language_models import find_language_model
+from lattice_store.scoring_setup.resolving import ScoringSetup, make_setup
+from lattice_store.search.paths.best_paths import best_paths
+from lattice_store.search.scoring import Scoring
+from lattice_store.support import defaults
+from lattice_store.support.errors import Failure, InputError, LatticeStoreError
+from lattice_store.support.lazy import lazy
+from lattice_store.support.reporting import log
+
+_TELLING_WORDS = 30  # enough to tell English from another language
+_ENGLISH_SHARE = 0.75  # of a recognizer's own words, known to the English model
+
+
+def damage_of(lattice_id: str, name: str, damage: str) -> Failure:
+    return Failure(lattice_id, f"{name}: {damage}; only the rest was read, so copy it again")
+
+
+@dataclass(eq=False)
+class Recognition:
+    """For one batch. No model is looked up before an item needs it."""
+
+    workspace: Workspace
+    reading: Reading
+    setup: ScoringSetup  # what the user gave
+    recordings: Sequence[Path] = ()  # their first words tell the language
+    _told: set[str] = field(default_factory=set)
+    _paces: dict[tuple[str, ...], Pace] = field(default_factory=lambda: defaultdict(Pace))
+    _hints: dict[bool, Hints] = field(default_factory=dict)
+
+    def lattices_of(self, item: Loaded) -> Iterable[Lattice | Failure]:
+        """A recording is scored by the recipe of --quality; anything else only if that option is given."""
+        if isinstance(item, Media):
+            return self._recognized(item)
+        if isinstance(item, GivenMatrix):
+            item = attempt(item.origin.file or "array", None, item.id, self._of_matrix, item)
+        return [self._with_recipe(item) if isinstance(item, Lattice) and self.reading.quality else item]
+
+    @lazy
+    def recognizer(self) -> Recognizer:
+        return recognizer_named(self.reading.recognizer or defaults.RECOGNIZER)
+
+    @lazy
+    def language(self) -> str | None:
+        """Another recognizer is judged by its first words. Its output stays in the cache, so that costs little."""
+        given = self.reading.language
+        if self._is_usual and given not in (None, "en") and self.recordings:
+            raise LatticeStoreError(f"{defaults.RECOGNIZER} knows only English; give a --recognizer for '{given}'")
+        if given or self._is_usual:
+            return given or "en"
+        words: list[str] = []
+        greedy = Hints(beam_nats=0, separator=self.reading.separator)
+        for item in (it for path in self.recordings for it in read_file(path, Reading(format="audio"))):
+            with suppress(InputError):  # it is named when its turn comes
+                for lattice in (
+                    self.recognizer.recognize(self._with_track(item), greedy) if isinstance(item, Media) else ()
+                ):
+                    words += best_paths(lattice, Scoring())[0].words
+            if len(words) >= _TELLING_WORDS:
+                break
+        english = find_language_model(self.workspace, defaults.ENGLISH_MODEL).get(self.workspace)
+        known = sum(map(english.with_unknown_penalty(0).knows, words))
+        return "en" if words and known >= _ENGLISH_SHARE * len(words) else None
+
+    @property
+    def _is_usual(self) -> bool:
+        return self.reading.recognizer in (None, defaults.RECOGNIZER)
+
+    @lazy
+    def _recipe(self) -> ScoringSetup:
+        recipe = recipe_of(self.reading.quality, self.language, self.setup.options)
+        return make_setup(self.workspace, recipe)
+
+    def _hints_for(self, has_recipe: bool) -> Hints:
+        if has_recipe not in self._hints:
+            try:
+                setup = self.setup.over(self._recipe) if has_recipe else self.setup
+                usual = defaults.ENGLISH_MODEL if has_recipe and self._is_usual else None
+                hints = hints_of(self.workspace, self.reading, setup, usual)
+                self._hints[has_recipe] = replace(hints, language=self.language) if has_recipe else hints
+            except InputError as error:  # it would be the same for every item, so it ends the batch
+                raise LatticeStoreError(str(error)) from None
+        return self._hints[has_recipe]
+
+    def _recognized(self, media: Media) -> Iterator[Lattice | Failure]:
+        """A recording that is damaged in part gives a failure, and a lattice of the rest."""
+        hints = self._hints_for(True)  # a mistake in them shows before the network's minutes are spent
+        try:
+            media = self._with_track(media)
+            lattices = self.recognizer.recognize(media, hints)
+        except InputError as error:
+            yield Failure(media.id, str(error) if media.name in str(error) else f"{media.name}: {error}")
+            return
+        for damage in dict.fromkeys(filter(None, (it.origin.damage for it in lattices))):
+            yield damage_of(media.id, media.name, damage)
+        for part, lattice in enumerate(lattices):
+            origin = replace(
+                lattice.origin,
+                file=media.name,
+                format="audio",
+                audio=None if media.is_copy else whole_path(media.path),
+                audio_digest=media.digest,
+                audio_track=media.track,
+                audio_bytes=media.path.stat().st_size,
+                recognizer=self.recognizer.name,
+                document=media.id,
+                part=part,
+            )
+            yield self._with_recipe(self._respelled(replace(lattice, origin=origin)))
+
+    def _with_track(self, media: Media) -> Media:
+        if self.reading.track is not None or find_spec("av") is None:  # without it, only the cache can serve
+            return media._replace(track=self.reading.track)
+        tracks = Recording(media.path, name=media.name).tracks_with_sound()
+        if len(tracks) > 1:
+            others = " or ".join(map(str, tracks[1:]))
+            self._tell_once(
+                media.name, f"audio track {tracks[0]} is transcribed; for another, give --track {others}", media.name
+            )
+        return media._replace(track=tracks[0]) if tracks else media
+
+    def _of_matrix(self, given: GivenMatrix) -> Lattice:
+        hints = self._hints_for(self.reading.quality is not None)
+        matrix = given.read()
+        lattice = lattice_of_matrix(given.id, matrix, lexicon_of(hints), hints.beam_nats, given.origin)
+        if self.reading.frame_shift_seconds is None and not self._paces[matrix.alphabet.texts].fits_usual_frames(
+            matrix
+        ):
+            warning = "the frames do not look like 20 ms, so words get no times; give --frame-shift"
+            self._tell_once("frames", warning, given.origin.file or given.id)
+            origin = replace(lattice.origin, frame_shift_seconds=None)
+            lattice = replace(lattice, time_seconds=lattice.time_seconds * np.nan, origin=origin)
+        return self._respelled(lattice)
+
+    def _tell_once(self, topic: str, warning: str, name: str) -> None:
+        if topic not in self._told:
+            self._told.add(topic)
+            log.warning("%s: %s", name, warning)
+
+    def _respelled(self, lattice: Lattice) -> Lattice:
+        """By --case and --silence."""
+        if not (self.reading.case or self.reading.silence):
+            return lattice
+        words = [word_of(word, self.reading) for word in lattice.words]
+        is_word = np.array([*map(bool, words), False])[lattice.word]
+        return rebuilt(lattice, words=words, lm=np.where(is_word | (lattice.word == PAUSE), lattice.lm, 0.0))
+
+    def _with_recipe(self, lattice: Lattice) -> Lattice:
+        language = lattice.origin.language or self.language
+        return replace(lattice, origin=replace(lattice.origin, language=language, scoring=self._recipe.to_json()))

@@ -1,0 +1,1 @@
+"""References beside the output that they judge, and weights fitted to them."""

@@ -1,0 +1,1 @@
+"""Improve a best path by scores that only whole texts have. Begin with `local_search`."""

@@ -1,0 +1,86 @@
+"""Whisper's forward pass over the layers that transformers loaded, with a decoder that takes a tree of tokens.
+
+Radford et al., "Robust speech recognition via large-scale weak supervision", 2022.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import torch
+from torch import Tensor
+from torch.nn.functional import gelu, scaled_dot_product_attention
+
+from lattice_store.recognizers.networks import fast_dtype
+
+
+@torch.inference_mode()
+def encode(encoder: Any, features: Tensor) -> Tensor:
+    """From the log-mel spectrogram of 30 seconds to 1,500 states."""
+    states: Tensor = gelu(encoder.conv2(gelu(encoder.conv1(features)))).T + encoder.embed_positions.weight
+    states = states.contiguous()
+    for layer in encoder.layers:
+        normed = layer.self_attn_layer_norm(states).to(fast_dtype())
+        states += _attend(layer.self_attn, normed, *_keys_and_values(layer.self_attn, normed))
+        states += _feed_forward(layer, states)
+    encoded: Tensor = encoder.layer_norm(states).to(fast_dtype())
+    return encoded
+
+
+class EncoderStates:
+    """The decoder's view of one recording, which all token trees over it share."""
+
+    @torch.inference_mode()
+    def __init__(self, decoder: Any, encoded: Tensor) -> None:
+        self.decoder = decoder
+        self.keys_and_values = [_keys_and_values(layer.encoder_attn, encoded) for layer in decoder.layers]
+
+
+class DecoderSteps:
+    """A `Step` for one token tree, with that tree's key-value cache."""
+
+    def __init__(self, encoded: EncoderStates) -> None:
+        self._encoded = encoded
+        self._read: dict[int, tuple[Tensor, Tensor]] = {}
+
+    def __call__(self, tokens: Tensor, positions: Tensor, visible: Tensor) -> Tensor:
+        decoder = self._encoded.decoder
+        states: Tensor = decoder.embed_tokens(tokens) + decoder.embed_positions.weight[positions]
+        for number, (layer, attended) in enumerate(zip(decoder.layers, self._encoded.keys_and_values, strict=True)):
+            normed = layer.self_attn_layer_norm(states)
+            keys, values = _keys_and_values(layer.self_attn, normed)
+            if number in self._read:
+                earlier_keys, earlier_values = self._read[number]
+                keys, values = torch.cat([earlier_keys, keys], dim=1), torch.cat([earlier_values, values], dim=1)
+            self._read[number] = keys, values
+            states += _attend(layer.self_attn, normed, keys, values, visible)
+            states += _attend(layer.encoder_attn, layer.encoder_attn_layer_norm(states), *attended)
+            states += _feed_forward(layer, states)
+        hidden: Tensor = decoder.layer_norm(states)
+        return hidden
+
+
+def _heads(attention: Any, rows: Tensor) -> Tensor:
+    return rows.view(len(rows), attention.num_heads, -1).transpose(0, 1).contiguous()
+
+
+def _keys_and_values(attention: Any, states: Tensor) -> tuple[Tensor, Tensor]:
+    return _heads(attention, attention.k_proj(states)), _heads(attention, attention.v_proj(states))
+
+
+def _attend(attention: Any, states: Tensor, keys: Tensor, values: Tensor, visible: Tensor | None = None) -> Tensor:
+    queries = _heads(attention, attention.q_proj(states))
+    if visible is not None or not (queries.is_cpu and queries.dtype == torch.bfloat16):
+        mixed = scaled_dot_product_attention(queries[None], keys[None], values[None], visible)[0]
+    else:  # the fused kernel is slow in bfloat16; with many queries, one head's scores stay in the CPU's cache
+        queries = queries * attention.scaling
+        group = 1 if len(states) > 32 else len(queries)
+        parts = zip(queries.split(group), keys.split(group), values.split(group), strict=True)  # type: ignore[no-untyped-call]
+        mixed = torch.cat([(query @ key.mT).softmax(dim=2) @ value for query, key, value in parts])
+    result: Tensor = attention.out_proj(mixed.transpose(0, 1).reshape(len(states), -1))
+    return result
+
+
+def _feed_forward(layer: Any, states: Tensor) -> Tensor:
+    result: Tensor = layer.fc2(gelu(layer.fc1(layer.final_layer_norm(states))))
+    return result

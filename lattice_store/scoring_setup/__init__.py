@@ -1,0 +1,1 @@
+"""From the scoring options to models that are ready to apply. Begin with `resolving`."""

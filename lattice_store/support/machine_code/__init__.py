@@ -1,1 +1,0 @@
-"""Kernels as machine code that runs without Numba: compiled once, kept on disk, and loaded in a millisecond."""

@@ -1,0 +1,1 @@
+"""The work that jobs do on each lattice of a source. Begin with `each_lattice`."""
