@@ -2,12 +2,14 @@
 """Run lattice-store from a checkout, with nothing but Python 3.11 or later. It installs itself into .venv.
 
 python3 run.py demo             any lattice-store command; one that is given audio installs the audio extra
-python3 run.py test [ARGS]      the tests; ARGS go to pytest, which then runs as one process
+python3 run.py test [ARGS]      the tests; ARGS go to pytest
+python3 run.py test -m quick    those that need no JVM and no torch
 python3 run.py install EXTRAS   only install, such as: install lint,peers
 """
 
 import hashlib
 import os
+import platform
 import re
 import subprocess
 import sys
@@ -17,6 +19,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
+CONSTRAINTS = ROOT / "constraints.txt"
 PYTHON = str(ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
 TWO_AT_A_TIME = ["--numprocesses=2", "--dist=loadfile", "--no-loadscope-reorder"]  # each with a Neo4j of its own
 AUDIO_ARGUMENT = re.compile(r"transcribe$|(--[\w-]+=)?builtin:|--(recognizer|rescorer|audio)\b")
@@ -35,9 +38,9 @@ def needs_audio(arguments: list[str]) -> bool:
 
 
 def install(extras: str) -> None:
-    """Each extra once for each version of pyproject.toml."""
-    digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes()).hexdigest()
-    names = {"", *re.findall(r"\w+", extras.replace("test", "test,audio,dask"))}
+    """Each extra once for each version of the two files that say what to install."""
+    digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + CONSTRAINTS.read_bytes()).hexdigest()
+    names = {"", *re.findall(r"\w+", extras.replace("test", "test,audio,dask,quick"))}
     stamps = [ENVIRONMENT / f"installed-{digest[:16]}-{name}" for name in names]
     if all(map(Path.exists, stamps)):
         return
@@ -48,9 +51,14 @@ def install(extras: str) -> None:
             venv.create(ENVIRONMENT, with_pip=True)
         target = f"{ROOT}[{extras}]" if extras else str(ROOT)
         pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--prefer-binary"]
+        if (sys.platform, platform.machine()) != ("darwin", "x86_64"):  # which has wheels of older versions only
+            pip += ["--constraint", str(CONSTRAINTS)]
         subprocess.run([*pip, "--editable", target], check=True, stdout=sys.stderr)
     except subprocess.CalledProcessError:
         sys.exit("error: the install failed; see above. Debian and Ubuntu need the package python3-venv.")
+    if not re.search("test|quick|lint", extras):  # the tests compile their own, with bounds checks
+        print("Compiling the search code, once", file=sys.stderr)
+        subprocess.run([PYTHON, "-m", "lattice_store.cli.warm_up"], check=False)
     for stamp in stamps:
         stamp.touch()
 
@@ -62,8 +70,10 @@ def main(arguments: list[str]) -> int:
         install(",".join(arguments[1:]))
         return 0
     if arguments[:1] == ["test"]:
-        install("test")
-        return subprocess.call([PYTHON, "-m", "pytest", *(arguments[1:] or TWO_AT_A_TIME)], cwd=ROOT)
+        is_quick = arguments[1:3] == ["-m", "quick"]
+        install("quick" if is_quick else "test")
+        workers = TWO_AT_A_TIME if is_quick or not arguments[1:] else []
+        return subprocess.call([PYTHON, "-m", "pytest", *workers, *arguments[1:]], cwd=ROOT)
     install("audio" if needs_audio(arguments) else "")
     return subprocess.call([PYTHON, "-m", "lattice_store", *arguments])
 

@@ -7,7 +7,6 @@ import argparse
 import gzip
 import itertools
 import logging
-import shutil
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
@@ -127,8 +126,6 @@ class Bench:
                 command = "env", *variables, sys.executable, "-P", "-m", "lattice_store", "decode", self.files[0]
                 return f"{run_process(*command, *flags).seconds:.1f}"
 
-        print_row("As installed", first(), first("--lm", self.arpa))
-        shutil.rmtree(installed / "lattice_store/support/machine_code/built")
         print_row("Compiling its kernels", first(), first("--lm", self.arpa))
 
     def store(self):

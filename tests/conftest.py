@@ -63,7 +63,35 @@ FIRST = (
 )
 
 
+# These import an extra, or start servers of their own. Of the rest, a test is quick if it takes no `server`.
+SLOW = (
+    "combination/test_networks",
+    "compatibility/",
+    "docs/test_readme",
+    "jobs/test_speech",
+    "jobs/test_transcribe",
+    "media/",
+    "pictures/review/",
+    "recognizers/test_",
+    "server/",
+    "survival/",
+)
+
+
+def is_slow(path):
+    return path.as_posix().startswith(tuple(f"{Path(__file__).parent.as_posix()}/{it}" for it in SLOW))
+
+
+def pytest_ignore_collect(collection_path, config):
+    return (config.option.markexpr == "quick" and is_slow(collection_path / "_")) or None
+
+
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
+    for item in items:
+        if "server" not in item.fixturenames and not is_slow(item.path):
+            item.add_marker("quick")
+
     def turn(item):
         return next((at for at, start in enumerate(FIRST) if item.nodeid.startswith(f"tests/{start}")), len(FIRST))
 

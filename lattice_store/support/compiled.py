@@ -27,6 +27,7 @@ Flags = NDArray[np.bool_]
 Bytes = NDArray[np.uint8]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Value = TypeVar("Value")
 _PACKAGE = Path(__file__).parents[1]
 _unregistered: list[Callable[..., Any]] = []
 _lock = threading.Lock()
@@ -41,6 +42,14 @@ def inner(function: Function) -> Function:
     """For a function that only kernels call. It is inlined."""
     _unregistered.append(function)
     return function
+
+
+def borrowed(argument: Value) -> Value:
+    """A kernel's own argument, with arrays that count no references: counting takes half of a tight loop's time.
+
+    It must not outlive the call, so a kernel returns no part of it.
+    """
+    return argument
 
 
 class Kernel:
@@ -76,12 +85,28 @@ def _numba() -> Any:
 
     class Notice(numba.core.event.Listener):  # type: ignore[misc]
         def on_start(self, event: Any) -> None:
-            if event.data["dispatcher"].py_func.__module__.startswith("lattice_"):
+            if str(event.data["dispatcher"].py_func.__module__).startswith("lattice_"):
                 say_compiling()
 
         def on_end(self, event: Any) -> None:
             pass
 
+    def pointer_at(_: Any, address: Any) -> Any:
+        def cast(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            return builder.inttoptr(values[0], context.get_value_type(signature.return_type))
+
+        return numba.types.voidptr(address), cast
+
+    def borrow(argument: Any) -> Any:
+        if isinstance(argument, numba.types.BaseNamedTuple):
+            fields = ", ".join(f"borrowed(argument.{name})" for name in argument.fields)
+            return eval(f"lambda argument: kind({fields})", {"kind": argument.instance_class, "borrowed": borrowed})
+        if isinstance(argument, numba.types.Array) and argument.layout == "C":
+            return lambda argument: numba.carray(pointer(argument.ctypes.data), argument.shape, argument.dtype)
+        return lambda argument: argument
+
+    pointer = numba.extending.intrinsic(pointer_at)
+    numba.extending.overload(borrowed, strict=False, jit_options={"forceinline": True})(borrow)
     numba.core.event.register("numba:compile", Notice())
     numba.extending.typeof_impl.register(Kernel)(lambda it, _: numba.typeof(it.dispatcher()))
     return numba

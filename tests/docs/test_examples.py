@@ -15,6 +15,27 @@ def blocks(page, language):
     return found
 
 
+def follow(cli, block):
+    """Run a block's commands. Those after a prompt must print the lines below them."""
+    shown = re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", block, re.M)
+    for command, printed in shown or [(line, None) for line in block.splitlines()]:
+        out = cli(*shlex.split(command.replace("python3 run.py", "lattice-store"))[1:]).out
+        assert printed in (None, out), command
+
+
+def test_tutorial(database, cli, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    monkeypatch.setattr("webbrowser.open", lambda *_, **__: True)
+    for block in blocks("docs/tutorial.md", "(?:sh|console)"):
+        follow(cli, block)
+
+
+@pytest.mark.parametrize("page", ["biasing", "hmm"])
+def test_examples_on_files_print_what_the_page_shows(page, cli, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    follow(cli, blocks(f"docs/{page}.md", "console")[0])
+
+
 def test_commands(database, cli, monkeypatch):
     monkeypatch.chdir(ROOT)
     for line in "".join(blocks("docs/commands.md", "sh")).splitlines():
@@ -37,9 +58,10 @@ def test_python(database, monkeypatch, capsys):
     assert "absent.slf" in capsys.readouterr().out
 
 
-def test_cypher_recipes_give_rows_on_the_demo(cypher, cli, tmp_path, monkeypatch):
+def test_the_readme_and_the_cypher_recipes_on_the_demo(cypher, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     cli("demo")
+    follow(cli, blocks("README.md", "console")[0])
     for recipe in blocks("docs/graph.md", "cypher"):
         assert any(any(row.values()) for row in cypher(recipe)), recipe
 

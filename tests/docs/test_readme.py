@@ -34,15 +34,15 @@ def test_from_a_recording_to_a_store_that_needs_nothing_else(database, cli, tmp_
     (tmp_path / "run.py").symlink_to(ROOT / "run.py")
     shutil.copy(CARD, "talk.mp3")
     subtitles, printed = tmp_path / "subtitles" / "talk.srt", []
-    for line in blocks("README.md", "sh")[0].partition("\n\n")[0].splitlines():
+    for line in blocks("README.md", "sh")[1].splitlines():
         if " correct " in line:
             subtitles.write_text(subtitles.read_text().replace("Thornton", "Thorntonne"))
         printed.append(subprocess.run(line, shell=True, check=True, stdout=subprocess.PIPE, text=True).stdout)
     assert printed[0].startswith("talk I paid for the quinoa with my credit card")
     assert "[credit card" in printed[1] and "quinoa" in (tmp_path / "talk.html").read_text()
-    kept = list((cache / "recordings" / digest_of(CARD)).iterdir())
+    kept = list((cache / root().name / "recordings" / digest_of(CARD)).iterdir())
     assert any(b"quinoa" in it.read_bytes() for it in kept)
-    assert not any(it.stat().st_mode & 0o077 for it in (cache, cache / "recordings", *kept))
+    assert not any(it.stat().st_mode & 0o077 for it in (cache, cache / root().name / "recordings", *kept))
 
     assert "Mr. Thorntonne." in cli("transcribe", "talk.mp3", "--corpus", "talks", "--quality", "best", "--replace").out
     cli("transcribe", "talk.mp3", "--corpus", "fast")
@@ -58,7 +58,9 @@ def test_from_a_recording_to_a_store_that_needs_nothing_else(database, cli, tmp_
 
     cli("delete", "lattice", "talk", "--corpus", "talks", "--yes")
     assert not any(it.exists() for it in kept)
-    assert not any(b"quinoa" in it.read_bytes() for it in (cache / "recordings").rglob("*") if it.is_file())
+    assert not any(
+        b"quinoa" in it.read_bytes() for it in (cache / root().name / "recordings").rglob("*") if it.is_file()
+    )
 
 
 def test_with_files_that_one_already_has(database, cli, tmp_path, monkeypatch):
@@ -68,6 +70,6 @@ def test_with_files_that_one_already_has(database, cli, tmp_path, monkeypatch):
     (tmp_path / "truth.txt").write_text("call good morning\n")
     shutil.copytree(DATA / "lattices", "lattices")
     shutil.copy(DATA / "harbor.arpa.gz", "model.arpa.gz")
-    for line in blocks("README.md", "sh")[1].splitlines():
+    for line in blocks("README.md", "sh")[2].splitlines():
         if (arguments := shlex.split(line, comments=True)[1:])[0] not in ("browse", "server"):  # in tests/server
             assert cli(*arguments).out, line

@@ -1,4 +1,4 @@
-"""The recipes of the architecture page work as printed."""
+"""The recipes of CONTRIBUTING.md work as printed."""
 
 import re
 import sys
@@ -10,7 +10,7 @@ import pytest
 from lattice_loaders.formats import FORMATS, Format
 from lattice_store.options.methods import METHODS, Entry
 
-PAGE = Path(__file__).resolve().parents[2] / "docs" / "architecture.md"
+PAGE = Path(__file__).resolve().parents[2] / "CONTRIBUTING.md"
 KINDS = {"Format": Format, "Entry": Entry}
 
 

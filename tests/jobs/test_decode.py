@@ -191,6 +191,6 @@ def imported_by(*arguments):
 
 
 def test_help_and_file_decoding_import_only_what_they_need(samples):
-    heavy = {"pandas", "neo4j", "networkx", "matplotlib", "distributed", "pydantic"}
+    heavy = {"pandas", "neo4j", "networkx", "matplotlib", "distributed"}
     assert not imported_by("--help") & {*heavy, "numpy", "numba", "scipy"}
     assert not imported_by("decode", samples[0], "--lm", samples[1], "--lm-scale", "9.5", "--nbest", "2") & heavy

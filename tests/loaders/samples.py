@@ -1,6 +1,6 @@
 """One small lattice and one small model, written in every format, at any length.
 
-At each position the lattice offers one of `RIGHT` with probability 0.75 and "alternative" with 0.25.
+At each position the lattice offers one of `RIGHT` with probability 0.75 and "rival" with 0.25.
 """
 
 import json
@@ -22,11 +22,11 @@ def choices(length):
     """(position, word, its id, natural log probability)."""
     for position, word in enumerate(right_words(length)):
         yield position, word, 2 + position % 3, HIGH
-        yield position, "alternative", 1, LOW
+        yield position, "rival", 1, LOW
 
 
 def hypotheses(length):
-    return (right_words(length), length * HIGH), (("alternative",) * length, length * LOW)
+    return (right_words(length), length * HIGH), (("rival",) * length, length * LOW)
 
 
 def slf(length):
@@ -72,11 +72,11 @@ def k2(length):
 
 
 def plf(length):
-    return "(" + "".join(f"(('{word}',{HIGH},1),('alternative',{LOW},1),)," for word in right_words(length)) + ")\n"
+    return "(" + "".join(f"(('{word}',{HIGH},1),('rival',{LOW},1),)," for word in right_words(length)) + ")\n"
 
 
 def sphinx(length):
-    """Node 2p is the right word at position p, and node 2p + 1 its alternative."""
+    """Node 2p is the right word at position p, and node 2p + 1 its rival."""
     nodes = "".join(f"{n} {word} {at + 1} {at + 1} {at + 1}\n" for n, (at, word, _, _) in enumerate(choices(length)))
     start, final = 2 * length, 2 * length + 1
     edges = "".join(
@@ -92,7 +92,7 @@ def sphinx(length):
 
 
 def mesh(length):
-    rows = "".join(f"align {at} {word} 1.5 alternative 0.5\n" for at, word in enumerate(right_words(length)))
+    rows = "".join(f"align {at} {word} 1.5 rival 0.5\n" for at, word in enumerate(right_words(length)))
     return f"name one\nnumaligns {length}\nposterior 2\n{rows}"
 
 

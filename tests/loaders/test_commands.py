@@ -15,7 +15,7 @@ def test_a_chain_archive_from_a_pipe_is_stored_with_its_frame_shift(cli, cypher,
     assert cypher("MATCH (it:Lattice) RETURN sum(it.trimmed_states) AS trimmed") == [{"trimmed": 1}]
     stored = "MATCH (it:Lattice {id: 'chain'})-->(end:Final) RETURN it.frame_shift_seconds AS shift, end.time AS time"
     assert cypher(stored) == [{"shift": 0.03, "time": 3.0}]
-    assert cli("decode", "--corpus", "c", "--format", "trn").out == "alternative (chain)\nnull (last)\n(silent)\n"
+    assert cli("decode", "--corpus", "c", "--format", "trn").out == "rival (chain)\nnull (last)\n(silent)\n"
 
 
 def test_advice_names_the_option_that_mends_unknown_words(cli, save):

@@ -208,7 +208,7 @@ def test_a_rescored_lattice_past_the_memory_limit_is_refused_with_advice(shared,
 def test_a_word_that_the_model_lacks_never_loses_the_lattice(save, cli):
     result = cli("decode", save(samples.slf(1)), "--lm", save(samples.arpa(1), "model.arpa"), "--format", "jsonl")
     assert result.rows[0]["lm"] == pytest.approx((-0.5 - 5 - 1) * math.log(10) - 2 * len("café"))
-    assert "café alternative" in result.err
+    assert "café rival" in result.err
 
 
 @pytest.mark.usefixtures("database")

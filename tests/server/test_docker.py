@@ -43,9 +43,8 @@ def test_the_build_context_holds_all_that_pip_needs(monkeypatch):
     given = {}
     setuptools = SimpleNamespace(setup=given.update, find_packages=lambda *_, **__: [])
     monkeypatch.setitem(sys.modules, "setuptools", setuptools)  # only pip's own build environment is sure to have it
-    monkeypatch.setitem(sys.modules, "setuptools.command.build_py", SimpleNamespace(build_py=object))
     runpy.run_path(str(ROOT / "setup.py"))
     folders = {folder.split("/")[0] for folder in given["package_dir"].values()}
     kept = {line[1:] for line in (ROOT / ".dockerignore").read_text().split() if line.startswith("!")}
-    assert {"pyproject.toml", "setup.py", project["project"]["readme"], *folders} <= kept
+    assert {"pyproject.toml", "setup.py", "constraints.txt", project["project"]["readme"], *folders} <= kept
     assert (ROOT / "docker" / SERVICES["worker"]["build"]["context"]).samefile(ROOT)

@@ -21,7 +21,7 @@ from numpy.typing import NDArray
 
 from lattice_store.recognizers.ctc.alphabet import BLANK, INITIAL, SEPARATOR
 from lattice_store.recognizers.ctc.lexicon import LetterTrie
-from lattice_store.support.compiled import Flags, Floats, Ints, Longs, inner, kernel
+from lattice_store.support.compiled import Flags, Floats, Ints, Longs, borrowed, inner, kernel
 
 Records = NDArray[Any]
 
@@ -224,6 +224,7 @@ def find_endings(
 
     A frame keeps at most `most` hypotheses, and tries its `widest` likeliest tokens.
     """
+    columns, trie, tables = borrowed(columns), borrowed(trie), borrowed(tables)
     hypotheses, states, active, used, roles = (
         tables.hypotheses,
         tables.states,

@@ -7,7 +7,7 @@ import numpy as np
 from lattice_store.model.lattice import PAUSE
 from lattice_store.model.scales import TICKS_PER_NAT
 from lattice_store.search.expansion.history_kernel import Histories, first_history, has_room, step
-from lattice_store.support.compiled import Floats, Ints, Longs, inner, kernel
+from lattice_store.support.compiled import Floats, Ints, Longs, borrowed, inner, kernel
 
 # Indexes into `Tables.used`. A pass that runs out of room in one table returns its index.
 NODES, EDGES, LABELS, HISTORIES, STATES = range(5)
@@ -46,12 +46,13 @@ def reach(tables: Tables, latest_node: Ints, first: int, nodes: int, history: in
     return int(node)
 
 
-@kernel  # the first tables of about 900 arcs
+@kernel
 def annotate(tables: Tables, arcs: Arcs, histories: Histories, lm_scale: float, beam_ticks: float) -> int:
     """Fill `tables`, one state at a time. Its arc labels are already set.
 
     Unsigned indexes save the test for a negative one.
     """
+    tables, histories = borrowed(tables), borrowed(histories)
     first_edge, node_history, forward = tables.first_edge, tables.node_history, tables.forward_ticks
     edge_target, edge_label, label_ticks, used = tables.edge_target, tables.edge_label, tables.label_ticks, tables.used
     label_lm = tables.label_lm

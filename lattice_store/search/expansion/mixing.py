@@ -16,7 +16,7 @@ from lattice_store.search.expansion.history_kernel import Histories, first_histo
 from lattice_store.search.expansion.kernel import DONE, EDGES, HISTORIES, LABELS, NODES, STATES, Tables, reach
 from lattice_store.search.expansion.tables import Room, empty_histories, empty_tables, fill_tables
 from lattice_store.search.scoring import Scoring
-from lattice_store.support.compiled import Floats, Ints, kernel
+from lattice_store.support.compiled import Floats, Ints, borrowed, kernel
 
 
 class _Shares(NamedTuple):
@@ -67,6 +67,7 @@ def _split(
 
     The copies of node `n` are `first_copy[n]:first_copy[n + 1]`, and each has the edges of `n`, in their order.
     """
+    histories, tables = borrowed(histories), borrowed(tables)
     old_nodes, old_edges, end_word = old.used[NODES], old.used[EDGES], len(histories.model_word) - 1
     first_edge, forward, used = tables.first_edge, tables.forward_ticks, tables.used
     first_incoming, incoming = group_by(old.edge_target[:old_edges], old_nodes)

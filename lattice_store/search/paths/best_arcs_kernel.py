@@ -18,10 +18,9 @@ from lattice_store.model.scales import TICKS_PER_NAT
 from lattice_store.search.expansion.history_kernel import Histories, first_history, has_room, step
 from lattice_store.search.expansion.kernel import DONE, HISTORIES, NODES, STATES, Arcs
 from lattice_store.search.paths.margins import Margins, falls_short, set_margins, word_bounds
-from lattice_store.support.compiled import Flags, Floats, Ints, Longs, inner, kernel
+from lattice_store.support.compiled import Flags, Floats, Ints, Longs, borrowed, inner, kernel
 
 Indexes = NDArray[np.uint32]
-_LEAST_PARALLEL_SIZE = 9000  # of the first junctions for about 900 arcs
 
 
 class Junctions(NamedTuple):
@@ -128,6 +127,7 @@ def search_forward(
     junctions: Junctions, arcs: Arcs, arc_ticks: Floats, histories: Histories, margins: Margins, lm_scale: float
 ) -> int:
     """Fill `junctions`, or say which table is too small. The last one is the end of the best path."""
+    junctions, arcs, histories, margins = borrowed(junctions), borrowed(arcs), borrowed(histories), borrowed(margins)
     first, end, used = junctions.first, junctions.end, junctions.used
     final, end_word, size = len(arcs.first) - 2, len(histories.model_word) - 1, len(histories.contexts)
     vertices = _Vertices(np.empty(size + 1, np.uint32), np.full(size, -np.inf))

@@ -24,7 +24,7 @@ def word(text):
 
 
 @pytest.mark.parametrize(
-    ("own", "across", "alternative", "second"),
+    ("own", "across", "rival", "second"),
     [
         ("ספר", "רפס", {"at0": "ד"}, "ספד"),
         ("ספר", " רפס", {"at1": "ד"}, "ספד"),
@@ -35,8 +35,8 @@ def word(text):
     ],
     ids=["Hebrew", "after a space", "Arabic", "a number inside", "a number alone", "in reading order already"],
 )
-def test_right_to_left_choices_are_put_in_reading_order(own, across, alternative, second, save):
-    lattice = lattice_in(save(hocr_page(hocr_word(own, slots(across, **alternative)))))
+def test_right_to_left_choices_are_put_in_reading_order(own, across, rival, second, save):
+    lattice = lattice_in(save(hocr_page(hocr_word(own, slots(across, **rival)))))
     assert scores(lattice) == {own: 0, second: -2}
 
 
@@ -103,4 +103,4 @@ def test_words_have_their_box_their_confidence_and_their_page(save, cli):
 
 
 def test_markup_that_nests_too_deep_is_refused(save):
-    assert "nest over 100 deep" in refusal(save(hocr_page("<span>" * 5000)))
+    assert "nests too deeply" in refusal(save(hocr_page("<span>" * 5000 + "</span>" * 5000)))

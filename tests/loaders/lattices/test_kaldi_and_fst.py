@@ -23,7 +23,7 @@ def test_costs_finals_and_frames(save, words):
     text = "utt \n7 3 2 1.5,20,4_4_4\n7 5 1\n3 0.5,2,9\n5 9,0,1_1_1_1\n4 Infinity,Infinity,\n"
     lattice = lattice_in(save(text), words=words, frame_shift_seconds=0.01)
     assert (lattice.scales, lattice.origin.lm_is_graph_cost) == (Scales(lm_scale=10), True)
-    assert scores(lattice) == {"café": -42, "alternative": -90}
+    assert scores(lattice) == {"café": -42, "rival": -90}
     assert (timed_words(lattice), lattice.time_seconds[-1]) == ([("café", 0, 0.03)], 0.04)
 
 
@@ -35,7 +35,7 @@ def test_in_a_plain_lattice_the_word_is_the_fourth_column(save, words):
 def test_a_chain_lattice_of_100_frames_lasts_3_seconds(save, words):
     path = save(f"utt \n0 1 1 0,0,{'_'.join(['1'] * 100)}\n1\n")
     lattice = lattice_in(path, words=words, frame_shift_seconds=0.03)
-    assert (timed_words(lattice), lattice.origin.frame_shift_seconds) == ([("alternative", 0, 3)], 0.03)
+    assert (timed_words(lattice), lattice.origin.frame_shift_seconds) == ([("rival", 0, 3)], 0.03)
     assert "--frame-shift is -1" in read_all(path, frame_shift_seconds=-1)[0].message
 
 
@@ -85,8 +85,8 @@ def test_a_false_state_count(count, message, save):
         ("0 1 a 0.5\n0 1 b\n1 2\n", {"b": -2, "a": -2.5}),
         ("0 1 x a\n0 1 y b 1\n1\n", {"a": 0, "b": -1}),
         ("0 1 x a\n1\n", {"a": 0}),
-        ("0 1 1 1\n1\n", {"alternative": 0}),
-        ("0 1 1 -0.5\n1\n", {"alternative": 0.5}),
+        ("0 1 1 1\n1\n", {"rival": 0}),
+        ("0 1 1 -0.5\n1\n", {"rival": 0.5}),
         ("5 Infinity\n2 3.\n5 2 <eps> <eps> 1\n", {"": -4}),
         ("0\n0 1 a a 1\n1\n", {"": 0, "a": -1}),
         ("0 1 9 2 0.5\n1 2 -1 -1 0.25\n2\n", {"café": 0.75}),
@@ -100,7 +100,7 @@ def test_openfst_and_k2_columns(text, expected, save, words):
 def test_four_columns_of_integers_are_not_guessed(save, words):
     path = save("0 1 1 2\n1\n")
     assert "--from openfst-acceptor" in refusal(path)
-    assert scores(lattice_in(path, words=words, format="openfst-acceptor")) == {"alternative": -2}
+    assert scores(lattice_in(path, words=words, format="openfst-acceptor")) == {"rival": -2}
     assert scores(lattice_in(path, words=words, format="openfst-transducer")) == {"café": 0}
 
 
@@ -110,6 +110,6 @@ def test_a_binary_fst_is_refused_with_the_cure(save):
 
 def test_sausages(save, words):
     first, empty, cut = read_all(save("a [ 0 0.5 1 0.5 ] [ 2 1 3 0 ]\nb \nc [ 1 0.5\n"), words=words)
-    assert list(scores(first)) == ["café", "alternative café"]
+    assert list(scores(first)) == ["café", "rival café"]
     assert scores(empty) == {"": 0}
     assert isinstance(cut, Failure) and ":3: the last `[` is not closed" in cut.message

@@ -139,8 +139,7 @@ def test_hocr_without_choices_and_cut_short(save, log):
     page = samples.hocr_page(samples.hocr_word("<strong>a</strong>", []), samples.hocr_word("b", []))
     assert list(map(scores, lattices_in(save(page)))) == [pytest.approx({it: math.log(0.9)}) for it in "ab"]
     assert "lstm_choice_mode=2" in log.text
-    whole, cut = read_all(save(page[:-40]))
-    assert best(whole).text == "a" and "cut short" in cut.message
+    assert "cut short" in refusal(save(page[:-40]))
 
 
 @given(st.lists(st.dictionaries(st.sampled_from(["", "a", "b"]), st.floats(0.01, 1), min_size=1), max_size=4))

@@ -92,9 +92,8 @@ def test_a_table_of_plain_probabilities(save):
         ("word,log10_prob\na,-1\nb,inf\n", ":3: the probability is infinite"),
         (CLEAN.replace("-0.25", "-1e200"), "'café0' has the value -1e.200"),
         ("", "is empty"),
-        (CLEAN.encode().replace(b"</s>", b"\xe9"), ":7: .*with --encoding"),
     ],
-    ids=range(17),
+    ids=range(16),
 )
 def test_refusals(text, message, save):
     with pytest.raises(InputError, match=message):

@@ -221,7 +221,7 @@ def test_a_transcript_of_silence_has_an_empty_path(save):
         ('<!DOCTYPE alto [<!ENTITY a "aaa">]>\n<alto>&a;</alto>', "1: has an XML entity"),
         ('<!DOCTYPE alto [<!ENTITY a SYSTEM "other.txt">]>\n<alto>&a;</alto>', "1: has an XML entity"),
         ('<!DOCTYPE alto SYSTEM "other.dtd">\n<alto>&a;</alto>', "2: has an XML entity"),
-        ("<alto>" + "<a>" * 101, "1: elements nest deeper than the limit of 100"),
+        ("<alto>" + "<a>" * 300 + "</a>" * 300 + "</alto>", "1: bad XML: Excessive depth"),
         (alto('<String CONTENT="a" WC="high"/>'), "6: expected a number as WC"),
         (SAMPLE["alto.xml"][:-20], "bad XML"),
         ('{"monologues": ' + "[" * 100_000, "nests too deeply"),
