@@ -89,7 +89,7 @@ def pytest_ignore_collect(collection_path, config):
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        if "server" not in item.fixturenames and not is_slow(item.path):
+        if "server" not in item.fixturenames and not is_slow(item.path) and not item.get_closest_marker("slow"):
             item.add_marker("quick")
 
     def turn(item):
@@ -108,11 +108,12 @@ def shared():
 
 
 @pytest.fixture(scope="session")
-def server(tmp_path_factory):
+def server(tmp_path_factory, pytestconfig):
     """One real Neo4j for each test process. With LATTICE_STORE_TEST_HOME set, it lives there and is left running.
 
     A restart may change its ports, so take its address from `start()` or from `database`.
     """
+    assert pytestconfig.option.markexpr != "quick", "mark this test as slow"
     kept = os.environ.get("LATTICE_STORE_TEST_HOME")
     home = Path(kept, os.environ.get("PYTEST_XDIST_WORKER", "")) if kept else tmp_path_factory.mktemp("home")
     local = LocalServer(home)

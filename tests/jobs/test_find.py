@@ -32,7 +32,7 @@ def folder(tmp_path):
     return tmp_path / "lattices"
 
 
-@pytest.fixture(params=["files", "corpus"])
+@pytest.fixture(params=["files", pytest.param("corpus", marks=pytest.mark.slow)])
 def source(request, cli, folder):
     if request.param == "files":
         return [folder]

@@ -37,8 +37,8 @@ def read(file: InputFile) -> dict[str, Any]:
     for line, text in file.lines():
         if _is_skipped(text):
             continue
-        if not rows and header is None and _is_header(cells := splitter(separator)(text, 0)):
-            header = cells
+        if not rows and sum(map(bool, header or ())) < 3 and _is_header(cells := splitter(separator)(text, 0)):
+            header = [it.strip() or it for it in cells]  # in the place of any title
         elif (row := _numbers(text, separator)) is None:
             found = next((it for it in splitter(separator)(text, 0) if _numbers(it, ";") is None), text)
             raise file.error(line, f"expected a number, found {quoted(found)}; correct the line")

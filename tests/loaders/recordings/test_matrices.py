@@ -201,6 +201,7 @@ def test_a_folder_gives_its_lattices_before_its_matrices(cli, folder, samples):
     assert "--tokens" in cli("decode", samples[0], "--from", "ctc", status=1).err
 
 
+@pytest.mark.slow
 def test_arrays_and_tensors_from_python():
     import torch
 
@@ -240,3 +241,9 @@ def test_a_word_spelled_like_a_pause_brings_no_advice(cli, tmp_path):
     result = cli("decode", tmp_path / "spelled.npy", "--format", "jsonl")
     assert result.rows[0]["text"] == "sil"
     assert "--silence" not in result.err
+
+
+@pytest.mark.parametrize("top", ["a,b,<pad>,|", "a, b, <pad>, |", "Frames of line 1\na,b,<pad>,|"])
+def test_a_header_of_tokens_as_people_save_it(top, cli, tmp_path):
+    (tmp_path / "m.csv").write_text(f"{top}\n0.7,0.1,0.1,0.1\n0.1,0.1,0.7,0.1\n0.1,0.7,0.1,0.1\n")
+    assert cli("decode", tmp_path / "m.csv", "--format", "text").out == "m ab\n"
