@@ -10,11 +10,14 @@ from lattice_store.support.defaults import BEST_RESCORERS, BEST_WEIGHTS, ENGLISH
 
 DEFAULT_QUALITY: Final = "fast"
 
+OWN_LM: Final = "own"  # in the place of a language, for a recognizer that has a language model of its own
+
 # By language; None stands for every other.
 QUALITIES: dict[str, dict[str | None, ScoringOptions]] = {
-    "fast": {"en": ScoringOptions(lm=ENGLISH_MODEL), None: ScoringOptions()},
+    "fast": {"en": ScoringOptions(lm=ENGLISH_MODEL), OWN_LM: ScoringOptions(posterior_scale=1.5), None: ScoringOptions()},
     "best": {
         "en": ScoringOptions(lm=ENGLISH_MODEL, rescorer=BEST_RESCORERS, weights=Path(BEST_WEIGHTS)),
+        OWN_LM: ScoringOptions(rescorer=BEST_RESCORERS[:1], posterior_scale=1.5),
         None: ScoringOptions(rescorer=BEST_RESCORERS[:1]),
     },
 }

@@ -16,7 +16,7 @@ from lattice_loaders.lattices.common.arcs import attempt
 from lattice_loaders.lattices.common.labels import word_of
 from lattice_loaders.recordings.matrices import GivenMatrix
 from lattice_store.inputs.hints import hints_of
-from lattice_store.inputs.qualities import recipe_of
+from lattice_store.inputs.qualities import OWN_LM, recipe_of
 from lattice_store.media.audio import Recording
 from lattice_store.media.files import Media, whole_path
 from lattice_store.model.lattice import PAUSE, Lattice
@@ -75,8 +75,8 @@ class Recognition:
         given = self.reading.language
         if self._is_usual and given not in (None, "en") and self.recordings:
             raise LatticeStoreError(f"{defaults.RECOGNIZER} knows only English; give a --recognizer for '{given}'")
-        if given or self._is_usual:
-            return given or "en"
+        if given or self._is_usual or self._has_own_lm:
+            return given or ("en" if self._is_usual else None)
         words: list[str] = []
         greedy = Hints(beam_nats=0, separator=self.reading.separator)
         for item in (it for path in self.recordings for it in read_file(path, Reading(format="audio"))):
@@ -95,9 +95,13 @@ class Recognition:
     def _is_usual(self) -> bool:
         return self.reading.recognizer in (None, defaults.RECOGNIZER)
 
+    @property
+    def _has_own_lm(self) -> bool:
+        return not self._is_usual and self.recognizer.has_own_lm
+
     @lazy
     def _recipe(self) -> ScoringSetup:
-        recipe = recipe_of(self.reading.quality, self.language, self.setup.options)
+        recipe = recipe_of(self.reading.quality, OWN_LM if self._has_own_lm else self.language, self.setup.options)
         return make_setup(self.workspace, recipe)
 
     def _hints_for(self, has_recipe: bool) -> Hints:

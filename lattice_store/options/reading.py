@@ -54,7 +54,7 @@ class Reading(Options):
     recognizer: str | None = option(
         None,
         "MODEL",
-        f"A Hugging Face CTC model, or its folder. Default: {defaults.RECOGNIZER}.",
+        f"A Hugging Face CTC model or transducer, or its folder. Default: {defaults.RECOGNIZER}.",
         topic=RECORDINGS,
         kind=MODEL,
     )
@@ -79,7 +79,7 @@ class Reading(Options):
     lattice_beam: float | None = option(
         None,
         "X",
-        f"Keep the arcs on a path within X of the best; inf keeps all. Default: {defaults.LATTICE_BEAM:g}.",
+        f"Keep the arcs on a path within X of the best; inf keeps all. Default: {defaults.LATTICE_BEAM:g}, or 8 for a transducer.",
         topic=RECORDINGS,
     )
     blank: str | None = option(

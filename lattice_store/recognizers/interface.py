@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import ClassVar, Protocol
 
 from lattice_store.media.files import Media
 from lattice_store.model.language_model import LanguageModel
@@ -37,6 +37,8 @@ class Aligner(Protocol):
 
 
 class Recognizer(Protocol):
+    has_own_lm: ClassVar[bool]  # so that it needs no n-gram model, and finds each recording's language itself
+
     @property
     def name(self) -> str:
         """On the hub, or a folder's absolute path."""

@@ -7,10 +7,16 @@ from pathlib import Path
 
 from lattice_store.recognizers.ctc.recognizer import CtcRecognizer
 from lattice_store.recognizers.interface import Recognizer
-from lattice_store.recognizers.networks import revision_of
+from lattice_store.recognizers.networks import model_type_of, revision_of
+from lattice_store.recognizers.transducer.recognizer import TransducerRecognizer
+
+_TRANSDUCERS = {"parakeet_tdt": "AutoModelForTDT", "parakeet_rnnt": "AutoModelForRNNT"}
 
 
 def recognizer_named(name: str) -> Recognizer:
     """Its network is loaded only when a recording needs it."""
     name = str(Path(name).resolve()) if os.path.isdir(name) else name  # noqa: PTH112 (never raises)
-    return CtcRecognizer(name, revision_of(name))
+    revision = revision_of(name)
+    if class_name := _TRANSDUCERS.get(model_type_of(name)):
+        return TransducerRecognizer(name, revision, class_name)
+    return CtcRecognizer(name, revision)

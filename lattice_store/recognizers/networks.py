@@ -3,19 +3,27 @@
 from __future__ import annotations
 
 import hashlib
+import json
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
+from lattice_store.media.audio import Samples
 from lattice_store.media.files import digest_of
 from lattice_store.support.errors import InputError
 from lattice_store.support.extras import SetupError, require
 from lattice_store.support.reporting import log
 
 DEVICE_VARIABLE = "LATTICE_STORE_DEVICE"
+_SHORTEST_SECONDS = 0.1  # less than this holds no word, and may be less than a network's first filter
+_SILENT_AMPLITUDE = 1e-4  # three steps of 16-bit sound; a network would scale it up to the loudness of speech
+
+
+def has_sound(samples: Samples, rate: int) -> bool:
+    return len(samples) >= _SHORTEST_SECONDS * rate and float(samples.max() - samples.min()) > 2 * _SILENT_AMPLITUDE
 
 
 @cache
@@ -47,7 +55,11 @@ def load_model(class_name: str, name: str, dtype: Any = None, **settings: Any) -
     Weights are read as tensors only, so a pickled checkpoint runs no code either.
     """
     dtype = dtype or require("torch").float32
-    model = load_part(class_name, name, dtype=dtype, weights_only=True, **settings)
+    os.environ.setdefault("DISABLE_SAFETENSORS_CONVERSION", "1")  # or a thread asks the hub, even for a cached model
+    model, report = load_part(class_name, name, dtype=dtype, weights_only=True, output_loading_info=True, **settings)
+    if missing := sorted(it for it in report["missing_keys"] if not it.endswith("masked_spec_embed")):  # for training
+        listed = ", ".join(missing[:3]) + f" and {len(missing) - 3} more" * (len(missing) > 3)
+        raise SetupError(f"the model {name} lacks the weights {listed}; choose one that was trained for this task")
     return model.to(device()).eval().requires_grad_(False)
 
 
@@ -66,7 +78,8 @@ def load_part(class_name: str, name: str, **settings: Any) -> Any:
         except Exception:  # a part that is missing from the cache shows as almost anything
             if os.path.isdir(name):  # noqa: PTH112
                 raise
-        log.info("Fetching %s from huggingface.co. That happens once.", name)
+        if "Model" in class_name or "For" in class_name:  # its other parts are small
+            log.info("Fetching %s%s from huggingface.co. That happens once.", name, _size_of(name))
         with _quiet(bars=True):
             return load()
     except (SetupError, InputError, MemoryError):
@@ -84,6 +97,24 @@ def revision_of(name: str) -> str:
     if name.startswith((".", "/", "~")) or not isinstance(find(), str):
         load_part("AutoConfig", name)  # fetches it, or says why not
     return Path(find()).parent.name
+
+
+def model_type_of(name: str) -> str:
+    """As its configuration names it. Call `revision_of` first, which fetches that; neither needs torch after."""
+    is_folder = os.path.isdir(name)  # noqa: PTH112 (never raises)
+    path = Path(name, "config.json") if is_folder else require("huggingface_hub").try_to_load_from_cache(name, "config.json")
+    try:
+        return str(json.loads(Path(path).read_bytes())["model_type"])
+    except (OSError, ValueError, LookupError, TypeError):  # loading it will say what is wrong
+        return ""
+
+
+def _size_of(name: str) -> str:
+    hub = require("huggingface_hub")
+    for file in "model.safetensors", "pytorch_model.bin":
+        with suppress(Exception):  # the download will say what is wrong
+            return f" ({hub.get_hf_file_metadata(hub.hf_hub_url(name, file)).size / 1e6:,.0f} MB)"
+    return ""
 
 
 def _load(kind: Any, name: str, **settings: Any) -> Any:

@@ -24,7 +24,9 @@ from lattice_store.rescoring.neural.pieces import Text
 from lattice_store.support.compiled import Floats
 from lattice_store.support.errors import InputError
 
-_SHORTEST_WINDOW_SECONDS = 12.0
+_SHORTEST_WINDOW_SHARE = 0.4
+# From Armenian on, a letter can take three tokens. Whisper takes 448 in a window, and a beam half of that.
+_COSTLY_LETTERS, _MOST_TOKENS = "\u0530", 280
 _MARGIN_SECONDS = 0.5
 _WORD_IN_SILENCE_NATS = -20.0
 
@@ -120,8 +122,16 @@ def _windows(lattice: Lattice, said: Sequence[Said], recording: Path) -> list[tu
     bounds, end = [max(float(lattice.time_seconds[0]) - _MARGIN_SECONDS, 0.0)], float(lattice.time_seconds[-1])
     gap_starts = np.array([bounds[0], *(it.end_seconds for it in said)])
     gap_ends = np.array([*(it.start_seconds for it in said), end])
-    while end - bounds[-1] > WINDOW_SECONDS:
-        earliest, latest = bounds[-1] + _SHORTEST_WINDOW_SECONDS, min(bounds[-1] + WINDOW_SECONDS, end - 2)
+    tokens = np.cumsum([0, *(sum(3 if letter >= _COSTLY_LETTERS else 0 for letter in it.word) for it in said)])
+
+    def room_seconds() -> float:
+        """Until the time or the tokens are used up."""
+        first = np.searchsorted(gap_ends[:-1], bounds[-1])
+        last = np.searchsorted(tokens, tokens[first] + _MOST_TOKENS, side="right") - 1
+        return float(np.clip(gap_ends[last] - bounds[-1], 3, WINDOW_SECONDS)) if last < len(said) else WINDOW_SECONDS
+
+    while end - bounds[-1] > (room := room_seconds()):
+        earliest, latest = bounds[-1] + room * _SHORTEST_WINDOW_SHARE, min(bounds[-1] + room, max(end - 2, bounds[-1] + 2))
         starts, ends = np.maximum(gap_starts, earliest), np.minimum(gap_ends, latest)
         longest = int((ends - starts).argmax())
         middle = max((starts[longest] + ends[longest]) / 2, ends[longest] - _MARGIN_SECONDS)

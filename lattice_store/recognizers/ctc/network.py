@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from lattice_store.media.audio import Samples
 from lattice_store.recognizers.ctc.alphabet import INITIAL, INNER, SEPARATOR, alphabet_of
-from lattice_store.recognizers.networks import device, fast_dtype, load_model, load_part
+from lattice_store.recognizers.networks import device, fast_dtype, has_sound, load_model, load_part
 from lattice_store.support.errors import InputError
 from lattice_store.support.extras import SetupError, require
 
@@ -21,8 +21,6 @@ Rows = NDArray[np.float16]  # natural log probabilities, a row a frame
 
 _WINDOW_SECONDS = 30.0
 _CUT_RANGE_SECONDS = (18.0, 29.0)  # of a window; what follows the cut is heard again with the next one
-_SHORTEST_SECONDS = 0.1  # less than this holds no word, and may be less than the network's first filter
-_SILENT_AMPLITUDE = 1e-4  # three steps of 16-bit sound; a network would scale it up to the loudness of speech
 _NEVER_NATS = -30.0
 
 _lock = threading.Lock()
@@ -62,7 +60,7 @@ class CtcNetwork:
         yield self._rows(np.concatenate(waiting))
 
     def _rows(self, samples: Samples) -> Rows:
-        if len(samples) >= _SHORTEST_SECONDS * self.rate and np.ptp(samples) > 2 * _SILENT_AMPLITUDE:
+        if has_sound(samples, self.rate):
             return self._run(samples)
         rows = np.full((max(1, len(samples) // self._hop), len(self.tokens)), _NEVER_NATS, np.float16)
         rows[:, self.blank] = 0

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
 from lattice_store.media.files import Media
 from lattice_store.model.lattice import Lattice, Origin
@@ -32,6 +33,7 @@ class MatrixAligner:
 class CtcRecognizer:
     name: str
     revision: str
+    has_own_lm: ClassVar[bool] = False
 
     def recognize(self, media: Media, hints: Hints) -> list[Lattice]:
         output = output_of(media, (self.name, self.revision))

@@ -60,6 +60,9 @@ class CausalModel:
 
     def _takes_trees(self) -> bool:
         """Recurrent models, those with positions in their mask, and those that reshape their logits, do not."""
+        config = self._model.config.get_text_config()
+        if any(getattr(config, it, None) for it in ("sliding_window", "window_size", "attention_chunk_size")):
+            return False  # a window counts places in the cache, where all branches lie in a row
         texts = "The ship came in at dawn.", "The ship left the harbor.", "The storm came."
         sequences = [[*self._start, *self._tokenizer.encode(text, add_special_tokens=False)] for text in texts]
         tree = self.new_tree()

@@ -20,7 +20,9 @@ from lattice_store.support.errors import InputError
 SAMPLES_A_SECOND = 16_000
 ENGLISH = "en"
 
-_MOST_TOKENS_A_SECOND = 10  # English speech has about 4; many more is a loop
+_MULTILINGUAL_TOKENS = 51_865  # older checkpoints tell it by nothing else
+# English speech has about 4, and some scripts 20; many more is a loop.
+_MOST_ENGLISH_TOKENS_A_SECOND, _MOST_TOKENS_A_SECOND = 10, 30
 _BEAM_NATS = 7.0
 
 
@@ -45,8 +47,9 @@ class Whisper:
         settings = model.generation_config
         self.never = [token for token in settings.suppress_tokens or () if token < self.end]
         self.never_first = [*self.tokenizer.encode(" ", add_special_tokens=False), self.end]
-        codes = getattr(settings, "lang_to_id", None) if getattr(settings, "is_multilingual", True) else None
-        self.languages = {re.sub(r"\W", "", code): token for code, token in (codes or {}).items()}
+        first, after = self.special("startoftranscript") + 1, self.special("translate")
+        tokens = range(first, after) if model.config.vocab_size >= _MULTILINGUAL_TOKENS else ()
+        self.languages = {re.sub(r"\W", "", self.tokenizer.convert_ids_to_tokens(it)): it for it in tokens}
         self._features = load_part("AutoFeatureExtractor", name)
         speed_up(self.network, returns=fast_dtype())
 
@@ -107,7 +110,8 @@ class EncodedAudio:
         whisper, tree = self._whisper, self._tree
         live = [(_Prefix(0.0, (), -1), tree.nodes(whisper.start(language))[-1])]
         ended: list[_Prefix] = []
-        most = min(int(seconds * _MOST_TOKENS_A_SECOND) + 10, whisper.network.config.max_target_positions // 2)
+        pace = _MOST_ENGLISH_TOKENS_A_SECOND if language == ENGLISH else _MOST_TOKENS_A_SECOND
+        most = min(int(seconds * pace) + 10, whisper.network.config.max_target_positions // 2)
         for length in range(most):
             log_probs = tree.next_log_probs([node for _, node in live])[:, : whisper.end + 1]
             log_probs[:, whisper.never + whisper.never_first * (length == 0)] = -torch.inf

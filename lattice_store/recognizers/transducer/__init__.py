@@ -1,0 +1,1 @@
+"""Transducers (TDT and RNN-T): `network` runs one, `search` gives a graph of tokens, and `words` its word arcs."""
