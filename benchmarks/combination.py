@@ -17,7 +17,7 @@ from combination_peers import report_handwriting, report_time
 from combination_sets import WORK, decoded, fit, held_out, noisy
 from lattice_store import Store, combination
 from lattice_store.media.files import Media
-from lattice_store.rescoring.neural.models import WINDOW_SECONDS, AudioScores, NeuralModel
+from lattice_store.neural.models import WINDOW_SECONDS, AudioScores, NeuralModel
 from lattice_store.support.defaults import BEST_RESCORERS, ENGLISH_MODEL
 from measuring import SPEECH, print_header, print_row
 from trial_words import plain_words

@@ -5,7 +5,7 @@ import numpy as np
 from lattice_store.evaluation.confidences import expected_calibration_error, normalized_cross_entropy
 from lattice_store.evaluation.word_errors import align
 from lattice_store.media.files import Media
-from lattice_store.rescoring.neural.models import WINDOW_SECONDS, AudioScores
+from lattice_store.neural.models import WINDOW_SECONDS, AudioScores
 from measuring import print_header, print_row
 from trial_words import plain_words
 

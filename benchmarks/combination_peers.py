@@ -76,7 +76,7 @@ def report_time(store, items):
     """CPU seconds with the models loaded and empty caches. The contenders take turns on each recording."""
     import torch
 
-    from lattice_store.recognizers.networks import fast_dtype, load_model, load_part
+    from lattice_store.neural.loading import fast_dtype, load_model, load_part
 
     name = defaults.BEST_RESCORERS[0]
     whisper, features = (

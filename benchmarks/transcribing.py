@@ -18,8 +18,8 @@ import soundfile
 
 from audio_sets import AUDIO, SETS, by_set, errors_of, tokens_of, utterances
 from lattice_store.media.audio import SAMPLE_RATE, read_samples
-from lattice_store.recognizers.networks import fast_dtype, load_model, load_part
-from lattice_store.support.defaults import ENGLISH_MODEL, RECOGNIZER
+from lattice_store.neural.loading import fast_dtype, load_model, load_part
+from lattice_store.support.defaults import ENGLISH_MODEL, WAV2VEC2
 from lattice_store.support.extras import require
 from measuring import COMMAND, print_header, print_row, run_process
 from trial_words import greedy_text, plain_errors, plain_words
@@ -42,7 +42,7 @@ main()
 
 def run_network(model, sounds, batch_size=1):
     """CPU seconds of the network alone, and each sound's logits. A batch holds sounds of about one length."""
-    torch, features = require("torch"), load_part("AutoFeatureExtractor", RECOGNIZER)
+    torch, features = require("torch"), load_part("AutoFeatureExtractor", WAV2VEC2)
     order, seconds, logits = np.argsort([len(it) for it in sounds]), 0.0, {}
     for batch in np.split(order, range(batch_size, len(order), batch_size)):
         scaled = [features(sounds[it], sampling_rate=SAMPLE_RATE, return_tensors="pt").input_values[0] for it in batch]
@@ -62,7 +62,7 @@ def greedy_errors(audio, chosen, logits):
 def variants(audio, _folder):
     torch, chosen = require("torch"), utterances(audio)[::10]
     sounds = [read_samples(it.recording) for it in chosen]
-    plain, half = (load_model("AutoModelForCTC", RECOGNIZER, it) for it in (torch.float32, torch.bfloat16))
+    plain, half = (load_model("AutoModelForCTC", WAV2VEC2, it) for it in (torch.float32, torch.bfloat16))
     with warnings.catch_warnings(action="ignore"):
         quantized = torch.ao.quantization.quantize_dynamic(plain, {torch.nn.Linear}, dtype=torch.qint8)
     print_header(f"The network on {len(chosen)} recordings", "CPU seconds", "Greedy errors")
@@ -79,7 +79,7 @@ def overhead(audio, _folder):
     chosen, before = utterances(audio), _children_seconds()
     arguments = [*COMMAND, "transcribe", "--jobs", "1", *(str(audio / it / "recordings") for it in SETS)]
     with subprocess.Popen(arguments, stdout=subprocess.PIPE, text=True) as ours:
-        model = load_model("AutoModelForCTC", RECOGNIZER, fast_dtype())
+        model = load_model("AutoModelForCTC", WAV2VEC2, fast_dtype())
         bare, logits = run_network(model, [read_samples(it.recording) for it in chosen])
         texts = _texts(ours.communicate()[0])
     seconds = _children_seconds() - before

@@ -79,19 +79,19 @@ class _Reading(TypedDict, total=False):
     with_: Inputs | None
     """Merge in another system's output for the same ids: a file or a folder. May be repeated."""
     quality: Literal['fast', 'best'] | None
-    """fast (the default for recordings): the recognizer and the n-gram model. best: with Whisper and GPT-2 too."""
+    """fast (the default for recordings): the recognizer. best: rescored with Whisper."""
     language: str | None
     """Such as en or de. Default: found."""
     track: int | None
     """The audio track, from 1. Default: the main one, if it has sound."""
     recognizer: File | None
-    """A Hugging Face CTC model, or its folder. Default: facebook/wav2vec2-base-960h."""
+    """A Hugging Face transducer, CTC model or Whisper, or its folder. Default: nvidia/parakeet-tdt-0.6b-v3."""
     tokens: File | Sequence[str] | Mapping[str, int] | None
     """Names a matrix's columns. Default: the vocab.json or tokens.txt beside it."""
     lexicon: File | None
     """Words that guide the search: a list, a model, or none. Default: those of --lm."""
     lattice_beam: float | None
-    """Keep the arcs on a path within X of the best; inf keeps all. Default: 12."""
+    """Keep the arcs on a path within X of the best. Default: 8, or 12 for CTC."""
     blank: str | int | None
     """The blank: a token, a column number, first or last. Default: found."""
     separator: str | None

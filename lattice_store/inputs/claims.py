@@ -176,7 +176,7 @@ def _differing(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:
 
 def _revision(model: object) -> str:
     """Nothing tells whether a function is the same as last time."""
-    from lattice_store.recognizers.networks import revision_of
+    from lattice_store.neural.loading import revision_of
 
     return revision_of(model) if isinstance(model, str) else secrets.token_hex()
 

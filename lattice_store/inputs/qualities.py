@@ -6,24 +6,28 @@ from pathlib import Path
 from typing import Final
 
 from lattice_store.options.scoring import ScoringOptions
-from lattice_store.support.defaults import BEST_RESCORERS, BEST_WEIGHTS, ENGLISH_MODEL
+from lattice_store.support.defaults import BEST_RESCORERS, ENGLISH_MODEL
 
 DEFAULT_QUALITY: Final = "fast"
+_WHISPER = BEST_RESCORERS[:1]
 
-OWN_LM: Final = "own"  # in the place of a language, for a recognizer that has a language model of its own
-
-# By language; None stands for every other.
-QUALITIES: dict[str, dict[str | None, ScoringOptions]] = {
-    "fast": {"en": ScoringOptions(lm=ENGLISH_MODEL), OWN_LM: ScoringOptions(posterior_scale=1.5), None: ScoringOptions()},
-    "best": {
-        "en": ScoringOptions(lm=ENGLISH_MODEL, rescorer=BEST_RESCORERS, weights=Path(BEST_WEIGHTS)),
-        OWN_LM: ScoringOptions(rescorer=BEST_RESCORERS[:1], posterior_scale=1.5),
-        None: ScoringOptions(rescorer=BEST_RESCORERS[:1]),
-    },
+# By the kind of recognizer, and the language; None stands for every other. Matrices and lattice files count as CTC.
+_FAST: dict[tuple[str, str | None], ScoringOptions] = {
+    ("ctc", "en"): ScoringOptions(lm=ENGLISH_MODEL),
+    ("ctc", None): ScoringOptions(),
+    # A posterior scale in the weights would also be the unit of the default weights of other scores.
+    ("transducer", None): ScoringOptions(weights=Path("builtin:transducer"), posterior_scale=1.5),
+    ("whisper", None): ScoringOptions(posterior_scale=1.5),
 }
+_BEST: dict[tuple[str, str | None], ScoringOptions] = {
+    ("ctc", "en"): ScoringOptions(lm=ENGLISH_MODEL, rescorer=BEST_RESCORERS, weights=Path("builtin:best")),
+    ("ctc", None): ScoringOptions(rescorer=_WHISPER),
+    ("transducer", "en"): ScoringOptions(rescorer=_WHISPER, weights=Path("builtin:transducer-best")),
+}
+QUALITIES = {"fast": _FAST, "best": _FAST | _BEST}
 
 
-def recipe_of(quality: str | None, language: str | None, given: ScoringOptions) -> ScoringOptions:
+def recipe_of(quality: str | None, kind: str, language: str | None, given: ScoringOptions) -> ScoringOptions:
     """The weights of `best` suit only its own rescorers."""
     recipes = QUALITIES[quality if quality and not given.rescorer else DEFAULT_QUALITY]
-    return recipes.get(language, recipes[None])
+    return recipes.get((kind, language), recipes[kind, None])

@@ -16,7 +16,7 @@ from lattice_loaders.lattices.common.arcs import attempt
 from lattice_loaders.lattices.common.labels import word_of
 from lattice_loaders.recordings.matrices import GivenMatrix
 from lattice_store.inputs.hints import hints_of
-from lattice_store.inputs.qualities import OWN_LM, recipe_of
+from lattice_store.inputs.qualities import recipe_of
 from lattice_store.media.audio import Recording
 from lattice_store.media.files import Media, whole_path
 from lattice_store.model.lattice import PAUSE, Lattice
@@ -27,6 +27,7 @@ from lattice_store.recognizers.ctc.lexicon import lexicon_of
 from lattice_store.recognizers.ctc.matrix import Pace
 from lattice_store.recognizers.interface import Hints, Recognizer
 from lattice_store.recognizers.kinds import recognizer_named
+from lattice_store.recognizers.languages import language_to_force
 from lattice_store.running.workspace import Workspace
 from lattice_store.scoring_setup.language_models import find_language_model
 from lattice_store.scoring_setup.resolving import ScoringSetup, make_setup
@@ -37,6 +38,7 @@ from lattice_store.support.errors import Failure, InputError, LatticeStoreError
 from lattice_store.support.lazy import lazy
 from lattice_store.support.reporting import log
 
+_CTC = "ctc"
 _TELLING_WORDS = 30  # enough to tell English from another language
 _ENGLISH_SHARE = 0.75  # of a recognizer's own words, known to the English model
 
@@ -55,7 +57,8 @@ class Recognition:
     recordings: Sequence[Path] = ()  # their first words tell the language
     _told: set[str] = field(default_factory=set)
     _paces: dict[tuple[str, ...], Pace] = field(default_factory=lambda: defaultdict(Pace))
-    _hints: dict[bool, Hints] = field(default_factory=dict)
+    _hints: dict[str | None, Hints] = field(default_factory=dict)
+    _recipes: dict[tuple[str, str | None], ScoringSetup] = field(default_factory=dict)
 
     def lattices_of(self, item: Loaded) -> Iterable[Lattice | Failure]:
         """A recording is scored by the recipe of --quality; anything else only if that option is given."""
@@ -71,12 +74,12 @@ class Recognition:
 
     @lazy
     def language(self) -> str | None:
-        """Another recognizer is judged by its first words. Its output stays in the cache, so that costs little."""
+        """Of a batch for a CTC model, by its first words. Its output is cached, so that costs little."""
         given = self.reading.language
-        if self._is_usual and given not in (None, "en") and self.recordings:
-            raise LatticeStoreError(f"{defaults.RECOGNIZER} knows only English; give a --recognizer for '{given}'")
-        if given or self._is_usual or self._has_own_lm:
-            return given or ("en" if self._is_usual else None)
+        if self.reading.recognizer == defaults.WAV2VEC2 and given not in (None, "en") and self.recordings:
+            raise LatticeStoreError(f"{defaults.WAV2VEC2} knows only English; give another --recognizer for '{given}'")
+        if given or self._is_english:
+            return given or "en"
         words: list[str] = []
         greedy = Hints(beam_nats=0, separator=self.reading.separator)
         for item in (it for path in self.recordings for it in read_file(path, Reading(format="audio"))):
@@ -92,35 +95,34 @@ class Recognition:
         return "en" if words and known >= _ENGLISH_SHARE * len(words) else None
 
     @property
-    def _is_usual(self) -> bool:
-        return self.reading.recognizer in (None, defaults.RECOGNIZER)
+    def _is_english(self) -> bool:
+        """Matrices are taken to be so."""
+        return self.reading.recognizer in (None, defaults.WAV2VEC2)
 
-    @property
-    def _has_own_lm(self) -> bool:
-        return not self._is_usual and self.recognizer.has_own_lm
+    def _recipe(self, kind: str, language: str | None) -> ScoringSetup:
+        if (kind, language) not in self._recipes:
+            recipe = recipe_of(self.reading.quality, kind, language, self.setup.options)
+            self._recipes[kind, language] = make_setup(self.workspace, recipe)
+        return self._recipes[kind, language]
 
-    @lazy
-    def _recipe(self) -> ScoringSetup:
-        recipe = recipe_of(self.reading.quality, OWN_LM if self._has_own_lm else self.language, self.setup.options)
-        return make_setup(self.workspace, recipe)
-
-    def _hints_for(self, has_recipe: bool) -> Hints:
-        if has_recipe not in self._hints:
+    def _hints_for(self, kind: str | None) -> Hints:
+        """With no kind of recognizer, there is no recipe."""
+        if kind not in self._hints:
             try:
-                setup = self.setup.over(self._recipe) if has_recipe else self.setup
-                usual = defaults.ENGLISH_MODEL if has_recipe and self._is_usual else None
-                hints = hints_of(self.workspace, self.reading, setup, usual)
-                self._hints[has_recipe] = replace(hints, language=self.language) if has_recipe else hints
+                language = self.language if kind == _CTC else self.reading.language
+                setup = self.setup.over(self._recipe(kind, language)) if kind else self.setup
+                usual = defaults.ENGLISH_MODEL if kind == _CTC and self._is_english else None
+                self._hints[kind] = replace(hints_of(self.workspace, self.reading, setup, usual), language=language)
             except InputError as error:  # it would be the same for every item, so it ends the batch
                 raise LatticeStoreError(str(error)) from None
-        return self._hints[has_recipe]
+        return self._hints[kind]
 
     def _recognized(self, media: Media) -> Iterator[Lattice | Failure]:
         """A recording that is damaged in part gives a failure, and a lattice of the rest."""
-        hints = self._hints_for(True)  # a mistake in them shows before the network's minutes are spent
+        hints = self._hints_for(self.recognizer.kind)  # a mistake in them shows before the network's minutes are spent
         try:
             media = self._with_track(media)
-            lattices = self.recognizer.recognize(media, hints)
+            recognizer, lattices = self._in_its_language(media, hints)
         except InputError as error:
             yield Failure(media.id, str(error) if media.name in str(error) else f"{media.name}: {error}")
             return
@@ -135,11 +137,27 @@ class Recognition:
                 audio_digest=media.digest,
                 audio_track=media.track,
                 audio_bytes=media.path.stat().st_size,
-                recognizer=self.recognizer.name,
+                recognizer=recognizer.name,
                 document=media.id,
                 part=part,
             )
-            yield self._with_recipe(self._respelled(replace(lattice, origin=origin)))
+            yield self._with_recipe(self._respelled(replace(lattice, origin=origin)), recognizer.kind)
+
+    def _in_its_language(self, media: Media, hints: Hints) -> tuple[Recognizer, list[Lattice]]:
+        """By default, Whisper takes the languages that the transducer does not know."""
+        recognizer = self.recognizer
+        if (
+            recognizer.name == defaults.RECOGNIZER
+            and (hints.language or "en") not in defaults.RECOGNIZER_LANGUAGES.split()
+        ):
+            if self.reading.recognizer:
+                raise InputError(f"is in '{hints.language}', which {recognizer.name} does not know; omit --recognizer")
+            recognizer = recognizer_named(defaults.OTHER_RECOGNIZER)
+        lattices = recognizer.recognize(media, hints)
+        is_open = recognizer.name == defaults.RECOGNIZER and hints.language is None
+        if is_open and (language := language_to_force(media, lattices[0])):
+            return self._in_its_language(media, replace(hints, language=language))
+        return recognizer, lattices
 
     def _with_track(self, media: Media) -> Media:
         if self.reading.track is not None or find_spec("av") is None:  # without it, only the cache can serve
@@ -153,7 +171,7 @@ class Recognition:
         return media._replace(track=tracks[0]) if tracks else media
 
     def _of_matrix(self, given: GivenMatrix) -> Lattice:
-        hints = self._hints_for(self.reading.quality is not None)
+        hints = self._hints_for(self.reading.quality and _CTC)
         matrix = given.read()
         lattice = lattice_of_matrix(given.id, matrix, lexicon_of(hints), hints.beam_nats, given.origin)
         if self.reading.frame_shift_seconds is None and not self._paces[matrix.alphabet.texts].fits_usual_frames(
@@ -178,6 +196,8 @@ class Recognition:
         is_word = np.array([*map(bool, words), False])[lattice.word]
         return rebuilt(lattice, words=words, lm=np.where(is_word | (lattice.word == PAUSE), lattice.lm, 0.0))
 
-    def _with_recipe(self, lattice: Lattice) -> Lattice:
-        language = lattice.origin.language or self.language
-        return replace(lattice, origin=replace(lattice.origin, language=language, scoring=self._recipe.to_json()))
+    def _with_recipe(self, lattice: Lattice, kind: str = _CTC) -> Lattice:
+        batch_language = self.language if kind == _CTC else None
+        language = lattice.origin.language or batch_language
+        scoring = self._recipe(kind, batch_language if kind == _CTC else language).to_json()
+        return replace(lattice, origin=replace(lattice.origin, language=language, scoring=scoring))

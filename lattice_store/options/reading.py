@@ -44,7 +44,7 @@ class Reading(Options):
     quality: Literal["fast", "best"] | None = option(
         None,
         "LEVEL",
-        "fast (the default for recordings): the recognizer and the n-gram model. best: with Whisper and GPT-2 too.",
+        "fast (the default for recordings): the recognizer. best: rescored with Whisper.",
         topic=RECORDINGS,
     )
     language: str | None = option(None, "CODE", "Such as en or de. Default: found.", topic=RECORDINGS)
@@ -54,7 +54,7 @@ class Reading(Options):
     recognizer: str | None = option(
         None,
         "MODEL",
-        f"A Hugging Face CTC model or transducer, or its folder. Default: {defaults.RECOGNIZER}.",
+        f"A Hugging Face transducer, CTC model or Whisper, or its folder. Default: {defaults.RECOGNIZER}.",
         topic=RECORDINGS,
         kind=MODEL,
     )
@@ -79,7 +79,7 @@ class Reading(Options):
     lattice_beam: float | None = option(
         None,
         "X",
-        f"Keep the arcs on a path within X of the best; inf keeps all. Default: {defaults.LATTICE_BEAM:g}, or 8 for a transducer.",
+        f"Keep the arcs on a path within X of the best. Default: 8, or {defaults.LATTICE_BEAM:g} for CTC.",
         topic=RECORDINGS,
     )
     blank: str | None = option(

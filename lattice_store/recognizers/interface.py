@@ -37,7 +37,7 @@ class Aligner(Protocol):
 
 
 class Recognizer(Protocol):
-    has_own_lm: ClassVar[bool]  # so that it needs no n-gram model, and finds each recording's language itself
+    kind: ClassVar[str]  # which, with the language, chooses the recipe of a quality
 
     @property
     def name(self) -> str:

@@ -17,10 +17,10 @@ from lattice_store.combination.systems import System, SystemText, without_loops
 from lattice_store.media.audio import read_samples
 from lattice_store.media.files import Media
 from lattice_store.model.lattice import Lattice
+from lattice_store.neural.models import WINDOW_SECONDS, AudioScores, NeuralModel
+from lattice_store.neural.pieces import Text
 from lattice_store.rescoring.by_text import as_sentence
 from lattice_store.rescoring.local_search import Candidate
-from lattice_store.rescoring.neural.models import WINDOW_SECONDS, AudioScores, NeuralModel
-from lattice_store.rescoring.neural.pieces import Text
 from lattice_store.support.compiled import Floats
 from lattice_store.support.errors import InputError
 
@@ -131,7 +131,10 @@ def _windows(lattice: Lattice, said: Sequence[Said], recording: Path) -> list[tu
         return float(np.clip(gap_ends[last] - bounds[-1], 3, WINDOW_SECONDS)) if last < len(said) else WINDOW_SECONDS
 
     while end - bounds[-1] > (room := room_seconds()):
-        earliest, latest = bounds[-1] + room * _SHORTEST_WINDOW_SHARE, min(bounds[-1] + room, max(end - 2, bounds[-1] + 2))
+        earliest, latest = (
+            bounds[-1] + room * _SHORTEST_WINDOW_SHARE,
+            min(bounds[-1] + room, max(end - 2, bounds[-1] + 2)),
+        )
         starts, ends = np.maximum(gap_starts, earliest), np.minimum(gap_ends, latest)
         longest = int((ends - starts).argmax())
         middle = max((starts[longest] + ends[longest]) / 2, ends[longest] - _MARGIN_SECONDS)

@@ -8,9 +8,9 @@ import numpy as np
 
 from lattice_store.combination.detours import Route
 from lattice_store.model.scales import MAX_MAGNITUDE
+from lattice_store.neural.models import TextScores
+from lattice_store.neural.pieces import Text
 from lattice_store.rescoring.local_search import Candidate
-from lattice_store.rescoring.neural.models import TextScores
-from lattice_store.rescoring.neural.pieces import Text
 from lattice_store.support.compiled import Floats
 from lattice_store.support.errors import InputError, LatticeStoreError
 

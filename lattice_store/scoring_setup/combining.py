@@ -11,11 +11,10 @@ from lattice_loaders.opening.input_file import InputFile
 from lattice_store.combination.weights import LIKENESS, OWN_SCORES, RARITY, UNSCORED, Weights
 from lattice_store.running.workspace import Workspace
 from lattice_store.search.hotwords import HOTWORD_SCORE
-from lattice_store.support import defaults
 from lattice_store.support.errors import InputError, file_error
 
 if TYPE_CHECKING:
-    from lattice_store.rescoring.neural.models import NeuralModel
+    from lattice_store.neural.models import NeuralModel
 
 _MOST_WEIGHTS_CHARACTERS = 1_000_000
 
@@ -27,8 +26,8 @@ def find_weights(given: Path | str, encoding: str | None = None) -> Weights:
             return Weights.from_json(json.loads(given))
         except InputError as error:
             raise InputError(f"the argument `weights` {error}") from None
-    if str(given) == defaults.BEST_WEIGHTS:
-        given = Path(defaults.__file__).parents[1] / "combination" / "best.json"
+    if str(given).startswith("builtin:"):
+        given = Path(__file__).parents[1] / "combination" / "shipped" / f"{str(given).removeprefix('builtin:')}.json"
     with InputFile(given, fallback=encoding) as file:
         text = ""
         for _, line in file.lines():
@@ -51,7 +50,7 @@ class RescorerRef(NamedTuple):
     def model(self, workspace: Workspace) -> NeuralModel | None:
         if not isinstance(name := self.given, str):
             return None
-        from lattice_store.rescoring.neural.models import NeuralModel
+        from lattice_store.neural.models import NeuralModel
 
         model = NeuralModel(name)  # nothing is loaded yet
         return workspace.model(("rescorer", model.identity), lambda: model)

@@ -63,7 +63,7 @@ def _prepared(database: Database, batch: Sequence[Row]) -> dict[LatticeRef, tupl
         facts: Row = {
             "document": _page_of(lattice) if is_line else lattice.document,
             "part": _part_of(lattice),
-            "language": "en" if origin.recognizer == defaults.RECOGNIZER else None,
+            "language": "en" if origin.recognizer == defaults.WAV2VEC2 else None,
         }
         placed = replace(lattice, origin=replace(origin, **facts))
         facts["inner_words"] = inner_words(placed) or None

@@ -6,10 +6,13 @@ MAX_NBEST = 100_000
 MAX_JOBS = 256
 CACHE_MB = 256
 
-RECOGNIZER = "facebook/wav2vec2-base-960h"
+RECOGNIZER = "nvidia/parakeet-tdt-0.6b-v3"
+RECOGNIZER_LANGUAGES = "bg cs da de el en es et fi fr hr hu it lt lv mt nl pl pt ro ru sk sl sv uk"
+OTHER_RECOGNIZER = "openai/whisper-large-v3-turbo"  # for every other language
+LANGUAGE_JUDGE = "openai/whisper-small"
+WAV2VEC2 = "facebook/wav2vec2-base-960h"  # a CTC model that is known to be English
 ENGLISH_MODEL = "builtin:en-us"
 BEST_RESCORERS = ("openai/whisper-small", "openai-community/gpt2")  # of `--quality best`
-BEST_WEIGHTS = "builtin:best"
 LM_SCALE = 0.7  # of a recognizer's lattice
 LATTICE_BEAM = 12.0  # nats, of a lattice built from a CTC matrix
 UNKNOWN_PENALTY = 2.0  # nats a letter of a word that the model lacks

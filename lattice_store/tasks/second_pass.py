@@ -14,10 +14,10 @@ from lattice_store.combination.systems import name_of_recognizer
 from lattice_store.combination.weights import AGREEMENT, by_name
 from lattice_store.inputs.media_files import aligner_of, media_of
 from lattice_store.model.lattice import Lattice
+from lattice_store.neural.models import TextScores
 from lattice_store.rescoring.by_audio import WhisperRescorer, whisper_beside
 from lattice_store.rescoring.by_text import FunctionRescorer, LanguageRescorer
 from lattice_store.rescoring.local_search import Rescorer, improve, weighed
-from lattice_store.rescoring.neural.models import TextScores
 from lattice_store.running.workspace import Workspace
 from lattice_store.scoring_setup.resolving import ScoringSetup
 from lattice_store.search.expansion.network import expand

@@ -13,11 +13,11 @@ from helpers.sounds import SENTENCES, SPEECH, write_sound
 from lattice_store import Store
 from lattice_store.inputs.qualities import QUALITIES
 from lattice_store.media.audio import read_samples
-from lattice_store.recognizers.networks import load_model, load_part
-from lattice_store.rescoring.neural import models
-from lattice_store.rescoring.neural.causal import CausalModel
-from lattice_store.rescoring.neural.pieces import Text
-from lattice_store.rescoring.neural.whisper import EncodedAudio, Whisper
+from lattice_store.neural import models
+from lattice_store.neural.causal import CausalModel
+from lattice_store.neural.loading import load_model, load_part
+from lattice_store.neural.pieces import Text
+from lattice_store.neural.whisper import EncodedAudio, Whisper
 
 GPT, WHISPER = "distilbert/distilgpt2", "openai/whisper-tiny"
 TEXTS = "The water is cold.", "The water is gold today.", "The waiter <|endoftext|> left."

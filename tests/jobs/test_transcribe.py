@@ -1,4 +1,4 @@
-"""From a recording, through the real network and a real Neo4j, to text and hits."""
+"""From a recording, through a real CTC network and a real Neo4j, to text and hits."""
 
 import json
 import shutil
@@ -17,6 +17,7 @@ from lattice_store.store.lattices import lattice_refs, pull_lattices
 from lattice_store.support import defaults
 
 TEXT = " ".join(SENTENCES)
+CTC = "--recognizer", defaults.WAV2VEC2
 
 
 @pytest.fixture
@@ -34,24 +35,24 @@ def heard(tmp_path_factory, monkeypatch):
 
 def test_an_mp3_leads_to_a_hit_at_the_right_time(cli, database, cypher, heard, tmp_path):
     recording = shutil.copy(SPEECH, tmp_path / "talk.mp3")
-    assert cli("transcribe", recording, "--corpus", "c").out == f"talk {TEXT}\n"
+    assert cli("transcribe", *CTC, recording, "--corpus", "c").out == f"talk {TEXT}\n"
     [row] = cli.rows("find", "the captain", "--corpus", "c")
     assert row["probability"] > 0.9
     assert (row["hits"][0]["start"], row["hits"][0]["end"]) == pytest.approx((5.0, 5.6), abs=0.2)
     [stored] = cypher("MATCH (it:Lattice) RETURN it {.audio, .audio_digest, .recognizer, .lattice_beam} AS it")
-    origin = {"audio": str(recording), "audio_digest": digest_of(SPEECH), "recognizer": defaults.RECOGNIZER}
+    origin = {"audio": str(recording), "audio_digest": digest_of(SPEECH), "recognizer": defaults.WAV2VEC2}
     assert stored["it"] == {**origin, "lattice_beam": 12}
 
     heard.clear()
-    again = cli("transcribe", tmp_path, "--corpus", "c")
+    again = cli("transcribe", *CTC, tmp_path, "--corpus", "c")
     assert (again.out, heard) == (f"talk {TEXT}\n", [])
     assert "already has the transcripts" in again.err
     assert cypher("MATCH (it:Run) RETURN it.lm AS lm, it.unknown_penalty AS penalty") == [
         {"lm": "builtin:en-us", "penalty": 2}
     ]
     cypher("MATCH ()-[arc:ARC {word: 'captain'}]->() SET arc.word = 'pilot'")
-    assert "the pilot will" in cli("transcribe", recording, "--corpus", "c").out
-    assert cli("transcribe", recording, "--corpus", "c", "--replace").out == f"talk {TEXT}\n"
+    assert "the pilot will" in cli("transcribe", *CTC, recording, "--corpus", "c").out
+    assert cli("transcribe", *CTC, recording, "--corpus", "c", "--replace").out == f"talk {TEXT}\n"
 
     [lattice] = pull_lattices(database, lattice_refs(database, "c"))
     assert find_recording(lattice) == recording
@@ -69,7 +70,7 @@ def test_silence_is_empty_and_damage_is_named(cli, heard, tmp_path):
     (tmp_path / "broken.mp3").write_bytes(bytes(range(256)) * 20)
     (tmp_path / "half.mp3").write_bytes(SPEECH.read_bytes()[:16000])
     (tmp_path / "notes.txt").write_text("a b c\n")
-    result = cli("transcribe", tmp_path, status=1)
+    result = cli("transcribe", *CTC, tmp_path, status=1)
     assert result.out == f"click\nhalf {SENTENCES[0]}\nhiss\nsilence\n"
     assert "broken.mp3" in result.err
     assert "half.mp3: is cut short after 3.9 s" in result.err
@@ -81,7 +82,9 @@ def test_a_long_recording_is_cut_at_pauses_and_keeps_its_times(heard, tmp_path, 
     speech = read_samples(SPEECH)
     sound = np.concatenate([np.zeros(16000 * 88), speech, speech[:64000]])
     with Store() as store:
-        [row] = store.transcribe(write_sound(tmp_path / "long.flac", sound, 16000, "flac")).itertuples()
+        [row] = store.transcribe(
+            write_sound(tmp_path / "long.flac", sound, 16000, "flac"), recognizer=CTC[1]
+        ).itertuples()
     assert row.text == f"{TEXT} {SENTENCES[0]}"
     assert [it["start"] for it in row.words if it["word"] == "water"] == pytest.approx([89.2, 97.2], abs=0.2)
     assert 3 <= len(heard) <= 4  # the silent windows need no network
@@ -90,10 +93,10 @@ def test_a_long_recording_is_cut_at_pauses_and_keeps_its_times(heard, tmp_path, 
 
 def test_a_damaged_cache_is_made_again(cli, heard, tmp_path_factory, tmp_path):
     recording = write_sound(tmp_path / "a.wav", read_samples(SPEECH, 0.8, 3.6), 16000, "pcm_s16le")
-    first = cli.rows("decode", recording)
+    first = cli.rows("decode", *CTC, recording)
     [cached] = tmp_path_factory.getbasetemp().glob(f"matrices/*/*/{digest_of(recording)}/[!o]*")
     cached.write_bytes(b"\1" + cached.read_bytes()[1:])
-    assert cli.rows("decode", recording) == cli.rows("decode", recording) == first
+    assert cli.rows("decode", *CTC, recording) == cli.rows("decode", *CTC, recording) == first
     assert len(heard) == 2
 
 
@@ -125,6 +128,13 @@ def test_a_model_in_a_folder_with_its_own_rates_and_language(cli, heard, tmp_pat
     assert set(row["text"]) == set("жф ")
     assert row["lm"] == 0  # the English model was left out
     assert row["words"][-1]["end"] == pytest.approx(8, abs=0.7)
+
+
+def test_missing_weights_are_an_error(cli, heard, tmp_path):
+    import transformers
+
+    transformers.AutoModel.from_pretrained(folder := tiny_model(tmp_path / "model", "hubert")).save_pretrained(folder)
+    assert "lacks the weights lm_head.bias" in cli("transcribe", SPEECH, "--recognizer", folder, status=1).err
 
 
 def test_a_models_own_code_is_never_run(cli, heard, tmp_path):
@@ -168,16 +178,16 @@ def test_a_new_revision_on_the_hub_is_another_model(cli, heard, tmp_path, monkey
 def test_namesakes_are_two_documents_and_a_moved_one_is_the_same(cli, database, cypher, heard, tmp_path):
     for day, recording in ("monday", SPEECH), ("tuesday", CARD):
         (tmp_path / day).mkdir()
-        cli("transcribe", shutil.copy(recording, tmp_path / day / "interview.mp3"), "--corpus", "c", "--replace")
+        cli("transcribe", *CTC, shutil.copy(recording, tmp_path / day / "interview.mp3"), "--corpus", "c", "--replace")
     moved = (tmp_path / "monday" / "interview.mp3").rename(tmp_path / "renamed.mp3")
     with Store() as store:
         assert store.review(corpus="c", lattice="interview", audio=tmp_path).sections[0].sound.path == moved
-    assert cli("transcribe", moved, "--corpus", "c").out == f"interview {TEXT}\n"
+    assert cli("transcribe", *CTC, moved, "--corpus", "c").out == f"interview {TEXT}\n"
     assert cypher("MATCH (it:Document) RETURN it.id AS id, it.path AS path, it.language AS language ORDER BY id") == [
         {"id": "interview", "path": str(moved), "language": "en"},
         {"id": "tuesday/interview", "path": str(tmp_path / "tuesday" / "interview.mp3"), "language": "en"},
     ]
-    assert cli.rows("decode", SPEECH)[0]["lm"] == cli.rows("transcribe", SPEECH)[0]["lm"] < 0
+    assert cli.rows("decode", *CTC, SPEECH)[0]["lm"] == cli.rows("transcribe", *CTC, SPEECH)[0]["lm"] < 0
 
 
 @pytest.mark.parametrize("first", [None, CARD], ids=["silent", "other speech"])
@@ -189,7 +199,7 @@ def test_speech_on_a_second_track_is_not_lost(cli, heard, tmp_path, first):
             frame = av.AudioFrame.from_ndarray(samples[None], format="flt", layout="mono")
             frame.sample_rate, frame.pts = 16000, 0
             container.mux([*stream.encode(frame), *stream.encode(None)])
-    result = cli("transcribe", path)
+    result = cli("transcribe", *CTC, path)
     assert (TEXT in result.out, "--track 2" in result.err) == (first is None, first is not None)
-    assert cli("transcribe", path, "--track", 2).out == f"screen {TEXT}\n"
-    assert "no audio track 3" in cli("transcribe", path, "--track", 3, status=1).err
+    assert cli("transcribe", *CTC, path, "--track", 2).out == f"screen {TEXT}\n"
+    assert "no audio track 3" in cli("transcribe", *CTC, path, "--track", 3, status=1).err

@@ -2,7 +2,7 @@
 
 import pytest
 
-from lattice_store.recognizers.networks import load_part
+from lattice_store.neural.loading import load_part
 from lattice_store.support.extras import SetupError
 
 

@@ -13,6 +13,7 @@ from helpers.sounds import SENTENCES, SPEECH
 from helpers.waiting import wait_until
 from lattice_store.cli import app
 from lattice_store.running import cluster as cluster_module
+from lattice_store.support.defaults import WAV2VEC2
 from survival import gated
 from survival.stage import HALFWAY, JOBS
 
@@ -89,7 +90,7 @@ def test_workers_give_the_same_results_and_fetch_a_model_once(stage, expected, c
 def test_a_worker_hears_the_recordings_and_rescores(cli, cluster, tmp_path):
     (tmp_path / "damaged.mp3").write_text("no sound")
     command = "decode", SPEECH, tmp_path / "damaged.mp3", "--lexicon", "none", "--rescorer", GPT, "--format", "text"
-    result = cli(*command, *cluster.option(), status=1)
+    result = cli(*command, "--recognizer", WAV2VEC2, *cluster.option(), status=1)
     assert result.out.split()[1:] == " ".join(SENTENCES).split() and "damaged.mp3" in result.err
     assert any(cluster.client.run(lambda: "lattice_store.recognizers.ctc.network" in sys.modules).values())
 

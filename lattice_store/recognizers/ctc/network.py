@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lattice_store.media.audio import Samples
+from lattice_store.media.windows import has_sound
+from lattice_store.neural.loading import device, fast_dtype, load_model, load_part
 from lattice_store.recognizers.ctc.alphabet import INITIAL, INNER, SEPARATOR, alphabet_of
-from lattice_store.recognizers.networks import device, fast_dtype, has_sound, load_model, load_part
 from lattice_store.support.errors import InputError
 from lattice_store.support.extras import SetupError, require
 

@@ -33,7 +33,7 @@ class MatrixAligner:
 class CtcRecognizer:
     name: str
     revision: str
-    has_own_lm: ClassVar[bool] = False
+    kind: ClassVar[str] = "ctc"
 
     def recognize(self, media: Media, hints: Hints) -> list[Lattice]:
         output = output_of(media, (self.name, self.revision))

@@ -10,11 +10,11 @@ import torch
 from numpy.typing import NDArray
 
 from lattice_store.media.audio import Samples
-from lattice_store.recognizers.networks import device, fast_dtype, has_sound, load_model, load_part
+from lattice_store.media.windows import has_sound, quiet_windows
+from lattice_store.neural.loading import device, fast_dtype, load_model, load_part
 from lattice_store.support.compiled import Floats
 
-_WINDOW_SECONDS, _EARLIEST_CUT_SECONDS = 30.0, 15.0
-_QUIET_FRAMES = 4
+_WINDOW_SECONDS = 30.0
 
 
 class TransducerNetwork:
@@ -25,7 +25,9 @@ class TransducerNetwork:
         self._decoder, self._joint = model.decoder.cpu(), model.joint.cpu()  # each step is too small for a GPU
         for weights in (*self._joint.parameters(), *self._decoder.lstm.parameters()):
             weights.data = weights.t().contiguous().t()  # twice as fast for a few rows at a time
-        self.pieces = [it or "" for it in load_part("AutoTokenizer", name).convert_ids_to_tokens(range(config.vocab_size))]
+        self.pieces = [
+            it or "" for it in load_part("AutoTokenizer", name).convert_ids_to_tokens(range(config.vocab_size))
+        ]
         self.blank: int = config.blank_token_id
         self.durations: Sequence[int] = getattr(config, "durations", ())
         self.most_symbols: int = config.max_symbols_per_step
@@ -34,18 +36,10 @@ class TransducerNetwork:
         self.frame_seconds = self._hop / self.rate
 
     def windows(self, blocks: Iterable[Samples]) -> Iterator[tuple[int, NDArray[np.float16]]]:
-        """The length of each in frames, and its encoder states, of which silence has none. Cuts lie where it is quietest."""
-        longest, earliest = (round(it / self.frame_seconds) for it in (_WINDOW_SECONDS, _EARLIEST_CUT_SECONDS))
-        samples = np.empty(0, np.float32)
-        for block in blocks:
-            samples = np.concatenate([samples, block])
-            while len(samples) > (longest + earliest // 4) * self._hop:  # so that the last window is not a scrap
-                power = np.square(samples[earliest * self._hop : longest * self._hop]).reshape(-1, self._hop).sum(axis=1)
-                cut = earliest + int(np.convolve(power, np.ones(_QUIET_FRAMES), "valid").argmin()) + _QUIET_FRAMES // 2
-                yield cut, self._encoded(samples[: cut * self._hop])[:cut]
-                samples = samples[cut * self._hop :]
-        frames = max(1, -(-len(samples) // self._hop))
-        yield frames, self._encoded(samples)[:frames]
+        """The length of each in frames, and its encoder states, of which silence has none."""
+        for samples in quiet_windows(blocks, self._hop, round(_WINDOW_SECONDS / self.frame_seconds)):
+            frames = max(1, -(-len(samples) // self._hop))
+            yield frames, self._encoded(samples)[:frames]
 
     @torch.inference_mode()
     def _encoded(self, samples: Samples) -> NDArray[np.float16]:
@@ -61,7 +55,8 @@ class TransducerNetwork:
         """A state's rows are the hidden and the cell vector of each layer, and last the output."""
         lstm = self._decoder.lstm
         first = torch.zeros(2 * lstm.num_layers + 1, lstm.hidden_size)
-        old, new = torch.stack([first if it is None else it for it in states], dim=1), []
+        old = torch.stack([first if it is None else it for it in states], dim=1)
+        new: list[torch.Tensor] = []
         inputs = self._decoder.embedding(torch.tensor(tokens))
         for layer, weights in enumerate(lstm.all_weights):
             new += torch.lstm_cell(inputs, (old[2 * layer], old[2 * layer + 1]), *weights)

@@ -155,7 +155,6 @@ class _Search:
             before.following[token] = History(before, token, context, word, earlier, lift_nats)
         return before.following[token]
 
-
     def _reach(self, place: tuple[int, int], history: History, edge: Edge) -> Node:
         nodes, log_prob = self._waiting[place], edge.source.log_prob + edge.log_prob
         node = nodes.get(history.context) or nodes.setdefault(history.context, Node(*place, history))

@@ -25,6 +25,11 @@ def script_of(text: str) -> str | None:
     return next((unicodedata.name(it, "").partition(" ")[0] for it in text if it.isalpha()), None)
 
 
+def script_of_language(language: str) -> str:
+    """Among those of Europe."""
+    return "GREEK" if language == "el" else "CYRILLIC" if language in ("be", "bg", "mk", "ru", "sr", "uk") else "LATIN"
+
+
 class Vocabulary:
     def __init__(
         self, pieces: Sequence[str], blank: int, hotwords: Mapping[str, float], script: str | None = None
@@ -94,7 +99,7 @@ class Vocabulary:
 
     def _tokens_onward(self, prefix: str, begins_word: bool) -> Floats:
         """For each token, what the prefix and it promise."""
-        nats = np.zeros(len(self._texts), np.float32)
+        nats = np.zeros(len(self._texts))
         longer = {it[:end] for it in self._starting_with(prefix) for end in range(len(prefix) + 1, len(it) + 1)}
         for text in longer:
             if tokens := self._tokens.get((begins_word, text[len(prefix) :])):

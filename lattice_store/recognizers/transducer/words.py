@@ -15,6 +15,7 @@ import numpy as np
 
 from lattice_store.recognizers.transducer.search import Node
 from lattice_store.recognizers.transducer.vocabulary import Vocabulary
+from lattice_store.recognizers.word_graph import Arc
 
 _NEAR_FRAMES = 3
 _PAUSE_FRAMES = 2
@@ -28,13 +29,6 @@ class State(NamedTuple):
     symbols: int = 0
     word: str = ""  # that ends here, in plain form
     kind: Any = False  # whether it repeats the word before; or, for an exact graph, the node's own number
-
-
-class Arc(NamedTuple):
-    source: State
-    target: State
-    written: str | None  # None for a pause
-    log_prob: float
 
 
 START = State(0, -1)
@@ -87,7 +81,10 @@ def _shares(nodes: Sequence[Node], vocabulary: Vocabulary) -> tuple[Shares, dict
             for state, part in ({states[source]: 1.0} if vocabulary.begins_word[token] else begun[source]).items():
                 begun[node][state] += share * part  # type: ignore[assignment]
             if share > best:
-                best, sound[node] = share, max(node.frame, source.frame + 1) if vocabulary.is_spoken(token) else sound[source]
+                best, sound[node] = (
+                    share,
+                    max(node.frame, source.frame + 1) if vocabulary.is_spoken(token) else sound[source],
+                )
         word = vocabulary.plain(node.history.word)
         states[node] = State(node.frame, node.symbols, word, (word == node.history.earlier_word, number))
         for state, part in begun[node].items() if ending[node] else ():

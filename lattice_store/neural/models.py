@@ -5,19 +5,19 @@ from __future__ import annotations
 import hashlib
 import threading
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from lattice_store.media.audio import read_samples
 from lattice_store.media.files import Media
-from lattice_store.recognizers.networks import fast_dtype, load_part, revision_of
-from lattice_store.rescoring.neural.pieces import Text
+from lattice_store.neural.loading import fast_dtype, load_part, revision_of
+from lattice_store.neural.pieces import Text
 from lattice_store.support.extras import require
 from lattice_store.support.lazy import lazy
 from lattice_store.support.recording_cache import Owner
 
 if TYPE_CHECKING:
-    from lattice_store.rescoring.neural.causal import CausalModel
-    from lattice_store.rescoring.neural.whisper import EncodedAudio, Whisper
+    from lattice_store.neural.causal import CausalModel
+    from lattice_store.neural.whisper import EncodedAudio, Whisper
 
 WINDOW_SECONDS = 30.0  # Whisper hears no more at once
 _SAMPLES_A_SECOND = 16_000
@@ -42,14 +42,14 @@ class NeuralModel:
     @lazy
     def causal(self) -> CausalModel:
         require("torch")
-        from lattice_store.rescoring.neural.causal import CausalModel
+        from lattice_store.neural.causal import CausalModel
 
         return CausalModel(self.name)
 
     @lazy
     def whisper(self) -> Whisper:
         require("torch")
-        from lattice_store.rescoring.neural.whisper import Whisper
+        from lattice_store.neural.whisper import Whisper
 
         return Whisper(self.name)
 
@@ -71,6 +71,12 @@ class TextScores:
         return self._owner.answers([self._model.identity, self._owner.lattice_id, window], texts, compute)
 
 
+class Speech(NamedTuple):
+    language: str
+    probability: float  # of that language
+    silent: float  # the probability that there is no speech
+
+
 class AudioScores:
     """Whisper at work on the windows of one recording. The encoder's states are cached too."""
 
@@ -82,6 +88,13 @@ class AudioScores:
 
     def language_of(self, window: int, text: Text) -> str:
         return str(self._ask(window, ["language", text], lambda audio: audio.language_of(text)))
+
+    def speech(self, window: int) -> Speech:
+        return Speech(*self._ask(window, "speech", lambda audio: audio.speech()))
+
+    def letter_seconds(self, window: int, text: str, language: str) -> Any:
+        start, end = self._windows[window]
+        return self._ask(window, ["times", text, language], lambda it: it.letter_seconds(text, language, end - start))
 
     def transcripts(self, window: int, language: str) -> list[tuple[str, float]]:
         """With their log probabilities, the best first."""
@@ -115,7 +128,7 @@ class AudioScores:
 
     def _encoded_audio(self, window: int) -> EncodedAudio:
         whisper = self._model.whisper
-        from lattice_store.rescoring.neural.whisper import EncodedAudio
+        from lattice_store.neural.whisper import EncodedAudio
 
         if self._latest is None or self._latest[0] != window:
             topic = [*self._topic(window), str(fast_dtype())]

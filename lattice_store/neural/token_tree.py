@@ -12,8 +12,8 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from lattice_store.recognizers.networks import device
-from lattice_store.rescoring.neural.linear import Vocabulary
+from lattice_store.neural.linear import Vocabulary
+from lattice_store.neural.loading import device
 
 # (tokens, positions, which of the earlier and the new tokens each may see) -> a hidden state for each token
 Step = Callable[[Tensor, Tensor, Tensor], Tensor]

@@ -7,7 +7,7 @@ from typing import Any
 import torch
 from torch import Tensor
 
-from lattice_store.recognizers.networks import fast_dtype
+from lattice_store.neural.loading import fast_dtype
 
 
 class FastLinear(torch.nn.Module):

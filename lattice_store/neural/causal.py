@@ -9,10 +9,10 @@ from typing import Any
 import torch
 from torch import Tensor
 
-from lattice_store.recognizers.networks import device, load_model, load_part
-from lattice_store.rescoring.neural.linear import Vocabulary, speed_up
-from lattice_store.rescoring.neural.pieces import Text, by_word, tokenized
-from lattice_store.rescoring.neural.token_tree import TokenTree
+from lattice_store.neural.linear import Vocabulary, speed_up
+from lattice_store.neural.loading import device, load_model, load_part
+from lattice_store.neural.pieces import Text, by_word, tokenized
+from lattice_store.neural.token_tree import TokenTree
 from lattice_store.support.errors import InputError
 from lattice_store.support.reporting import log
 

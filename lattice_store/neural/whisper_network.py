@@ -5,13 +5,14 @@ Radford et al., "Robust speech recognition via large-scale weak supervision", 20
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import torch
 from torch import Tensor
 from torch.nn.functional import gelu, scaled_dot_product_attention
 
-from lattice_store.recognizers.networks import fast_dtype
+from lattice_store.neural.loading import fast_dtype
 
 
 @torch.inference_mode()
@@ -39,8 +40,10 @@ class EncoderStates:
 class DecoderSteps:
     """A `Step` for one token tree, with that tree's key-value cache."""
 
-    def __init__(self, encoded: EncoderStates) -> None:
-        self._encoded = encoded
+    def __init__(self, encoded: EncoderStates, watched_heads: Sequence[Sequence[int]] = ()) -> None:
+        """Each watched head is a layer and its number there. `attention` gets their logits over the audio."""
+        self._encoded, self._watched_heads = encoded, watched_heads
+        self.attention: list[Tensor] = []
         self._read: dict[int, tuple[Tensor, Tensor]] = {}
 
     def __call__(self, tokens: Tensor, positions: Tensor, visible: Tensor) -> Tensor:
@@ -54,7 +57,11 @@ class DecoderSteps:
                 keys, values = torch.cat([earlier_keys, keys], dim=1), torch.cat([earlier_values, values], dim=1)
             self._read[number] = keys, values
             states += _attend(layer.self_attn, normed, keys, values, visible)
-            states += _attend(layer.encoder_attn, layer.encoder_attn_layer_norm(states), *attended)
+            normed = layer.encoder_attn_layer_norm(states)
+            if heads := [head for at, head in self._watched_heads if at == number]:
+                queries = _heads(layer.encoder_attn, layer.encoder_attn.q_proj(normed))[heads].float()
+                self.attention += queries @ attended[0][heads].float().mT * layer.encoder_attn.scaling
+            states += _attend(layer.encoder_attn, normed, *attended)
             states += _feed_forward(layer, states)
         hidden: Tensor = decoder.layer_norm(states)
         return hidden

@@ -11,19 +11,12 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-from lattice_store.media.audio import Samples
 from lattice_store.media.files import digest_of
 from lattice_store.support.errors import InputError
 from lattice_store.support.extras import SetupError, require
 from lattice_store.support.reporting import log
 
 DEVICE_VARIABLE = "LATTICE_STORE_DEVICE"
-_SHORTEST_SECONDS = 0.1  # less than this holds no word, and may be less than a network's first filter
-_SILENT_AMPLITUDE = 1e-4  # three steps of 16-bit sound; a network would scale it up to the loudness of speech
-
-
-def has_sound(samples: Samples, rate: int) -> bool:
-    return len(samples) >= _SHORTEST_SECONDS * rate and float(samples.max() - samples.min()) > 2 * _SILENT_AMPLITUDE
 
 
 @cache
@@ -102,7 +95,11 @@ def revision_of(name: str) -> str:
 def model_type_of(name: str) -> str:
     """As its configuration names it. Call `revision_of` first, which fetches that; neither needs torch after."""
     is_folder = os.path.isdir(name)  # noqa: PTH112 (never raises)
-    path = Path(name, "config.json") if is_folder else require("huggingface_hub").try_to_load_from_cache(name, "config.json")
+    path = (
+        Path(name, "config.json")
+        if is_folder
+        else require("huggingface_hub").try_to_load_from_cache(name, "config.json")
+    )
     try:
         return str(json.loads(Path(path).read_bytes())["model_type"])
     except (OSError, ValueError, LookupError, TypeError):  # loading it will say what is wrong

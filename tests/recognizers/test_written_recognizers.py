@@ -1,0 +1,140 @@
+"""Transducers and Whisper: the real default once, and otherwise tiny models."""
+
+import math
+import shutil
+
+import numpy as np
+import pytest
+import torch
+import transformers
+
+from helpers.sounds import SENTENCES, SPEECH, write_sound
+from lattice_store.media.audio import read_samples
+from lattice_store.media.windows import quiet_windows
+from lattice_store.model.lattice import Origin
+from lattice_store.recognizers.transducer.network import TransducerNetwork
+from lattice_store.recognizers.transducer.search import Limits, search
+from lattice_store.recognizers.transducer.vocabulary import Vocabulary
+from lattice_store.recognizers.whisper import arcs_of, without_loops
+from lattice_store.recognizers.word_graph import WordGraph
+from lattice_store.support import defaults
+from loaders.reading_help import scores
+
+TINY_WHISPER = "openai/whisper-tiny"
+
+
+def starts(row):
+    return {it.get("plain", it["word"]): it["start"] for it in row["words"]}
+
+
+def test_an_mp3_goes_through_parakeet_to_a_hit_at_the_right_time(cli, database, cypher, tmp_path, monkeypatch):
+    monkeypatch.setattr("lattice_store.support.cache.cache_folder", lambda: tmp_path / "cache")
+    recording = shutil.copy(SPEECH, tmp_path / "talk.mp3")
+    printed = "talk The water is cold this morning. The captain will open the window.\n"
+    assert cli("transcribe", recording, "--corpus", "c").out == printed
+    [row] = cli.rows("find", "the captain", "--corpus", "c")
+    assert row["probability"] > 0.8
+    assert (row["hits"][0]["start"], row["hits"][0]["end"]) == pytest.approx((5.0, 5.6), abs=0.25)
+    assert cypher("MATCH (it:Lattice) RETURN it.recognizer AS name, it.language AS language") == [
+        {"name": defaults.RECOGNIZER, "language": "en"}
+    ]
+
+    monkeypatch.delattr(TransducerNetwork, "windows")  # its states are cached
+    (tmp_path / "names.txt").write_text("kaptain :4\n")
+    assert "kaptain" in cli("transcribe", recording, "--hotwords", tmp_path / "names.txt").out.lower()
+
+
+def test_a_language_that_parakeet_lacks_goes_to_whisper(cli, shared, monkeypatch):
+    monkeypatch.setattr(defaults, "OTHER_RECOGNIZER", TINY_WHISPER)
+    recording = min((shared / "audio/commonvoice-zh/recordings").iterdir())
+    [row] = cli.rows("transcribe", recording)
+    assert sum("\u4e00" <= it <= "\u9fff" for it in row["text"]) > 0.7 * len(row["text"]) > 0
+    assert "is in 'zh'" in cli("transcribe", recording, "--recognizer", defaults.RECOGNIZER, status=1).err
+
+
+def test_english_with_an_accent_is_not_written_in_cyrillic(cli, shared):
+    [recording] = (shared / "audio/librispeech/recordings").glob("533-1066-0000.*")
+    assert "churchyard" in cli("transcribe", recording).out.lower()
+
+
+@pytest.mark.parametrize("kind", ["TDT", "RNNT"])
+def test_the_narrowest_search_is_the_greedy_decoding_of_transformers(kind, tmp_path):
+    torch.manual_seed(1)
+    encoder = {"hidden_size": 16, "num_hidden_layers": 1, "num_attention_heads": 1, "intermediate_size": 16}
+    size = {"vocab_size": 6, "blank_token_id": 5, "decoder_hidden_size": 16, "max_symbols_per_step": 3}
+    size |= {"durations": (1, 2, 3)} if kind == "TDT" else {}
+    config = getattr(transformers, f"Parakeet{kind}Config")(
+        encoder_config=encoder | {"subsampling_conv_channels": 4}, **size
+    )
+    model, features = (
+        getattr(transformers, f"ParakeetFor{kind}")(config).eval(),
+        transformers.ParakeetFeatureExtractor(),
+    )
+    for weights in (*model.decoder.parameters(), *model.joint.parameters(), *model.encoder_projector.parameters()):
+        torch.nn.init.normal_(weights, 0, 0.5)
+    tokenizer = transformers.ParakeetTokenizer(
+        tokenizer_object=pieces_tokenizer(["▁a", "▁b", "c", "d", "e", "<blank>"])
+    )
+    for part in model, features, tokenizer:
+        part.save_pretrained(tmp_path)
+    samples = read_samples(SPEECH, 0.8, 2.8)
+    inputs = features(samples, sampling_rate=16000, return_tensors="pt")
+    suppressed = list(range(6, 6 + len(size.get("durations", ()))))
+    [expected] = model.generate(
+        **inputs, decoder_start_token_id=5, suppress_tokens=suppressed or None
+    ).sequences.tolist()
+
+    network = TransducerNetwork(str(tmp_path), f"AutoModelFor{kind}")
+    with torch.inference_mode():
+        states = model.get_audio_features(**inputs).pooler_output[0].numpy()
+    [(_, own)] = network.windows([samples])
+    assert own == pytest.approx(states[: len(own)], abs=0.2)
+    nodes = search(network, states[: len(own)], Vocabulary(network.pieces, 5, {}), Limits(0, width=0))
+    found = [it.edges[0].token for it in nodes[1:]]
+    assert found == expected[1:] and len(set(found)) > 2
+
+
+def pieces_tokenizer(pieces):
+    from tokenizers import Tokenizer, models
+
+    return Tokenizer(models.WordLevel({it: at for at, it in enumerate(pieces)}, "<blank>"))
+
+
+def test_whisper_has_times_and_writes_nothing_over_silence(cli, tmp_path):
+    hiss = np.random.default_rng(0).normal(0, 0.003, 16000 * 10)
+    sound = np.concatenate([np.zeros(16000 * 40), read_samples(SPEECH)])
+    files = (
+        write_sound(tmp_path / "late.flac", sound, 16000, "flac"),
+        write_sound(tmp_path / "hiss.flac", hiss, 16000, "flac"),
+    )
+    late, noise = cli.rows("transcribe", *files, "--recognizer", TINY_WHISPER)
+    assert [it.get("plain", it["word"]) for it in late["words"]] == " ".join(SENTENCES).split()
+    assert [starts(late)[it] for it in ("water", "captain")] == pytest.approx([41.2, 45.15], abs=0.25)
+    assert noise["text"] == ""
+
+
+def test_other_readings_become_detours_with_their_own_scores():
+    others = [
+        (["We", "saw", "the", "whale"], -1.0),
+        (["Oh", "we", "saw", "a", "whale"], -2.0),
+        (["we", "a", "veil"], -6.0),
+    ]
+    graph = WordGraph()
+    graph.add_window(arcs_of(["We", "saw", "a", "whale."], [(0, 1), (1, 2), (3, 4), (4, 5)], -4.0, others), 1, 6)
+    found = {text.lower().strip("."): score for text, score in scores(graph.lattice("x", Origin())).items()}
+    expected = {"we saw a whale": -4, "we saw the whale": -5, "oh we saw a whale": -6, "we a veil": -10}
+    assert {text: found[text] for text in expected} == pytest.approx(expected)
+    assert max(found.values()) == pytest.approx(-4)
+
+
+def test_a_loop_does_not_carry_the_result():
+    loop = "We left. " + "Thank you very much. " * 20
+    assert without_loops([(loop, -1), ("We left.", -9)]) == [("We left.", -9)]
+    assert without_loops([(loop, -1)])[0][0].split() == ["We", "left.", "Thank", "you", "very", "much."]
+
+
+def test_windows_keep_every_sample_and_end_where_it_is_quiet():
+    sound = np.ones(2500, np.float32)
+    sound[700:740] = sound[1600:1640] = 0
+    windows = list(quiet_windows(np.array_split(sound, 7), 10, 100))
+    assert (list(map(len, windows)), math.fsum(np.concatenate(windows))) == ([720, 900, 880], 2420)
