@@ -100,7 +100,8 @@ class AudioScores:
         """With their log probabilities, the best first."""
 
         def search(audio: EncodedAudio) -> Any:
-            return audio.transcripts(len(self._samples(window)) / _SAMPLES_A_SECOND, language, _BEAM_WIDTH)
+            seconds = len(self._samples(window)) / _SAMPLES_A_SECOND
+            return list(map(tuple, audio.transcripts(seconds, language, _BEAM_WIDTH)))  # to be read without torch
 
         return [(text, log_prob) for text, log_prob in self._ask(window, ["transcripts", language], search)]
 

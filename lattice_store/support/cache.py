@@ -40,7 +40,7 @@ def find(folder: str, key: object) -> Any:
             with suppress(OSError):
                 path.touch()
             return joblib.load(path, mmap_mode="c")  # writable, so that kernels compile only once
-    except (OSError, ValueError):
+    except (OSError, ValueError, ImportError, AttributeError):  # the last two: its class has moved
         pass
     return None
 

@@ -18,6 +18,7 @@ from lattice_store.neural.causal import CausalModel
 from lattice_store.neural.loading import load_model, load_part
 from lattice_store.neural.pieces import Text
 from lattice_store.neural.whisper import EncodedAudio, Whisper
+from lattice_store.support.defaults import WAV2VEC2
 
 GPT, WHISPER = "distilbert/distilgpt2", "openai/whisper-tiny"
 TEXTS = "The water is cold.", "The water is gold today.", "The waiter <|endoftext|> left."
@@ -147,10 +148,11 @@ def test_whisper_hears_a_long_recording_in_windows_and_skips_its_silence(cli, en
 
 
 def test_the_best_quality_writes_capitals_and_keeps_plain_words(cli, database, cypher, encoded, tmp_path, monkeypatch):
-    monkeypatch.setitem(QUALITIES["best"], "en", replace(QUALITIES["best"]["en"], rescorer=(WHISPER, GPT)))
-    monkeypatch.setitem(QUALITIES["best"], None, replace(QUALITIES["best"][None], rescorer=(WHISPER,)))
+    key = "ctc", "en"
+    monkeypatch.setitem(QUALITIES["best"], key, replace(QUALITIES["best"][key], rescorer=(WHISPER, GPT)))
+    best = "--quality", "best", "--recognizer", WAV2VEC2
     recording = shutil.copy(SPEECH, tmp_path / "talk.mp3")
-    [row] = cli.rows("transcribe", recording, "--quality", "best", "--corpus", "c")
+    [row] = cli.rows("transcribe", recording, *best, "--corpus", "c")
     assert row["text"].startswith("The water is cold this morning")
     assert row["text"].endswith("window.")
     assert [it.get("plain", it["word"]) for it in row["words"]] == WORDS
@@ -159,6 +161,35 @@ def test_the_best_quality_writes_capitals_and_keeps_plain_words(cli, database, c
     assert cypher("MATCH (:Run)-->(it:Path) RETURN it.`score:whisper-tiny` AS it") == [
         {"it": row["scores"]["whisper-tiny"]}
     ]
-    assert Store().transcribe(recording, quality="best").text[0] == row["text"]
+    assert Store().transcribe(recording, quality="best", recognizer=WAV2VEC2).text[0] == row["text"]
     write_sound(tmp_path / "quiet.wav", np.zeros(32000), 16000, "pcm_s16le")
-    assert cli.rows("transcribe", tmp_path / "quiet.wav", "--quality", "best")[0]["text"] == ""
+    assert cli.rows("transcribe", tmp_path / "quiet.wav", *best)[0]["text"] == ""
+
+
+def test_a_model_with_windowed_attention_reads_each_text_from_its_start(tmp_path):
+    import transformers
+
+    size = {"hidden_size": 16, "num_hidden_layers": 1, "num_attention_heads": 1, "num_key_value_heads": 1}
+    config = transformers.MistralConfig(vocab_size=50257, intermediate_size=16, sliding_window=64, **size)
+    for part in transformers.MistralForCausalLM(config), transformers.AutoTokenizer.from_pretrained(GPT):
+        part.save_pretrained(tmp_path)
+    model = CausalModel(str(tmp_path))
+    texts = [Text((f"Ship{number}", "came", "in", "at", "dawn."), True) for number in range(40)]
+    assert model.log_probs(texts, model.new_tree())[-1] == pytest.approx(
+        model.log_probs(texts[-1:], model.new_tree())[0]
+    )
+
+
+def test_a_script_of_many_tokens_gets_shorter_windows(cli, shared):
+    case = shared / "cases" / "68-whisper-448-tokens"
+    [row] = cli.rows("decode", case / "telugu.ctm", "--audio", case / "telugu.opus", "--rescorer", WHISPER)
+    assert len(row["words"]) >= 30
+
+
+def test_an_older_multilingual_whisper_is_told_its_language(loaded, monkeypatch):
+    def load_old(*arguments):
+        del (model := load_model(*arguments)).generation_config.lang_to_id
+        return model
+
+    monkeypatch.setattr("lattice_store.neural.whisper.load_model", load_old)
+    assert Whisper(WHISPER).start("de") == [50258, 50261, 50359, 50363]

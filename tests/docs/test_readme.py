@@ -12,6 +12,7 @@ from jobs.test_current import write_call
 from lattice_store.demo.script import DATA
 from lattice_store.media.files import digest_of
 from lattice_store.support.cache import root
+from lattice_store.support.defaults import WAV2VEC2
 
 WITHOUT_AUDIO_EXTRA = (
     "import sys; sys.modules.update(torch=None, transformers=None, pocketsphinx=None, av=None, huggingface_hub=None)\n"
@@ -45,8 +46,7 @@ def test_from_a_recording_to_a_store_that_needs_nothing_else(database, cli, tmp_
     assert not any(it.stat().st_mode & 0o077 for it in (cache, cache / root().name / "recordings", *kept))
 
     assert "Mr. Thorntonne." in cli("transcribe", "talk.mp3", "--corpus", "talks", "--quality", "best", "--replace").out
-    cli("transcribe", "talk.mp3", "--corpus", "fast")
-    assert cli.rows("find", "quinoa", "--corpus", "fast") == []  # only Whisper has that word
+    cli("transcribe", "talk.mp3", "--corpus", "fast", "--recognizer", WAV2VEC2)  # its n-gram model is in the extra
     with_model = cli("find", "credit card", "--corpus", "fast", "--format", "jsonl").out
     (tmp_path / "talk.mp3").unlink()
     assert bare("find", "credit card", "--corpus", "fast", "--format", "jsonl") == with_model != ""
