@@ -12,7 +12,7 @@ from pathlib import Path
 import distributed
 
 from audio_sets import utterances
-from lattice_store.support.defaults import BEST_RESCORERS, ENGLISH_MODEL
+from lattice_store.support.defaults import BEST_RESCORERS, ENGLISH_MODEL, WAV2VEC2
 from measuring import COMMAND, print_header, print_row, run_process
 
 
@@ -22,7 +22,13 @@ def main(folder):
     (references := folder / "references.txt").write_text("".join(f"{it.id} {it.reference}\n" for it in items))
     scoring = "--lm", ENGLISH_MODEL, "--format", "text"
     jobs = {
-        "`transcribe`, 50 recordings": lambda some: ["transcribe", *(it.recording for it in some[::4]), *scoring[2:]],
+        "`transcribe`, 50 recordings": lambda some: [
+            "transcribe",
+            "--recognizer",
+            WAV2VEC2,
+            *(it.recording for it in some[::4]),
+            *scoring[2:],
+        ],
         "`decode --rescorer` GPT-2, 100 matrices": lambda some: [
             *("decode", *(it.source for it in some[::2]), *scoring, "--rescorer", BEST_RESCORERS[1])
         ],

@@ -18,13 +18,13 @@ from combination_sets import WORK, decoded, fit, held_out, noisy
 from lattice_store import Store, combination
 from lattice_store.media.files import Media
 from lattice_store.neural.models import WINDOW_SECONDS, AudioScores, NeuralModel
-from lattice_store.support.defaults import BEST_RESCORERS, ENGLISH_MODEL
+from lattice_store.support.defaults import BEST_RESCORERS, ENGLISH_MODEL, WAV2VEC2
 from measuring import SPEECH, print_header, print_row
 from trial_words import plain_words
 
 SMALL, GPT = BEST_RESCORERS
 BASE = "openai/whisper-base"
-ON_RECORDINGS = {"lm": ENGLISH_MODEL, "audio": AUDIO}
+ON_RECORDINGS = {"lm": ENGLISH_MODEL, "audio": AUDIO, "recognizer": WAV2VEC2}
 
 
 def own_transcripts(model):
@@ -112,7 +112,7 @@ def report_sphinx(store):
 def ship(store):
     items = utterances()
     weights = fit(store, items + noisy(items), "best", **ON_RECORDINGS, rescorer=BEST_RESCORERS)
-    shutil.copy(weights, Path(combination.__file__).with_name("best.json"))
+    shutil.copy(weights, Path(combination.__file__).parent / "shipped" / "best.json")
 
 
 PARTS = {

@@ -91,10 +91,12 @@ def report_time(store, items):
 
     contenders = {
         "wav2vec2 alone (`transcribe --lm none --lattice-beam 0`)": lambda path: store.transcribe(
-            path, lm="none", lattice_beam=0
+            path, recognizer=defaults.WAV2VEC2, lm="none", lattice_beam=0
         ),
         "whisper-small alone (transformers, greedy)": whisper_alone,
-        "`transcribe --quality best`": lambda path: store.transcribe(path, quality="best"),
+        "`transcribe --quality best`": lambda path: store.transcribe(
+            path, quality="best", recognizer=defaults.WAV2VEC2
+        ),
     }
     seconds, usual = dict.fromkeys(contenders, 0.0), os.environ.get("LATTICE_STORE_CACHE", "")
     for number, item in enumerate(items):

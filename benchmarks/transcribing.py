@@ -77,7 +77,15 @@ def variants(audio, _folder):
 def overhead(audio, _folder):
     """The two run at the same time, so that they meet the same load."""
     chosen, before = utterances(audio), _children_seconds()
-    arguments = [*COMMAND, "transcribe", "--jobs", "1", *(str(audio / it / "recordings") for it in SETS)]
+    arguments = [
+        *COMMAND,
+        "transcribe",
+        "--recognizer",
+        WAV2VEC2,
+        "--jobs",
+        "1",
+        *(str(audio / it / "recordings") for it in SETS),
+    ]
     with subprocess.Popen(arguments, stdout=subprocess.PIPE, text=True) as ours:
         model = load_model("AutoModelForCTC", WAV2VEC2, fast_dtype())
         bare, logits = run_network(model, [read_samples(it.recording) for it in chosen])
@@ -98,14 +106,16 @@ def long(audio, folder):
         with soundfile.SoundFile(path := folder / f"{times}.wav", "w", SAMPLE_RATE, 1) as file:
             for _ in range(times):
                 file.write(np.pad(samples, (0, -len(samples) % 320)))  # whole frames
-        done = run_process(sys.executable, "-c", _REUSING, "transcribe", path, "--format", "ctm")
+        done = run_process(
+            sys.executable, "-c", _REUSING, "transcribe", "--recognizer", WAV2VEC2, path, "--format", "ctm"
+        )
         errors = plain_errors(f"{reference} " * times, " ".join(it.split()[4] for it in done.output.splitlines()))
         name, minutes = "In one piece" if times == 1 else "Eight times over", times * len(samples) / SAMPLE_RATE / 60
         print_row(name, f"{minutes:.0f}", f"{errors / times:.0f}", f"{done.peak_mb:.0f}")
     (folder / "pieces").mkdir()
     for place, (start, end, _) in enumerate(pieces):
         soundfile.write(folder / "pieces" / f"{place}.flac", samples[start:end], SAMPLE_RATE)
-    done = run_process(*COMMAND, "transcribe", folder / "pieces")
+    done = run_process(*COMMAND, "transcribe", "--recognizer", WAV2VEC2, folder / "pieces")
     errors = sum(plain_errors(pieces[int(name)][2], text) for name, text in _texts(done.output).items())
     print_row(f"As {len(pieces)} utterances", f"{len(samples) / SAMPLE_RATE / 60:.0f}", errors, f"{done.peak_mb:.0f}")
 

@@ -1,8 +1,8 @@
 """The default recognizer beside Parakeet's greedy decoding in transformers, with weights from the other fold.
 
-python benchmarks/transducer.py [english] [best] [others] [hotwords] [ship]
+python benchmarks/transducer.py [english] [rescored] [others] [hotwords] [ship]
 
-`ship` writes the weights of both qualities into the package. `best` takes every second read recording.
+`ship` writes the weights into the package. `rescored` takes every second read recording.
 """
 
 import json
@@ -24,8 +24,8 @@ from lattice_store.support.defaults import RECOGNIZER
 from measuring import print_header, print_row
 from trial_words import plain_errors, plain_words
 
-FAST, BEST = {"posterior_scale": 1.5, "lm_scale": 0.2}, {"quality": "best"}
-OTHERS = {"earnings": 3, "commonvoice-de": 15, "commonvoice-es": 15, "commonvoice-fr": 15, "commonvoice-ru": 15}
+FAST, RESCORED = {"posterior_scale": 1.5, "lm_scale": 0.2}, {"rescorer": "openai/whisper-small"}
+OTHERS = {"commonvoice-de": 15, "commonvoice-es": 15, "commonvoice-fr": 15, "commonvoice-ru": 15}
 english_form = EnglishTextNormalizer()
 
 
@@ -38,7 +38,7 @@ def read_speech():
     return [it._replace(source=it.recording) for it in utterances()]
 
 
-def for_best():
+def every_second():
     """Every second one of each set, in two folds."""
     chosen = read_speech()[::2]
     return [it._replace(fold=at % 2) if it.set == "commonvoice" else it for at, it in enumerate(chosen)]
@@ -71,8 +71,8 @@ def english(store, name="fast", options=FAST, chosen=read_speech):
         )
 
 
-def best(store):
-    english(store, "best", BEST, for_best)
+def rescored(store):
+    english(store, "rescored", RESCORED, every_second)
 
 
 def others(store):
@@ -95,8 +95,7 @@ def others(store):
         function(recordings("commonvoice-de")[-1])
     print_header("Set", "Recordings", "Words", "Parakeet's errors", "CPU seconds", "Ours", "CPU seconds")
     for name, count in OTHERS.items():
-        items = recordings(name)
-        items = sorted(items, key=lambda it: it.recording.stat().st_size)[:count] if count < 5 else items[:count]
+        items = recordings(name)[:count]
         words = sum(len(plain_words(it.reference)) for it in items)
         print_row(name, count, words, *timed(greedy, items), *timed(ours, items))
 
@@ -117,15 +116,10 @@ def hotwords(store):
 
 
 def ship(store):
-    for name, options, items in ("transducer", FAST, read_speech()), ("transducer-best", BEST, for_best()):
-        weights = json.loads(fit(store, items + recordings("meetings"), name, **options).read_text())
-        if options is FAST:  # see `inputs/qualities.py`
-            del weights["posterior_scale"]
-        else:  # neither is among the scores here, and both defaults are for CTC
-            weights["weights"] |= {"lm": 0.2, "hotwords": 0.4}
-        (Path(combination.__file__).parent / "shipped" / f"{name}.json").write_text(
-            json.dumps(weights, indent=2) + "\n"
-        )
+    weights = json.loads(fit(store, read_speech() + recordings("meetings"), "transducer", **FAST).read_text())
+    del weights["posterior_scale"]  # see `inputs/qualities.py`
+    weights["weights"]["hotwords"] = 1.0  # of 0.3, 0.5, 0.7 and 1, the best in each fold
+    (Path(combination.__file__).parent / "shipped" / "transducer.json").write_text(json.dumps(weights, indent=2) + "\n")
 
 
 if __name__ == "__main__":
@@ -133,5 +127,5 @@ if __name__ == "__main__":
     WORK.mkdir(parents=True, exist_ok=True)
     torch.set_num_threads(1)
     with Store(jobs=1) as opened:
-        for wanted in sys.argv[1:] or ("english", "best", "others", "hotwords"):
-            {it.__name__: it for it in (english, best, others, hotwords, ship)}[wanted](opened)
+        for wanted in sys.argv[1:] or ("english", "rescored", "others", "hotwords"):
+            {it.__name__: it for it in (english, rescored, others, hotwords, ship)}[wanted](opened)

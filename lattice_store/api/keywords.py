@@ -79,7 +79,7 @@ class _Reading(TypedDict, total=False):
     with_: Inputs | None
     """Merge in another system's output for the same ids: a file or a folder. May be repeated."""
     quality: Literal['fast', 'best'] | None
-    """fast (the default for recordings): the recognizer. best: rescored with Whisper."""
+    """fast (the default for recordings), or best, which rescores a CTC lattice with Whisper and GPT-2."""
     language: str | None
     """Such as en or de. Default: found."""
     track: int | None

@@ -19,10 +19,10 @@ _FAST: dict[tuple[str, str | None], ScoringOptions] = {
     ("transducer", None): ScoringOptions(weights=Path("builtin:transducer"), posterior_scale=1.5),
     ("whisper", None): ScoringOptions(posterior_scale=1.5),
 }
+# Whisper as a rescorer corrects no more of a transducer's words than it spoils.
 _BEST: dict[tuple[str, str | None], ScoringOptions] = {
     ("ctc", "en"): ScoringOptions(lm=ENGLISH_MODEL, rescorer=BEST_RESCORERS, weights=Path("builtin:best")),
     ("ctc", None): ScoringOptions(rescorer=_WHISPER),
-    ("transducer", "en"): ScoringOptions(rescorer=_WHISPER, weights=Path("builtin:transducer-best")),
 }
 QUALITIES = {"fast": _FAST, "best": _FAST | _BEST}
 

@@ -44,7 +44,7 @@ class Reading(Options):
     quality: Literal["fast", "best"] | None = option(
         None,
         "LEVEL",
-        "fast (the default for recordings): the recognizer. best: rescored with Whisper.",
+        "fast (the default for recordings), or best, which rescores a CTC lattice with Whisper and GPT-2.",
         topic=RECORDINGS,
     )
     language: str | None = option(None, "CODE", "Such as en or de. Default: found.", topic=RECORDINGS)

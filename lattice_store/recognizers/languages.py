@@ -16,10 +16,10 @@ from lattice_store.search.paths.best_paths import best_paths
 from lattice_store.search.scoring import Scoring
 from lattice_store.support import defaults
 
-_DOUBTFUL_NATS_A_LETTER = -0.05
+_DOUBTFUL_NATS_A_LETTER = -0.015
 _FEWEST_LETTERS_A_SECOND = 2
 _STRAY_SHARE = 0.1  # of the words; more in another script are another language, and no slip
-_SURE = 0.7  # Whisper takes some accents for other languages
+_SURE = 0.75  # Whisper takes some accents for other languages
 
 
 def language_to_force(media: Media, lattice: Lattice) -> str | None:
@@ -33,7 +33,9 @@ def language_to_force(media: Media, lattice: Lattice) -> str | None:
         if has_sound(read_samples(media.path, *window, track=media.track), SAMPLE_RATE):
             judge = WhisperRecognizer(defaults.LANGUAGE_JUDGE, revision_of(defaults.LANGUAGE_JUDGE))
             spoken, probability = judge.language_in(media, window)
-            if spoken != language and probability >= (_SURE / 2 if spoken == "en" else _SURE):
+            # Whisper has taken Spanish for Greek, which the transducer would have known.
+            is_possible = spoken not in defaults.RECOGNIZER_LANGUAGES.split() or script_of_language(spoken) == "LATIN"
+            if spoken != language and is_possible and probability >= (_SURE / 2 if spoken == "en" else _SURE):
                 return spoken
     scripts = Counter(filter(None, map(script_of, path.words)))
     stray = scripts.total() - scripts["LATIN"] if language and script_of_language(language) == "LATIN" else 0

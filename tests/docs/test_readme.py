@@ -45,7 +45,7 @@ def test_from_a_recording_to_a_store_that_needs_nothing_else(database, cli, tmp_
     assert any(b"quinoa" in it.read_bytes() for it in kept)
     assert not any(it.stat().st_mode & 0o077 for it in (cache, cache / root().name / "recordings", *kept))
 
-    assert "Mr. Thorntonne." in cli("transcribe", "talk.mp3", "--corpus", "talks", "--quality", "best", "--replace").out
+    assert "Mr. Thorntonne." in cli("transcribe", "talk.mp3", "--corpus", "talks", "--replace").out
     cli("transcribe", "talk.mp3", "--corpus", "fast", "--recognizer", WAV2VEC2)  # its n-gram model is in the extra
     with_model = cli("find", "credit card", "--corpus", "fast", "--format", "jsonl").out
     (tmp_path / "talk.mp3").unlink()

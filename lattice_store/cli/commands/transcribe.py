@@ -25,12 +25,12 @@ def transcribe(
 ) -> None:
     """Turn recordings into text, by way of word lattices.
 
-    For English, --lm defaults to builtin:en-us; `--lm none` uses no model. With --corpus, the lattices are stored with
-    their scoring and their transcripts, and a second try skips what is done.
+    Parakeet serves its 25 languages, and Whisper the rest. With --corpus, the lattices are stored with their scoring
+    and their transcripts, and a second try skips what is done.
 
     ```
     lattice-store transcribe talk.mp3
-    lattice-store transcribe talk.mp4 --quality best --format srt > talk.srt
+    lattice-store transcribe talk.mp4 --format srt > talk.srt
     lattice-store transcribe recordings/ --corpus talks
     ```
     """
