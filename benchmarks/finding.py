@@ -23,10 +23,11 @@ from lattice_loaders.transcripts.references import read_references
 from lattice_store import Store
 from lattice_store.scoring_setup.language_models import read_model_file
 from lattice_store.server.local import LocalServer
-from lattice_store.support.defaults import BEST_RESCORERS
+from lattice_store.support.defaults import BEST_RESCORERS, WAV2VEC2
 from measuring import LM_SCALE, SPEECH, WORD_PENALTY, print_header, print_row
 from trial_words import plain_words
 
+CTC = {"recognizer": WAV2VEC2}
 ENGLISH = "builtin:en-us"
 COMMON_WORDS = 5000  # of the model; every other word is rare
 CHOICES = (0.001, 0.003, 0.01, 0.03, *(step / 20 for step in range(1, 20)))
@@ -159,8 +160,8 @@ def main():
             ("CTC", matrices, sets, False, {}),
             ("CTC, `--weights`", matrices, sets, True, {}),
             ("CTC `--with` whisper-small, `--weights`", matrices, sets, True, {"with_": whisper}),
-            ("Stored `--quality best`, shipped weights", sounds, sets, False, {"quality": "best"}),
-            ("Stored `--quality best`, `--weights`", sounds, sets, True, {"rescorer": BEST_RESCORERS}),
+            ("Stored `--quality best`, shipped weights", sounds, sets, False, {"quality": "best", **CTC}),
+            ("Stored `--quality best`, `--weights`", sounds, sets, True, {"rescorer": BEST_RESCORERS, **CTC}),
         ]:
             if arguments.only not in name:
                 continue

@@ -11,7 +11,12 @@ export function addPlaces(section) {
     const given = paragraph.places;
     paragraph.places = [];
     const add = (place) => {
-      Object.assign(place, { section, paragraph, index: section.places.length, alternatives: place.alternatives ?? [] });
+      Object.assign(place, {
+        section,
+        paragraph,
+        index: section.places.length,
+        alternatives: place.alternatives ?? [],
+      });
       paragraph.places.push(place);
       section.places.push(place);
     };
