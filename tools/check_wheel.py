@@ -47,7 +47,6 @@ def run_demo(wheel: Path, folder: Path) -> None:
     found = output(python, "-c", "import lattice_store; print(lattice_store.__file__)", **options)
     if not Path(found.strip()).is_relative_to(folder):
         sys.exit(f"the demo would run from {found.strip()}, and not from the wheel")
-    options["env"]["NUMBA_DISABLE_JIT"] = "1"  # the demo is small, and takes less time so than its compiling
     try:
         printed = output(program, "demo", **options)
     finally:

@@ -35,7 +35,7 @@ class Origin:
     recording: str | None = None  # its name; several lattices may lie in one, and their times are its times
     channel: str | None = None
     unknown_penalty: float | None = None  # nats a letter; it applies when the user gives none
-    lattice_beam: float | None = None  # of a lattice built from a CTC matrix, as are the next two
+    lattice_beam: float | None = None  # of a lattice built here; the next two only of one from a CTC matrix
     lexicon: str | None = None
     matrix: str | None = None  # JSON: what it takes to read the matrix again
     audio: str | None = None  # of a lattice made from audio: the file's absolute path, its SHA-256, and the model

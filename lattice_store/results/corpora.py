@@ -125,7 +125,7 @@ class _Work:
 
     def _prepare(self, task: Task) -> tuple[Lattice, Adopted]:
         origin = task.lattice.origin
-        if origin.lattice_beam is not None and origin.lexicon is None:
+        if origin.lattice_beam is not None and origin.lexicon is None and origin.unknown_penalty:  # so it is CTC
             task.advice.note("no lexicon guided the search; with --lm or --lexicon, lattices hold more right words")
         if origin.trimmed_states:
             task.advice.note("states on no path from start to end were dropped; `trimmed_states` counts them")

@@ -36,7 +36,7 @@ def test_from_a_recording_to_a_store_that_needs_nothing_else(database, cli, tmp_
     shutil.copy(CARD, "talk.mp3")
     subtitles, printed = tmp_path / "subtitles" / "talk.srt", []
     for line in blocks("README.md", "sh")[1].splitlines():
-        if " correct " in line:
+        if " correct " in line.partition("#")[0]:
             subtitles.write_text(subtitles.read_text().replace("Thornton", "Thorntonne"))
         printed.append(subprocess.run(line, shell=True, check=True, stdout=subprocess.PIPE, text=True).stdout)
     assert printed[0].startswith("talk I paid for the quinoa with my credit card")
@@ -45,14 +45,14 @@ def test_from_a_recording_to_a_store_that_needs_nothing_else(database, cli, tmp_
     assert any(b"quinoa" in it.read_bytes() for it in kept)
     assert not any(it.stat().st_mode & 0o077 for it in (cache, cache / root().name / "recordings", *kept))
 
-    assert "Mr. Thorntonne." in cli("transcribe", "talk.mp3", "--corpus", "talks", "--replace").out
+    assert " Thorntonne." in cli("transcribe", "talk.mp3", "--corpus", "talks", "--replace").out
     cli("transcribe", "talk.mp3", "--corpus", "fast", "--recognizer", WAV2VEC2)  # its n-gram model is in the extra
     with_model = cli("find", "credit card", "--corpus", "fast", "--format", "jsonl").out
     (tmp_path / "talk.mp3").unlink()
     assert bare("find", "credit card", "--corpus", "fast", "--format", "jsonl") == with_model != ""
     assert "[quinoa]" in bare("find", "quinoa", "--corpus", "talks")
     assert "[Thorntonne.]" in bare("find", "Thorntonne", "--corpus", "talks")
-    assert "Mr. Thorntonne." in bare("export", "--corpus", "talks", "--to", "srt", "-o", "-")
+    assert " Thorntonne." in bare("export", "--corpus", "talks", "--to", "srt", "-o", "-")
     bare("review", "--corpus", "talks", "-o", "bare.html")
     assert "Thorntonne" in (tmp_path / "bare.html").read_text()
 

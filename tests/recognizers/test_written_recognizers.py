@@ -31,7 +31,8 @@ def test_an_mp3_goes_through_parakeet_to_a_hit_at_the_right_time(cli, database, 
     monkeypatch.setattr("lattice_store.support.cache.cache_folder", lambda: tmp_path / "cache")
     recording = shutil.copy(SPEECH, tmp_path / "talk.mp3")
     printed = "talk The water is cold this morning. The captain will open the window.\n"
-    assert cli("transcribe", recording, "--corpus", "c").out == printed
+    result = cli("transcribe", recording, "--corpus", "c")
+    assert (result.out, "warning" in result.err) == (printed, False)
     [row] = cli.rows("find", "the captain", "--corpus", "c")
     assert row["probability"] > 0.8
     assert (row["hits"][0]["start"], row["hits"][0]["end"]) == pytest.approx((5.0, 5.6), abs=0.35)
