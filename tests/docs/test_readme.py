@@ -47,10 +47,13 @@ def test_from_a_recording_to_a_store_that_needs_nothing_else(database, cli, tmp_
 
     assert " Thorntonne." in cli("transcribe", "talk.mp3", "--corpus", "talks", "--replace").out
     cli("transcribe", "talk.mp3", "--corpus", "fast", "--recognizer", WAV2VEC2)  # its n-gram model is in the extra
+    assert cli.rows("find", "quinoa", "--corpus", "fast") == []  # beside wav2vec2, only Whisper has that word
+    cli("transcribe", "talk.mp3", "--corpus", "best", "--recognizer", WAV2VEC2, "--quality", "best")
     with_model = cli("find", "credit card", "--corpus", "fast", "--format", "jsonl").out
     (tmp_path / "talk.mp3").unlink()
     assert bare("find", "credit card", "--corpus", "fast", "--format", "jsonl") == with_model != ""
-    assert "[quinoa]" in bare("find", "quinoa", "--corpus", "talks")
+    for corpus in "talks", "best":
+        assert "[quinoa]" in bare("find", "quinoa", "--corpus", corpus)
     assert "[Thorntonne.]" in bare("find", "Thorntonne", "--corpus", "talks")
     assert " Thorntonne." in bare("export", "--corpus", "talks", "--to", "srt", "-o", "-")
     bare("review", "--corpus", "talks", "-o", "bare.html")
