@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from lattice_store.media.audio import read_samples
 from lattice_store.media.files import Media
-from lattice_store.neural.loading import fast_dtype, load_part, revision_of
+from lattice_store.neural.loading import fast_dtype, model_type_of, revision_of
 from lattice_store.neural.pieces import Text
 from lattice_store.support.extras import require
 from lattice_store.support.lazy import lazy
@@ -34,10 +34,7 @@ class NeuralModel:
 
     @lazy
     def is_whisper(self) -> bool:
-        [kind] = Owner(self.name).answers(
-            "kind", [self.identity], lambda _: [load_part("AutoConfig", self.name).model_type]
-        )
-        return bool(kind == "whisper")
+        return model_type_of(self.name) == "whisper"
 
     @lazy
     def causal(self) -> CausalModel:
