@@ -17,7 +17,7 @@ from combination_peers import report_handwriting, report_time
 from combination_sets import WORK, decoded, fit, held_out, noisy
 from lattice_store import Store, combination
 from lattice_store.media.files import Media
-from lattice_store.neural.models import WINDOW_SECONDS, AudioScores, NeuralModel
+from lattice_store.neural.models import WINDOW_SECONDS, AudioScores, model_named
 from lattice_store.support.defaults import BEST_RESCORERS, ENGLISH_MODEL, WAV2VEC2
 from measuring import SPEECH, print_header, print_row
 from trial_words import plain_words
@@ -32,7 +32,7 @@ def own_transcripts(model):
 
 
 def beam_transcripts(model, items):
-    whisper = NeuralModel(model)
+    whisper = model_named(model)
     scores = (AudioScores(whisper, Media(it.id, it.recording, it.id), [(0, WINDOW_SECONDS)]) for it in items)
     return {it.id: own.transcripts(0, "en")[0][0] for it, own in zip(items, scores, strict=True)}
 
@@ -62,7 +62,7 @@ def report_small(store):
     for number, (label, options) in enumerate(recipes.items()):
         folds = held_out(store, items, f"small-{number}", **ON_RECORDINGS, **options)
         print_errors(label, items, rows := decoded(store, folds))
-    whisper = NeuralModel(SMALL)
+    whisper = model_named(SMALL)
     own = {it.id: whisper_probabilities(whisper, it, greedy[it.id]) for it in items}
     report_confidences(items, {"whisper-small's own": own, "Combined": rated(rows)})
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from rapidfuzz.distance import Levenshtein
 
-from lattice_store.media.audio import read_samples
+from lattice_store.media.audio import Recording
 from lattice_store.support import defaults
 from measuring import SPEECH, print_header, print_row
 
@@ -86,7 +86,7 @@ def report_time(store, items):
 
     @torch.inference_mode()
     def whisper_alone(path):
-        spectrogram = features(read_samples(path), sampling_rate=16_000, return_tensors="pt").input_features
+        spectrogram = features(Recording(path).samples(), sampling_rate=16_000, return_tensors="pt").input_features
         whisper.generate(spectrogram.to(whisper.device, fast_dtype()), language="en", task="transcribe")
 
     contenders = {
@@ -107,7 +107,7 @@ def report_time(store, items):
                 run(item.recording)
                 seconds[label] += (time.process_time() - start) * (number > 1)  # the first two load the models
     os.environ["LATTICE_STORE_CACHE"] = usual
-    heard = sum(len(read_samples(it.recording)) for it in items[2:]) / 16_000
+    heard = sum(len(Recording(it.recording).samples()) for it in items[2:]) / 16_000
     alone = sum(list(seconds.values())[:2])
     print_header(f"{len(items) - 2} recordings, {heard:.0f} s", "CPU seconds", "Against the two alone")
     for label, value in seconds.items():

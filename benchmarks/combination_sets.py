@@ -4,7 +4,7 @@ import wave
 
 import numpy as np
 
-from lattice_store.media.audio import read_samples
+from lattice_store.media.audio import Recording
 from lattice_store.support.folders import cache_folder
 
 WORK = cache_folder() / "benchmark-combination"
@@ -19,12 +19,16 @@ def noisy(items):
     for number, item in enumerate(chosen):
         path = folder / f"noisy-{item.id}.wav"
         if not path.exists():
-            samples = _spoiled(read_samples(item.recording), number, items)
-            with wave.open(str(path), "wb") as file:
-                file.setparams((1, 2, _RATE, 0, "NONE", ""))
-                file.writeframes((samples / np.abs(samples).max() * 30_000).astype("<i2").tobytes())
+            write_wave(path, _spoiled(Recording(item.recording).samples(), number, items))
         made.append(item._replace(id=path.stem, set="noisy", source=path, recording=path))
     return made
+
+
+def write_wave(path, samples):
+    with wave.open(str(path), "wb") as file:
+        file.setparams((1, 2, _RATE, 0, "NONE", ""))
+        file.writeframes((samples / np.abs(samples).max() * 30_000).astype("<i2").tobytes())
+    return path
 
 
 def _spoiled(samples, number, items):
@@ -33,7 +37,7 @@ def _spoiled(samples, number, items):
     random = np.random.default_rng(number)
     noise, decibels = lfilter([1], [1, -0.9], random.normal(size=len(samples))), random.uniform(3, 12)
     if number % 3 == 0:
-        voices = (read_samples(items[at].recording)[::-1] for at in random.choice(len(items), 6))
+        voices = (Recording(items[at].recording).samples()[::-1] for at in random.choice(len(items), 6))
         noise, decibels = sum(np.resize(it / it.std(), len(samples)) for it in voices), decibels + 3
     elif number % 3 == 1:
         echo = random.normal(size=_RATE // 2) * np.exp(-np.arange(_RATE // 2) / 1200) * 0.04

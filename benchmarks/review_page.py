@@ -19,7 +19,7 @@ from pathlib import Path
 import numpy as np
 
 from lattice_store import Store
-from lattice_store.media.audio import SAMPLE_RATE, read_samples
+from lattice_store.media.audio import SAMPLE_RATE, Recording
 from measuring import SPEECH, print_header, print_row
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
@@ -58,7 +58,7 @@ def write_speech(folder, minutes):
             if frames * SAMPLES_PER_FRAME >= minutes * 60 * SAMPLE_RATE:
                 break
             matrices.append(matrix := np.load(LIBRISPEECH / f"wav2vec2/{recording.stem}.npy"))
-            samples = read_samples(recording)[: len(matrix) * SAMPLES_PER_FRAME]
+            samples = Recording(recording).samples()[: len(matrix) * SAMPLES_PER_FRAME]
             sound.writeframes((samples * 32767).astype("<i2").tobytes())
             frames += len(matrix)
     np.save(folder / "hour.npy", np.concatenate(matrices))

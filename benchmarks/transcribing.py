@@ -17,7 +17,7 @@ import numpy as np
 import soundfile
 
 from audio_sets import AUDIO, SETS, by_set, errors_of, tokens_of, utterances
-from lattice_store.media.audio import SAMPLE_RATE, read_samples
+from lattice_store.media.audio import SAMPLE_RATE, Recording
 from lattice_store.neural.loading import fast_dtype, load_model, load_part
 from lattice_store.support.defaults import ENGLISH_MODEL, WAV2VEC2
 from lattice_store.support.extras import require
@@ -61,7 +61,7 @@ def greedy_errors(audio, chosen, logits):
 
 def variants(audio, _folder):
     torch, chosen = require("torch"), utterances(audio)[::10]
-    sounds = [read_samples(it.recording) for it in chosen]
+    sounds = [Recording(it.recording).samples() for it in chosen]
     plain, half = (load_model("AutoModelForCTC", WAV2VEC2, it) for it in (torch.float32, torch.bfloat16))
     with warnings.catch_warnings(action="ignore"):
         quantized = torch.ao.quantization.quantize_dynamic(plain, {torch.nn.Linear}, dtype=torch.qint8)
@@ -88,7 +88,7 @@ def overhead(audio, _folder):
     ]
     with subprocess.Popen(arguments, stdout=subprocess.PIPE, text=True) as ours:
         model = load_model("AutoModelForCTC", WAV2VEC2, fast_dtype())
-        bare, logits = run_network(model, [read_samples(it.recording) for it in chosen])
+        bare, logits = run_network(model, [Recording(it.recording).samples() for it in chosen])
         texts = _texts(ours.communicate()[0])
     seconds = _children_seconds() - before
     print_header("All 200 recordings", "CPU seconds", "Against the network", *(f"Errors, {it}" for it in SETS))
@@ -100,7 +100,7 @@ def overhead(audio, _folder):
 def long(audio, folder):
     """Eight times over, the cuts soon fall where they fell before, and the network's answers for those windows are
     reused. That spares most of its time, and changes no result."""
-    samples, (reference, pieces) = read_samples(audio / "long" / "lecture.flac"), _utterances_of_lecture(audio)
+    samples, (reference, pieces) = Recording(audio / "long" / "lecture.flac").samples(), _utterances_of_lecture(audio)
     print_header(f"The lecture, {len(plain_words(reference)):,} words", "Minutes", "Errors a time", "Peak MB")
     for times in 1, 8:
         with soundfile.SoundFile(path := folder / f"{times}.wav", "w", SAMPLE_RATE, 1) as file:

@@ -1,30 +1,34 @@
-"""The default recognizer beside Parakeet's greedy decoding in transformers, with weights from the other fold.
+"""Both qualities beside Parakeet and Whisper alone in transformers, with weights from the other fold.
 
-python benchmarks/transducer.py [english] [rescored] [others] [hotwords] [ship]
+python benchmarks/transducer.py [fast] [best] [others] [chinese] [whole] [hotwords] [ship]
 
-`ship` writes the weights into the package. `rescored` takes every second read recording.
+`ship` writes the weights into the package. Whisper is slow, so some sets are taken in part.
 """
 
 import json
 import logging
+import resource
 import sys
 import time
+from functools import cache, partial
+from itertools import pairwise
 from pathlib import Path
 
+import numpy as np
 import torch
-import transformers
 from rapidfuzz.distance import Levenshtein
 from whisper_normalizer.english import EnglishTextNormalizer
 
-from audio_sets import AUDIO, Utterance, table_in, utterances
-from combination_sets import WORK, fit, held_out
+from audio_sets import AUDIO, SETS, Utterance, table_in, utterances
+from combination_sets import WORK, fit, held_out, noisy, write_wave
 from lattice_store import Store, combination
-from lattice_store.media.audio import read_samples
-from lattice_store.support.defaults import RECOGNIZER
+from lattice_store.media.audio import Recording
+from lattice_store.support.defaults import OTHER_RECOGNIZER, RECOGNIZER
 from measuring import print_header, print_row
 from trial_words import plain_errors, plain_words
 
-FAST, RESCORED = {"posterior_scale": 1.5, "lm_scale": 0.2}, {"rescorer": "openai/whisper-small"}
+QUALITIES = {"fast": {"posterior_scale": 1.5, "lm_scale": 0.2}, "best": {"rescorer": OTHER_RECOGNIZER, "lm_scale": 0.2}}
+SHORT_CALLS = "3m_11", "3m_15", "3m_20", "twitter_05", "twitter_09", "twitter_11"
 OTHERS = {"commonvoice-de": 15, "commonvoice-es": 15, "commonvoice-fr": 15, "commonvoice-ru": 15}
 english_form = EnglishTextNormalizer()
 
@@ -38,51 +42,105 @@ def read_speech():
     return [it._replace(source=it.recording) for it in utterances()]
 
 
-def every_second():
-    """Every second one of each set, in two folds."""
-    chosen = read_speech()[::2]
-    return [it._replace(fold=at % 2) if it.set == "commonvoice" else it for at, it in enumerate(chosen)]
+def english_sets():
+    """Read and spontaneous, clean and noisy. The calls are only measured, since their text is not verbatim."""
+    return read_speech() + recordings("meetings") + noisy(read_speech())[::2]
+
+
+@cache
+def peer(name):
+    import transformers
+
+    kind = transformers.AutoModelForTDT if name == RECOGNIZER else transformers.AutoModelForSpeechSeq2Seq
+    return kind.from_pretrained(name, dtype=torch.float32), transformers.AutoProcessor.from_pretrained(name)
+
+
+def greedy(name, item):
+    (model, processor), samples = peer(name), Recording(item.recording).samples()
+    if name == RECOGNIZER:
+        tokens = model.generate(**processor(samples, sampling_rate=16000, return_tensors="pt")).sequences
+    else:
+        whole = {"truncation": False, "padding": "longest"} if (is_long := len(samples) > 30 * 16000) else {}
+        inputs = processor(samples, sampling_rate=16000, return_tensors="pt", return_attention_mask=True, **whole)
+        tokens = model.generate(**inputs, language="zh" if "zh" in item.set else "en", return_timestamps=is_long)
+    return processor.batch_decode(tokens, skip_special_tokens=True)[0]
+
+
+def alone(name, item):
+    """The data has Parakeet's transcripts of some sets. Any other is kept between runs."""
+    if name == RECOGNIZER and (given := AUDIO / item.set / "parakeet-tdt.txt").exists():
+        return table_in(given)[item.id]
+    if not (path := WORK / f"{Path(name).name}-{item.id}.txt").exists():
+        path.write_text(greedy(name, item), encoding="utf-8")
+    return path.read_text(encoding="utf-8")
 
 
 def errors(item, text):
     """Spontaneous speech is counted after Whisper's normalizer."""
     if item.set in ("meetings", "earnings"):
         return Levenshtein.distance(english_form(item.reference).split(), english_form(text).split())
+    if "zh" in item.set:
+        return Levenshtein.distance(*("".join(plain_words(it)) for it in (item.reference, text)))
     return plain_errors(item.reference, text)
 
 
-def english(store, name="fast", options=FAST, chosen=read_speech):
-    items, rows, scores = chosen() + recordings("meetings"), {}, {}
-    for fold, given in held_out(store, items, f"transducer-{name}", **options):
+def english(store, quality):
+    items, rows, scores = english_sets(), {}, {}
+    calls = [it for it in recordings("earnings") if it.id in SHORT_CALLS]
+    for number, (fold, given) in enumerate(held_out(store, items, f"transducer-{quality}", **QUALITIES[quality])):
+        fold += [it for it in calls if it.fold == number]
         rows |= {it.lattice: it.text for it in store.decode([it.source for it in fold], **given).itertuples()}
-        for part in {it.set for it in fold}:
+        for part in dict.fromkeys(it.set for it in fold):
             own = [it for it in fold if it.set == part]
             found = store.score([it.source for it in own], references={it.id: it.reference for it in own}, **given)
             scores.setdefault(part, []).append(found.iloc[0])
-    print_header(name, "Words", "Parakeet's errors", "Ours", "Oracle", "NCE, by fold", "Calibration error")
+    print_header(quality, "Words", "Parakeet's errors", "Whisper's", "Ours", "Oracle", "NCE", "Calibration error")
     for part, found in scores.items():
-        own, greedy = [it for it in items if it.set == part], table_in(AUDIO / part / "parakeet-tdt.txt")
+        own = [it for it in items + calls if it.set == part]
         print_row(
             part,
             sum(len(plain_words(it.reference)) for it in own),
-            *(sum(errors(it, texts[it.id]) for it in own) for texts in (greedy, rows)),
+            sum(errors(it, alone(RECOGNIZER, it)) for it in own),
+            "" if part in SETS else sum(errors(it, alone(OTHER_RECOGNIZER, it)) for it in own),
+            sum(errors(it, rows[it.id]) for it in own),
             sum(it.oracle_errors for it in found),
             *(", ".join(f"{it[measure]:.3f}" for it in found) for measure in ("nce", "ece")),
         )
 
 
-def rescored(store):
-    english(store, "rescored", RESCORED, every_second)
+def fast(store):
+    english(store, "fast")
+
+
+def best(store):
+    english(store, "best")
+
+
+def chinese(store):
+    items = recordings("commonvoice-zh")[:10]
+    texts = store.transcribe([it.source for it in items]).text
+    print_header("Characters", "Whisper's errors", "Ours")
+    print_row(
+        sum(errors(it, "") for it in items),
+        sum(errors(it, alone(OTHER_RECOGNIZER, it)) for it in items),
+        sum(map(errors, items, texts)),
+    )
+
+
+def whole(store):
+    """The longest call in one piece, and cut where its transcript ends a sentence."""
+    item = recordings("earnings")[0]
+    print_header("Recording", "Errors", "Peak MB")
+    [row] = store.transcribe(item.recording, language="en").itertuples()
+    print_row("In one piece", errors(item, row.text), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024)
+    cuts = [(one["end"] + two["start"]) / 2 for one, two in pairwise(row.words) if one["word"][-1] in ".?"]
+    pieces = np.split(Recording(item.recording).samples(), (np.array(cuts) * 16000).astype(int))
+    files = [write_wave(WORK / f"sentence-{at:03}.wav", it) for at, it in enumerate(pieces)]
+    print_row("By sentence", errors(item, " ".join(store.transcribe(files, language="en").text)), "")
 
 
 def others(store):
     """The shipped weights have seen none of these. For the times, run it with an empty cache."""
-    model = transformers.AutoModelForTDT.from_pretrained(RECOGNIZER)
-    processor = transformers.AutoProcessor.from_pretrained(RECOGNIZER)
-
-    def greedy(item):
-        inputs = processor(read_samples(item.recording), sampling_rate=16000, return_tensors="pt")
-        return processor.batch_decode(model.generate(**inputs).sequences, skip_special_tokens=True)[0]
 
     def timed(function, items):
         start = time.process_time()
@@ -91,13 +149,14 @@ def others(store):
     def ours(item):
         return store.transcribe(item.recording).text[0]
 
-    for function in greedy, ours:
+    theirs = partial(greedy, RECOGNIZER)
+    for function in theirs, ours:
         function(recordings("commonvoice-de")[-1])
     print_header("Set", "Recordings", "Words", "Parakeet's errors", "CPU seconds", "Ours", "CPU seconds")
     for name, count in OTHERS.items():
         items = recordings(name)[:count]
         words = sum(len(plain_words(it.reference)) for it in items)
-        print_row(name, count, words, *timed(greedy, items), *timed(ours, items))
+        print_row(name, count, words, *timed(theirs, items), *timed(ours, items))
 
 
 def hotwords(store):
@@ -116,10 +175,13 @@ def hotwords(store):
 
 
 def ship(store):
-    weights = json.loads(fit(store, read_speech() + recordings("meetings"), "transducer", **FAST).read_text())
-    del weights["posterior_scale"]  # see `inputs/qualities.py`
-    weights["weights"]["hotwords"] = 1.0  # of 0.3, 0.5, 0.7 and 1, the best in each fold
-    (Path(combination.__file__).parent / "shipped" / "transducer.json").write_text(json.dumps(weights, indent=2) + "\n")
+    for quality, name in ("fast", "transducer"), ("best", "merged"):
+        weights = json.loads(fit(store, english_sets(), name, **QUALITIES[quality]).read_text())
+        if quality == "fast":
+            del weights["posterior_scale"]  # see `inputs/qualities.py`
+        weights["weights"]["hotwords"] = 1.0  # of 0.3, 0.5, 0.7 and 1, the best in each fold
+        path = Path(combination.__file__).parent / "shipped" / f"{name}.json"
+        path.write_text(json.dumps(weights, indent=2) + "\n")
 
 
 if __name__ == "__main__":
@@ -127,5 +189,6 @@ if __name__ == "__main__":
     WORK.mkdir(parents=True, exist_ok=True)
     torch.set_num_threads(1)
     with Store(jobs=1) as opened:
-        for wanted in sys.argv[1:] or ("english", "rescored", "others", "hotwords"):
-            {it.__name__: it for it in (english, rescored, others, hotwords, ship)}[wanted](opened)
+        parts = {it.__name__: it for it in (fast, best, others, chinese, whole, hotwords, ship)}
+        for wanted in sys.argv[1:] or list(parts)[:-1]:
+            parts[wanted](opened)

@@ -79,7 +79,7 @@ class _Reading(TypedDict, total=False):
     with_: Inputs | None
     """Merge in another system's output for the same ids: a file or a folder. May be repeated."""
     quality: Literal['fast', 'best'] | None
-    """fast (the default for recordings), or best, which rescores a CTC lattice with Whisper and GPT-2."""
+    """fast (the default for recordings), or best, which merges in Whisper and takes several times as long."""
     language: str | None
     """Such as en or de. Default: found."""
     track: int | None
@@ -341,6 +341,11 @@ class LoadLmKeywords(TypedDict, total=False):
 class LoadReferencesKeywords(TypedDict, total=False):
     silence: Names | None
     """A label that is a pause, such as sil. May be repeated."""
+    encoding: str | None
+    """Such as cp1251. Default: found from the content."""
+
+
+class LoadSpeakersKeywords(TypedDict, total=False):
     encoding: str | None
     """Such as cp1251. Default: found from the content."""
 

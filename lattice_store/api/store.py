@@ -25,6 +25,7 @@ from lattice_store.jobs.hmm import hmm
 from lattice_store.jobs.load import load
 from lattice_store.jobs.load_lm import load_lm
 from lattice_store.jobs.load_references import load_references
+from lattice_store.jobs.load_speakers import load_speakers
 from lattice_store.jobs.query import query
 from lattice_store.jobs.review import review
 from lattice_store.jobs.score import score
@@ -40,7 +41,13 @@ from lattice_store.options.decoding import DecodeOptions, HmmOptions
 from lattice_store.options.drawing import DrawOptions
 from lattice_store.options.evaluating import Comparing, EntropyOptions, ScoreOptions
 from lattice_store.options.handwriting import SssSettings, TrainSssOptions
-from lattice_store.options.loading import CorrectOptions, LoadLmOptions, LoadOptions, LoadReferencesOptions
+from lattice_store.options.loading import (
+    CorrectOptions,
+    EncodingOptions,
+    LoadLmOptions,
+    LoadOptions,
+    LoadReferencesOptions,
+)
 from lattice_store.options.ngrams import NGramSettings, TrainLmOptions
 from lattice_store.options.reading import Reading, Source
 from lattice_store.options.reviewing import ReviewOptions
@@ -131,6 +138,11 @@ class Store:
         given = Given(options, keywords.LoadReferencesKeywords)
         texts = references if isinstance(references, Mapping) else Path(references)
         return frame_of(load_references(self._workspace, texts, corpus, given(LoadReferencesOptions)))
+
+    def load_speakers(self, file: File, corpus: str, **options: Unpack[keywords.LoadSpeakersKeywords]) -> pd.DataFrame:
+        """Store who speaks when, from RTTM or STM."""
+        given = Given(options, keywords.LoadSpeakersKeywords)
+        return frame_of(load_speakers(self._workspace, Path(file), corpus, given(EncodingOptions)))
 
     def correct(
         self, inputs: Files | Mapping[str, str], corpus: str, **options: Unpack[keywords.CorrectKeywords]

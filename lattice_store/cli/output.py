@@ -44,11 +44,12 @@ def print_table(table: Table, output_format: str, view: View | None = None) -> N
 
 
 def print_lines(table: Table, lines_of: Callable[[Row], Iterable[str]]) -> None:
-    def write(rows: Iterator[Row]) -> None:
-        for line in (line for row in rows for line in lines_of(row)):
-            print(printable(line) if sys.stdout.isatty() else line)
+    print_rows(table, lambda rows: print_text(line for row in rows for line in lines_of(row)))
 
-    print_rows(table, write)
+
+def print_text(lines: Iterable[str]) -> None:
+    for line in lines:
+        print(printable(line) if sys.stdout.isatty() else line)
 
 
 def print_rows(table: Table, write: Callable[[Iterator[Row]], None]) -> None:

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import re
-import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import groupby
 from typing import Annotated, Literal
 
 from lattice_store.cli.groups import option
-from lattice_store.cli.messages import printable
-from lattice_store.cli.output import print_lines, print_rows, print_table
+from lattice_store.cli.output import print_lines, print_rows, print_table, print_text
 from lattice_store.running.table import Row, Table
 from lattice_store.support.errors import Failure
 from lattice_store.support.reporting import log
@@ -33,15 +32,33 @@ def print_paths(table: Table, output_format: str) -> None:
         print_table(table, output_format, _view)
 
 
+def print_conversations(table: Table) -> None:
+    """As the format `text`, but the channels of a call go turn by turn."""
+    from lattice_loaders.transcripts.writers import text_lines
+    from lattice_store.model.document import Document
+    from lattice_store.running.path_rows import path_of_row
+
+    def lines(rows: Iterator[Row]) -> Iterator[str]:
+        for recording, group in groupby(rows, lambda it: it.get("recording") if "channel" in it else None):
+            sides = list(group) if recording else []
+            if len({it["channel"] for it in sides}) == len(sides) > 1:
+                turns = text_lines(Document("", list(map(path_of_row, sides))))
+                yield from (f"{_field(str(recording))} {it}" for it in turns)
+            else:
+                yield from (line for row in sides or group for line in _text(row))
+
+    print_rows(table, lambda rows: print_text(lines(rows)))
+
+
 def _print_subtitles(table: Table, output_format: str) -> None:
     from lattice_loaders.transcripts.writers import srt_lines, vtt_lines
     from lattice_store.model.document import Document
     from lattice_store.running.path_rows import path_of_row
 
     def write(rows: Iterator[Row]) -> None:
-        document = Document("", [replace(path_of_row(row), channel=None) for row in rows])
-        for line in vtt_lines(document) if output_format == "vtt" else srt_lines(document, names_speakers=False):
-            print(printable(line) if sys.stdout.isatty() else line)
+        document = Document("", list(map(path_of_row, rows)))
+        is_call = any(str(cue.speaker).startswith("Channel ") for _, cue in document.cues)
+        print_text(vtt_lines(document) if output_format == "vtt" else srt_lines(document, names_speakers=is_call))
 
     print_rows(replace(table, rows=_one_timed_recording(table.rows)), write)
 
@@ -127,8 +144,7 @@ def _print_sorted_ctm(rows: Iterator[Row]) -> None:
         recording, channel, start, _ = line.split(" ", 3)
         return recording, channel, float(start)
 
-    for line in sorted((line for row in rows for line in _ctm(row)), key=place):
-        print(printable(line) if sys.stdout.isatty() else line)
+    print_text(sorted((line for row in rows for line in _ctm(row)), key=place))
 
 
 _LINES = {"text": _text, "trn": _trn}

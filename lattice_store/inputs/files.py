@@ -48,8 +48,8 @@ def read_inputs(
 
 def _read_all(workspace: Workspace, setup: ScoringSetup, source: Source) -> Iterator[Lattice | Failure]:
     reading, ids = source.reading, source.lattice_ids
-    inputs = find_named(source.inputs, source.folder_format)
-    inputs = [it for it in inputs if not (ids and _is_recording(it) and it.stem not in ids)]  # they need not be run
+    inputs, stems = find_named(source.inputs, source.folder_format), {*ids, *(it.rpartition("-")[0] for it in ids)}
+    inputs = [it for it in inputs if not (ids and _is_recording(it) and it.stem not in stems)]  # they need not be run
     recordings = [it.path for it in inputs if _is_recording(it)]
 
     @cache

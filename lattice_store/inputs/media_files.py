@@ -51,7 +51,7 @@ def media_of(lattice: Lattice, audio: Path | None, wanted_by: str) -> Media:
     if (path := find_recording(lattice, audio)) is None:
         advice = f"{audio} has no audio file of that name" if audio else "give --audio FOLDER"
         raise InputError(f"{wanted_by} needs the recording of lattice {lattice.id}; {advice}")
-    return Media(lattice.id, path, str(path), track=lattice.origin.audio_track)
+    return Media(lattice.id, path, str(path), track=lattice.origin.audio_track, channel=lattice.origin.audio_channel)
 
 
 def aligner_of(lattice: Lattice, audio: Path | None = None) -> Aligner | None:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Final
 
 from lattice_store.options.scoring import ScoringOptions
-from lattice_store.support.defaults import BEST_RESCORERS, ENGLISH_MODEL
+from lattice_store.support.defaults import BEST_RESCORERS, ENGLISH_MODEL, OTHER_RECOGNIZER
 
 DEFAULT_QUALITY: Final = "fast"
 _WHISPER = BEST_RESCORERS[:1]
@@ -19,10 +19,10 @@ _FAST: dict[tuple[str, str | None], ScoringOptions] = {
     ("transducer", None): ScoringOptions(weights=Path("builtin:transducer"), posterior_scale=1.5),
     ("whisper", None): ScoringOptions(posterior_scale=1.5),
 }
-# Whisper as a rescorer corrects no more of a transducer's words than it spoils.
 _BEST: dict[tuple[str, str | None], ScoringOptions] = {
     ("ctc", "en"): ScoringOptions(lm=ENGLISH_MODEL, rescorer=BEST_RESCORERS, weights=Path("builtin:best")),
     ("ctc", None): ScoringOptions(rescorer=_WHISPER),
+    ("transducer", None): ScoringOptions(rescorer=(OTHER_RECOGNIZER,), weights=Path("builtin:merged")),
 }
 QUALITIES = {"fast": _FAST, "best": _FAST | _BEST}
 

@@ -6,7 +6,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +16,6 @@ from lattice_loaders.lattices.common.labels import word_of
 from lattice_loaders.recordings.matrices import GivenMatrix
 from lattice_store.inputs.hints import hints_of
 from lattice_store.inputs.qualities import recipe_of
-from lattice_store.media.audio import Recording
 from lattice_store.media.files import Media, whole_path
 from lattice_store.model.lattice import PAUSE, Lattice
 from lattice_store.model.lattice_builder import rebuilt
@@ -36,7 +34,9 @@ from lattice_store.search.scoring import Scoring
 from lattice_store.support import defaults
 from lattice_store.support.errors import Failure, InputError, LatticeStoreError
 from lattice_store.support.lazy import lazy
+from lattice_store.support.recording_cache import Owner
 from lattice_store.support.reporting import log
+from lattice_store.support.spelling import in_case
 
 _CTC = "ctc"
 _TELLING_WORDS = 30  # enough to tell English from another language
@@ -84,10 +84,8 @@ class Recognition:
         greedy = Hints(beam_nats=0, separator=self.reading.separator)
         for item in (it for path in self.recordings for it in read_file(path, Reading(format="audio"))):
             with suppress(InputError):  # it is named when its turn comes
-                for lattice in (
-                    self.recognizer.recognize(self._with_track(item), greedy) if isinstance(item, Media) else ()
-                ):
-                    words += best_paths(lattice, Scoring())[0].words
+                for sound in self._sounds(item) if isinstance(item, Media) else ():
+                    words += best_paths(self.recognizer.recognize(sound, greedy)[0], Scoring())[0].words
             if len(words) >= _TELLING_WORDS:
                 break
         english = find_language_model(self.workspace, defaults.ENGLISH_MODEL).get(self.workspace)
@@ -121,22 +119,25 @@ class Recognition:
         """A recording that is damaged in part gives a failure, and a lattice of the rest."""
         hints = self._hints_for(self.recognizer.kind)  # a mistake in them shows before the network's minutes are spent
         try:
-            media = self._with_track(media)
-            recognizer, lattices = self._in_its_language(media, hints)
+            found = [(it, *self._in_its_language(it, hints)) for it in self._sounds(media)]
         except InputError as error:
             yield Failure(media.id, str(error) if media.name in str(error) else f"{media.name}: {error}")
             return
-        for damage in dict.fromkeys(filter(None, (it.origin.damage for it in lattices))):
+        parts = [(sound, recognizer, it) for sound, recognizer, lattices in found for it in lattices]
+        for damage in dict.fromkeys(filter(None, (it.origin.damage for _, _, it in parts))):
             yield damage_of(media.id, media.name, damage)
-        for part, lattice in enumerate(lattices):
+        for part, (sound, recognizer, lattice) in enumerate(parts):
             origin = replace(
                 lattice.origin,
                 file=media.name,
                 format="audio",
                 audio=None if media.is_copy else whole_path(media.path),
                 audio_digest=media.digest,
-                audio_track=media.track,
+                audio_track=sound.track,
+                audio_channel=sound.channel,
                 audio_bytes=media.path.stat().st_size,
+                recording=media.id if sound.channel else None,
+                channel=str(sound.channel) if sound.channel else None,
                 recognizer=recognizer.name,
                 document=media.id,
                 part=part,
@@ -159,16 +160,21 @@ class Recognition:
             return self._in_its_language(media, replace(hints, language=language))
         return recognizer, lattices
 
-    def _with_track(self, media: Media) -> Media:
-        if self.reading.track is not None or find_spec("av") is None:  # without it, only the cache can serve
-            return media._replace(track=self.reading.track)
-        tracks = Recording(media.path, name=media.name).tracks_with_sound()
+    def _sounds(self, media: Media) -> list[Media]:
+        """Its main track; as one, or channel by channel if each has a speaker."""
+        media, owner = media._replace(track=self.reading.track), Owner(media.id, media.digest)
+        if (found := owner.find(key := ["sounds", media.track])) is None:
+            tracks = media.sound().tracks_with_sound() if media.track is None else [media.track]
+            channels = media._replace(track=next(iter(tracks), None)).sound().speaker_channels()
+            owner.keep(key, found := (tracks, channels))
+        tracks, channels = found
         if len(tracks) > 1:
             others = " or ".join(map(str, tracks[1:]))
             self._tell_once(
                 media.name, f"audio track {tracks[0]} is transcribed; for another, give --track {others}", media.name
             )
-        return media._replace(track=tracks[0]) if tracks else media
+        media = media._replace(track=next(iter(tracks), None))
+        return [media._replace(id=f"{media.id}-{it}", channel=it) for it in channels] or [media]
 
     def _of_matrix(self, given: GivenMatrix) -> Lattice:
         hints = self._hints_for(self.reading.quality and _CTC)
@@ -194,7 +200,12 @@ class Recognition:
             return lattice
         words = [word_of(word, self.reading) for word in lattice.words]
         is_word = np.array([*map(bool, words), False])[lattice.word]
-        return rebuilt(lattice, words=words, lm=np.where(is_word | (lattice.word == PAUSE), lattice.lm, 0.0))
+        notes = dict(lattice.annotations)
+        if "written" in notes:
+            notes["written"] = np.array([it and in_case(it, self.reading.case) for it in notes["written"]], object)
+        return rebuilt(
+            lattice, words=words, annotations=notes, lm=np.where(is_word | (lattice.word == PAUSE), lattice.lm, 0.0)
+        )
 
     def _with_recipe(self, lattice: Lattice, kind: str = _CTC) -> Lattice:
         batch_language = self.language if kind == _CTC else None

@@ -13,12 +13,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from lattice_store.media.channels import Samples, alone, mixture, separate_channels
 from lattice_store.support.errors import InputError, file_error
 from lattice_store.support.extras import require
-
-Samples = NDArray[np.float32]
+from lattice_store.support.reporting import progress
 
 SAMPLE_RATE = 16_000
 # Containers that hold their own sound. A playlist, which names other files and addresses, is never opened.
@@ -33,10 +32,15 @@ class Recording:
     """`blocks` reads it in constant memory. Afterwards `damage` says what was wrong with it, if it could be read."""
 
     def __init__(
-        self, path: str | PathLike[str], rate: int = SAMPLE_RATE, name: str | None = None, track: int | None = None
+        self,
+        path: str | PathLike[str],
+        rate: int = SAMPLE_RATE,
+        name: str | None = None,
+        track: int | None = None,
+        channel: int | None = None,
     ) -> None:
-        """`track` counts from 1. By default it is the file's main one."""
-        self.path, self.rate, self.name, self.track = Path(path), rate, name or str(path), track
+        """`track` and `channel` count from 1. By default it is the mixture of the channels of the file's main track."""
+        self.path, self.rate, self.name, self.track, self.channel = Path(path), rate, name or str(path), track, channel
         self.damage: str | None = None
 
     @property
@@ -57,6 +61,25 @@ class Recording:
             tracks = [track for track, stream in streams if stream.codec_context is not None]
         sounds = (Recording(self.path, self.rate, self.name, it) for it in tracks if len(tracks) > 1)
         return [it.track or 1 for it in sounds if any(np.abs(block).max() > _SILENCE for block in it.blocks())]
+
+    def speaker_channels(self) -> list[int]:
+        """Those that each hold a voice of their own. None of a mono or an ordinary stereo recording."""
+        with self._open() as (container, stream):
+            if stream.codec_context.layout.nb_channels < 2:
+                return []
+            return separate_channels((it for _, it in self._decoded(container, stream)), self.rate)
+
+    def samples(self, start_seconds: float = 0.0, end_seconds: float | None = None) -> Samples:
+        """From -1 to 1. There are fewer than asked for where the recording ends."""
+        return np.concatenate([np.empty(0, np.float32), *self.blocks(start_seconds, end_seconds)])
+
+    def blocks_with_progress(self) -> Iterator[Samples]:
+        seconds, done = self.declared_seconds, 0
+        with progress(f"Seconds of {Path(self.name).name}", None if seconds is None else round(seconds)) as advance:
+            for block in self.blocks():
+                yield block
+                advance((done + len(block)) // self.rate - done // self.rate)
+                done += len(block)
 
     def blocks(self, start_seconds: float = 0.0, end_seconds: float | None = None) -> Iterator[Samples]:
         """About a second each. Times count from the start of the file, which for a video may be before its sound."""
@@ -87,7 +110,8 @@ class Recording:
             except require("av").FFmpegError:
                 is_sought = False
         position = None if is_sought else 0
-        for seconds, block in self._decoded(container, stream):
+        for seconds, channels in self._decoded(container, stream):
+            block = mixture(channels) if self.channel is None else alone(channels, self.channel - 1)
             due = None if seconds is None else round((seconds - zero) * self.rate)
             position = (due or 0) if position is None else position
             while due is not None and self.rate // 10 < due - position < 3600 * self.rate:  # a late start, or a dropout
@@ -98,7 +122,7 @@ class Recording:
             position += len(block)
 
     def _decoded(self, container: Any, stream: Any) -> Iterator[tuple[float | None, Samples]]:
-        """Runs of frames that follow on in time and form, each with its time."""
+        """Runs of frames that follow on in time and form, each with its time. A column is a channel."""
         resampler, form, due, seconds, size = None, None, None, None, 0
         run: list[Any] = []
         for frame in chain(self._frames(container, stream), [None]):
@@ -107,7 +131,7 @@ class Recording:
             if is_break and resampler:
                 run += resampler.resample(None)
             if run and (is_break or size >= self.rate):
-                yield seconds, _mono(run)
+                yield seconds, _columns(run)
                 seconds, run, size = None, [], 0
             if frame is None:
                 return
@@ -170,19 +194,6 @@ class Recording:
         return file_error(self.name, None, f"{problem}; it is damaged or is not a recording, so copy it again")
 
 
-def read_samples(
-    path: str | PathLike[str],
-    start_seconds: float = 0.0,
-    end_seconds: float | None = None,
-    rate: int = SAMPLE_RATE,
-    track: int | None = None,
-) -> Samples:
-    """A stretch of a recording, from -1 to 1. It is shorter than asked for where the recording ends."""
-    return np.concatenate(
-        [np.empty(0, np.float32), *Recording(path, rate, track=track).blocks(start_seconds, end_seconds)]
-    )
-
-
 def _has_own_header(head: bytes, size_bytes: int) -> bool:
     """Of MP3 files that were joined end to end, the header counts only the first, and FFmpeg guesses the length."""
     header = re.search(rb"(?:Xing|Info)\0\0\0(.)(.{4})(.{4})", head, re.DOTALL)
@@ -201,13 +212,8 @@ def _duration(stream: Any) -> float | None:
     return float(stream.duration * stream.time_base) if stream.duration else None
 
 
-def _mono(frames: list[Any]) -> Samples:
-    """The mean of the channels; but the loudest alone where they cancel, as when one is wired the wrong way round."""
+def _columns(frames: list[Any]) -> Samples:
     count = frames[0].layout.nb_channels
-    channels: Samples = np.concatenate([np.frombuffer(it.planes[0], np.float32, it.samples * count) for it in frames])
-    channels = np.nan_to_num(channels, posinf=0.0, neginf=0.0).reshape(-1, count)
-    if count == 1:
-        return channels[:, 0]
-    mean: Samples = channels.mean(axis=1)
-    power = np.square(channels).mean(axis=0)
-    return mean if np.square(mean).mean() * count * 10 >= power.mean() else channels[:, power.argmax()].copy()
+    samples = np.concatenate([np.frombuffer(it.planes[0], np.float32, it.samples * count) for it in frames])
+    columns: Samples = np.nan_to_num(samples, posinf=0.0, neginf=0.0).reshape(-1, count)
+    return columns

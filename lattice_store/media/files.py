@@ -8,6 +8,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
+from lattice_store.media.audio import SAMPLE_RATE, Recording
 from lattice_store.support.errors import file_error
 
 
@@ -19,6 +20,15 @@ class Media(NamedTuple):
     name: str  # in messages
     is_copy: bool = False  # of a pipe or a packed file; it is gone once the loader goes on
     track: int | None = None  # from 1, where the file has several
+    channel: int | None = None  # from 1, where each has a speaker
+
+    @property
+    def stream(self) -> object:
+        """Which of the file's sounds it is, for a key of the cache."""
+        return self.track if self.channel is None else [self.track, self.channel]
+
+    def sound(self, rate: int = SAMPLE_RATE) -> Recording:
+        return Recording(self.path, rate, self.name, self.track, self.channel)
 
     @property
     def digest(self) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from lattice_store.media.audio import Samples
+from lattice_store.media.channels import Samples
 
 _QUIET_FRAMES = 4
 _SHORTEST_SECONDS = 0.1  # less than this holds no word, and may be less than a network's first filter

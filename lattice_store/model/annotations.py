@@ -103,13 +103,14 @@ def annotated(paths: Sequence[Path], lattice: Lattice, *, is_calibrated: bool = 
         paths = [replace(path, tokens=tuple(replace(it, confidence=None) for it in path.tokens)) for path in paths]
     if lattice.origin.recording is not None:
         paths = [replace(it, recording=lattice.origin.recording, channel=lattice.origin.channel) for it in paths]
-    if lattice.annotations.keys().isdisjoint(WORD_ANNOTATIONS):
+    speaker = {"speaker": f"Channel {lattice.origin.audio_channel}"} if lattice.origin.audio_channel else {}
+    if lattice.annotations.keys().isdisjoint(WORD_ANNOTATIONS) and not speaker:
         return list(paths)
     rows = annotation_rows(lattice, WORD_ANNOTATIONS)
     row_of = {key: rows[arc] for arc, key in _word_arcs(lattice)}
 
     def annotate(token: Token) -> Token:
-        row = row_of.get((token.from_state, token.to_state, token.word))
+        row = speaker | row_of.get((token.from_state, token.to_state, token.word), {})
         if not row:
             return token
         own, confidence = next((row[name] for name in OWN_CONFIDENCES if name in row), None), token.confidence

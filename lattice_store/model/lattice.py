@@ -42,6 +42,7 @@ class Origin:
     audio_digest: str | None = None
     recognizer: str | None = None
     audio_track: int | None = None  # from 1, where the file has several
+    audio_channel: int | None = None  # from 1, where each has a speaker
     audio_bytes: int | None = None
     damage: str | None = None  # why a part of the recording could not be read
     recipe: str | None = None  # JSON: every setting that shaped it, with the digests of files and models

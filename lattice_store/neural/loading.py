@@ -18,6 +18,10 @@ from lattice_store.support.reporting import log
 
 DEVICE_VARIABLE = "LATTICE_STORE_DEVICE"
 
+# Without these, transformers and its client ask the hub even for a cached model.
+os.environ.setdefault("DISABLE_SAFETENSORS_CONVERSION", "1")
+os.environ.setdefault("HF_HUB_DISABLE_TELEMETRY", "1")
+
 
 @cache
 def device() -> Any:
@@ -48,7 +52,6 @@ def load_model(class_name: str, name: str, dtype: Any = None, **settings: Any) -
     Weights are read as tensors only, so a pickled checkpoint runs no code either.
     """
     dtype = dtype or require("torch").float32
-    os.environ.setdefault("DISABLE_SAFETENSORS_CONVERSION", "1")  # or a thread asks the hub, even for a cached model
     model, report = load_part(class_name, name, dtype=dtype, weights_only=True, output_loading_info=True, **settings)
     if missing := sorted(it for it in report["missing_keys"] if not it.endswith("masked_spec_embed")):  # for training
         listed = ", ".join(missing[:3]) + f" and {len(missing) - 3} more" * (len(missing) > 3)

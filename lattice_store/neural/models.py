@@ -5,9 +5,9 @@ from __future__ import annotations
 import hashlib
 import threading
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from lattice_store.media.audio import read_samples
 from lattice_store.media.files import Media
 from lattice_store.neural.loading import fast_dtype, model_type_of, revision_of
 from lattice_store.neural.pieces import Text
@@ -27,9 +27,9 @@ _BEAM_WIDTH = 5
 class NeuralModel:
     """Threads take turns with it: torch has threads of its own, and a tokenizer cannot be shared."""
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, revision: str) -> None:
         self.name = name
-        self.identity = name, revision_of(name)
+        self.identity = name, revision
         self.lock = threading.RLock()
 
     @lazy
@@ -49,6 +49,16 @@ class NeuralModel:
         from lattice_store.neural.whisper import Whisper
 
         return Whisper(self.name)
+
+
+def model_named(name: str) -> NeuralModel:
+    """A recognizer and a rescorer of the same name share one network."""
+    return _model(name, revision_of(name))
+
+
+@lru_cache(maxsize=4)
+def _model(name: str, revision: str) -> NeuralModel:
+    return NeuralModel(name, revision)
 
 
 class TextScores:
@@ -117,12 +127,12 @@ class AudioScores:
         return self._owner.answers(self._topic(window), [question], compute)[0]
 
     def _samples(self, window: int) -> Any:
-        return read_samples(self._recording.path, *self._windows[window], _SAMPLES_A_SECOND, self._recording.track)
+        return self._recording.sound(_SAMPLES_A_SECOND).samples(*self._windows[window])
 
     def _topic(self, window: int) -> list[Any]:
         if window not in self._digests:
             self._digests[window] = hashlib.sha256(self._samples(window).tobytes()).hexdigest()
-        return [self._model.identity, self._digests[window]]
+        return ["audio", self._model.identity, self._digests[window]]
 
     def _encoded_audio(self, window: int) -> EncodedAudio:
         whisper = self._model.whisper

@@ -63,7 +63,10 @@ class Whisper:
     def encode(self, samples: NDArray[np.float32]) -> bytes:
         """The encoder's states for up to 30 seconds, in the device's fast type."""
         features = self._features(samples, sampling_rate=SAMPLES_A_SECOND, return_tensors="pt").input_features[0]
-        return encode(self.network.encoder, features.to(device())).cpu().view(torch.uint8).numpy().tobytes()
+        sound_states = int(len(samples) / SAMPLES_A_SECOND / _STATE_SECONDS)
+        return (
+            encode(self.network.encoder, features.to(device()), sound_states).cpu().view(torch.uint8).numpy().tobytes()
+        )
 
     def special(self, name: str) -> int:
         return int(self.tokenizer.convert_tokens_to_ids(f"<|{name}|>"))
@@ -80,7 +83,7 @@ class EncodedAudio:
 
     def __init__(self, whisper: Whisper, encoded: bytes) -> None:
         self._whisper = whisper
-        states = torch.frombuffer(bytearray(encoded), dtype=fast_dtype()).view(-1, whisper.network.config.d_model)
+        states = torch.frombuffer(bytearray(encoded), dtype=fast_dtype()).view(-1, whisper.network.config.d_model + 1)
         self._states = EncoderStates(whisper.network.decoder, states.to(device()))
         self._tree = TokenTree(DecoderSteps(self._states), whisper.vocabulary)
 

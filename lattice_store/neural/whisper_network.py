@@ -1,10 +1,14 @@
 """Whisper's forward pass over the layers that transformers loaded, with a decoder that takes a tree of tokens.
 
 Radford et al., "Robust speech recognition via large-scale weak supervision", 2022.
+
+Whisper always takes 30 seconds, and repeats itself if the padding is cut off. So the padding is thinned: one state in
+several is kept, and attention counts it that many times.
 """
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,18 +18,22 @@ from torch.nn.functional import gelu, scaled_dot_product_attention
 
 from lattice_store.neural.loading import fast_dtype
 
+_WHOLE_PADDING_STATES, _THINNING = 50, 11
+
 
 @torch.inference_mode()
-def encode(encoder: Any, features: Tensor) -> Tensor:
-    """From the log-mel spectrogram of 30 seconds to 1,500 states."""
+def encode(encoder: Any, features: Tensor, sound_states: int) -> Tensor:
+    """From the log-mel spectrogram of 30 seconds to at most 1,500 states. The last column is each one's log weight."""
     states: Tensor = gelu(encoder.conv2(gelu(encoder.conv1(features)))).T + encoder.embed_positions.weight
-    states = states.contiguous()
+    whole = min(sound_states + _WHOLE_PADDING_STATES, len(states))
+    states = torch.cat([states[:whole], states[whole:].flip(0)[::_THINNING].flip(0)])
+    log_weights = states.new_zeros(1, len(states), dtype=fast_dtype())
+    log_weights[0, whole:] = math.log(_THINNING)
     for layer in encoder.layers:
         normed = layer.self_attn_layer_norm(states).to(fast_dtype())
-        states += _attend(layer.self_attn, normed, *_keys_and_values(layer.self_attn, normed))
+        states += _attend(layer.self_attn, normed, *_keys_and_values(layer.self_attn, normed), log_weights)
         states += _feed_forward(layer, states)
-    encoded: Tensor = encoder.layer_norm(states).to(fast_dtype())
-    return encoded
+    return torch.cat([encoder.layer_norm(states).to(fast_dtype()), log_weights.T], dim=1)
 
 
 class EncoderStates:
@@ -33,8 +41,8 @@ class EncoderStates:
 
     @torch.inference_mode()
     def __init__(self, decoder: Any, encoded: Tensor) -> None:
-        self.decoder = decoder
-        self.keys_and_values = [_keys_and_values(layer.encoder_attn, encoded) for layer in decoder.layers]
+        self.decoder, states, self.log_weights = decoder, encoded[:, :-1], encoded[:, -1:].T.contiguous()
+        self.keys_and_values = [_keys_and_values(layer.encoder_attn, states) for layer in decoder.layers]
 
 
 class DecoderSteps:
@@ -61,7 +69,7 @@ class DecoderSteps:
             if heads := [head for at, head in self._watched_heads if at == number]:
                 queries = _heads(layer.encoder_attn, layer.encoder_attn.q_proj(normed))[heads].float()
                 self.attention += queries @ attended[0][heads].float().mT * layer.encoder_attn.scaling
-            states += _attend(layer.encoder_attn, normed, *attended)
+            states += _attend(layer.encoder_attn, normed, *attended, self._encoded.log_weights)
             states += _feed_forward(layer, states)
         hidden: Tensor = decoder.layer_norm(states)
         return hidden
@@ -75,15 +83,16 @@ def _keys_and_values(attention: Any, states: Tensor) -> tuple[Tensor, Tensor]:
     return _heads(attention, attention.k_proj(states)), _heads(attention, attention.v_proj(states))
 
 
-def _attend(attention: Any, states: Tensor, keys: Tensor, values: Tensor, visible: Tensor | None = None) -> Tensor:
+def _attend(attention: Any, states: Tensor, keys: Tensor, values: Tensor, mask: Tensor) -> Tensor:
+    """The mask says which keys each query sees, or is added to the logits."""
     queries = _heads(attention, attention.q_proj(states))
-    if visible is not None or not (queries.is_cpu and queries.dtype == torch.bfloat16):
-        mixed = scaled_dot_product_attention(queries[None], keys[None], values[None], visible)[0]
+    if mask.dtype == torch.bool or not (queries.is_cpu and queries.dtype == torch.bfloat16):
+        mixed = scaled_dot_product_attention(queries[None], keys[None], values[None], mask)[0]
     else:  # the fused kernel is slow in bfloat16; with many queries, one head's scores stay in the CPU's cache
         queries = queries * attention.scaling
         group = 1 if len(states) > 32 else len(queries)
         parts = zip(queries.split(group), keys.split(group), values.split(group), strict=True)  # type: ignore[no-untyped-call]
-        mixed = torch.cat([(query @ key.mT).softmax(dim=2) @ value for query, key, value in parts])
+        mixed = torch.cat([(query @ key.mT + mask).softmax(dim=2) @ value for query, key, value in parts])
     result: Tensor = attention.out_proj(mixed.transpose(0, 1).reshape(len(states), -1))
     return result
 

@@ -1,4 +1,4 @@
-"""The options of `load`, `load-lm`, `load-references` and `correct`."""
+"""The options of the `load` commands, and of `correct`."""
 
 from dataclasses import dataclass
 
@@ -28,4 +28,9 @@ class CorrectOptions(Options):
     lattice: str | None = option(
         None, "ID", "The document or lattice, if the file is not named for it.", topic="Source"
     )
+    encoding: str | None = encoding_option()
+
+
+@dataclass(frozen=True)
+class EncodingOptions(Options):
     encoding: str | None = encoding_option()

@@ -44,7 +44,7 @@ class Reading(Options):
     quality: Literal["fast", "best"] | None = option(
         None,
         "LEVEL",
-        "fast (the default for recordings), or best, which rescores a CTC lattice with Whisper and GPT-2.",
+        "fast (the default for recordings), or best, which merges in Whisper and takes several times as long.",
         topic=RECORDINGS,
     )
     language: str | None = option(None, "CODE", "Such as en or de. Default: found.", topic=RECORDINGS)

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import ClassVar, Protocol
 
 from lattice_store.media.files import Media
 from lattice_store.model.language_model import LanguageModel
 from lattice_store.model.lattice import Lattice
+from lattice_store.support.recording_cache import Owner
 
 Span = tuple[float, float]  # in seconds
 
@@ -51,3 +53,10 @@ class Recognizer(Protocol):
 
     def aligner(self, lattice: Lattice, find_media: Callable[[], Media]) -> Aligner | None:
         """For a lattice that it made. None if it cannot score other words."""
+
+
+def cached_sound_of(lattice: Lattice) -> tuple[Owner, object]:
+    """The owner and the `Media.stream` under which its recognizer's output is cached, wherever the file is now."""
+    origin = lattice.origin
+    media = Media(lattice.id, Path(), "", track=origin.audio_track, channel=origin.audio_channel)
+    return Owner(lattice.id, origin.audio_digest), media.stream

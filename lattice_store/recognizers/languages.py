@@ -4,14 +4,12 @@ from __future__ import annotations
 
 from collections import Counter
 
-from lattice_store.media.audio import SAMPLE_RATE, read_samples
+from lattice_store.media.audio import SAMPLE_RATE
 from lattice_store.media.files import Media
 from lattice_store.media.windows import has_sound
 from lattice_store.model.lattice import Lattice
-from lattice_store.neural.loading import revision_of
-from lattice_store.neural.models import WINDOW_SECONDS
+from lattice_store.neural.models import WINDOW_SECONDS, AudioScores, model_named
 from lattice_store.recognizers.transducer.vocabulary import script_of, script_of_language
-from lattice_store.recognizers.whisper import WhisperRecognizer
 from lattice_store.search.paths.best_paths import best_paths
 from lattice_store.search.scoring import Scoring
 from lattice_store.support import defaults
@@ -30,9 +28,9 @@ def language_to_force(media: Media, lattice: Lattice) -> str | None:
     if path.acoustic < _DOUBTFUL_NATS_A_LETTER * letters or letters < _FEWEST_LETTERS_A_SECOND * seconds:
         start = max(0.0, (path.tokens[0].start_seconds or 0.0) - 5) if path.tokens else 0.0
         window = start, start + WINDOW_SECONDS
-        if has_sound(read_samples(media.path, *window, track=media.track), SAMPLE_RATE):
-            judge = WhisperRecognizer(defaults.LANGUAGE_JUDGE, revision_of(defaults.LANGUAGE_JUDGE))
-            spoken, probability = judge.language_in(media, window)
+        if has_sound(media.sound().samples(*window), SAMPLE_RATE):
+            spoken, probability, silent = AudioScores(model_named(defaults.LANGUAGE_JUDGE), media, [window]).speech(0)
+            probability *= 1 - silent
             # Whisper has taken Spanish for Greek, which the transducer would have known.
             is_possible = spoken not in defaults.RECOGNIZER_LANGUAGES.split() or script_of_language(spoken) == "LATIN"
             if spoken != language and is_possible and probability >= (_SURE / 2 if spoken == "en" else _SURE):

@@ -6,7 +6,6 @@ import re
 import zlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import pairwise
 from pathlib import Path
 from typing import ClassVar
@@ -14,11 +13,11 @@ from typing import ClassVar
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
-from lattice_store.media.audio import SAMPLE_RATE, Recording
+from lattice_store.media.audio import SAMPLE_RATE
 from lattice_store.media.files import Media
 from lattice_store.media.windows import has_sound, quiet_windows
 from lattice_store.model.lattice import Lattice, Origin
-from lattice_store.neural.models import AudioScores, NeuralModel
+from lattice_store.neural.models import AudioScores, model_named
 from lattice_store.recognizers.interface import Hints, Span
 from lattice_store.recognizers.word_graph import Arc, WordGraph
 from lattice_store.support.reporting import progress
@@ -39,13 +38,13 @@ class WhisperRecognizer:
     kind: ClassVar[str] = "whisper"
 
     def recognize(self, media: Media, hints: Hints) -> list[Lattice]:
-        sound = Recording(media.path, name=media.name, track=media.track)
+        sound = media.sound()
         cut = [
             (len(it), has_sound(it, SAMPLE_RATE))
             for it in quiet_windows(sound.blocks(), _CUT_FRAME_SAMPLES, _WINDOW_FRAMES)
         ]
         windows = list(pairwise((np.cumsum([0, *(size for size, _ in cut)]) / SAMPLE_RATE).tolist()))
-        scores, graph, language = AudioScores(_model(self), media, windows), WordGraph(), hints.language
+        scores, graph, language = AudioScores(model_named(self.name), media, windows), WordGraph(), hints.language
         with progress(f"Seconds of {Path(sound.name).name}", round(windows[-1][1])) as advance:
             for window, (start, end) in enumerate(windows):
                 arcs: list[Arc] = []
@@ -58,16 +57,6 @@ class WhisperRecognizer:
 
     def aligner(self, lattice: Lattice, find_media: Callable[[], Media]) -> None:
         return None
-
-    def language_in(self, media: Media, window: Span) -> tuple[str, float]:
-        """And the probability of speech in that language."""
-        speech = AudioScores(_model(self), media, [window]).speech(0)
-        return speech.language, speech.probability * (1 - speech.silent)
-
-
-@lru_cache(maxsize=2)
-def _model(recognizer: WhisperRecognizer) -> NeuralModel:
-    return NeuralModel(recognizer.name)
 
 
 def without_loops(transcripts: Sequence[tuple[str, float]]) -> list[tuple[str, float]]:

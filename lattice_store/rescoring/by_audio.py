@@ -14,7 +14,7 @@ from lattice_store.combination.guide import Guide, clock_of
 from lattice_store.combination.pairing import Said
 from lattice_store.combination.spelling import Speller, dressed
 from lattice_store.combination.systems import System, SystemText, without_loops
-from lattice_store.media.audio import read_samples
+from lattice_store.media.audio import Recording
 from lattice_store.media.files import Media
 from lattice_store.model.lattice import Lattice
 from lattice_store.neural.models import WINDOW_SECONDS, AudioScores, NeuralModel
@@ -88,12 +88,17 @@ class WhisperRescorer:
             texts.append(Text(tuple(pieces[:scored]), scored > len(words)))
         return self._scores.log_probs(window, texts, str(self.language))
 
-    def written(self, words: Sequence[str], middle_seconds: Floats) -> list[tuple[str, bool]]:
-        """Each word with Whisper's capitals and punctuation, and whether it joins the word before."""
+    def written(self, words: Sequence[str], middle_seconds: Floats) -> list[tuple[str, bool] | None]:
+        """Each word with Whisper's capitals and punctuation, and whether it joins the word before.
+
+        None in a window where Whisper wrote neither, so that the lattice's own stay."""
         windows = np.maximum.accumulate(np.searchsorted(self._cuts, middle_seconds))
         bounds = pairwise(np.searchsorted(windows, np.arange(len(self._readings) + 1)).tolist())
-        parts = zip(bounds, self._readings, strict=True)
-        return [it for (first, after), found in parts for it in dressed(words[first:after], found[0].words)]
+        return [
+            it if any(said.annotations for said in found[0].words) else None
+            for (first, after), found in zip(bounds, self._readings, strict=True)
+            for it in dressed(words[first:after], found[0].words)
+        ]
 
 
 def _readings(
@@ -113,7 +118,7 @@ def _readings(
 def _windows(lattice: Lattice, said: Sequence[Said], recording: Path) -> list[tuple[float, float]]:
     """They end in the longest pauses of the lattice's best path."""
     if np.isnan(lattice.time_seconds).any():
-        if len(read_samples(recording, WINDOW_SECONDS + _MARGIN_SECONDS, WINDOW_SECONDS + 1)):
+        if len(Recording(recording).samples(WINDOW_SECONDS + _MARGIN_SECONDS, WINDOW_SECONDS + 1)):
             raise InputError(
                 f"lattice {lattice.id} has no times, and its recording is longer than the {WINDOW_SECONDS:g} seconds "
                 "that Whisper hears at once; give output with times, or cut the recording"

@@ -109,7 +109,6 @@ def _settings(workspace: Workspace, corpus: str, setup: ScoringSetup, decoder: D
     settings |= decoder.settings | {"corpus": corpus, "nbest": options.nbest, "posteriors": options.store_posteriors}
     if options.store_posteriors and name is None:
         workspace.database.ensure_schema()
-        workspace.database.ensure_index("create-rank-index")
         settings |= {"ranking": ranking_of(workspace, corpus, setup), "least_pair_posterior": LEAST_PAIR_POSTERIOR}
     return settings | {"settings_digest": _digest({**settings, "confidence": None})[:16]}
 

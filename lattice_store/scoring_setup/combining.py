@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from lattice_loaders.opening.input_file import InputFile
 from lattice_store.combination.weights import LIKENESS, OWN_SCORES, RARITY, UNSCORED, Weights
-from lattice_store.running.workspace import Workspace
 from lattice_store.search.hotwords import HOTWORD_SCORE
 from lattice_store.support.errors import InputError, file_error
 
@@ -47,13 +46,10 @@ class RescorerRef(NamedTuple):
     name: str  # of its score
     given: str | Callable[[list[str]], Any]  # a model's name or folder, or a function
 
-    def model(self, workspace: Workspace) -> NeuralModel | None:
-        if not isinstance(name := self.given, str):
-            return None
-        from lattice_store.neural.models import NeuralModel
+    def model(self) -> NeuralModel | None:
+        from lattice_store.neural.models import model_named
 
-        model = NeuralModel(name)  # nothing is loaded yet
-        return workspace.model(("rescorer", model.identity), lambda: model)
+        return model_named(self.given) if isinstance(self.given, str) else None
 
 
 def find_rescorers(given: Sequence[Any]) -> tuple[RescorerRef, ...]:

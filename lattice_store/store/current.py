@@ -11,9 +11,11 @@ from typing import NamedTuple
 
 from lattice_store.corrections.placing import Correction, corrected, place
 from lattice_store.model.path import Path
+from lattice_store.model.speakers import Turn
 from lattice_store.store.database import Database, Row, Transaction
 from lattice_store.store.lattices import LatticeRef
 from lattice_store.store.paths import path_from, path_row
+from lattice_store.store.speakers import link_speakers
 from lattice_store.support.errors import InputError
 
 _FIELDS = frozenset(it.name for it in fields(Correction))
@@ -38,6 +40,7 @@ class StoredTranscript(NamedTuple):
     corrections: Sequence[Correction] = ()
     audio_digest: str | None = None
     run_scoring: str | None = None  # "" for none; None if it is not of a run, or of one that recorded none
+    turns: Sequence[Turn] = ()
 
 
 def read_transcripts(
@@ -93,7 +96,7 @@ def _read(transaction: Transaction, nodes: list[str]) -> dict[str, StoredTranscr
 
 def _write(transaction: Transaction, lattices: Mapping[str, StoredTranscript], is_new: bool = False) -> None:
     rows = []
-    for node, (recognized, corrections, audio_digest, _) in lattices.items():
+    for node, (recognized, corrections, audio_digest, *_) in lattices.items():
         if recognized is not None:
             path = replace(recognized.path, phrases=None)
             placed = place(corrections, path.tokens, audio_digest)
@@ -105,7 +108,7 @@ def _write(transaction: Transaction, lattices: Mapping[str, StoredTranscript], i
     if not is_new:
         transaction.run("forget-transcripts", nodes=list(lattices))
     transaction.run("create-transcripts", lattices=rows)
-    transaction.surely_wrote |= bool(rows)
+    link_speakers(transaction, list(lattices))
 
 
 def _transcripts(rows: Sequence[Row]) -> dict[str, StoredTranscript]:
@@ -117,7 +120,8 @@ def _transcripts(rows: Sequence[Row]) -> dict[str, StoredTranscript]:
                 path_from(row), facts.get("lattice_digest", facts.get("digest", "")), facts.get("is_best_path", True)
             )
         corrections = list(map(_correction, row["corrections"]))
-        found[row["node"]] = StoredTranscript(recognized, corrections, row["audio_digest"], facts.get("scoring"))
+        turns = sorted(Turn(*it) for it in row["turns"])
+        found[row["node"]] = StoredTranscript(recognized, corrections, row["audio_digest"], facts.get("scoring"), turns)
     return found
 
 

@@ -20,13 +20,15 @@ from lattice_store.support.errors import ServerError
 
 FORMAT_VERSION = 2
 OLDEST_NEO4J = (5, 26)
-_SCHEMA = (
+SCHEMA = (
     "create-store-constraint",
     "create-lattice-index",
     "create-document-index",
     "create-arc-index",
     "create-ngram-index",
     "create-hypothesis-index",
+    "create-speaker-index",
+    "create-rank-index",
 )
 
 Result = TypeVar("Result")
@@ -34,24 +36,20 @@ Row = dict[str, Any]
 
 
 class Transaction:
-    """Runs named statements, and notes whether they surely changed the database."""
+    """Runs named statements."""
 
     def __init__(self, transaction: neo4j.ManagedTransaction) -> None:
         self._transaction = transaction
-        self.added_nodes = self.added_relationships = 0
-        self.holds_store_lock = self.surely_wrote = False
-        self.last_steps: dict[Hashable, Callable[[], None]] = {}  # run just before the commit
+        self.holds_store_lock = False
+        self.last_steps: dict[Hashable, Callable[[], None]] = {}  # run under the lock, if the work took none
 
     def run(self, name: str, /, **parameters: Any) -> list[Row]:
         result = self._transaction.run(statement(name), parameters)
-        rows = [dict(zip(record.keys(), record, strict=True)) for record in result]
-        counters = result.consume().counters
-        self.added_nodes += counters.nodes_created - counters.nodes_deleted
-        self.added_relationships += counters.relationships_created - counters.relationships_deleted
-        return rows
+        return [dict(zip(record.keys(), record, strict=True)) for record in result]
 
     def lock_store(self) -> None:
-        self.run("lock-store")
+        if not self.holds_store_lock:
+            self.run("lock-store")
         self.holds_store_lock = True
 
 
@@ -103,17 +101,19 @@ class Database:
         self.ensure_schema()
         self.require_room()
 
-        def attempt(managed: neo4j.ManagedTransaction) -> tuple[Result, bool]:
+        def attempt(managed: neo4j.ManagedTransaction) -> Result:
             transaction = Transaction(managed)
             result = work(transaction)
-            for step in transaction.last_steps.values():
-                step()
-            return result, bool(transaction.surely_wrote or transaction.added_nodes or transaction.added_relationships)
+            if not transaction.holds_store_lock:
+                transaction.lock_store()  # which counts it
+                for step in transaction.last_steps.values():
+                    step()
+            return result
 
         with self.session() as session:
-            result, committed = session.execute_write(attempt)
+            result = session.execute_write(attempt)
         with self._lock:
-            self._own_commits += committed
+            self._own_commits += 1
         return result
 
     def require_room(self) -> None:
@@ -166,15 +166,15 @@ class Database:
                 return
             self.require_room()
             with self.session() as session:
-                _create_indexes(session, _SCHEMA)
+                _create_indexes(session, SCHEMA)
                 session.execute_write(lambda managed: Transaction(managed).run("create-store", version=FORMAT_VERSION))
             self._has_schema = True
 
-    def ensure_index(self, name: str) -> None:
-        """One that only some jobs need, and that a store may therefore lack."""
+    def ensure_indexes(self) -> None:
+        """A store of an older format lacks some."""
         self.require_room()
         with self.session() as session:
-            _create_indexes(session, [name])
+            _create_indexes(session, SCHEMA)
 
     @contextmanager
     def session(self, read_only: bool = False) -> Iterator[neo4j.Session]:

@@ -16,7 +16,7 @@ from lattice_store.store.database import Database, Row, Transaction
 from lattice_store.store.statements import statement
 from lattice_store.support.errors import LatticeStoreError, ServerError
 
-_PURGES = ("purge-paths", "purge-parts", "purge-links", "purge-graphs", "purge-ngrams", "purge-roots")
+_PURGES = ("purge-paths", "purge-parts", "purge-links", "purge-graphs", "purge-ngrams", "purge-roots", "purge-unused")
 
 
 @dataclass(frozen=True)
@@ -24,25 +24,17 @@ class Draft:
     node: str  # element id
     owner: str
 
-    def claim(self, transaction: Transaction, locks: bool = True) -> None:
+    def claim(self, transaction: Transaction) -> None:
         """Begin every transaction that adds to a draft with this.
 
         A Dask worker outlives its client, so the draft may change hands while it writes. The claim is therefore made
-        again at the commit, and locked only then, so that writers do not queue. The store's lock does as well, since
-        no draft changes hands without it.
-
-        Without `locks`, writers commit side by side. That is only for edges between the nodes of a draft that has no
-        job key: nobody inherits it, and edges that come too late are deleted with their nodes.
+        again at the commit, under the store's lock, without which no draft changes hands.
         """
-        self._check(transaction, "claim-draft")
-        transaction.last_steps[self] = lambda: self._claim_at_commit(transaction, locks)
+        self._check(transaction)
+        transaction.last_steps[self] = lambda: self._check(transaction)
 
-    def _claim_at_commit(self, transaction: Transaction, locks: bool) -> None:
-        if not transaction.holds_store_lock:
-            self._check(transaction, "lock-draft" if locks else "claim-draft")
-
-    def _check(self, transaction: Transaction, name: str) -> None:
-        if not transaction.run(name, node=self.node, owner=self.owner):
+    def _check(self, transaction: Transaction) -> None:
+        if not transaction.run("claim-draft", node=self.node, owner=self.owner):
             raise ServerError("unfinished work was cleared away after Neo4j lost touch with this client; run it again")
 
 
@@ -108,8 +100,13 @@ def sweep(database: Database, finished: str | None = None, heir: tuple[str, str 
     if gone:
         database.transact(lambda transaction: _trash_drafts(transaction, list(gone), *heir))
     if gone or None in owners:
-        while database.transact(_purge_batch):
-            pass
+        purge(database)
+
+
+def purge(database: Database) -> None:
+    """Delete the trash, and the speakers and words that nothing refers to."""
+    while database.transact(_purge_batch):
+        pass
 
 
 def live_owners(database: Database) -> set[str]:

@@ -66,9 +66,9 @@ def _write(
 ) -> Result:
     drafts: list[Draft] = transact(partial(create_drafts, owner=owner, properties=[new.properties for new in graphs]))
 
-    def step(name: str, parameters: dict[str, Any], locks: bool = True) -> Any:
+    def step(name: str, parameters: dict[str, Any]) -> Any:
         def work(transaction: Transaction) -> Any:
-            drafts[0].claim(transaction, locks)
+            drafts[0].claim(transaction)
             return transaction.run(name, **parameters)
 
         return transact(work)
@@ -98,7 +98,7 @@ def _write(
         ends, places = np.unique([batch["source"], batch["target"]], return_inverse=True)
         batch["source"], batch["target"] = places.reshape(2, -1)
         parameters = {name: column.tolist() for name, column in batch.items()}
-        step(create_edges, {**parameters, "words": words, "nodes": [nodes[end] for end in ends.tolist()]}, locks=False)
+        step(create_edges, {**parameters, "words": words, "nodes": [nodes[end] for end in ends.tolist()]})
 
     firsts = range(0, len(columns["source"]), rows)
     if threads > 1 and len(firsts) >= 2 * threads:

@@ -34,7 +34,7 @@ _ARCS_A_LATTICE = 200  # what one costs besides its own
 
 def migrate(database: Database) -> None:
     log.info("Bringing the store to format %d. That happens once.", FORMAT_VERSION)
-    database.ensure_index("create-document-index")
+    database.ensure_indexes()
     rows = database.read("lattices-of-format-1")
     sizes = accumulate(_ARCS_A_LATTICE + LatticeRef(*it["lattice"]).arc_count for it in rows)
     with progress("Migrating", len(rows)) as advance:

@@ -15,6 +15,7 @@ from lattice_store.store.database import Database, Row, Transaction
 from lattice_store.store.drafts import Draft, trash
 from lattice_store.store.lattices import LatticeRef, refs_in, require_corpus
 from lattice_store.store.paths import path_from, path_row
+from lattice_store.store.speakers import link_speakers
 
 _BATCH_NODES = 20_000
 _SETTINGS = {it.name for it in fields(ScoringOptions)} | {"lm_digest", "old_lm_digest", "hotwords_digest", "applied"}
@@ -69,11 +70,13 @@ def write_results(database: Database, run: Draft, results: Sequence[LatticeResul
     ]
 
     def write(transaction: Transaction, batch: list[Row]) -> None:
+        transaction.lock_store()  # speakers and words are shared
         run.claim(transaction)
         if batch is batches[0]:
             transaction.run("forget-results", run=run.node, lattices=[result.lattice.node for result in results])
         decoded = digests if batch is batches[-1] else []
         transaction.run("create-paths", run=run.node, lattices=_with_only("paths", batch), decoded=decoded)
+        link_speakers(transaction, [it["node"] for it in decoded], run.node)
         for name, statement in ("hypotheses", "create-hypotheses"), ("odds", "create-ranks"):
             if parts := _with_only(name, batch):
                 transaction.run(statement, run=run.node, lattices=parts)

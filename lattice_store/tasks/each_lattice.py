@@ -156,7 +156,7 @@ class Task:
             if self.setup.rescorers:
                 from lattice_store.tasks.second_pass import with_proposals
 
-                self.merged = with_proposals(self.workspace, self.setup, self.lattice)
+                self.merged = with_proposals(self.setup, self.lattice)
             return work(self)
         except InputError as error:
             return Failure(self.lattice.id, str(error))

@@ -38,12 +38,12 @@ class Merged(NamedTuple):
     rescorers: Sequence[Rescorer] = ()
 
 
-def with_proposals(workspace: Workspace, setup: ScoringSetup, lattice: Lattice) -> Merged:
+def with_proposals(setup: ScoringSetup, lattice: Lattice) -> Merged:
     """This is where Whisper transcribes the recording."""
     rescorers: list[Rescorer] = []
     audio = setup.options.audio
     for ref in setup.rescorers:
-        if (model := ref.model(workspace)) is None:
+        if (model := ref.model()) is None:
             assert callable(ref.given)
             rescorers.append(FunctionRescorer(ref.name, ref.given))
         elif not model.is_whisper:
@@ -105,4 +105,5 @@ class Rescoring:
         route = shortlist.route
         lattice, arcs = route.expansion.lattice, [route.steps[at].arc for at in route.word_steps]
         middles = np.mean([lattice.time_seconds[ends[arcs]] for ends in (lattice.source, lattice.target)], axis=0)
-        return dict(zip(route.word_steps, self._whispers[0].written(route.words, middles), strict=True))
+        forms = self._whispers[0].written(route.words, middles)
+        return {step: form for step, form in zip(route.word_steps, forms, strict=True) if form}

@@ -12,6 +12,7 @@ from lattice_store.corrections.placing import Placed, corrected, place
 from lattice_store.inputs.chunks import Item
 from lattice_store.model.lattice import Lattice
 from lattice_store.model.path import Path
+from lattice_store.model.speakers import with_speakers
 from lattice_store.options.reading import Source
 from lattice_store.running.workspace import Workspace
 from lattice_store.scoring_setup.resolving import ScoringSetup
@@ -50,7 +51,7 @@ class Transcript:
 
     @lazy
     def recognized(self) -> Path:
-        return self.kept or self.decode(self.task)[0]
+        return self.kept or with_speakers(self.decode(self.task)[0], self.stored.turns if self.stored else ())
 
     @lazy
     def placed(self) -> list[Placed]:

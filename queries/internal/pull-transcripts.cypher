@@ -9,6 +9,8 @@ WITH node, lattice, head([(lattice)<-[link:DECODED]-(run) WHERE elementId(run) =
 RETURN node, lattice.id AS lattice, lattice.recording AS recording, lattice.channel AS channel,
        lattice.audio_digest AS audio_digest, properties(decoded) AS decoded, properties(path) AS path, [] AS phrases,
        COLLECT { MATCH (path)-[:HAS_TOKEN]->(token) RETURN properties(token) ORDER BY token.position } AS tokens,
+       [(lattice)-[:PART_OF]->()-[turn:HAS_TURN]->(speaker) WHERE turn.channel IS NULL OR turn.channel = lattice.channel
+        | [turn.start, turn.end, speaker.name]] AS turns,
        COLLECT {
          MATCH (lattice)-[:HAS_CORRECTION]->(it) RETURN it {.*, created: null} ORDER BY it.number
        } AS corrections

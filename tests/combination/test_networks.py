@@ -12,7 +12,7 @@ from helpers.samples import slf
 from helpers.sounds import SENTENCES, SPEECH, write_sound
 from lattice_store import Store
 from lattice_store.inputs.qualities import QUALITIES
-from lattice_store.media.audio import read_samples
+from lattice_store.media.audio import Recording
 from lattice_store.neural import models
 from lattice_store.neural.causal import CausalModel
 from lattice_store.neural.loading import load_model, load_part
@@ -28,7 +28,7 @@ WORDS = " ".join(SENTENCES).split()
 
 @pytest.fixture(scope="module")
 def loaded():
-    return {name: models.NeuralModel(name) for name in (GPT, WHISPER)}
+    return {name: models.model_named(name) for name in (GPT, WHISPER)}
 
 
 @pytest.fixture
@@ -36,7 +36,7 @@ def encoded(loaded, tmp_path, monkeypatch):
     """The seconds of each pass of Whisper's encoder. The cache starts empty, and each model is loaded once."""
     (tmp_path / "cache" / "recordings").mkdir(parents=True)
     monkeypatch.setattr("lattice_store.support.cache.cache_folder", lambda: tmp_path / "cache")
-    monkeypatch.setattr(models, "NeuralModel", loaded.__getitem__)
+    monkeypatch.setattr(models, "model_named", loaded.__getitem__)
     seconds, encode = [], Whisper.encode
     monkeypatch.setattr(Whisper, "encode", lambda self, it: seconds.append(len(it) / 16000) or encode(self, it))
     return seconds
@@ -89,7 +89,9 @@ def test_other_architectures_score_truly_with_a_tree_or_without(tmp_path, kind, 
 
 
 def test_whisper_transcribes_and_scores_as_transformers_does(loaded):
-    whisper, samples = loaded[WHISPER].whisper, read_samples(SPEECH)
+    """With 30 seconds of sound, no padding is thinned. With thinned padding, the scores stay near."""
+    whisper, short = loaded[WHISPER].whisper, Recording(SPEECH).samples()
+    samples = np.pad(short, (0, 480_000 - len(short)))
     audio = EncodedAudio(whisper, whisper.encode(samples))
     assert audio.language_of(PIECES[0]) == "en"
     best = audio.transcripts(8, "en", 5)[0]
@@ -106,6 +108,9 @@ def test_whisper_transcribes_and_scores_as_transformers_does(loaded):
     found = [sum(it) for it in audio.log_probs([Text(tuple(it.split()), True) for it in texts], "en")]
     assert found == pytest.approx(wanted, rel=0.02, abs=0.1)
     assert best.log_prob == pytest.approx(wanted[0], abs=0.1)
+    thinned = EncodedAudio(whisper, whisper.encode(short))
+    found = [sum(it) for it in thinned.log_probs([Text(tuple(it.split()), True) for it in texts], "en")]
+    assert found == pytest.approx(wanted, rel=0.2, abs=0.5)
 
 
 def test_a_language_model_picks_the_sensible_words_and_a_second_run_needs_none(
@@ -132,7 +137,7 @@ def test_a_language_model_picks_the_sensible_words_and_a_second_run_needs_none(
 
 
 def test_whisper_hears_a_long_recording_in_windows_and_skips_its_silence(cli, encoded, tmp_path):
-    speech = read_samples(SPEECH)
+    speech = Recording(SPEECH).samples()
     write_sound(tmp_path / "u.wav", np.concatenate([speech, np.zeros(62 * 16000), speech]), 16000, "pcm_s16le")
     spans = [(1, "!NULL"), *((1.3 + at * 0.3, it) for at, it in enumerate(WORDS[:6])), (5, "!NULL")]
     spans += [*((5.3 + at * 0.3, it) for at, it in enumerate(WORDS[6:])), (70, "!NULL")]

@@ -10,7 +10,7 @@ import pytest
 from helpers.sounds import CARD, SENTENCES, SPEECH, write_sound
 from lattice_store import Store
 from lattice_store.inputs.media_files import aligner_of, find_recording
-from lattice_store.media.audio import read_samples
+from lattice_store.media.audio import Recording
 from lattice_store.media.files import digest_of
 from lattice_store.recognizers.ctc import network as ctc_network
 from lattice_store.store.lattices import lattice_refs, pull_lattices
@@ -79,7 +79,7 @@ def test_silence_is_empty_and_damage_is_named(cli, heard, tmp_path):
 def test_a_long_recording_is_cut_at_pauses_and_keeps_its_times(heard, tmp_path, monkeypatch):
     monkeypatch.setattr(ctc_network, "_WINDOW_SECONDS", 6)
     monkeypatch.setattr(ctc_network, "_CUT_RANGE_SECONDS", (2, 5.5))
-    speech = read_samples(SPEECH)
+    speech = Recording(SPEECH).samples()
     sound = np.concatenate([np.zeros(16000 * 88), speech, speech[:64000]])
     with Store() as store:
         [row] = store.transcribe(
@@ -92,7 +92,7 @@ def test_a_long_recording_is_cut_at_pauses_and_keeps_its_times(heard, tmp_path, 
 
 
 def test_a_damaged_cache_is_made_again(cli, heard, tmp_path_factory, tmp_path):
-    recording = write_sound(tmp_path / "a.wav", read_samples(SPEECH, 0.8, 3.6), 16000, "pcm_s16le")
+    recording = write_sound(tmp_path / "a.wav", Recording(SPEECH).samples(0.8, 3.6), 16000, "pcm_s16le")
     first = cli.rows("decode", *CTC, recording)
     [cached] = tmp_path_factory.getbasetemp().glob(f"matrices/*/*/{digest_of(recording)}/[!o]*")
     cached.write_bytes(b"\1" + cached.read_bytes()[1:])
@@ -192,10 +192,10 @@ def test_namesakes_are_two_documents_and_a_moved_one_is_the_same(cli, database, 
 
 @pytest.mark.parametrize("first", [None, CARD], ids=["silent", "other speech"])
 def test_speech_on_a_second_track_is_not_lost(cli, heard, tmp_path, first):
-    speech = read_samples(SPEECH)
+    speech = Recording(SPEECH).samples()
     with av.open(str(path := tmp_path / "screen.mkv"), "w") as container:
         streams = [container.add_stream("flac", rate=16000, layout="mono") for _ in range(2)]
-        for stream, samples in zip(streams, (read_samples(first) if first else 0 * speech, speech), strict=True):
+        for stream, samples in zip(streams, (Recording(first).samples() if first else 0 * speech, speech), strict=True):
             frame = av.AudioFrame.from_ndarray(samples[None], format="flt", layout="mono")
             frame.sample_rate, frame.pts = 16000, 0
             container.mux([*stream.encode(frame), *stream.encode(None)])

@@ -6,7 +6,7 @@ import pytest
 from helpers.sounds import write_sound
 from lattice_loaders.opening.input_file import InputFile
 from lattice_loaders.recordings import audio
-from lattice_store.media.audio import Recording, read_samples
+from lattice_store.media.audio import Recording
 from lattice_store.support.errors import InputError
 
 
@@ -52,24 +52,26 @@ def test_any_container_rate_and_number_of_channels(tmp_path, name, codec, rate, 
     assert recording.damage is None
     assert len(whole) == pytest.approx(64000, abs=800)
     assert_beeps(whole, 2.5)
-    stretch = read_samples(path, 2.25, 3.5)
+    stretch = Recording(path).samples(2.25, 3.5)
     assert len(stretch) == 20000
     assert_beeps(stretch, 0.25)
 
 
 def test_channels_that_cancel_are_still_heard(tmp_path):
-    assert_beeps(read_samples(write_sound(tmp_path / "a.wav", [beep(8000), -beep(8000)], 8000, "pcm_s16le")), 2.5)
+    assert_beeps(
+        Recording(write_sound(tmp_path / "a.wav", [beep(8000), -beep(8000)], 8000, "pcm_s16le")).samples(), 2.5
+    )
 
 
 def test_times_count_from_the_start_of_a_video(tmp_path):
     path = write_sound(tmp_path / "a.mkv", beep(16000), 16000, "flac", video=True, start_seconds=1)
-    assert_beeps(read_samples(path), 3.5)
+    assert_beeps(Recording(path).samples(), 3.5)
 
 
 def test_recordings_joined_at_two_rates_are_one(tmp_path):
     parts = [write_sound(tmp_path / f"{it}.aac", beep(it), it, "aac").read_bytes() for it in (16000, 44100)]
     (tmp_path / "both.aac").write_bytes(b"".join(parts))
-    assert len(read_samples(tmp_path / "both.aac")) == pytest.approx(128000, rel=0.03)
+    assert len(Recording(tmp_path / "both.aac").samples()) == pytest.approx(128000, rel=0.03)
 
 
 @pytest.mark.parametrize(("name", "codec"), [("a.wav", "pcm_s16le"), ("a.flac", "flac"), ("a.mp3", "libmp3lame")])
@@ -84,13 +86,13 @@ def test_a_file_cut_short_says_so_and_gives_the_rest(tmp_path, name, codec):
 def test_what_holds_no_sound_is_named(tmp_path):
     (tmp_path / "noise.mp3").write_bytes(b"ID3\x03" + bytes(range(256)) * 8)
     with pytest.raises(InputError, match=r"noise\.mp3: .*damaged or is not a recording"):
-        read_samples(tmp_path / "noise.mp3")
+        Recording(tmp_path / "noise.mp3").samples()
     with pytest.raises(InputError, match="has no sound track"):
-        read_samples(write_sound(tmp_path / "mute.mp4", [], 8000, None, video=True))
+        Recording(write_sound(tmp_path / "mute.mp4", [], 8000, None, video=True)).samples()
 
 
 def test_a_playlist_is_not_followed(tmp_path):
     write_sound(tmp_path / "a.wav", beep(8000), 8000, "pcm_s16le")
     (tmp_path / "list.wav").write_text("ffconcat version 1.0\nfile a.wav\n")
     with pytest.raises(InputError, match="cannot be read as audio"):
-        read_samples(tmp_path / "list.wav")
+        Recording(tmp_path / "list.wav").samples()

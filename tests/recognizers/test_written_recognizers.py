@@ -8,15 +8,19 @@ import pytest
 import torch
 import transformers
 
-from helpers.sounds import SENTENCES, SPEECH, write_sound
-from lattice_store.media.audio import read_samples
+from helpers.sounds import CARD, SENTENCES, SPEECH, write_sound
+from lattice_store.inputs.files import read_inputs
+from lattice_store.inputs.media_files import aligner_of
+from lattice_store.media.audio import Recording
 from lattice_store.media.windows import quiet_windows
 from lattice_store.model.lattice import Origin
+from lattice_store.options.reading import Source
 from lattice_store.recognizers.transducer.network import TransducerNetwork
 from lattice_store.recognizers.transducer.search import Limits, search
 from lattice_store.recognizers.transducer.vocabulary import Vocabulary
 from lattice_store.recognizers.whisper import arcs_of, without_loops
 from lattice_store.recognizers.word_graph import WordGraph
+from lattice_store.running.workspace import Workspace
 from lattice_store.support import defaults
 from loaders.reading_help import scores
 
@@ -43,6 +47,29 @@ def test_an_mp3_goes_through_parakeet_to_a_hit_at_the_right_time(cli, database, 
     monkeypatch.delattr(TransducerNetwork, "windows")  # its states are cached
     (tmp_path / "names.txt").write_text("kaptain :4\n")
     assert "kaptain" in cli("transcribe", recording, "--hotwords", tmp_path / "names.txt").out.lower()
+    assert cli("transcribe", recording, "--case", "upper").out == "talk" + printed[4:].upper()
+
+
+def test_a_call_reads_as_one_conversation_and_whisper_and_parakeet_score_each_other(cli, tmp_path):
+    left, right = Recording(SPEECH).samples(), Recording(CARD).samples()
+    sides = [np.pad(left, (0, 150_000 - len(left))), np.pad(right, (36_000, 114_000 - len(right)))]
+    call = write_sound(tmp_path / "call.wav", sides, 16000, "pcm_s16le")
+    lines = cli("transcribe", call).out.splitlines()
+    assert [it.partition("] ")[2][:24] for it in lines] == [
+        "Channel 1: The water is ",
+        "Channel 2: I paid for th",
+        "Channel 1: The captain w",
+    ]
+    rows = cli.rows("transcribe", call, "--rescorer", TINY_WHISPER)
+    assert [(it["lattice"], it["channel"]) for it in rows] == [("call-1", "1"), ("call-2", "2")]
+    assert "credit card" in rows[1]["text"] and "water" not in rows[1]["text"]
+
+    [lattice] = read_inputs(Workspace(), Source((call,), lattice_ids=("call-1",)))
+    aligner = aligner_of(lattice)
+    (right, spans), (wrong, _) = (
+        aligner.align((0.5, 4.0), f"the {it} is cold this morning".split()) for it in ("water", "daughter")
+    )
+    assert wrong + 5 < right > -1 and spans[1][0] == pytest.approx(1.2, abs=0.3)
 
 
 def test_a_language_that_parakeet_lacks_goes_to_whisper(cli, shared, monkeypatch):
@@ -82,7 +109,7 @@ def test_the_narrowest_search_is_the_greedy_decoding_of_transformers(kind, tmp_p
     )
     for part in model, features, tokenizer:
         part.save_pretrained(tmp_path)
-    samples = read_samples(SPEECH, 0.8, 2.8)
+    samples = Recording(SPEECH).samples(0.8, 2.8)
     inputs = features(samples, sampling_rate=16000, return_tensors="pt")
     suppressed = list(range(6, 6 + len(size.get("durations", ()))))
     [expected] = model.generate(
@@ -107,7 +134,7 @@ def pieces_tokenizer(pieces):
 
 def test_whisper_has_times_and_writes_nothing_over_silence(cli, tmp_path):
     hiss = np.random.default_rng(0).normal(0, 0.003, 16000 * 10)
-    sound = np.concatenate([np.zeros(16000 * 40), read_samples(SPEECH)])
+    sound = np.concatenate([np.zeros(16000 * 40), Recording(SPEECH).samples()])
     files = (
         write_sound(tmp_path / "late.flac", sound, 16000, "flac"),
         write_sound(tmp_path / "hiss.flac", hiss, 16000, "flac"),

@@ -1,4 +1,4 @@
-"""`load`, `load-lm` and `load-references`."""
+"""`load`, and the commands that load models and facts about a corpus."""
 
 from pathlib import Path
 from typing import Annotated
@@ -13,7 +13,7 @@ from lattice_store.cli.options import (
     PlainWorkspace,
 )
 from lattice_store.cli.output import print_table
-from lattice_store.options.loading import LoadLmOptions, LoadOptions, LoadReferencesOptions
+from lattice_store.options.loading import EncodingOptions, LoadLmOptions, LoadOptions, LoadReferencesOptions
 from lattice_store.options.reading import Reading
 from lattice_store.options.scoring import Pruning, ScoringOptions
 
@@ -83,7 +83,27 @@ def load_references(
     print_table(load_references(workspace, file, corpus, options), output_format)
 
 
+def load_speakers(
+    *,
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="Turns in RTTM or STM, as diarizers write them.")],
+    corpus: Annotated[str, option("Saving", "--corpus", "NAME", "The corpus.")],
+    options: EncodingOptions,
+    workspace: PlainWorkspace,
+    output_format: OutputFormat = "table",
+) -> None:
+    """Store who speaks when. Transcripts, exports and hits then name the speakers.
+
+    ```
+    lattice-store load-speakers turns.rttm --corpus calls
+    ```
+    """
+    from lattice_store.jobs.load_speakers import load_speakers
+
+    print_table(load_speakers(workspace, file, corpus, options), output_format)
+
+
 def register(app: typer.Typer) -> None:
     add_command(app, "load", load, STORING)
     add_command(app, "load-lm", load_lm, STORING)
     add_command(app, "load-references", load_references, STORING)
+    add_command(app, "load-speakers", load_speakers, STORING)

@@ -8,7 +8,7 @@ import typer
 
 from lattice_store.cli.groups import add_command
 from lattice_store.cli.options import SEARCHING, ParallelWorkspace
-from lattice_store.cli.transcripts import PathFormat, print_paths
+from lattice_store.cli.transcripts import PathFormat, print_conversations, print_paths
 from lattice_store.options.reading import Reading
 from lattice_store.options.scoring import ScoringOptions
 from lattice_store.options.transcribing import TranscribeOptions
@@ -38,7 +38,11 @@ def transcribe(
 
     is_seen = options.corpus is not None or output_format not in ("table", "text", "trn", "srt", "vtt")
     options = replace(options, confidence=is_seen and options.confidence)
-    print_paths(transcribe(workspace, paths, reading, scoring, options), output_format)
+    table = transcribe(workspace, paths, reading, scoring, options)
+    if output_format == "text":
+        print_conversations(table)
+    else:
+        print_paths(table, output_format)
 
 
 def register(app: typer.Typer) -> None:

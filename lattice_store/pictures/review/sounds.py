@@ -9,7 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from lattice_store.media.audio import SAMPLE_RATE, Recording, Samples
+from lattice_store.media.audio import SAMPLE_RATE, Recording
+from lattice_store.media.channels import Samples
 from lattice_store.support.extras import require
 
 PEAKS_PER_SECOND = 100

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lattice_store.media.audio import Samples
+from lattice_store.media.channels import Samples
 from lattice_store.media.windows import has_sound
 from lattice_store.neural.loading import device, fast_dtype, load_model, load_part
 from lattice_store.recognizers.ctc.alphabet import INITIAL, INNER, SEPARATOR, alphabet_of

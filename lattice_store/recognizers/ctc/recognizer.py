@@ -13,8 +13,8 @@ from lattice_store.recognizers.ctc import alignment
 from lattice_store.recognizers.ctc.builder import lattice_of_matrix
 from lattice_store.recognizers.ctc.lexicon import lexicon_of
 from lattice_store.recognizers.ctc.matrix import Matrix
-from lattice_store.recognizers.ctc.matrix_cache import cached, output_of
-from lattice_store.recognizers.interface import Hints, Span
+from lattice_store.recognizers.ctc.matrix_cache import output_of
+from lattice_store.recognizers.interface import Hints, Span, cached_sound_of
 from lattice_store.support.recording_cache import Owner
 
 
@@ -36,14 +36,12 @@ class CtcRecognizer:
     kind: ClassVar[str] = "ctc"
 
     def recognize(self, media: Media, hints: Hints) -> list[Lattice]:
-        output = output_of(media, (self.name, self.revision))
+        output = output_of(Owner(media.id, media.digest), media.stream, (self.name, self.revision), lambda: media)
         again = hints.separator and json.dumps({"separator": hints.separator})
         origin = Origin(matrix=again, damage=output.facts["damage"])
         return [lattice_of_matrix(media.id, output.matrix(hints.separator), lexicon_of(hints), hints.beam_nats, origin)]
 
     def aligner(self, lattice: Lattice, find_media: Callable[[], Media]) -> MatrixAligner:
-        model, origin = (self.name, self.revision), lattice.origin
-        output = cached(Owner(lattice.id, origin.audio_digest), model, origin.audio_track) or output_of(
-            find_media(), model
-        )
+        origin = lattice.origin
+        output = output_of(*cached_sound_of(lattice), (self.name, self.revision), find_media)
         return MatrixAligner(output.matrix(json.loads(origin.matrix or "{}").get("separator")))

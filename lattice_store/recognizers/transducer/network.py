@@ -9,7 +9,7 @@ import numpy as np
 import torch
 from numpy.typing import NDArray
 
-from lattice_store.media.audio import Samples
+from lattice_store.media.channels import Samples
 from lattice_store.media.windows import has_sound, quiet_windows
 from lattice_store.neural.loading import device, fast_dtype, load_model, load_part
 from lattice_store.support.compiled import Floats

@@ -34,7 +34,7 @@ class Transducer(Protocol):
         """The state after each token. The first follows None and the blank."""
 
     def join(self, frame: Any, states: Sequence[Any]) -> tuple[Floats, Floats]:
-        """For each state, the natural log probabilities of the tokens, and of the durations."""
+        """The natural log probabilities of the tokens and of the durations: for each state, or for each frame."""
 
 
 class Limits(NamedTuple):

@@ -55,6 +55,10 @@ class Vocabulary:
     def is_spoken(self, token: int) -> bool:
         return token != self.blank and not is_mark(self._texts[token])
 
+    def spelling(self, letters: str, begins_word: bool) -> Sequence[int]:
+        """The tokens that write these small letters, in any case."""
+        return self._tokens.get((begins_word, letters), ())
+
     def restricted(self, log_probs: Floats) -> Floats:
         """The banned tokens' probability goes to the others that write. If the blank got it, speech would be lost."""
         if not len(self._banned):

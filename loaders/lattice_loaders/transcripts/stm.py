@@ -19,7 +19,7 @@ def matches(file: InputFile) -> bool:
     """Kaldi text may hold numbers too, but not as two rising times at the same place of every line."""
     lines = [line for line in file.sample_lines if not line.startswith(";;")]
     rows = list(map(split_fields, (lines[:-1] or lines)[:50]))
-    spans = list(map(_span, rows))
+    spans = list(map(span_of, rows))
     if ".stm" in file.name.lower():
         return any(spans)
     has_decimals = any(not it.isdigit() for row in rows for it in row[3:5])
@@ -32,7 +32,7 @@ def transcripts(file: InputFile, as_reference: bool) -> Iterator[Transcript]:
     recordings: dict[str, list[Segment]] = {}
     for line, text in content_lines(file):
         fields = split_fields(text)
-        if not (span := _span(fields)):
+        if not (span := span_of(fields)):
             wanted = "`recording channel speaker start end words`, with an end that is not before the start"
             raise file.error(line, f"expected {wanted}, found {quoted(text)}; correct the line")
         words = fields[5:]
@@ -47,7 +47,7 @@ def transcripts(file: InputFile, as_reference: bool) -> Iterator[Transcript]:
         yield from by_channel(recording, sorted(segments, key=lambda it: it.start_seconds or 0.0))
 
 
-def _span(fields: list[str]) -> tuple[float, float] | None:
+def span_of(fields: list[str]) -> tuple[float, float] | None:
     start, end = map(_seconds, fields[3:5]) if len(fields) >= 5 else (None, None)
     return (start, end) if start is not None and end is not None and -math.inf < start <= end < math.inf else None
 

@@ -7,7 +7,7 @@ import pytest
 
 from helpers.sounds import SPEECH, write_sound
 from lattice_loaders.finding import read_file
-from lattice_store.media.audio import Recording, read_samples
+from lattice_store.media.audio import Recording
 from lattice_store.options.reading import Reading
 from lattice_store.support.errors import InputError
 from loaders.reading_help import best, lattice_in, lattices_in, refusal
@@ -139,22 +139,22 @@ def test_sizes_that_are_only_declared_are_refused(tmp_path):
     np.save(tmp_path / "a.npy", np.empty((10**7, 10**7, 0)))
     assert "empty array" in refusal(tmp_path / "a.npy")
     with pytest.raises(InputError, match="rate of 2 Hz"):
-        read_samples(write_sound(tmp_path / "a.wav", np.zeros(100), 2, "pcm_s16le"))
+        Recording(write_sound(tmp_path / "a.wav", np.zeros(100), 2, "pcm_s16le")).samples()
 
 
 def test_joined_recordings_are_whole(tmp_path):
-    speech = read_samples(SPEECH)
+    speech = Recording(SPEECH).samples()
     links = [write_sound(tmp_path / f"{at}.ogg", speech[: 16000 * 4], 16000, "libopus").read_bytes() for at in range(2)]
     (tmp_path / "chain.ogg").write_bytes(b"".join(links))
-    whole = read_samples(tmp_path / "chain.ogg")
-    assert np.array_equal(read_samples(tmp_path / "chain.ogg", 5, 6), whole[80000:96000]) and len(whole) > 96000
+    whole = Recording(tmp_path / "chain.ogg").samples()
+    assert np.array_equal(Recording(tmp_path / "chain.ogg").samples(5, 6), whole[80000:96000]) and len(whole) > 96000
     (tmp_path / "twice.mp3").write_bytes(SPEECH.read_bytes() * 2)
     twice = Recording(tmp_path / "twice.mp3")
     assert (sum(map(len, twice.blocks())) // 16000, twice.damage) == (16, None)
 
 
 def test_a_transport_stream_is_a_recording(tmp_path):
-    [media] = read_file(write_sound(tmp_path / "news.ts", read_samples(SPEECH), 16000, "aac"), Reading())
+    [media] = read_file(write_sound(tmp_path / "news.ts", Recording(SPEECH).samples(), 16000, "aac"), Reading())
     assert (media.id, media.path.name) == ("news", "news.ts")
 
 

@@ -16,7 +16,7 @@ from lattice_store import Store
 from lattice_store.demo.script import DATA
 from lattice_store.evaluation.matching import Matcher
 from lattice_store.evaluation.reference import Reference
-from lattice_store.media.audio import Recording, read_samples
+from lattice_store.media.audio import Recording
 from lattice_store.model.reference_text import ReferenceText
 from lattice_store.pictures.review import media, sounds
 from lattice_store.pictures.review.errors import mark_errors
@@ -101,7 +101,9 @@ def test_an_embedded_recording_keeps_its_times(cli, tmp_path):
     cli("review", WHALE, "--audio", tone, "--embed", "-o", tmp_path / "page.html")
     copy = base64.b64decode(re.search(r'data-type="audio/mpeg">(.*?)<', (tmp_path / "page.html").read_text())[1])
     (tmp_path / "copy.mp3").write_bytes(copy)
-    assert loud_stretch(sounds.peaks_of([read_samples(tmp_path / "copy.mp3")])) == pytest.approx((1, 1.5), abs=0.011)
+    assert loud_stretch(sounds.peaks_of([Recording(tmp_path / "copy.mp3").samples()])) == pytest.approx(
+        (1, 1.5), abs=0.011
+    )
     assert str(tmp_path) not in (tmp_path / "page.html").read_text()
 
 

@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.special import log_softmax
 
+from lattice_store.recognizers.transducer.alignment import align
 from lattice_store.recognizers.transducer.search import Limits, search
 from lattice_store.recognizers.transducer.vocabulary import Vocabulary
 from lattice_store.recognizers.transducer.words import START, word_arcs
@@ -115,3 +116,33 @@ def test_another_script_gives_its_probability_to_words_and_not_to_silence():
     vocabulary = Vocabulary(["▁да", "▁da", "▁the", "<unk>", "<blank>"], 4, {}, "LATIN")
     shares = np.exp(vocabulary.restricted(np.log([[0.6, 0.03, 0.01, 0.16, 0.2]])))
     assert shares[0] == pytest.approx([0, 0.6, 0.2, 0, 0.2])
+
+
+@settings(max_examples=25)
+@given(st.integers(0, 10**6), st.sampled_from([(), (0, 1, 2)]), st.sampled_from(["a", "ab", "a ab", "ab a", ""]))
+def test_the_aligner_sums_every_time_case_and_comma(seed, durations, text):
+    """The logits follow the frame alone, so it does not matter whose state goes on."""
+    table = np.random.default_rng(seed).normal(size=(2, len(PIECES) + len(durations)))
+    network = MadeUp(lambda frame, _: table[frame], durations)
+    network.most_symbols, join = 8, network.join
+    spellings = [()]
+    for word in text.split():
+        spellings = [(*it, a, *[2] * (len(word) - 1), *end) for it in spellings for a in (0, 1) for end in ([], [3])]
+    expected = sum(probability_of(network, it) for it in spellings)
+    network.join = lambda frames, states: tuple(map(np.vstack, zip(*(join(it, states) for it in frames), strict=True)))
+    log_prob, spans = align(network, range(2), Vocabulary(PIECES, BLANK, {}), text.split(), math.inf)
+    assert math.exp(log_prob) == pytest.approx(expected)
+    assert len(spans) == len(text.split()) and all(0 <= start <= end <= 2 for start, end in spans)
+
+
+def probability_of(network, tokens, frame=0):
+    if frame >= 2:
+        return float(not tokens)
+    [token_logs], [duration_logs] = network.join(frame, [()])
+    steps = list(zip(network.durations, duration_logs, strict=True)) or [(0, 0)]
+    moves = [(BLANK, tokens, 1), *([(tokens[0], tokens[1:], 0)] if tokens else [])]
+    return sum(
+        math.exp(token_logs[token] + log) * probability_of(network, rest, frame + max(frames, least))
+        for token, rest, least in moves
+        for frames, log in steps
+    )
