@@ -1,10 +1,8 @@
 """Noisy copies of the recordings, and decoding each fold with weights from the other."""
 
-import wave
-
 import numpy as np
 
-from lattice_store.media.audio import Recording
+from lattice_store.media.audio import Recording, wave_of
 from lattice_store.support.folders import cache_folder
 
 WORK = cache_folder() / "benchmark-combination"
@@ -25,9 +23,7 @@ def noisy(items):
 
 
 def write_wave(path, samples):
-    with wave.open(str(path), "wb") as file:
-        file.setparams((1, 2, _RATE, 0, "NONE", ""))
-        file.writeframes((samples / np.abs(samples).max() * 30_000).astype("<i2").tobytes())
+    path.write_bytes(wave_of(samples / np.abs(samples).max() * 30_000 / 32_767, _RATE))
     return path
 
 

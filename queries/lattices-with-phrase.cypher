@@ -3,7 +3,7 @@
 // $run (text) one that was decoded with a grammar
 // $category (text) a public rule
 // $meaning (text) the whole meaning, or some of its tags in a row
-// :param {corpus: 'travel', run: 'understood', category: 'destination', meaning: 'BOS'}
+// :param {corpus: 'demo', run: 'phrases', category: 'place', meaning: 'bay'}
 MATCH (:Run {corpus: $corpus, name: $run})-[:PRODUCED]->(path:Path {rank: 1})-[:FOR]->(lattice:Lattice)
 MATCH (path)-[:HAS_PHRASE]->(phrase:Phrase {category: $category})
 WHERE ' ' + phrase.meaning + ' ' CONTAINS ' ' + $meaning + ' '

@@ -9,4 +9,4 @@ WHERE token.confidence IS NOT NULL
 RETURN lattice.id AS lattice, token.position AS position, token.word AS word, token.confidence AS confidence,
        token.start AS start, token.end AS end, path.text AS text
 ORDER BY confidence, lattice, position
-LIMIT $limit
+LIMIT toInteger($limit)

@@ -10,4 +10,4 @@ WHERE ngram.serial = model.serial
 RETURN ngram.word AS word, 10 ^ ngram.log10_prob AS probability, ngram.log10_prob AS log10_prob,
        ngram.log10_backoff AS log10_backoff
 ORDER BY log10_prob DESC, word
-LIMIT $limit
+LIMIT toInteger($limit)

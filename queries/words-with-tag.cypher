@@ -8,4 +8,4 @@ MATCH (:Run {corpus: $corpus, name: $run})-[:PRODUCED]->(path:Path {rank: 1})-[:
 MATCH (path)-[:HAS_TOKEN]->(token:Token {tag: $tag})
 RETURN token.word AS word, count(*) AS count, count(DISTINCT lattice) AS lattices
 ORDER BY count DESC, word
-LIMIT $limit
+LIMIT toInteger($limit)

@@ -67,6 +67,7 @@ FIRST = (
 SLOW = (
     "combination/test_networks",
     "compatibility/",
+    "demo/",
     "docs/test_readme",
     "jobs/test_speech",
     "jobs/test_transcribe",

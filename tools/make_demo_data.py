@@ -2,11 +2,12 @@
 
 espeak-ng speaks each line of the demo's references.txt. PocketSphinx recognizes it with a first-pass model in which
 every word of demo_sentences.txt is equally likely. The trigram model is trained on that file, which holds none of
-the spoken sentences.
+the spoken sentences. The trellises stand for a handwriting recognizer's candidates, and are drawn at random.
 """
 
 import gzip
 import math
+import random
 import subprocess
 import tempfile
 from pathlib import Path
@@ -44,6 +45,27 @@ def compress(source: Path, folder: Path) -> None:
     (folder / f"{source.name}.gz").write_bytes(gzip.compress(source.read_bytes(), mtime=0))
 
 
+def write_trellises() -> None:
+    """Of the tagged sentences. Where every candidate scores badly, the truth is "the", and is not among them."""
+    sentences = [
+        [it.partition("_")[0] for it in line.split()] for line in (DATA / "tagged.txt").read_text().splitlines()
+    ]
+    draw, words = random.Random(0), sorted({it for own in sentences for it in own})
+    rows, references = ["lattice\tposition\tword\tscore"], []
+    for number, own in enumerate(sentences * 2, 1):
+        references.append(f"line-{number:02} {' '.join(own)}")
+        for position, truth in enumerate(own, 1):
+            is_missed, wrong = (
+                truth == "the" and draw.random() < 0.3,
+                draw.sample([it for it in words if it != truth], 2),
+            )
+            scores = {it: draw.uniform(0.02, 0.04) if is_missed else draw.uniform(0.2, 0.6) for it in wrong}
+            scores |= {} if is_missed else {truth: draw.uniform(0.4, 0.7)}
+            rows += [f"line-{number:02}\t{position}\t{word}\t{score:.3f}" for word, score in scores.items()]
+    for name, lines in ("letters.tsv.gz", rows), ("letters.txt.gz", references):
+        (DATA / name).write_bytes(gzip.compress("\n".join([*lines, ""]).encode(), mtime=0))
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
@@ -65,3 +87,4 @@ def main() -> None:
 
 if __name__ == "__main__":
     main()
+    write_trellises()

@@ -29,6 +29,11 @@ class _Comparing(TypedDict, total=False):
     """A fragment, as th-, matches a word that it begins or ends: sclite's -F."""
 
 
+class _EncodingOptions(TypedDict, total=False):
+    encoding: str | None
+    """Such as cp1251. Default: found from the content."""
+
+
 class _MethodOptions(TypedDict, total=False):
     grammar: File | None
     """A JSGF grammar of phrases."""
@@ -209,6 +214,8 @@ class _Source(_Reading, total=False):
     """A stored corpus, in the place of files."""
     lattice: Names | None
     """Only this lattice. May be repeated."""
+    where: Names | None
+    """Only documents with this property; also !=, <, <=, > and >=. May be repeated."""
 
 
 class _TuneOptions(_Comparing, total=False):
@@ -293,13 +300,23 @@ class FindKeywords(_Source, _ScoringOptions, total=False):
     min_relevance: float | None
     """Likewise, but a phrase that is unlikely everywhere keeps its best hits."""
     limit: int | None
-    """Only the N likeliest lattices. Quick after `decode --store-posteriors`."""
+    """Only the N likeliest lattices."""
     phrases: File | None
     """Find each line of this file, in the place of PHRASE."""
     ignore_case: bool | None
     """With False: letter case counts, as do marks that are words of a lattice."""
     run: str | None
     """This run's words and scoring, in the place of the current ones."""
+    by_sound: bool | None
+    """Also words that sound like the phrase. Rows are ranked by `match`."""
+    near: str | None
+    """Only hits near this phrase, in the same document."""
+    within: float | None
+    """How near. Default: 10."""
+    speaker: str | None
+    """Only what this speaker says."""
+    clips: File | None
+    """Write each hit's sound there, as WAV."""
 
 
 class GraphKeywords(_Source, _ScoringOptions, total=False):
@@ -338,6 +355,10 @@ class LoadLmKeywords(TypedDict, total=False):
     """Such as cp1251. Default: found from the content."""
 
 
+class LoadMetadataKeywords(_EncodingOptions, total=False):
+    pass
+
+
 class LoadReferencesKeywords(TypedDict, total=False):
     silence: Names | None
     """A label that is a pause, such as sil. May be repeated."""
@@ -345,9 +366,8 @@ class LoadReferencesKeywords(TypedDict, total=False):
     """Such as cp1251. Default: found from the content."""
 
 
-class LoadSpeakersKeywords(TypedDict, total=False):
-    encoding: str | None
-    """Such as cp1251. Default: found from the content."""
+class LoadSpeakersKeywords(_EncodingOptions, total=False):
+    pass
 
 
 class ReviewKeywords(_Source, _ScoringOptions, _ReviewOptions, total=False):

@@ -24,6 +24,7 @@ from lattice_store.jobs.graph import graph
 from lattice_store.jobs.hmm import hmm
 from lattice_store.jobs.load import load
 from lattice_store.jobs.load_lm import load_lm
+from lattice_store.jobs.load_metadata import load_metadata
 from lattice_store.jobs.load_references import load_references
 from lattice_store.jobs.load_speakers import load_speakers
 from lattice_store.jobs.query import query
@@ -143,6 +144,11 @@ class Store:
         """Store who speaks when, from RTTM or STM."""
         given = Given(options, keywords.LoadSpeakersKeywords)
         return frame_of(load_speakers(self._workspace, Path(file), corpus, given(EncodingOptions)))
+
+    def load_metadata(self, file: File, corpus: str, **options: Unpack[keywords.LoadMetadataKeywords]) -> pd.DataFrame:
+        """Store properties of documents from a table, for `where` and Cypher."""
+        given = Given(options, keywords.LoadMetadataKeywords)
+        return frame_of(load_metadata(self._workspace, Path(file), corpus, given(EncodingOptions)))
 
     def correct(
         self, inputs: Files | Mapping[str, str], corpus: str, **options: Unpack[keywords.CorrectKeywords]

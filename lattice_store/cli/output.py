@@ -38,7 +38,7 @@ def print_table(table: Table, output_format: str, view: View | None = None) -> N
         else:
             shown = rows if view is None else (seen for row in rows for seen in view(row))
             while page := list(islice(shown, _PAGE_ROWS)):
-                _print_page(list(page[0]) if view else table.columns, page)
+                _print_page(_columns_of(page) if view else table.columns, page)
 
     print_rows(table, write)
 
@@ -102,6 +102,11 @@ def readable(value: Any) -> str:
     if isinstance(value, list | tuple) and not any(isinstance(item, dict | list) for item in value):
         return ", ".join(map(readable, value))
     return printable(to_json(value) if isinstance(value, dict | list | tuple) else str(value))
+
+
+def _columns_of(page: list[Row]) -> list[str]:
+    """A view's. That of speakers is shown only where there are some."""
+    return [it for it in page[0] if it != "speaker" or any(row.get(it) for row in page)]
 
 
 def _print_page(columns: Sequence[str], rows: list[Row]) -> None:

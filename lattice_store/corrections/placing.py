@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lattice_store.model.path import Path, Token, text_of
+from lattice_store.model.path import Path, Token, box_around, text_of
 from lattice_store.support.spelling import in_case, is_mark, plain_form
 
 Box = tuple[float, ...]  # left, top, right and bottom
@@ -215,5 +215,4 @@ def words_in(text: str) -> list[str]:
 
 
 def _box_around(tokens: Sequence[Token]) -> Box | None:
-    sides = list(zip(*filter(None, (it.annotations.get("box") for it in tokens)), strict=True))
-    return (min(sides[0]), min(sides[1]), max(sides[2]), max(sides[3])) if sides else None
+    return box_around(it.annotations.get("box") for it in tokens)

@@ -25,7 +25,11 @@ class Step(NamedTuple):
 
 def unused_name(taken: Collection[str]) -> str:
     """The demo writes only under a new name, so it can replace nothing that a user made, even in an earlier demo."""
-    return next(name for n in count(1) if (name := "demo" if n == 1 else f"demo-{n}") not in taken)
+    return next(
+        name
+        for n in count(1)
+        if (name := "demo" if n == 1 else f"demo-{n}") not in taken and f"{name}-letters" not in taken
+    )
 
 
 def unused_page(name: str) -> Path:
@@ -36,13 +40,15 @@ def unused_page(name: str) -> Path:
 
 
 def steps(name: str, page: Path) -> list[Step]:
-    """`name` is for both the corpus and the model."""
-    corpus = f"--corpus {name}"
+    """`name` is for the corpus and each model."""
+    corpus, letters = f"--corpus {name}", f"--corpus {name}-letters"
     return [
         Step(
-            "Store the lattices, what was really said, and the language model.",
+            "Store the lattices, who speaks and about what, what was really said, and the language model.",
             [
-                f'load "$DATA/lattices" {corpus}',
+                f'load "$DATA/lattices" {corpus} --audio "$DATA/recordings"',
+                f'load-speakers "$DATA/turns.rttm" {corpus}',
+                f'load-metadata "$DATA/metadata.csv" {corpus}',
                 f'load-references "$DATA/references.txt" {corpus}',
                 f'load-lm "$DATA/harbor.arpa.gz" --name {name}',
             ],
@@ -71,8 +77,20 @@ def steps(name: str, page: Path) -> list[Step]:
             [f"query least-confident --param corpus={name} --param run=rescored --param limit=3"],
         ),
         Step(
+            "Runs also hold a grammar's phrases, parts of speech, and words that a handwriting recognizer left out.",
+            [
+                f'decode {corpus} --lattice whale --grammar "$DATA/harbor.jsgf" --run phrases',
+                f'train tagger "$DATA/tagged.txt" --name {name}',
+                f"tag {corpus} --run rescored --tagger {name}",
+                f'load "$DATA/letters.tsv.gz" {letters}',
+                f'load-references "$DATA/letters.txt.gz" {letters}',
+                f"train sss {letters} --tagger {name} --lm {name} --name {name}",
+                f"decode {letters} --lattice line-04 --method combined --model {name} --recover --run recovered",
+            ],
+        ),
+        Step(
             "Write a page on which to hear those words, and correct them.",
-            [f'review {corpus} --audio "$DATA/recordings" --embed -o {shlex.quote(str(page))}'],
+            [f"review {corpus} --embed -o {shlex.quote(str(page))}"],
         ),
         Step(
             'The best path lost "this", so a search of the transcripts finds nothing. `find` sums over every path of '

@@ -21,6 +21,7 @@ class HypothesisText(NamedTuple):
     confidences: Sequence[float | None] | None = None
     middles: Sequence[float | None] | None = None  # in seconds
     has_exact_times: bool = True  # False if they were estimated, as inside a subtitle
+    places: Sequence[tuple[str, int]] = ()  # where it is a path: the lattice and the place of the word it came from
 
 
 class Judged(NamedTuple):

@@ -20,12 +20,11 @@ _MOST_SOUGHT = 5000  # files below a folder that nobody named
 _IMAGE_SUFFIXES = "png", "jpg", "jpeg", "tif", "tiff", "jp2", "webp", "bmp"
 
 
-def find_recording(lattice: Lattice, audio: Path | None = None) -> Path | None:
+def find_recording(lattice_id: str, origin: Origin, audio: Path | None = None) -> Path | None:
     """`audio` is a folder, or one file. In a folder, the recording is known by its digest, or else by its name.
 
     One that was moved is sought around its old place, and below the current folder.
     """
-    origin = lattice.origin
     if audio is not None and not audio.exists():
         raise file_error(audio, None, "no such file or folder; check --audio")
     if audio is not None and not audio.is_dir():
@@ -33,7 +32,7 @@ def find_recording(lattice: Lattice, audio: Path | None = None) -> Path | None:
     old = Path(origin.audio or origin.recording or "")
     if audio is not None:
         files = _recordings_in(audio.absolute(), audio.stat().st_mtime_ns)
-        stems = (stem for stem in (lattice.id, origin.recording, old.stem) if stem)
+        stems = (stem for stem in (lattice_id, origin.recording, old.stem) if stem)
         named = [it for stem in stems for it in files.get(stem.rpartition("/")[2], ()) if _ends_in(it, stem)]
         others = (it for paths in files.values() for it in paths if origin.audio_bytes)
         if found := _same_among(chain(named, others), origin) or next(iter(named), None):
@@ -43,12 +42,12 @@ def find_recording(lattice: Lattice, audio: Path | None = None) -> Path | None:
     around = chain.from_iterable(map(_walk, [*old.parents[:1], Path.cwd(), *old.parents[1:2]]))
     found = _same_among(chain([old], around), origin)
     if found is None and old.is_file():
-        raise file_error(old, None, f"has changed since lattice {lattice.id} was made from it; give --audio")
+        raise file_error(old, None, f"has changed since lattice {lattice_id} was made from it; give --audio")
     return found
 
 
 def media_of(lattice: Lattice, audio: Path | None, wanted_by: str) -> Media:
-    if (path := find_recording(lattice, audio)) is None:
+    if (path := find_recording(lattice.id, lattice.origin, audio)) is None:
         advice = f"{audio} has no audio file of that name" if audio else "give --audio FOLDER"
         raise InputError(f"{wanted_by} needs the recording of lattice {lattice.id}; {advice}")
     return Media(lattice.id, path, str(path), track=lattice.origin.audio_track, channel=lattice.origin.audio_channel)
@@ -68,12 +67,12 @@ def aligner_of(lattice: Lattice, audio: Path | None = None) -> Aligner | None:
     return None if matrix is None else MatrixAligner(matrix)
 
 
-def recording_of(lattice: Lattice, audio: Path | None) -> Path | None:
+def recording_of(lattice_id: str, origin: Origin, audio: Path | None) -> Path | None:
     """As `find_recording`; else one of its name beside its file."""
-    origin, sound = lattice.origin, FORMATS["audio"]
+    sound = FORMATS["audio"]
     beside = [Path(origin.file).parent] if origin.file and audio is None else []
-    stems = [it and it.rpartition("/")[2] for it in (origin.recording, lattice.id)]
-    return find_recording(lattice, audio) or _first_file(
+    stems = [it and it.rpartition("/")[2] for it in (origin.recording, lattice_id)]
+    return find_recording(lattice_id, origin, audio) or _first_file(
         beside, _names(stems, sound.own_suffixes + sound.other_suffixes)
     )
 

@@ -48,7 +48,10 @@ def delete(workspace: Workspace, kind: str, name: str, corpus: str | None) -> No
     thing, database = describe(workspace, kind, name, corpus), workspace.database
     workspace.cache.clear()
     if kind in ("correction", "corrections"):
+        from lattice_store.tasks.indexing import refresh_index
+
         change_corrections(database, thing["nodes"][0], partial(_without, thing.get("number")))
+        refresh_index(workspace, str(corpus))
         return
     try:
         if kind in ("corpus", "document", "lattice"):

@@ -31,6 +31,7 @@ from lattice_store.store.documents import read_documents
 from lattice_store.store.lattices import require_corpus
 from lattice_store.support.errors import Failure, InputError
 from lattice_store.support.reporting import log
+from lattice_store.tasks.indexing import refresh_index
 from lattice_store.tasks.transcripts import Transcript, map_transcripts
 
 COLUMNS = ("name", "status", "lattice", "start", "end", "was", "text")
@@ -93,6 +94,7 @@ def correct(
         count = 0
         for count, row in enumerate(results, 1):  # noqa: B007 (it is used below)
             yield row
+        refresh_index(workspace, corpus)
         if not count:
             log.info("nothing differs from the current transcripts")
 

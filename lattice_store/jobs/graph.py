@@ -13,7 +13,9 @@ from lattice_store.options.searching import GraphOptions
 from lattice_store.results.expansions import on_expansions
 from lattice_store.running.workspace import Workspace
 from lattice_store.scoring_setup.resolving import make_setup
+from lattice_store.search.expansion.network import expand
 from lattice_store.search.paths.annotated import annotated_graph
+from lattice_store.search.posteriors.forward_backward import forward_backward
 from lattice_store.support.errors import Failure, InputError
 from lattice_store.tasks.each_lattice import Task, map_lattices
 
@@ -38,4 +40,8 @@ def _graph(expansion: str | None, task: Task) -> WordGraph:
     annotated = annotated_graph(task.expansion) if task.given.lm else task.subgraph.annotated
     lattice = annotated.graph if annotated else task.lattice
     histories = annotated.histories if annotated else None
-    return to_networkx(replace(lattice, scales=task.setup.scales(lattice.scales)), histories)
+    if annotated or task.scored[0].arc_count != lattice.arc_count:
+        posteriors = forward_backward(expand(lattice, task.setup.without_model(lattice.scales, lattice.scores)))
+    else:
+        posteriors = task.posteriors
+    return to_networkx(replace(lattice, scales=task.setup.scales(lattice.scales)), histories, posteriors.arc_posterior)

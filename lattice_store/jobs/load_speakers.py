@@ -9,15 +9,15 @@ from lattice_loaders.transcripts.turns import read_turns
 from lattice_store.model.document import has_times
 from lattice_store.model.speakers import Turn, on_channels
 from lattice_store.options.loading import EncodingOptions
-from lattice_store.references.sources import some, warn_of
+from lattice_store.references.sources import documents_named
 from lattice_store.running.table import Row, Table
 from lattice_store.running.workspace import Workspace
 from lattice_store.store.current import read_transcripts
-from lattice_store.store.documents import document_named, read_documents
+from lattice_store.store.documents import read_documents
 from lattice_store.store.drafts import purge
 from lattice_store.store.lattices import lattice_refs, require_corpus
 from lattice_store.store.speakers import set_turns
-from lattice_store.support.errors import Failure, file_error
+from lattice_store.support.errors import Failure
 
 COLUMNS = ("document", "turns", "speakers")
 
@@ -26,16 +26,9 @@ def load_speakers(workspace: Workspace, file: Path, corpus: str, options: Encodi
     given, database = read_turns(file, options.encoding), workspace.database
     require_corpus(database, corpus)
     documents = read_documents(database, corpus)
-    owners = {it["id"]: document.id for document in documents.values() for it in document.lattices}
-    names = {it: document_named(it, documents) or owners.get(it) for it in given}
-    if not any(names.values()):
-        problem = f"none of its recordings ({some(list(given))}) is a document of '{corpus}' ({some(list(documents))})"
-        raise file_error(file, None, f"{problem}; name each by its document's id")
-    warn_of([it for it in given if names[it] is None], f"no document in corpus '{corpus}'", "recording")
     turns: dict[str, list[Turn]] = {}
-    for recording, document in names.items():
-        if document is not None:
-            turns.setdefault(document, []).extend(given[recording])
+    for recording, document in documents_named(file, given, corpus, documents).items():
+        turns.setdefault(document, []).extend(given[recording])
 
     def rows() -> Iterator[Row | Failure]:
         for document, own in turns.items():

@@ -119,7 +119,7 @@ class _Maker:
         if "box" in lattice.annotations and image is None:
             task.advice.note("no page image was found, so words have no cut-outs; give --images")
         try:
-            recording = None if "box" in lattice.annotations else recording_of(lattice, self.audio)
+            recording = None if "box" in lattice.annotations else recording_of(lattice.id, origin, self.audio)
         except InputError as error:
             log.warning("%s. The page goes without it.", error)
         if recording is None and (self.audio or origin.audio):

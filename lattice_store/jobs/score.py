@@ -26,7 +26,7 @@ from lattice_store.running.picture_files import picture_format, write_picture
 from lattice_store.running.table import Row, Table
 from lattice_store.running.workspace import Workspace
 from lattice_store.scoring_setup.resolving import ScoringSetup, make_setup
-from lattice_store.support.errors import Failure, InputError
+from lattice_store.support.errors import Failure, InputError, ServerError
 from lattice_store.support.reporting import log
 from lattice_store.tasks.each_lattice import Task
 
@@ -69,6 +69,8 @@ def score(
     def rows() -> Iterator[Row | Failure]:
         yield from trials.failures
         fewest = {it.name.id: it.oracle_errors for trial in trials.by_id.values() for it in trial.parts}
+        if run is not None and options.comparing.unit == "word":
+            _keep_verdicts(workspace, str(source.corpus), run, trials)
         if with_oracle and run is not None:
             yield from _find_oracles(workspace, references, setup, fewest)
         if options.confusions:
@@ -85,6 +87,16 @@ def score(
     tables = (options.confusions, CONFUSION_COLUMNS), (options.alignments, ALIGNMENT_COLUMNS)
     columns = next((it for given, it in tables if given), SPEAKER_COLUMNS if options.speakers else COLUMNS)
     return Table(columns, rows())
+
+
+def _keep_verdicts(workspace: Workspace, corpus: str, run: str, trials: Trials) -> None:
+    from lattice_store.references.verdicts import write_verdicts
+    from lattice_store.store.runs import find_run
+
+    try:
+        write_verdicts(workspace.database, find_run(workspace.database, corpus, run), trials.by_id.values())
+    except (ServerError, InputError) as error:
+        log.warning("the run's tokens are not marked as right or wrong: %s", error)
 
 
 def _find_oracles(

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import io
 import mmap
 import os
 import re
+import wave
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import chain
@@ -192,6 +194,14 @@ class Recording:
 
     def _error(self, problem: str) -> InputError:
         return file_error(self.name, None, f"{problem}; it is damaged or is not a recording, so copy it again")
+
+
+def wave_of(samples: Samples, rate: int) -> bytes:
+    """A WAV file of 16 bits."""
+    with wave.open(stream := io.BytesIO(), "wb") as file:
+        file.setparams((1, 2, rate, 0, "NONE", ""))
+        file.writeframes((samples.clip(-1, 1) * 32767).astype("<i2").tobytes())
+    return stream.getvalue()
 
 
 def _has_own_header(head: bytes, size_bytes: int) -> bool:

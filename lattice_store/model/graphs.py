@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import asdict, fields
 from itertools import repeat
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -14,6 +14,7 @@ from lattice_store.model.annotations import from_properties, to_properties
 from lattice_store.model.lattice import Lattice, Origin
 from lattice_store.model.lattice_builder import build_lattice, index_words
 from lattice_store.model.scales import Scales
+from lattice_store.support.compiled import Floats
 from lattice_store.support.errors import InputError
 
 if TYPE_CHECKING:
@@ -22,8 +23,10 @@ else:
     WordGraph = nx.MultiDiGraph
 
 
-def to_networkx(lattice: Lattice, histories: Sequence[str] | None = None) -> WordGraph:
-    """Edges have `word` (none on a pause), `acoustic`, `lm`, any named `scores`, and their annotations.
+def to_networkx(
+    lattice: Lattice, histories: Sequence[str] | None = None, posteriors: Floats | None = None
+) -> WordGraph:
+    """Edges have `word` (none on a pause), `acoustic`, `lm`, any named `scores`, their annotations, and `posterior`.
 
     Nodes have `time` if it is known.
 
@@ -44,7 +47,9 @@ def to_networkx(lattice: Lattice, histories: Sequence[str] | None = None) -> Wor
     labels: list[dict[str, Any]] = [*({"word": word} for word in lattice.words), {}]  # PAUSE indexes the last entry
     columns: list[Any] = [lattice.source, lattice.target, lattice.word, lattice.acoustic, lattice.lm]
     rows = zip(*(column.tolist() for column in [*columns, *lattice.scores.values()]), strict=True)
-    notes = to_properties(lattice) if lattice.annotations else repeat({})
+    notes: Iterable[dict[str, Any]] = to_properties(lattice) if lattice.annotations else repeat({})
+    if posteriors is not None:
+        notes = [noted | {"posterior": min(1.0, it)} for noted, it in zip(notes, posteriors.tolist(), strict=False)]
     for (source, target, word, acoustic, lm, *further), noted in zip(rows, notes, strict=False):
         named: dict[str, Any] = {"scores": dict(zip(lattice.scores, further, strict=True))} if further else {}
         graph.add_edge(nodes[source], nodes[target], **labels[word], acoustic=acoustic, lm=lm, **named, **noted)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
@@ -20,6 +21,10 @@ def language_of(lattice: Lattice) -> str | None:
         return lattice.origin.language
     spoken = lattice.word[lattice.word != PAUSE]
     words = [lattice.words[it] for it in spoken[:: int(np.ceil(len(spoken) / _SAMPLED_WORDS)) or 1].tolist()]
+    return language_of_words(words)
+
+
+def language_of_words(words: Sequence[str]) -> str | None:
     if not any(map(str.isalpha, text := " ".join(words).lower())):
         return None
     ranking = _identifier().rank(text)

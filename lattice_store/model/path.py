@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -84,12 +84,10 @@ class Hypothesis(NamedTuple):
     posterior: float
 
 
-class PhraseOdds(NamedTuple):
-    """Of one or more words in a whole lattice."""
-
-    words: tuple[str, ...]
-    probability: float  # of at least once
-    expected_count: float
+def box_around(boxes: Iterable[Sequence[float] | None]) -> tuple[float, ...] | None:
+    """Each is left, top, right and bottom."""
+    sides = list(zip(*filter(None, boxes), strict=True))
+    return (min(sides[0]), min(sides[1]), max(sides[2]), max(sides[3])) if sides else None
 
 
 def written_words(words: Sequence[tuple[str, Mapping[str, Any]]]) -> Iterator[tuple[str, range]]:

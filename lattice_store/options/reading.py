@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from lattice_store.options.declaring import FILE, MODEL, Kind, Options, listed, option
+from lattice_store.options.declaring import FILE, MODEL, NAMES, Kind, Options, listed, option
 from lattice_store.options.shared import encoding_option, lattices_option, silence_option
 from lattice_store.support import defaults
 from lattice_store.support.errors import InputError
@@ -115,6 +115,9 @@ class Source(Options):
     reading: Reading = field(default_factory=Reading)
     corpus: str | None = option(None, "NAME", "A stored corpus, in the place of files.")
     lattice_ids: tuple[str, ...] = lattices_option()
+    where: tuple[str, ...] = option(
+        (), "KEY=VALUE", "Only documents with this property; also !=, <, <=, > and >=. May be repeated.", kind=NAMES
+    )
     prefers: str | None = None  # the format to take from a folder that holds several kinds, unless --from names one
 
     @property

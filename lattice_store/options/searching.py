@@ -7,6 +7,7 @@ from pathlib import Path
 from lattice_store.options.declaring import FILE, Options, option
 from lattice_store.options.shared import lattices_option, parse_best_option, run_option
 from lattice_store.support import defaults
+from lattice_store.support.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -32,9 +33,7 @@ class FindOptions(Options):
     min_relevance: float | None = option(
         None, "X", "Likewise, but a phrase that is unlikely everywhere keeps its best hits.", within=(0, 1)
     )
-    limit: int | None = option(
-        None, "N", "Only the N likeliest lattices. Quick after `decode --store-posteriors`.", within=(1, math.inf)
-    )
+    limit: int | None = option(None, "N", "Only the N likeliest lattices.", within=(1, math.inf))
     phrases: Path | None = option(None, "FILE", "Find each line of this file, in the place of PHRASE.", kind=FILE)
     ignore_case: bool = option(
         True,
@@ -43,6 +42,17 @@ class FindOptions(Options):
         flags=("--match-case/--ignore-case",),
     )
     run: str | None = run_option()
+    by_sound: bool = option(False, None, "Also words that sound like the phrase. Rows are ranked by `match`.")
+    near: str | None = option(None, "PHRASE", "Only hits near this phrase, in the same document.")
+    within: float | None = option(None, "SECONDS", "How near. Default: 10.", within=(0, math.inf))
+    speaker: str | None = option(None, "NAME", "Only what this speaker says.")
+    clips: Path | None = option(None, "FOLDER", "Write each hit's sound there, as WAV.", topic="Output", kind=FILE)
+
+    def check(self) -> None:
+        if self.within is not None and self.near is None:
+            raise InputError("--within says how near another phrase must be; give --near PHRASE too")
+        if self.by_sound and not self.ignore_case:
+            raise InputError("sounds have no letter case; give --by-sound or --match-case, not both")
 
 
 @dataclass(frozen=True)

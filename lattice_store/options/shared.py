@@ -6,7 +6,7 @@ from lattice_store.options.declaring import FILE, NAMES, listed, option
 from lattice_store.support import defaults
 
 
-class _Chosen(tuple[str, ...]):
+class Chosen(tuple[str, ...]):
     """Ids that were given. It is true even if there are none, since that chooses nothing, and not everything."""
 
     def __bool__(self) -> bool:
@@ -22,7 +22,7 @@ def silence_option() -> Any:
 
 
 def lattices_option() -> Any:
-    kind = NAMES._replace(convert=lambda given: _Chosen(listed(given)))
+    kind = NAMES._replace(convert=lambda given: Chosen(listed(given)))
     return option((), "ID", "Only this lattice. May be repeated.", topic="Source", keyword="lattice", kind=kind)
 
 

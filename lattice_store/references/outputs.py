@@ -14,7 +14,7 @@ from lattice_loaders.naming import NamedFile
 from lattice_loaders.opening.input_file import words_of
 from lattice_store.evaluation.notation import with_marks
 from lattice_store.evaluation.reference import HypothesisText, Reference
-from lattice_store.inputs.files import read_inputs
+from lattice_store.inputs.chunks import items_of
 from lattice_store.model.lattice import Lattice
 from lattice_store.model.path import Path
 from lattice_store.model.reference_text import Name, ScoredWord
@@ -57,7 +57,7 @@ def file_hypotheses(
 ) -> Iterator[Output | Failure]:
     """A decoder is made only if some file holds lattices. Transcripts are searched only if an option asks for it."""
     source = references.source
-    as_written = not setup.options.changes_scores
+    as_written = not (setup.options.changes_scores or source.where)
     lattice_inputs = []
     for given in find_named(inputs, source.reading.format):
         try:
@@ -70,7 +70,7 @@ def file_hypotheses(
         except InputError as error:
             yield Failure(str(given.path if isinstance(given, NamedFile) else given), str(error))
     if lattice_inputs:
-        items = read_inputs(workspace, replace(source, inputs=tuple(lattice_inputs), lattice_ids=()), setup)
+        items = items_of(workspace, replace(source, inputs=tuple(lattice_inputs), lattice_ids=()), setup)
         chosen = (
             it
             for it in references.noting(items)
@@ -119,10 +119,15 @@ def _text_of(references: References, name: Name, words: str | list[ScoredWord]) 
     elif references.matcher(name.is_written).form == "plain":  # a recognizer's two words, written with a hyphen
         pairs = zip_longest(words, words[1:])
         words = [it._replace(written=it.written.rstrip("-/")) if then and then.is_joined else it for it, then in pairs]
-    kept = [(word, it) for it in words for label in words_of(it.written) if (word := spoken[label])]
+    kept = [
+        (word, it, (name.id, at))
+        for at, it in enumerate(words)
+        for label in words_of(it.written)
+        if (word := spoken[label])
+    ]
     if not kept:
         return HypothesisText([])
-    tokens, held = zip(*kept, strict=True)
+    tokens, held, places = zip(*kept, strict=True)
     _, confidences, middles, are_exact, _ = zip(*held, strict=True)
     has_confidences, has_times = (column.count(None) < len(column) for column in (confidences, middles))
     return HypothesisText(
@@ -130,6 +135,7 @@ def _text_of(references: References, name: Name, words: str | list[ScoredWord]) 
         confidences if has_confidences else None,
         middles if has_times else None,
         2 * sum(are_exact) > len(are_exact),
+        places,
     )
 
 

@@ -31,12 +31,13 @@ from lattice_store.scoring_setup.resolving import ScoringSetup
 from lattice_store.search.paths.best_paths import best_paths
 from lattice_store.search.scoring import Scoring
 from lattice_store.support.defaults import MAX_MEMORY_MB
-from lattice_store.support.errors import Failure, InputError
+from lattice_store.support.errors import Failure, InputError, file_error
 from lattice_store.support.reporting import log
 from lattice_store.support.spelling import UNSPACED, bare_words
 from lattice_store.tasks.each_lattice import Result, Task, map_chunks
 
 if TYPE_CHECKING:
+    from lattice_store.store.documents import StoredDocument
     from lattice_store.store.lattices import LatticeRef
     from lattice_store.store.transcripts import StoredLattice
 
@@ -253,6 +254,30 @@ def _with_references(
         return work(reference, task)
 
     return [(Name.of(task.lattice), task.attempt(attempt)) for task in tasks]
+
+
+def documents_named(
+    file: Path, names: Collection[str], corpus: str, documents: Mapping[str, StoredDocument]
+) -> dict[str, str]:
+    """By its id or a lattice's; or, as other programs name it, with a suffix, without folders, or in another case."""
+    own = {it["id"]: key for key, document in documents.items() for it in document.lattices} | {
+        it: it for it in documents
+    }
+    by_stem: dict[str, str | None] = {}
+    for key in documents:
+        stem = key.rpartition("/")[2].casefold()
+        by_stem[stem] = None if stem in by_stem else key
+
+    def named(name: str) -> str | None:
+        stem, last = name.rpartition(".")[0], name.replace("\\", "/").rpartition("/")[2].casefold()
+        return own.get(name) or own.get(stem) or by_stem.get(last) or by_stem.get(last.rpartition(".")[0])
+
+    found = {name: it for name in names if (it := named(name))}
+    if not found:
+        problem = f"none of its ids ({some(list(names))}) is a document of corpus '{corpus}' ({some(list(documents))})"
+        raise file_error(file, None, f"{problem}; name each by its document's id")
+    warn_of([it for it in names if it not in found], f"no document in corpus '{corpus}'", "id")
+    return found
 
 
 def warn_of(ids: Sequence[str], problem: str, noun: str = "lattice") -> None:

@@ -97,7 +97,7 @@ def _uncovered(
 ) -> list[ReferenceText]:
     """A folder, or a file of many, answers for every reference. Recordings that are named one by one do not."""
     unused = references.index.unused(it.reference.text for it in by_id.values())
-    if not unused or references.source.lattice_ids:
+    if not unused or references.source.lattice_ids or references.source.where:
         return []
     named = {stem_of(Path(it).name) for it in inputs if isinstance(it, str | os.PathLike) and not Path(it).is_dir()}
     are_named = all((it.name.recording or it.name.page or it.name.id) in named for it in chosen.values())
@@ -119,4 +119,5 @@ def _joined(parts: list[HypothesisText]) -> HypothesisText:
         [value for it in parts for value in it.confidences or [None] * len(it.tokens)],
         [time for it in parts for time in it.middles or ()] if is_timed else None,
         all(it.has_exact_times for it in parts),
+        [place for it in parts for place in it.places] if all(it.places for it in parts) else (),
     )

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 
 from lattice_store.inputs.chunks import Item
-from lattice_store.model.path import Path
 from lattice_store.options.reading import Source
 from lattice_store.running.workspace import Workspace
 from lattice_store.scoring_setup.excerpts import packed_excerpts
@@ -18,7 +17,8 @@ from lattice_store.store.runs import StoredRun
 from lattice_store.support.errors import Failure, InputError
 from lattice_store.support.reporting import log
 from lattice_store.tasks.each_lattice import Task, map_chunks
-from lattice_store.tasks.transcripts import Transcript, in_run, transcripts_of
+from lattice_store.tasks.indexing import refresh_index
+from lattice_store.tasks.transcripts import Transcript, in_run, rated_path, transcripts_of
 
 
 def make_current(workspace: Workspace, items: Sequence[Item], blank: ScoringSetup, run: StoredRun) -> Iterator[Failure]:
@@ -28,11 +28,12 @@ def make_current(workspace: Workspace, items: Sequence[Item], blank: ScoringSetu
         yield from filter(None, map_chunks(workspace, chosen, blank, partial(_adopt, run), "Adopting"))
     finally:
         workspace.cache.clear()
+    refresh_index(workspace, run.properties["corpus"])
     log.info("its paths are now the current transcripts")
 
 
 def _adopt(run: StoredRun, tasks: list[Task]) -> list[Failure | None]:
-    results = transcripts_of(_best, _adopted, run, tasks)
+    results = transcripts_of(rated_path, _adopted, run, tasks)
     adopted = {task.stored.node: it for task, it in zip(tasks, results, strict=True) if isinstance(it, Adopted)}
 
     def write(transaction: Transaction) -> None:
@@ -43,13 +44,9 @@ def _adopt(run: StoredRun, tasks: list[Task]) -> list[Failure | None]:
     return [it if isinstance(it, Failure) else None for it in results]
 
 
-def _best(task: Task) -> list[Path]:
-    return best_paths(*task.scored)
-
-
 def _adopted(transcript: Transcript) -> Adopted:
     task, path = transcript.task, transcript.kept
     if path is None:
         raise InputError(f"lattice {task.lattice.id} was changed meanwhile; run the command again")
-    recognized = Recognized(path, task.lattice.digest, path.words == _best(task)[0].words)
+    recognized = Recognized(path, task.lattice.digest, path.words == best_paths(*task.scored)[0].words)
     return Adopted(recognized, task.lattice.origin.scoring, packed_excerpts(task.workspace, task.at_hand, task.lattice))

@@ -6,6 +6,7 @@ import json
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from lattice_loaders.finding import find_named
 from lattice_store.combination.weights import Weights
 from lattice_store.inputs.claims import AlreadyStored, Claims
 from lattice_store.inputs.files import read_inputs
+from lattice_store.inputs.media_files import find_recording
+from lattice_store.media.files import digest_of, whole_path
 from lattice_store.model.annotations import annotated
 from lattice_store.model.lattice import Lattice
 from lattice_store.model.lattice_builder import MAX_NAME_CHARACTERS
@@ -28,14 +31,15 @@ from lattice_store.search.phrases.parts import Wording
 from lattice_store.store.current import Adopted, Recognized
 from lattice_store.store.drafts import drafting
 from lattice_store.store.lattice_writer import write_lattices
+from lattice_store.store.rankings import Entry
 from lattice_store.store.subgraph_cache import Subgraph
 from lattice_store.support.errors import Failure, InputError
 from lattice_store.support.reporting import log
 from lattice_store.tasks.each_lattice import Task, map_chunks
-from lattice_store.tasks.transcripts import Decode
+from lattice_store.tasks.indexing import MOST_RATED_ARCS, entry_of, refresh_index
+from lattice_store.tasks.transcripts import Decode, Transcript
 
 COLUMNS = ("lattice", "status", "states", "arcs")
-_MOST_RATED_ARCS = 200_000  # confidences take far more memory than the best path does
 _ONLY_TO_PRUNE = "`load` uses scoring options only to prune lattice files; give --prune-beam or --prune-posterior too"
 
 
@@ -61,6 +65,7 @@ def store_lattices(
                     item = replace(item, origin=replace(origin, recipe=recipe))
                 elif has_options and not pruning.drops_paths:
                     raise InputError(_ONLY_TO_PRUNE)
+                item = _with_recording(item, setup.options.audio)
             yield item
 
     totals = Counter[str]()
@@ -71,7 +76,19 @@ def store_lattices(
             for row in result.rows if isinstance(result, AlreadyStored) else [result]:
                 totals["failed" if isinstance(row, Failure) else row["status"]] += 1
                 yield row
+    if totals["replaced"]:
+        refresh_index(workspace, corpus)
     log.info("corpus '%s': %s", corpus, ", ".join(f"{count:,} {status}" for status, count in totals.items()))
+
+
+def _with_recording(lattice: Lattice, audio: Path | None) -> Lattice:
+    """The store remembers where --audio has it."""
+    if audio is None or lattice.origin.audio or (path := find_recording(lattice.id, lattice.origin, audio)) is None:
+        return lattice
+    origin = replace(
+        lattice.origin, audio=whole_path(path), audio_digest=digest_of(path), audio_bytes=path.stat().st_size
+    )
+    return replace(lattice, origin=origin)
 
 
 def _storable(items: Iterable[Lattice | Failure]) -> Iterator[Lattice | Failure]:
@@ -123,7 +140,7 @@ class _Work:
         outcomes = iter(write_lattices(database, self.owner, self.corpus, sound, self.replace, threads))
         return [it if isinstance(it, Failure) else self._row(it[0], next(outcomes)) for it in prepared]
 
-    def _prepare(self, task: Task) -> tuple[Lattice, Adopted]:
+    def _prepare(self, task: Task) -> tuple[Lattice, Adopted, Entry]:
         origin = task.lattice.origin
         if origin.lattice_beam is not None and origin.lexicon is None and origin.unknown_penalty:  # so it is CTC
             task.advice.note("no lexicon guided the search; with --lm or --lexicon, lattices hold more right words")
@@ -138,15 +155,17 @@ class _Work:
             lattice = replace(lattice, origin=replace(lattice.origin, language=language))
         stored = Task(task.workspace, blank, advice, Subgraph(lattice))
         recognized = stored.attempt(self._recognized)
+        if isinstance(recognized, Failure):
+            recognized = None, entry_of(Transcript(stored, self.decode))
         excerpts = packed_excerpts(task.workspace, stored.setup, lattice) if lattice.origin.scoring else None
-        return lattice, Adopted(
-            None if isinstance(recognized, Failure) else recognized, lattice.origin.scoring, excerpts
-        )
+        return lattice, Adopted(recognized[0], lattice.origin.scoring, excerpts), recognized[1]
 
-    def _recognized(self, task: Task) -> Recognized:
-        if task.lattice.origin.recipe is None and task.lattice.arc_count > _MOST_RATED_ARCS:
-            return Recognized(annotated(best_paths(*task.scored), task.lattice)[0], task.lattice.digest)
-        return Recognized(self.decode(task)[0], task.lattice.digest)
+    def _recognized(self, task: Task) -> tuple[Recognized | None, Entry]:
+        if task.lattice.origin.recipe is None and task.lattice.arc_count > MOST_RATED_ARCS:
+            path = annotated(best_paths(*task.scored), task.lattice)[0]
+        else:
+            path = self.decode(task)[0]
+        return Recognized(path, task.lattice.digest), entry_of(Transcript(task, self.decode))
 
     def _row(self, lattice: Lattice, outcome: str) -> Row | Failure:
         if outcome != "conflict":

@@ -5,14 +5,15 @@ from __future__ import annotations
 import hashlib
 import json
 import secrets
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
-from lattice_store.inputs.chunks import Item, items_of
+from lattice_store.inputs.chunks import Item, items_of, narrowed
+from lattice_store.model.language_model import LanguageModel
 from lattice_store.model.lattice import Lattice
 from lattice_store.model.path import Path
 from lattice_store.model.scales import Scales
@@ -20,11 +21,10 @@ from lattice_store.options.decoding import DecodeOptions
 from lattice_store.options.reading import Source
 from lattice_store.results.adopting import make_current
 from lattice_store.results.expansions import decode_expansion, expansion_settings, on_expansions
+from lattice_store.results.findings import LEAST_POSTERIOR, alternatives_of, arc_posteriors, with_ngrams
 from lattice_store.running.table import Row
 from lattice_store.running.workspace import Workspace
 from lattice_store.scoring_setup.resolving import ScoringSetup
-from lattice_store.search.phrases.parts import Wording
-from lattice_store.search.phrases.phrase_search import PhraseSearch
 from lattice_store.search.posteriors.confidence import word_hypotheses
 from lattice_store.store.catalog import check_name
 from lattice_store.store.drafts import Draft, drafting, resume_or_create
@@ -47,7 +47,6 @@ from lattice_store.support.errors import Failure, InputError
 from lattice_store.support.reporting import log
 from lattice_store.tasks.decoder import Decoder
 from lattice_store.tasks.each_lattice import Task, map_chunks
-from lattice_store.tasks.rankings import LEAST_PAIR_POSTERIOR, LEAST_STORED_POSTERIOR, Watch, ranking_of
 
 _SCALES = "acoustic_scale", "lm_scale", "word_penalty", "unknown_penalty", "posterior_scale"
 _Decoded = tuple[list[Path], Row]  # with the settings that applied
@@ -69,12 +68,12 @@ def decode_into_run(
     corpus, database = str(source.corpus), workspace.database
     name = options.run if options.run is not None else f"run-{datetime.now():%Y%m%d-%H%M%S}-{secrets.token_hex(2)}"
     check_name("run", name)
-    items = list(items_of(workspace, source))
+    source = narrowed(workspace, source)
+    items, chosen = list(items_of(workspace, source)), set(source.lattice_ids)
     refs = [it for it in items if isinstance(it, LatticeRef)]
     settings = _settings(workspace, corpus, setup, decoder, options)
-    checked = Watch(database) if "ranking" in settings else None
     old = run_named(database, corpus, name) if source.lattice_ids else None
-    is_part = old is not None and any(it.id not in source.lattice_ids for it in decoded_lattices(database, old))
+    is_part = old is not None and any(it.id not in chosen for it in decoded_lattices(database, old))
     is_other = old is not None and old.properties.get("settings_digest") != settings["settings_digest"]
     is_plain = not setup.options.changes_scores and replace(options, make_current=False) == DecodeOptions(run=name)
     stored = _current_paths(workspace, old, refs) if old and (reuses or (is_part and is_other and is_plain)) else None
@@ -93,8 +92,6 @@ def decode_into_run(
         )
     if options.make_current and "run" in facts:
         yield from make_current(workspace, refs, setup.blank, find_run(database, corpus, name))
-    if checked and "run" in facts and stored is None and not is_part:
-        checked.vouch_for(find_run(database, corpus, name))
 
 
 class _Job(NamedTuple):
@@ -107,9 +104,6 @@ def _settings(workspace: Workspace, corpus: str, setup: ScoringSetup, decoder: D
     name = options.expansion
     settings = setup.settings | (expansion_settings(workspace.database, corpus, name) if name is not None else {})
     settings |= decoder.settings | {"corpus": corpus, "nbest": options.nbest, "posteriors": options.store_posteriors}
-    if options.store_posteriors and name is None:
-        workspace.database.ensure_schema()
-        settings |= {"ranking": ranking_of(workspace, corpus, setup), "least_pair_posterior": LEAST_PAIR_POSTERIOR}
     return settings | {"settings_digest": _digest({**settings, "confidence": None})[:16]}
 
 
@@ -180,8 +174,9 @@ class _Work:
         if self.is_resumed:
             done = finished_paths(database, self.run, {task.stored: task.lattice.digest for task in sound})
             forget_results(database, self.run, [task.stored for task in tasks if task.lattice.id not in done])
-        new = {task.lattice.id: task.attempt(self._decode) for task in sound if task.lattice.id not in done}
         scorings = self._scorings(tasks)
+        decode = partial(self._decode, scorings, {})
+        new = {task.lattice.id: task.attempt(decode) for task in sound if task.lattice.id not in done}
         digests = {} if self.options.expansion is None else {task.stored.node: task.lattice.digest for task in tasks}
         written = [
             it._replace(scoring=scorings[it.lattice.node], lattice_digest=digests.get(it.lattice.node))
@@ -212,15 +207,26 @@ class _Work:
 
         return {task.stored.node: scoring(owns[task.stored.node], task.lattice.scales) for task in tasks}
 
-    def _decode(self, task: Task) -> LatticeResults:
+    def _decode(self, scorings: Mapping[str, str | None], models: dict[Hashable, object], task: Task) -> LatticeResults:
         paths = decode_expansion(self.decoder, task) if task.subgraph.annotated else self.decoder.decode(task)
         results = LatticeResults(task.stored, task.lattice.digest, paths)
+        if (key := (scorings[task.stored.node], task.lattice.origin.unknown_penalty)) not in models:
+            models[key] = _model_of(task, key[0])
+        if isinstance(model := models[key], LanguageModel):
+            results = results._replace(noted_paths=[with_ngrams(it, model) for it in paths])
+        if paths and self.decoder.settings.get("confidence") and self.decoder.settings["method"] in ("viterbi", "mbr"):
+            results = results._replace(alternatives=alternatives_of(paths[0], task), arcs=arc_posteriors(task))
         if self.options.store_posteriors:
-            results = results._replace(hypotheses=word_hypotheses(task.posteriors, LEAST_STORED_POSTERIOR))
-            if not task.subgraph.annotated:
-                search = PhraseSearch(task.posteriors, Wording())
-                results = results._replace(odds=search.odds(LEAST_STORED_POSTERIOR, LEAST_PAIR_POSTERIOR))
+            results = results._replace(hypotheses=word_hypotheses(task.posteriors, LEAST_POSTERIOR))
         return results
+
+
+def _model_of(task: Task, scoring: str | None) -> object:
+    """None if it is gone, as an expansion's may be."""
+    with suppress(InputError):
+        setup = task.given.blank.over_own(scoring, task.lattice.scales)
+        return setup.model(task.workspace, setup.unknown_penalty(task.lattice))
+    return None
 
 
 def _applied(task: Task) -> Row:

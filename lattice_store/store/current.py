@@ -41,6 +41,7 @@ class StoredTranscript(NamedTuple):
     audio_digest: str | None = None
     run_scoring: str | None = None  # "" for none; None if it is not of a run, or of one that recorded none
     turns: Sequence[Turn] = ()
+    revision: int = 0  # it rises with each change of the transcript
 
 
 def read_transcripts(
@@ -121,7 +122,9 @@ def _transcripts(rows: Sequence[Row]) -> dict[str, StoredTranscript]:
             )
         corrections = list(map(_correction, row["corrections"]))
         turns = sorted(Turn(*it) for it in row["turns"])
-        found[row["node"]] = StoredTranscript(recognized, corrections, row["audio_digest"], facts.get("scoring"), turns)
+        found[row["node"]] = StoredTranscript(
+            recognized, corrections, row["audio_digest"], facts.get("scoring"), turns, row["revision"]
+        )
     return found
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import base64
 import re
+import secrets
 import threading
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import contextmanager
@@ -29,6 +30,8 @@ SCHEMA = (
     "create-hypothesis-index",
     "create-speaker-index",
     "create-rank-index",
+    "create-word-index",
+    "create-transcript-index",
 )
 
 Result = TypeVar("Result")
@@ -126,17 +129,29 @@ class Database:
         if self._disk:
             self._disk.require_room_for(what, rows, self.read("count-rows")[0]["count"])
 
-    def bookmarks(self) -> frozenset[str]:
-        """They change whenever anyone commits."""
-        with self.session() as session:
-            session.run(statement("nothing")).consume()
-            return session.last_bookmarks().raw_values
-
-    def outside_edits(self, bookmarks: frozenset[str] | None = None) -> Hashable:
+    def outside_edits(self) -> Hashable:
         """A value that changes whenever anything but `transact` on this object commits; None if there is no telling."""
-        bookmarks = bookmarks or self.bookmarks()
-        commit = _commit_in(next(iter(bookmarks))) if len(bookmarks) == 1 else None
+        bookmarks, commit, _ = self._commits()
         return (commit[0], commit[1] - self._own_commits) if commit else bookmarks or None
+
+    def edit_mark(self) -> str:
+        """It changes whenever a program other than lattice-store commits, and when Neo4j first meets a name."""
+        before, after = None, self._commits()
+        for _ in range(3):  # a commit of ours may be counted, and not yet in the bookmark
+            before, after = after, self._commits()
+            if before == after:
+                break
+        bookmarks, commit, own = after
+        if before != after or not bookmarks:
+            return secrets.token_hex(8)
+        return f"{commit[0].hex()[:8]}:{commit[1] - own}" if commit else " ".join(sorted(bookmarks))
+
+    def _commits(self) -> tuple[frozenset[str], tuple[bytes, int] | None, int]:
+        """The bookmarks, the last commit, and how many lattice-store has made."""
+        with self.session() as session:
+            own = sum(session.run(statement("own-commits")).value())
+            bookmarks = session.last_bookmarks().raw_values
+        return bookmarks, _commit_in(next(iter(bookmarks))) if len(bookmarks) == 1 else None, own
 
     @property
     def identity(self) -> str:

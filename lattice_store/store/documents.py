@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
 from typing import NamedTuple
 
 from lattice_store.store.database import Database, Row
@@ -21,14 +20,3 @@ def read_documents(database: Database, corpus: str) -> dict[str, StoredDocument]
 
 def move_document(database: Database, corpus: str, document: str, path: str) -> None:
     database.write("move-document", corpus=corpus, id=document, path=path)
-
-
-def document_named(name: str, ids: Collection[str]) -> str | None:
-    """By its id; or, as other programs name it, with a file's suffix, without its folders, or in another case."""
-    if name in ids:
-        return name
-    file = name.replace("\\", "/").rpartition("/")[2].casefold()
-    for stem in file, file.rpartition(".")[0]:
-        if found := [it for it in ids if it.rpartition("/")[2].casefold() == stem]:
-            return found[0] if len(found) == 1 else None
-    return None

@@ -11,17 +11,17 @@ from typing import Literal
 from lattice_store.media.files import digest_of, whole_path
 from lattice_store.model.lattice import Lattice, Origin
 from lattice_store.model.scales import Scales
-from lattice_store.search.phrases.parts import inner_words
 from lattice_store.store.current import Adopted, adopt
 from lattice_store.store.database import Database, Row, Transaction
 from lattice_store.store.drafts import Draft, trash
 from lattice_store.store.graph_writer import GraphStatements, NewGraph, write_graphs
 from lattice_store.store.lattices import pull_lattices, refs_in
+from lattice_store.store.rankings import Entry, write_entries
 
 Outcome = Literal["loaded", "replaced", "unchanged", "conflict"]
 _STATEMENTS = GraphStatements("create-states", "create-arcs", create_annotated_edges="create-annotated-arcs")
 _OWN_PROPERTIES = [
-    *("corpus", "id", "digest", "states", "arcs", "annotations", "scores", "inner_words", "created"),
+    *("corpus", "id", "digest", "states", "arcs", "annotations", "scores", "created", "indexed", "indexed_at"),
     *(it.name for it in (*fields(Scales), *fields(Origin))),
 ]
 
@@ -30,7 +30,7 @@ def write_lattices(
     database: Database,
     owner: str,
     corpus: str,
-    decoded: Sequence[tuple[Lattice, Adopted]],
+    decoded: Sequence[tuple[Lattice, Adopted, Entry]],
     replace: bool,
     threads: int = 1,
 ) -> list[Outcome]:
@@ -38,8 +38,8 @@ def write_lattices(
 
     A very large lattice is written on so many `threads`.
     """
-    lattices, adopted = [it for it, _ in decoded], {lattice.id: it for lattice, it in decoded}
-    ids = list(adopted)
+    lattices, adopted = [it[0] for it in decoded], {lattice.id: it for lattice, it, _ in decoded}
+    ids, entries, mark = list(adopted), {lattice.id: it for lattice, _, it in decoded}, database.edit_mark()
     found = database.read("find-lattices", corpus=corpus, ids=ids)
     before, recipes = {ref.id: ref for ref in refs_in(found)}, dict(found[0]["recipes"])
     same = [
@@ -72,9 +72,10 @@ def write_lattices(
             published.append((draft.node, lattice, old.node if old else None))
             dropped += [old.node] if old else []
         rows = [{"node": node, "replaces": replaced} for node, _, replaced in published]
-        transaction.run("publish-lattices", corpus=corpus, drafts=rows, own=_OWN_PROPERTIES)
+        transaction.run("publish-lattices", corpus=corpus, drafts=rows, own=_OWN_PROPERTIES, mark=mark)
         transaction.run("link-documents", lattices=[documents[it.id] | {"node": node} for node, it, _ in published])
-        for is_new in True, False:
+        write_entries(transaction, corpus, {node: entries[it.id] for node, it, _ in published}, mark)
+        for is_new in True, False:  # one that replaces another may have its corrections, so it is indexed again
             if chosen := {node: adopted[it.id] for node, it, replaced in published if is_new == (replaced is None)}:
                 adopt(transaction, chosen, is_new)
         trash(transaction, dropped)
@@ -97,7 +98,6 @@ def _new_graph(corpus: str, lattice: Lattice) -> NewGraph:
         **vars(lattice.origin),
         "annotations": list(lattice.annotations) if has_more else None,
         "scores": list(lattice.scores) or None,
-        "inner_words": inner_words(lattice) or None,
     }
     times = [seconds if seconds == seconds else None for seconds in lattice.time_seconds.tolist()]
     return NewGraph({name: it for name, it in properties.items() if it is not None}, lattice, {"time": times})

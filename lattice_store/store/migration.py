@@ -1,4 +1,4 @@
-"""From format 1 to 2: each lattice gets its document, its current transcript and its inner words.
+"""From format 1 to 2: each lattice gets its document and its current transcript. The first search indexes it.
 
 Nothing is taken away. Each transaction finishes some lattices, and the version is raised last, so a migration that was
 killed goes on where it stopped.
@@ -17,7 +17,6 @@ from lattice_store.combination.weights import default_weights
 from lattice_store.model.annotations import annotated
 from lattice_store.model.lattice import Lattice
 from lattice_store.search.paths.best_paths import best_paths
-from lattice_store.search.phrases.parts import inner_words
 from lattice_store.search.scoring import Scoring
 from lattice_store.store.current import Adopted, Recognized, adopt, read_transcripts
 from lattice_store.store.database import FORMAT_VERSION, Database, Row, Transaction
@@ -66,7 +65,6 @@ def _prepared(database: Database, batch: Sequence[Row]) -> dict[LatticeRef, tupl
             "language": "en" if origin.recognizer == defaults.WAV2VEC2 else None,
         }
         placed = replace(lattice, origin=replace(origin, **facts))
-        facts["inner_words"] = inner_words(placed) or None
         changes: Row = {"properties": facts, "old": _old_digest(lattice), "digest": lattice.digest}
         found[ref] = changes, document_row(placed, sees_files=False), adopted
     return found

@@ -8,7 +8,7 @@ from dataclasses import fields
 from functools import partial
 from typing import Any, NamedTuple
 
-from lattice_store.model.path import Hypothesis, Path, PhraseOdds
+from lattice_store.model.path import Hypothesis, Path
 from lattice_store.options.scoring import ScoringOptions
 from lattice_store.store.catalog import missing
 from lattice_store.store.database import Database, Row, Transaction
@@ -33,7 +33,9 @@ class LatticeResults(NamedTuple):
     scoring: str | None = None  # that gives the alternatives of those paths with no network
     lattice_digest: str | None = None  # if that graph was a stored expansion
     hypotheses: Sequence[Hypothesis] = ()
-    odds: Sequence[PhraseOdds] = ()
+    noted_paths: Sequence[Path] = ()  # the same paths with more on their tokens, to be stored in their place
+    alternatives: Sequence[tuple[int, str, float]] = ()  # of the first path's tokens, counted from 0
+    arcs: Sequence[tuple[int, int, str | None, float]] = ()  # from one state to another, with a word and a posterior
 
 
 def find_run(database: Database, corpus: str, name: str) -> StoredRun:
@@ -56,11 +58,6 @@ def scoring_of(properties: Row) -> str | None:
     return json.dumps(settings, sort_keys=True) if settings else None
 
 
-def term_of(words: Sequence[str]) -> str:
-    """What a run ranks lattices by. A word may hold a space."""
-    return "\n".join(words)
-
-
 def write_results(database: Database, run: Draft, results: Sequence[LatticeResults]) -> None:
     """Add to an unfinished run. Safe to repeat: what an earlier try wrote for these lattices is dropped first."""
     batches = list(_batches(results))
@@ -69,6 +66,8 @@ def write_results(database: Database, run: Draft, results: Sequence[LatticeResul
         for it in results
     ]
 
+    rated = [{"node": it.lattice.node, "alternatives": it.alternatives, "arcs": it.arcs} for it in results if it.arcs]
+
     def write(transaction: Transaction, batch: list[Row]) -> None:
         transaction.lock_store()  # speakers and words are shared
         run.claim(transaction)
@@ -76,10 +75,11 @@ def write_results(database: Database, run: Draft, results: Sequence[LatticeResul
             transaction.run("forget-results", run=run.node, lattices=[result.lattice.node for result in results])
         decoded = digests if batch is batches[-1] else []
         transaction.run("create-paths", run=run.node, lattices=_with_only("paths", batch), decoded=decoded)
-        link_speakers(transaction, [it["node"] for it in decoded], run.node)
-        for name, statement in ("hypotheses", "create-hypotheses"), ("odds", "create-ranks"):
-            if parts := _with_only(name, batch):
-                transaction.run(statement, run=run.node, lattices=parts)
+        link_speakers(transaction, [str(it["node"]) for it in decoded], run.node)
+        if parts := _with_only("hypotheses", batch):
+            transaction.run("create-hypotheses", run=run.node, lattices=parts)
+        if decoded and rated:
+            transaction.run("create-findings", run=run.node, lattices=rated)
 
     for batch in batches:
         database.transact(partial(write, batch=batch))
@@ -134,13 +134,11 @@ def decoded_lattices(database: Database, run: StoredRun) -> list[LatticeRef]:
 def _batches(results: Sequence[LatticeResults]) -> Iterator[list[Row]]:
     batch: list[Row] = []
     size = 0
-    for ref, _, paths, *_, hypotheses, odds in results:
-        where = {"node": ref.node, "id": ref.id}
-        ranks = [[term_of(words), *numbers] for words, *numbers in odds]
-        rated = {"hypotheses": list(map(_hypothesis_row, hypotheses)), "odds": ranks}
-        batch.append({**where, **rated, "paths": []})
-        size += len(hypotheses)
-        for path in paths:
+    for result in results:
+        where = {"node": result.lattice.node, "id": result.lattice.id}
+        batch.append({**where, "hypotheses": list(map(_hypothesis_row, result.hypotheses)), "paths": []})
+        size += len(result.hypotheses)
+        for path in result.noted_paths or result.paths:
             if size > _BATCH_NODES:
                 yield batch
                 batch, size = [{**where, "paths": []}], 0

@@ -47,3 +47,13 @@ def progress(description: str, total: int | None = None) -> Iterator[Callable[[i
         finally:
             bars.remove_task(task)
             _bars = outer if outer and outer.live.is_started else None
+
+
+@contextmanager
+def silenced() -> Iterator[None]:
+    """For work that is done a second time."""
+    log.disabled = True
+    try:
+        yield
+    finally:
+        log.disabled = False

@@ -177,7 +177,12 @@ def map_lattices(
 
 
 def map_chunks(
-    workspace: Workspace, items: Iterable[Item], setup: ScoringSetup, work: ChunkWork[Result], description: str
+    workspace: Workspace,
+    items: Iterable[Item],
+    setup: ScoringSetup,
+    work: ChunkWork[Result],
+    description: str,
+    is_quiet: bool = False,
 ) -> Iterator[Result | Failure]:
     """As `map_lattices`, for work that takes several tasks at once and gives a result for each."""
     advice = Advice()
@@ -186,7 +191,8 @@ def map_chunks(
             advice.add(more)
             advance(len(results))
             yield from results
-    advice.tell()
+    if not is_quiet:
+        advice.tell()
 
 
 def _attempt_each(work: Callable[[Task], Result], tasks: list[Task]) -> list[Result | Failure]:

@@ -12,20 +12,32 @@ from lattice_loaders.lattices.common.labels import word_of
 from lattice_loaders.opening.input_file import words_of
 from lattice_loaders.transcripts.phrases import MAX_PHRASE_WORDS, name_of, read_phrases
 from lattice_store.corrections.overlay import chain_of
+from lattice_store.model.lattice import Lattice
 from lattice_store.options.reading import Reading
 from lattice_store.options.searching import FindOptions
 from lattice_store.search.expansion.network import expand
-from lattice_store.search.paths.best_paths import best_paths
-from lattice_store.search.phrases.parts import Part, Wording, parts_of, units_in
+from lattice_store.search.phrases.parts import (
+    ANY_END,
+    Part,
+    Wording,
+    is_prefix,
+    parts_of,
+    query_parts,
+    units_in,
+    units_like,
+)
 from lattice_store.search.phrases.phrase_search import LEAST_HIT_POSTERIOR, Hit, PhraseMatch, PhraseSearch, tidy
 from lattice_store.search.posteriors.forward_backward import forward_backward
 from lattice_store.search.posteriors.stretches import Stretch
 from lattice_store.search.scoring import Scoring
+from lattice_store.support.compiled import Flags
 from lattice_store.support.errors import InputError
 from lattice_store.support.lazy import lazy
 from lattice_store.support.speaking import depends_on_language
 from lattice_store.support.spelling import bare_words
 from lattice_store.tasks.transcripts import Transcript
+
+Where = Callable[[Lattice], Flags | None]  # the arcs with which an occurrence may begin
 
 
 class Found(NamedTuple):
@@ -65,12 +77,17 @@ class Search:
         """Enough of the phrases to tell whether the language matters."""
         return next((word for phrase in self.phrases for word in phrase if depends_on_language(word)), "")
 
+    @lazy
+    def _prefixes(self) -> set[str]:
+        words = (word for phrase in self.phrases for word in phrase if is_prefix(word))
+        return {it for it in units_in(query_parts(words, Wording())) if it.endswith(ANY_END)}
+
     def parts(self, place: int, language: str | None) -> list[Part]:
         """Those of a phrase, in folded case."""
         words = self.phrases[place]
-        return [it for word in words for it in parts_of(word, Wording(language))] or [(f"{words[0]} ",)]
+        return query_parts(words, Wording(language)) or [(f"{words[0]} ",)]
 
-    def matches(self, transcript: Transcript) -> dict[int, Found]:
+    def matches(self, transcript: Transcript, where: Where = lambda _: None) -> dict[int, Found]:
         """By the place of each phrase."""
         task, path = transcript.task, transcript.path if transcript.kept or transcript.placed else None
         lattice = task.scored[0] if task.setup.rescorers else task.lattice  # Whisper adds words
@@ -83,19 +100,22 @@ class Search:
         for stretch in stretches:
             if here := places if len(stretches) == 1 else self._possible(stretch.lattice.words, wording):
                 search = PhraseSearch(stretch.posteriors(), wording, next_line)
+                arcs = where(stretch.lattice)
                 for it in here:
-                    found[it] = _joined(found[it], search.find(self.phrases[it], stretch.own_arcs), stretch)
-        if path is not None and (len(stretches) > 1 or path.words != search.best.words):
+                    found[it] = _joined(found[it], search.find(self.phrases[it], stretch.own_arcs, arcs), stretch)
+        if path is not None and transcript.shows_other_words:
             chain = chain_of(path)
-            posteriors, states = forward_backward(expand(chain, Scoring())), range(chain.state_count)
-            if len(stretches) == 1 or path.words != _best_words(transcript):
-                search, alone = (
-                    PhraseSearch(posteriors, wording, next_line),
-                    Stretch(chain, states, states, lambda: posteriors),
-                )
-                found = {
-                    it: _with_shown(found[it], _joined(None, search.find(self.phrases[it]), alone)) for it in places
-                }
+            posteriors, states, arcs = (
+                forward_backward(expand(chain, Scoring())),
+                range(chain.state_count),
+                where(chain),
+            )
+            search, alone = (
+                PhraseSearch(posteriors, wording, next_line),
+                Stretch(chain, states, states, lambda: posteriors),
+            )
+            for it in places:
+                found[it] = _with_shown(found[it], _joined(None, search.find(self.phrases[it], None, arcs), alone))
         return {at: _likely(it) for at, it in found.items() if it and it.match.probability >= self.min_probability}
 
     def _possible(self, words: Iterable[str], wording: Wording) -> list[int]:
@@ -103,6 +123,7 @@ class Search:
         folded = wording._replace(match_case=False)
         parts = [it for word in words for it in parts_of(word, folded) or [(f"{word} ",)]]
         held, index = units_in(parts), self._index(folded)
+        held.update(it for it in self._prefixes if units_like([it], held))
         if wording.is_line:
             halves = tuple(it[-1] for it in parts if not it[-1].endswith(" "))
             held.update(it for it in (index if halves else ()) if it.startswith(halves))
@@ -134,12 +155,6 @@ def _next_search(transcript: Transcript, wording: Wording) -> Callable[[], Phras
     return search
 
 
-def _best_words(transcript: Transcript) -> tuple[str, ...]:
-    """Of a long lattice. A correction is on every path, so it makes no difference."""
-    [best] = best_paths(*transcript.task.scored) if transcript.kept else [transcript.recognized]
-    return transcript.path.words if best.words == transcript.recognized.words else best.words
-
-
 def _joined(before: Found | None, match: PhraseMatch | None, source: Stretch) -> Found | None:
     """With the match in one more stretch."""
     if match is None or before is None:
@@ -163,7 +178,7 @@ def _with_shown(found: Found | None, shown: Found | None) -> Found | None:
     """Where the transcript is not the best path, as after a rescorer, its own words count as much as they are sure."""
     hits = list(zip(shown.match.hits, shown.sources, strict=True)) if shown else []
     for hit, source in zip(found.match.hits, found.sources, strict=True) if found else ():
-        same = next((at for at, (it, _) in enumerate(hits) if it.in_best_path and _overlap(it, hit)), None)
+        same = next((at for at, (it, _) in enumerate(hits) if it.in_best_path and overlap(it, hit)), None)
         if same is None:
             hits.append((replace(hit, in_best_path=False), source))
         elif hit.posterior > hits[same][0].posterior:
@@ -176,7 +191,7 @@ def _with_shown(found: Found | None, shown: Found | None) -> Found | None:
     return Found(PhraseMatch(*numbers, shown is not None, tuple(it for it, _ in hits)), [it for _, it in hits])
 
 
-def _overlap(one: Hit, other: Hit) -> bool:
+def overlap(one: Hit, other: Hit) -> bool:
     if one.start_seconds is None or other.start_seconds is None:
         return abs(one.positions.start - other.positions.start) <= 1
     return one.start_seconds <= (other.end_seconds or 0) and other.start_seconds <= (one.end_seconds or 0)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, TypeVar
 from lattice_store.corrections.overlay import overlaid
 from lattice_store.corrections.placing import Placed, corrected, place
 from lattice_store.inputs.chunks import Item
+from lattice_store.model.annotations import annotated
 from lattice_store.model.lattice import Lattice
 from lattice_store.model.path import Path
 from lattice_store.model.speakers import with_speakers
@@ -17,7 +18,8 @@ from lattice_store.options.reading import Source
 from lattice_store.running.workspace import Workspace
 from lattice_store.scoring_setup.resolving import ScoringSetup
 from lattice_store.search.expansion.network import expand
-from lattice_store.search.posteriors.stretches import Stretch, stretches_of
+from lattice_store.search.paths.best_paths import best_paths, paths_of
+from lattice_store.search.posteriors.stretches import Stretch, rated_by_stretch, stretches_of
 from lattice_store.support.errors import Failure, InputError
 from lattice_store.support.lazy import lazy
 from lattice_store.tasks.each_lattice import Task, map_chunks
@@ -77,6 +79,15 @@ class Transcript:
         whole = cache(lambda: self.task.posteriors_of(expand(lattice, scoring)))
         return stretches_of(lattice, scoring, self.task.posteriors_of, whole)
 
+    @lazy
+    def shows_other_words(self) -> bool:
+        """Than the best path of the corrected lattice, as after a rescorer."""
+        if not (self.kept or self.placed):
+            return False
+        if len(self.stretches) == 1:
+            return self.path.words != paths_of(self.stretches[0].posteriors().expansion)[0].words
+        return bool(self.kept) and best_paths(*self.task.scored)[0].words != self.recognized.words
+
     def next_line(self) -> Transcript | None:
         task = self.task.next_line()
         return _with_stored([task], self.decode, self.run)[0] if task else None
@@ -86,6 +97,13 @@ class Transcript:
         if not self.placed:
             return lattice
         return overlaid(lattice, self.task.setup.scales(lattice.scales), self.recognized.tokens, self.placed)
+
+
+def rated_path(task: Task) -> list[Path]:
+    """The best path with its confidences, as a `Decode`."""
+    lattice, scoring = task.scored
+    paths = rated_by_stretch(best_paths(lattice, scoring), lattice, task.stretches)
+    return annotated(paths, lattice, is_calibrated=task.calibration is not None)
 
 
 def run_of(workspace: Workspace, source: Source, name: str | None) -> StoredRun | None:

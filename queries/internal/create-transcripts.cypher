@@ -20,4 +20,5 @@ WITH lattice, path ORDER BY place
 WITH lattice, collect(path) AS paths
 WITH lattice, paths[0] AS current, paths[1..] AS others
 CREATE (lattice)-[:CURRENT]->(current)
+SET current:Transcript
 FOREACH (recognized IN others | CREATE (current)-[:CORRECTS]->(recognized))

@@ -3,9 +3,12 @@ MATCH (run:LatticeStoreDraft|Run) WHERE elementId(run) = $run
 UNWIND $lattices AS node
 MATCH (lattice:Lattice) WHERE elementId(lattice) = node
 CALL (run, lattice) {
-  MATCH (lattice)<-[link:DECODED|RANKS]-(owner)
+  MATCH (lattice)<-[link:DECODED]-(owner)
   WITH link, owner WHERE owner = run
   DELETE link
+  WITH DISTINCT owner
+  MATCH (lattice)-[:HAS_STATE]->(state)
+  FOREACH (it IN [(state)<-[rating:RATES]-(other) WHERE other = owner | rating] | DELETE it)
 }
 MATCH (lattice)<-[:FOR|WITHIN]-(result)
 WITH run, result

@@ -2,7 +2,7 @@
 MATCH (draft:LatticeStoreDraft) WHERE elementId(draft) = $draft
 MATCH (run:Run) WHERE elementId(run) = $run
 CALL (draft, run) {
-  MATCH (draft)-[link:PRODUCED|HAS_HYPOTHESIS|DECODED|RANKS]->(result)
+  MATCH (draft)-[link:PRODUCED|HAS_HYPOTHESIS|DECODED|RATES]->(result)
   CREATE (run)-[moved:$(type(link))]->(result)
   SET moved = properties(link)
   DELETE link

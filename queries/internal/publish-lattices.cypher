@@ -1,7 +1,7 @@
 // A lattice takes over the reference and the corrections of the one that it replaces, and a user's own properties.
 MATCH (store:LatticeStore)
 MERGE (store)-[:HAS_CORPUS]->(corpus:Corpus {name: $corpus})
-ON CREATE SET corpus.created = datetime()
+ON CREATE SET corpus.created = datetime(), corpus.checked_at = $mark
 WITH corpus
 UNWIND $drafts AS draft
 MATCH (lattice:LatticeStoreDraft) WHERE elementId(lattice) = draft.node

@@ -7,7 +7,8 @@ WITH node, lattice, head([(lattice)<-[link:DECODED]-(run) WHERE elementId(run) =
        ELSE [(lattice)<-[:FOR]-(it:Path {rank: 1})<-[:PRODUCED]-(run) WHERE elementId(run) = $run | it]
      END) AS path
 RETURN node, lattice.id AS lattice, lattice.recording AS recording, lattice.channel AS channel,
-       lattice.audio_digest AS audio_digest, properties(decoded) AS decoded, properties(path) AS path, [] AS phrases,
+       lattice.audio_digest AS audio_digest, coalesce(lattice.revision, 0) AS revision,
+       properties(decoded) AS decoded, properties(path) AS path, [] AS phrases,
        COLLECT { MATCH (path)-[:HAS_TOKEN]->(token) RETURN properties(token) ORDER BY token.position } AS tokens,
        [(lattice)-[:PART_OF]->()-[turn:HAS_TURN]->(speaker) WHERE turn.channel IS NULL OR turn.channel = lattice.channel
         | [turn.start, turn.end, speaker.name]] AS turns,

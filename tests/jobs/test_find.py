@@ -1,16 +1,14 @@
 import math
 import random
 
-import numpy as np
 import pytest
 
-from helpers.samples import NGRAMS, arpa, slf
+from helpers.samples import slf
 from helpers.strategies import make_lattice
 from lattice_store import InputError, Store
-from lattice_store.search.phrases import phrase_search
+from lattice_store.search.phrases import terms
 from lattice_store.store import lattices
-from lattice_store.store.rankings import ranked_lattices
-from lattice_store.store.runs import find_run
+from lattice_store.store.rankings import rankings
 
 LATTICES = {
     "one": [
@@ -68,7 +66,6 @@ def test_the_index_finds_every_spelling_and_marks_break_no_phrase(cli, database,
         arcs = [(0, 1, "The", 0), (1, 2, ";", 0), (2, 3, word, 0)]
         (tmp_path / f"{at}.slf").write_text(slf(arcs), encoding="utf-8")
     cli("load", *tmp_path.glob("*.slf"), "--corpus", "c")
-    cli("decode", "--corpus", "c", "--run", "r", "--store-posteriors")
     for typed, words in SPELLINGS.items():
         for flags in [], ["--limit", 4]:
             rows = cli.rows("find", f"the {typed}?", "--corpus", "c", *flags)
@@ -158,13 +155,12 @@ def random_corpus():
     return made
 
 
-@pytest.mark.parametrize("most_edges", [10**6, 0], ids=["probabilities", "bounds"])
+@pytest.mark.parametrize("most_edges", [10**6, -1], ids=["probabilities", "bounds"])
 def test_a_limit_gives_the_first_rows_and_pulls_few_lattices(database, pulled, monkeypatch, most_edges):
-    monkeypatch.setattr(phrase_search, "_MOST_MATCHED_EDGES", most_edges)
+    monkeypatch.setattr(terms, "_MOST_MATCHED_EDGES", most_edges)
     with Store(cache_mb=0) as store:
         store.load(random_corpus(), "c")
-        for run in "older", "newer":
-            store.decode(corpus="c", store_posteriors=True, run=run)
+        store.load(random_corpus()[:9], "other")
         for phrase in "a", "it's", "b c", "a a", "a b c", "faint", "faint b", "absent":
             everything = store.find(phrase, corpus="c").to_dict("records")
             for limit in 1, 5, 100:
@@ -173,10 +169,10 @@ def test_a_limit_gives_the_first_rows_and_pulls_few_lattices(database, pulled, m
             assert likely == [it for it in everything if it["probability"] >= 0.5]
         pulled.clear()
         store.find("a", corpus="c", limit=5)
-        assert len(pulled) == 5 if most_edges else 5 < len(pulled) < 45
+        assert len(pulled) == 5 if most_edges > 0 else 5 < len(pulled) < 45
 
 
-def test_a_pair_of_common_words_pulls_only_the_lattices_that_lead_for_the_pair(database, cypher, pulled):
+def test_a_pair_of_common_words_pulls_only_the_lattices_that_lead_for_the_pair(database, pulled):
     texts = ["a c b"] * 30 + ["a b c"] * 10
     made = [
         make_lattice([(at, at + 1, word, 0, 0) for at, word in enumerate(text.split())], f"{number:02}")
@@ -184,49 +180,46 @@ def test_a_pair_of_common_words_pulls_only_the_lattices_that_lead_for_the_pair(d
     ]
     with Store(cache_mb=0) as store:
         store.load(made, "c")
-        store.decode(corpus="c", store_posteriors=True)
+        store.find("a", corpus="c", limit=1)
         pulled.clear()
         assert list(store.find("a b", corpus="c", limit=3).lattice) == pulled == ["30", "31", "32"]
-        cypher("MATCH (run:Run)-[it:RANKS]->() WHERE it.term CONTAINS '\\n' DELETE it REMOVE run.least_pair_posterior")
-        assert list(store.find("a b", corpus="c", limit=3).lattice) == ["30", "31", "32"]  # by single words
 
 
-def test_pages_of_a_ranking_hold_each_lattice_once_though_other_runs_tie_with_it(database):
+def test_pages_of_a_ranking_hold_each_lattice_once(database):
     with Store() as store:
         store.load(random_corpus(), "c")
-        for run in "xyz":
-            store.decode(corpus="c", store_posteriors=True, run=run)
-        expected = list(store.find("a", corpus="c").query("expected_count >= 0.01").lattice)
-    for run in "xyz":
-        for page_size in range(1, 12):
-            ranked = ranked_lattices(database, find_run(database, "c", run), [["a"]], page_size)
-            assert [it.ref.id for it in ranked] == expected
+        expected = list(store.find("a", corpus="c").lattice)
+    for page_size in range(1, 12):
+        assert [it.ref.id for it in rankings(database, "c", [("a",)], page_size)["a",]] == expected
 
 
-@pytest.mark.parametrize("scale", [2, 2.0, np.float32(2), np.int64(2)], ids=repr)
-def test_stored_posteriors_rank_however_the_same_scoring_is_spelled(cli, database, pulled, tmp_path, scale):
-    for name in "one.arpa", "copy.arpa":
-        (tmp_path / name).write_text(arpa(NGRAMS))
-    with Store(cache_mb=0) as store:
-        store.load(random_corpus(), "c")
-        cli("decode", "--corpus", "c", "--store-posteriors", "--lm", tmp_path / "one.arpa", "--lm-scale", 2)
-        pulled.clear()
-        store.find("a", corpus="c", limit=5, lm=tmp_path / "copy.arpa", lm_scale=scale)
-    assert len(pulled) == 5
-
-
-def test_stored_posteriors_rank_only_while_they_cover_the_corpus_and_its_scoring(cli, database, cypher, folder):
+def test_the_index_follows_every_change_and_only_an_outside_one_pulls_the_corpus(cli, cypher, census, folder, pulled):
     def first(*flags):
-        result = cli("find", "new", "--corpus", "c", "--limit", 1, "--format", "jsonl", *flags)
-        return [it["lattice"] for it in result.rows], "posteriors of run 'r'" in result.err
+        pulled.clear()
+        return [it["lattice"] for it in cli.rows("find", "new", "--corpus", "c", "--limit", 1, *flags)]
+
+    def words():
+        return {it["text"] for it in cypher("MATCH (it:Word) RETURN it.text AS text")}
 
     cli("load", folder, "--corpus", "c")
-    assert first() == (["one"], False)
-    cli("decode", "--corpus", "c", "--run", "r", "--store-posteriors")
-    assert first() == (["one"], True)
-    assert first("--acoustic-scale", 0) == (["one"], False)
+    assert words() == {"new", "knew", "york", "didn't", "strasse", "go"}
+    assert first() == first() == pulled == ["one"]
+    assert first("--acoustic-scale", 0) == ["one"]
     (folder / "three.slf").write_text(slf([(0, 1, "new", 0)]))
     cli("load", folder, "--corpus", "c", "--replace")
-    assert first() == (["three"], False)
-    cli("delete", "run", "r", "--corpus", "c", "--yes")
-    assert cypher("MATCH ()-[it:RANKS]->() RETURN count(it) AS left") == [{"left": 0}]
+    assert "go" not in words() and first() == ["three"]
+    (folder / "three.txt").write_text("Zanzibar")
+    cli("correct", folder / "three.txt", "--corpus", "c")
+    assert "zanzibar" in words() and first() == ["one"]
+    cli("delete", "corrections", "three", "--corpus", "c", "--yes")
+    assert "zanzibar" not in words() and first() == ["three"]
+    cli("delete", "lattice", "three", "--corpus", "c", "--yes")
+    assert first() == pulled == ["one"]
+
+    cypher("MATCH (:Lattice {id: 'two'})-->()-[arc:ARC {word: 'new'}]->() SET arc.acoustic = 9.0")
+    assert (first(), "one" in pulled) == (["two"], True)
+    assert first() == pulled == ["two"]
+    cypher("MATCH ()-[arc:ARC {word: 'York'}]->() SET arc.word = 'Zealand'")
+    assert found(cli.rows("find", "zeal*", "--corpus", "c")) == [("one", 1.0)]
+    cli("delete", "corpus", "c", "--yes")
+    assert census() == {}

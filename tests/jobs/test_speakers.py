@@ -64,7 +64,7 @@ def test_an_engines_speakers_are_nodes(cli, database, said, tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("SPEAKER other 1 0 1 <NA> <NA> A", "none of its recordings (other)"),
+        ("SPEAKER other 1 0 1 <NA> <NA> A", "none of its ids (other)"),
         ("SPEAKER call 1 0 -1 <NA> <NA> A", "turns.rttm:1: the turn lasts -1 s"),
         ("SPEAKER call 1 x 1 <NA> <NA> A", "turns.rttm:1:"),
         ("\nhello there", "turns.rttm:2: expected"),

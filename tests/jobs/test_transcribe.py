@@ -55,10 +55,13 @@ def test_an_mp3_leads_to_a_hit_at_the_right_time(cli, database, cypher, heard, t
     assert cli("transcribe", *CTC, recording, "--corpus", "c", "--replace").out == f"talk {TEXT}\n"
 
     [lattice] = pull_lattices(database, lattice_refs(database, "c"))
-    assert find_recording(lattice) == recording
+    assert find_recording(lattice.id, lattice.origin) == recording
     (tmp_path / "moved").mkdir()
     moved = recording.rename(tmp_path / "moved" / "talk.mp3")
-    assert (find_recording(lattice), find_recording(lattice, tmp_path)) == (moved, moved)
+    assert (find_recording(lattice.id, lattice.origin), find_recording(lattice.id, lattice.origin, tmp_path)) == (
+        moved,
+        moved,
+    )
     assert aligner_of(lattice).matrix.end_seconds == pytest.approx(8, abs=0.1)
     assert heard == []
 

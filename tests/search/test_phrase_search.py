@@ -1,6 +1,6 @@
 import math
 from dataclasses import replace
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
 import pytest
@@ -11,9 +11,9 @@ from helpers import brute_force
 from helpers.strategies import lattices
 from lattice_store.model.scales import Scales
 from lattice_store.search.expansion.network import expand
-from lattice_store.search.phrases import phrase_search
 from lattice_store.search.phrases.parts import Wording
 from lattice_store.search.phrases.phrase_search import PhraseSearch
+from lattice_store.search.phrases.terms import LEAST_PAIR_COUNT, terms_of
 from lattice_store.search.posteriors.forward_backward import forward_backward
 from lattice_store.search.scoring import Scoring
 
@@ -40,21 +40,45 @@ def test_phrases_of_any_case_under_calibration_equal_brute_force(lattice, random
         assert found == pytest.approx((sum(p for n, p in counts if n), sum(n * p for n, p in counts)), rel=1e-6)
 
 
-@pytest.mark.parametrize("most_edges", [10**6, 0], ids=["probabilities", "bounds"])
-@given(lattice=lattices(("a", "A.", "b", ","), max_states=6), least=st.sampled_from([0.01, 0.25, 0.5]))
-def test_odds_leave_out_no_likely_word_or_pair_and_understate_none(most_edges, lattice, least):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(phrase_search, "_MOST_MATCHED_EDGES", most_edges)
-        odds = PhraseSearch(forward_backward(expand(lattice, Scoring())), Wording()).odds(least, least)
-    stored = {"".join(words): np.array(numbers) for words, *numbers in odds}
-    texts = list(readings(lattice, np.ones(lattice.arc_count)))
+@settings(max_examples=150)
+@given(lattices(("a", "A.", "b", ","), max_states=6), st.randoms(use_true_random=False))
+def test_terms_leave_out_no_word_or_likely_pair_and_equal_brute_force(lattice, random):
+    trust = np.array([random.choice([1.0, 0.9, 0.4]) for _ in range(lattice.arc_count)])
+    plain = forward_backward(expand(lattice, Scoring()))
+    terms = terms_of(replace(plain, arc_trust=trust, arc_posterior=plain.arc_posterior * trust), Wording())
+    texts = list(readings(lattice, trust))
     for phrase in "a", "b", "aa", "ab", "ba", "bb":
         counts = [(sum(text.startswith(phrase, at) for at in range(len(text))), p) for text, p in texts]
-        true = np.array([sum(p for n, p in counts if n), sum(n * p for n, p in counts)])
-        if phrase not in stored:
-            assert round(true[1], 9) < least
+        true = sum(p for n, p in counts if n), sum(n * p for n, p in counts)
+        if tuple(phrase) in terms:
+            assert terms[tuple(phrase)] == pytest.approx(true)
         else:
-            assert stored[phrase] == pytest.approx(true) if most_edges else (stored[phrase] > true - 1e-8).all()
+            assert true[1] < (LEAST_PAIR_COUNT if len(phrase) > 1 else 1e-300)
+
+
+@given(lattices(("a", "b", "a-b", "b-a-a", "2", "two", ","), max_states=6))
+def test_terms_understate_nothing_inside_compounds_and_numbers(lattice):
+    posteriors = forward_backward(expand(lattice, Scoring()))
+    terms, search = terms_of(posteriors, Wording("en")), PhraseSearch(posteriors, Wording("en"))
+    for phrase in (it for length in (1, 2) for it in product(["a", "b", "two"], repeat=length)):
+        if match := search.find(phrase):
+            bound = terms.get(phrase, (LEAST_PAIR_COUNT * (len(phrase) > 1),) * 2)
+            assert match.probability <= bound[0] + 1e-9 and match.expected_count <= bound[1] + 1e-9
+
+
+@given(lattices(("ab", "abc", "b", ","), max_states=6), st.randoms(use_true_random=False))
+def test_a_star_and_a_choice_of_first_arcs_equal_brute_force(lattice, random):
+    where = np.array([random.random() < 0.6 for _ in range(lattice.arc_count)])
+    expected = np.zeros(2)
+    walks = brute_force.walks(lattice, Scales())
+    for walk, probability in zip(walks, brute_force.probabilities(walks, 1.0), strict=True):
+        arcs = [arc for arc in walk.arcs if lattice.word_at(arc) not in (None, ",")]
+        count = sum(
+            where[one] and lattice.word_at(one)[0] == "a" and lattice.word_at(two) == "b" for one, two in pairwise(arcs)
+        )
+        expected += probability * np.array([count > 0, count])
+    match = PhraseSearch(forward_backward(expand(lattice, Scoring())), Wording()).find(["a*", "b"], None, where)
+    assert ((match.probability, match.expected_count) if match else (0, 0)) == pytest.approx(expected)
 
 
 SPLIT = {"a": "a", "b": "b", "a-b": "a b", "B\u2014a-a": "b a a", "2": "2", "two": "2", ",": ""}

@@ -13,7 +13,7 @@ from lattice_store.demo.script import DATA, INTRODUCTION, steps, unused_name, un
 def demo(context: typer.Context, workspace: PlainWorkspace) -> None:
     """Load, rescore and search eight small lattices, printing each command as it runs.
 
-    It makes a corpus and a model named demo, or demo-2 and so on if that name is taken. It writes the page
+    It makes corpora and models named demo, or demo-2 and so on if that name is taken. It writes the page
     demo-review.html in the current folder.
 
     ```
@@ -22,7 +22,7 @@ def demo(context: typer.Context, workspace: PlainWorkspace) -> None:
     """
     from lattice_store.store.catalog import inventory
 
-    name = unused_name({row["name"] for row in inventory(workspace.database, ["corpus", "lm"])})
+    name = unused_name({row["name"] for row in inventory(workspace.database, ["corpus", "lm", "tagger", "sss"])})
     _comment(INTRODUCTION + ("" if name == "demo" else f" The name demo is taken, so this run uses {name}."))
     print(f"$ DATA={shlex.quote(str(DATA))}")
     program = context.find_root().command
@@ -38,7 +38,7 @@ def demo(context: typer.Context, workspace: PlainWorkspace) -> None:
     print()
     print(f"# Hear and correct it:   open {page.absolute().as_uri()}")
     _comment(f"See it as a graph:  lattice-store browse --corpus {name} --lattice whale")
-    _comment(f"Remove it:          lattice-store delete corpus {name}; lattice-store delete lm {name}")
+    _comment(f"Remove it:          lattice-store delete corpus {name}, and so on for what `lattice-store list` shows")
 
 
 def _comment(text: str) -> None:

@@ -102,8 +102,28 @@ def load_speakers(
     print_table(load_speakers(workspace, file, corpus, options), output_format)
 
 
+def load_metadata(
+    *,
+    file: Annotated[Path, typer.Argument(metavar="TABLE", help="CSV or TSV: a row a document, with the column id.")],
+    corpus: Annotated[str, option("Saving", "--corpus", "NAME", "The corpus.")],
+    options: EncodingOptions,
+    workspace: PlainWorkspace,
+    output_format: OutputFormat = "table",
+) -> None:
+    """Store properties of documents, for --where and Cypher.
+
+    ```
+    lattice-store load-metadata calls.csv --corpus calls
+    ```
+    """
+    from lattice_store.jobs.load_metadata import load_metadata
+
+    print_table(load_metadata(workspace, file, corpus, options), output_format)
+
+
 def register(app: typer.Typer) -> None:
     add_command(app, "load", load, STORING)
     add_command(app, "load-lm", load_lm, STORING)
     add_command(app, "load-references", load_references, STORING)
     add_command(app, "load-speakers", load_speakers, STORING)
+    add_command(app, "load-metadata", load_metadata, STORING)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from lattice_store.search.phrases.parts import Part
+from lattice_store.search.phrases.parts import ANY_END, Part
 
 Place = tuple[int, str]  # a part of the phrase, and what is left to read of it
 State = frozenset[Place]
@@ -35,7 +35,7 @@ class Pattern:
 
     def _advance(self, place: Place, text: str) -> Iterator[Place]:
         at, rest = place
-        if rest == text:
+        if rest == text or (rest.endswith(ANY_END) and text.startswith(rest.removesuffix(ANY_END))):
             yield from self._entries[at + 1]
         elif rest.startswith(text):
             yield at, rest[len(text) :]

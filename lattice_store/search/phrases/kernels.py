@@ -9,7 +9,7 @@ import numpy as np
 from lattice_store.model.lattice import PAUSE
 from lattice_store.search.expansion.network import Network
 from lattice_store.search.phrases.automaton import ACCEPT
-from lattice_store.support.compiled import Floats, Ints, Longs, kernel
+from lattice_store.support.compiled import Flags, Floats, Ints, Longs, kernel
 
 OTHER = -2  # the column of a word that has no part in the phrase; that of a pause is PAUSE
 BYTES_PER_CELL = 12
@@ -28,10 +28,10 @@ class Chain(NamedTuple):
 
 
 @kernel
-def reach(chain: Chain, next_state: Ints, first_state: int, starting_arcs: int) -> Floats:
+def reach(chain: Chain, next_state: Ints, first_state: int, may_begin: Flags) -> Floats:
     """P(it has accepted), and then P(each other state, not having accepted), at the end.
 
-    An occurrence may begin with any of the first `starting_arcs`.
+    An occurrence may begin with each arc that `may_begin` marks.
     """
     (first_edge, edge_target, edge_label, _), probability, node_posterior, column, trust, low, high = chain
     mass = np.zeros((high - low + 1, len(next_state)))
@@ -49,7 +49,7 @@ def reach(chain: Chain, next_state: Ints, first_state: int, starting_arcs: int) 
                 if state == 0 or (state > 0 and word == PAUSE):
                     mass[target, state] += taken
                 elif word >= 0:
-                    then = next_state[max(state, 0), word, 1 if label < starting_arcs else 0]
+                    then = next_state[max(state, 0), word, 1 if may_begin[label] else 0]
                     if then == ACCEPT:
                         accepted += taken * trust[label]
                     if then != 0:

@@ -2,22 +2,23 @@
 
 "Twenty-one" has the parts ("twenty ",) and ("one ",), and "21" the one part ("21 ", "twenty one "). A space ends a
 word, so the first half of a divided word, "har-", is ("har ", "har"). A phrase begins and ends
-between parts.
+between parts. In a query, "thornt*" stands for every word that begins so.
 """
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
 from lattice_store.model.language import language_of
 from lattice_store.model.lattice import Lattice
 from lattice_store.support.speaking import depends_on_language, spoken_forms
-from lattice_store.support.spelling import HYPHENS, UNSPACED, bare_words, fold_case, folded_form
+from lattice_store.support.spelling import HYPHENS, bare_words, fold_case
 
 Part = tuple[str, ...]
+ANY_END = "\0"  # in the place of a query's star, since no word holds it
 _JOINTS = re.compile(r"(?<=\w)[-\u2010\u2011/](?=\w)|(?<=\d)(?=[%°$£€]$)")
 _PRICE = re.compile(r"([$£€])(\d.*)")
 
@@ -54,15 +55,22 @@ def units_in(parts: Iterable[Part]) -> set[str]:
     return {unit for part in parts for form in part for unit in form.split()}
 
 
-def inner_words(lattice: Lattice) -> list[str]:
-    """The words by which it is found, though no arc spells them; and every character of a script without spaces."""
-    text = " ".join(lattice.words)
-    if re.fullmatch("[A-Za-z' ]*", text) and not depends_on_language(text):
-        return []
-    wording, inner = Wording.of(lattice), set[str]()
-    for word in lattice.words:
-        inner |= units_in(parts_of(word, wording)) - (set() if UNSPACED.match(word) else {folded_form(word)})
-    return sorted(inner)
+def query_parts(words: Iterable[str], wording: Wording) -> list[Part]:
+    parts: list[Part] = []
+    for word in words:
+        own = parts_of(word[:-1] if is_prefix(word) else word, wording._replace(is_line=False))
+        parts += [*own[:-1], (own[-1][0][:-1] + ANY_END,)] if is_prefix(word) else own
+    return parts
+
+
+def is_prefix(word: str) -> bool:
+    return word.endswith("*") and bool(bare_words(word))
+
+
+def units_like(wanted: Collection[str], held: Collection[str]) -> set[str]:
+    """Those that are held of a query's units."""
+    prefixes = tuple(it[:-1] for it in wanted if it.endswith(ANY_END))
+    return {it for it in wanted if it in held} | {it for it in (held if prefixes else ()) if it.startswith(prefixes)}
 
 
 def _pieces(text: str) -> list[str]:

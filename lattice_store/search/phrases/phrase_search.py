@@ -8,7 +8,7 @@ a phrase, and nor does the end of a line: an occurrence belongs to the line in w
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
 
@@ -16,22 +16,20 @@ import numpy as np
 
 from lattice_store.model.annotations import annotated
 from lattice_store.model.lattice import PAUSE, Lattice
-from lattice_store.model.path import Path, PhraseOdds
+from lattice_store.model.path import Path, box_around
 from lattice_store.search.expansion.tables import too_big
 from lattice_store.search.paths.best_paths import paths_of
 from lattice_store.search.phrases.automaton import ACCEPTED, Automaton, Pattern, State
 from lattice_store.search.phrases.kernels import BYTES_PER_CELL, OTHER, Chain, occurrences, reach
-from lattice_store.search.phrases.parts import Part, Wording, parts_of, units_in
-from lattice_store.search.phrases.word_pairs import pair_count_bounds
+from lattice_store.search.phrases.parts import Part, Wording, parts_of, query_parts, units_in, units_like
 from lattice_store.search.posteriors.forward_backward import Posteriors
 from lattice_store.search.posteriors.timeline import Timeline, overlapping_groups, timeline_of
-from lattice_store.support.compiled import Floats, Ints, Longs
+from lattice_store.support.compiled import Flags, Floats, Ints, Longs
 from lattice_store.support.lazy import lazy
 from lattice_store.support.spelling import folded_form
 
 LEAST_HIT_POSTERIOR = 1e-4  # a lattice's likeliest hit is listed whatever its posterior
 _CONTEXT_WORDS = 4
-_MOST_MATCHED_EDGES = 20_000_000  # summed over the words of `odds`, and again over its pairs
 _STEPS = 1 << 16  # in a moment, so that the parts of a word have moments of their own
 
 
@@ -47,6 +45,9 @@ class Hit:
     best_words: str  # in its place,
     after: str  # and after it
     positions: range  # of `best_words` in the best path
+    speaker: str | None = None
+    box: tuple[float, ...] | None = None  # around its words in its first line
+    edge_words: tuple[str, str] = ("", "")  # as the lattice has its first and its last
 
 
 @dataclass(frozen=True)
@@ -74,20 +75,24 @@ class PhraseSearch:
         self._no_columns = np.array([*(OTHER if it else PAUSE for it in self._parts), PAUSE], np.int32)
         self._trust = posteriors.word_trust
 
-    def find(self, words: Sequence[str], own: range | None = None) -> PhraseMatch | None:
-        """None if no path with any probability holds the phrase.
+    def find(self, words: Sequence[str], own: range | None = None, where: Flags | None = None) -> PhraseMatch | None:
+        """None if no path with any probability holds the phrase. An occurrence counts only if it begins with an arc
+        that `where` marks.
 
         With `own`, only occurrences that begin with those arcs count, and the probability is that of one there, given
         none with an earlier arc.
         """
-        phrase, own = self._phrase(words), own or range(self._lattice.arc_count)
+        phrase, number = Pattern(query_parts(words, self._wording)), np.arange(self._lattice.arc_count)
+        own = own or range(len(number))
+        is_whole = where is None and len(own) == len(number)
         if not phrase.parts or not (prepared := self._prepared(phrase)):
             return None
         automaton, walk = prepared
-        earlier = self._reach(phrase, automaton, walk, 0, own.start)[0] if own.start else 0.0
-        probability, ahead = self._reach(phrase, automaton, walk, 0, own.stop)
+        counts = (number < own.stop) & (True if where is None else where)
+        earlier = self._reach(phrase, automaton, walk, 0, counts & (number < own.start))[0] if own.start else 0.0
+        probability, ahead = self._reach(phrase, automaton, walk, 0, counts)
         first_slot, mass, last_arc = _occurrences(automaton, walk, ahead)
-        slots = first_slot[own.start] + np.flatnonzero(mass[first_slot[own.start] : first_slot[own.stop]])
+        slots = np.flatnonzero(mass * np.repeat(counts & (number >= own.start), np.diff(first_slot)))
         if not len(slots):
             return None
         arcs = np.searchsorted(first_slot, slots, "right") - 1
@@ -95,41 +100,15 @@ class PhraseSearch:
         places = places[automaton.first_start[walk.column[arcs]] + slots - first_slot[arcs]]
         hits = self._hits(phrase, arcs, places, last_arc[slots], mass[slots])
         probability = max(0.0, probability - earlier) / (1 - earlier) if earlier < 1 - 1e-12 else 0.0
-        is_said = any(it.in_best_path for it in hits) or (len(own) == len(walk.column) and bool(self._said(phrase)))
+        is_said = any(it.in_best_path for it in hits) or (is_whole and bool(self._said(phrase)))
         return PhraseMatch(min(1.0, tidy(probability)), tidy(mass[slots].sum()), is_said, hits)
-
-    def odds(self, least_word_count: float, least_pair_count: float) -> list[PhraseOdds]:
-        """What `find` gives for each word of one part, and each two in a row, that may be expected so often.
-
-        In a large lattice, upper bounds.
-        """
-        keys = [it[0][0][:-1] if len(it) == 1 else None if it else "" for it in self._parts]
-        sums: dict[str | None, float] = defaultdict(float)
-        for key, count in zip(keys, self._posteriors.expected_word_counts().values(), strict=True):
-            sums[key] += count
-        words = {(key,): tidy(it) for key, it in sums.items() if key and tidy(it) >= least_word_count}
-        keys = [key if not key or tidy(sums[key]) >= least_pair_count else None for key in keys]
-        pairs = {
-            it: count for it, count in pair_count_bounds(self._posteriors, keys).items() if count >= least_pair_count
-        }
-        return [*self._odds_of(dict(words.items())), *self._odds_of(pairs)]
-
-    def _odds_of(self, counts: Mapping[tuple[str, ...], float]) -> Iterator[PhraseOdds]:
-        is_large = len(counts) * len(self._posteriors.edge_probability) > _MOST_MATCHED_EDGES
-        for keys, count in counts.items():
-            probability, phrase = count, Pattern([(f"{it} ",) for it in keys])
-            if not is_large and (prepared := self._prepared(phrase)):
-                probability, ahead = self._reach(phrase, *prepared, 0, self._lattice.arc_count)
-                count = _occurrences(*prepared, ahead)[1].sum()
-            yield PhraseOdds(keys, min(1.0, tidy(probability)), tidy(count))
-
-    def _phrase(self, words: Sequence[str]) -> Pattern:
-        return Pattern([part for word in words for part in parts_of(word, self._wording._replace(is_line=False))])
 
     def _prepared(self, phrase: Pattern, first_states: Sequence[State] = ()) -> tuple[Automaton, Chain] | None:
         """A line is searched whole, since any of its words may end a divided one."""
         posteriors, lattice, expansion = self._posteriors, self._lattice, self._posteriors.expansion
-        numbers = sorted({it for unit in units_in(phrase.parts) for it in self._numbers.get(unit, ())})
+        numbers = sorted(
+            {it for unit in units_like(units_in(phrase.parts), self._numbers) for it in self._numbers[unit]}
+        )
         low, high = 0, len(posteriors.node_posterior) - 1
         if self._wording.is_line:
             numbers = [number for number, parts in enumerate(self._parts) if parts]
@@ -148,18 +127,18 @@ class PhraseSearch:
         return automaton, Chain(*arrays, low, high)
 
     def _reach(
-        self, phrase: Pattern, automaton: Automaton, walk: Chain, first_state: int, starting_arcs: int
+        self, phrase: Pattern, automaton: Automaton, walk: Chain, first_state: int, may_begin: Flags
     ) -> tuple[float, Floats]:
         """P(an occurrence is completed), and for each state the probability that the next lines complete it."""
-        at_end, ahead = reach(walk, automaton.next_state, first_state, starting_arcs), np.zeros(len(automaton.states))
+        at_end, ahead = reach(walk, automaton.next_state, first_state, may_begin), np.zeros(len(automaton.states))
         # Where one has been accepted, another may have begun.
         if self._wording.is_line and len(at_end) > 1 and at_end.any() and (following := self._next_line()):
             ahead[1:] = following._completing(phrase, automaton.states[1:])
         return float(at_end[0] + at_end @ ahead), ahead
 
     def _completing(self, phrase: Pattern, states: Sequence[State]) -> list[float]:
-        prepared = self._prepared(phrase, states)
-        return [self._reach(phrase, *prepared, prepared[0].number(it), 0)[0] if prepared else 0.0 for it in states]
+        prepared, none = self._prepared(phrase, states), np.zeros(self._lattice.arc_count, np.bool_)
+        return [self._reach(phrase, *prepared, prepared[0].number(it), none)[0] if prepared else 0.0 for it in states]
 
     @lazy
     def _timeline(self) -> Timeline:
@@ -199,7 +178,7 @@ class PhraseSearch:
         best = self._timeline.of_numbers([(it.from_state, it.to_state) for it in tokens]).reshape(-1, 2)
         said = {(*best[span.start].tolist(), place): span for (_, place), span in self._said(phrase).items()}
         words = [it for it, _ in islice(self._text(), max([len(tokens), *(it.stop for it in said.values())]))]
-        hits = []
+        hits, notes = [], lattice.annotations
         groups = overlapping_groups(start, start + share, mass, min(LEAST_HIT_POSTERIOR, mass.max()))
         for group in sorted(groups, key=lambda group: start[group].max()):
             head = group[mass[group].argmax()]
@@ -211,9 +190,13 @@ class PhraseSearch:
             context = words[max(0, low - _CONTEXT_WORDS) : low], words[low:high], words[high : high + _CONTEXT_WORDS]
             before, best_words, after = ("".join(it).strip() for it in context)
             times, positions = (lattice.time_at(source), lattice.time_at(target)), range(low, min(high, len(tokens)))
-            hits.append(
-                Hit(*times, min(1.0, tidy(mass[group].sum())), bool(spans), before, best_words, after, positions)
+            edges = [arcs[head], last_arcs[head] if last_arcs[head] >= 0 else arcs[head]]
+            speakers, boxes = (
+                [*filter(None, notes[name][edges])] if name in notes else [] for name in ("speaker", "box")
             )
+            found = *times, min(1.0, tidy(mass[group].sum())), bool(spans), before, best_words, after, positions
+            edge_words = str(lattice.word_at(edges[0])), str(lattice.word_at(edges[1]))
+            hits.append(Hit(*found, str(speakers[0]) if speakers else None, box_around(boxes), edge_words))
         return tuple(hits)
 
 

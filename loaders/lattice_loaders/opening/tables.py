@@ -6,7 +6,7 @@ import csv
 import re
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 
 from lattice_loaders.opening.input_file import InputFile, quoted, split_fields, to_number
@@ -33,6 +33,7 @@ class Columns:
     names: Sequence[Sequence[str]]
     required: int  # how many of the first columns a table must have
     words_at: int | None = None  # a column whose cells may be empty, but hardly all
+    takes_all: bool = False  # the header's other columns follow these
 
     def positions(self, header: Sequence[object]) -> list[int | None] | None:
         """Where each column is, or None if this is not such a header."""
@@ -98,8 +99,12 @@ def has_header(file: InputFile, columns: Columns, separators: str = _SEPARATORS)
 def read_table(file: InputFile, columns: Columns) -> Table:
     lines = file.lines()
     for line, text in islice(lines, _MAX_TITLE_LINES):
-        if separator := _separator_of(text, columns):
+        if separator := _separator_of(text, columns, _SEPARATORS[: -1 if columns.takes_all else None]):
             header = splitter(separator)(text, 0)
+            if columns.takes_all:
+                taken = columns.positions(header) or ()
+                others = [[it.strip()] for at, it in enumerate(header) if at not in taken and _key(it)]
+                columns = replace(columns, names=[*columns.names, *others])
             if name := columns.repeated(header):
                 raise file.error(line, f"two columns are named {name}; rename or remove one")
             rows = _rows(file, lines, separator, header)

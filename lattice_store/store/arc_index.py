@@ -1,4 +1,7 @@
-"""Which stored lattices have which words, in any spelling, from the index on arcs. Words come in folded case."""
+"""Which stored lattices have which words, in any spelling, from Neo4j's index on arcs. Words come in folded case.
+
+It follows edits in Cypher at once, which the index of words does not.
+"""
 
 from __future__ import annotations
 
@@ -6,25 +9,14 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from functools import cache
-from typing import NamedTuple
 
-from lattice_store.search.phrases.parts import Wording, parts_of, units_in
+from lattice_store.search.phrases.parts import ANY_END, Wording, parts_of, units_in, units_like
 from lattice_store.store.database import Database
-from lattice_store.store.lattices import LatticeRef, refs_in, require_corpus
+from lattice_store.store.lattices import LatticeRef, refs_in
 from lattice_store.support.spelling import HYPHENS, fold_case, is_trimmed, plain_apostrophes
 
 _CODE_POINTS = 0x1F000  # no later one has a case, or is punctuation
 _LONGEST_FOLDING = 3  # of one character, as the ligature of "ffi"
-
-
-class Traits(NamedTuple):
-    languages: list[str]  # "" for one that is not known
-    has_pages: bool
-
-
-def traits_of(database: Database, corpus: str) -> Traits:
-    require_corpus(database, corpus)
-    return Traits(**database.read("corpus-traits", corpus=corpus)[0])
 
 
 def lattices_with_words(
@@ -34,8 +26,8 @@ def lattices_with_words(
 
     Words far commoner than the rarest are not looked up, since reading their entries costs more than it saves.
     """
-    prefixes = _prefixes(database, {it for words in choices for it in words}, has_pages)
-    beginnings, limit = [[it for word in words for it in prefixes[word]] for words in choices], 3000
+    prefixes = _prefixes(database, {it for words in choices for it in map(_letters, words)}, has_pages)
+    beginnings, limit = [[it for word in words for it in prefixes[_letters(word)]] for words in choices], 3000
     wanted = list(range(len(choices)))
     while len(wanted) > 1:
         counts = sorted(database.read("count-arcs", prefixes=beginnings, limit=limit), key=lambda row: row["arcs"])
@@ -49,17 +41,13 @@ def lattices_with_words(
         units = units_in(parts_of(word, Wording()))
         halves = tuple(units) if has_pages and word.endswith(HYPHENS) else ()
         for at in wanted:
-            if any(it in choices[at] for it in units) or (halves and any(it.startswith(halves) for it in choices[at])):
+            if units_like(choices[at], units) or (halves and any(it.startswith(halves) for it in choices[at])):
                 spellings.append([word, at])
     return refs_in(database.read("lattices-with-words", corpus=corpus, spellings=spellings, least=len(wanted)))
 
 
-def texts_beside_arcs(
-    database: Database, corpus: str, wanted: Collection[str], needed: Collection[str]
-) -> dict[LatticeRef, list[str]]:
-    """What a search may find in each lattice, though the index of arcs does not show it."""
-    rows = database.read("texts-beside-arcs", corpus=corpus, wanted=dict.fromkeys(wanted, True), needed=list(needed))
-    return {LatticeRef(*it["lattice"]): it["texts"] for it in rows}
+def _letters(word: str) -> str:
+    return word.removesuffix(ANY_END)
 
 
 def _prefixes(database: Database, words: Collection[str], are_divided: bool) -> dict[str, list[str]]:

@@ -1,0 +1,1 @@
+MATCH (store:LatticeStore) RETURN coalesce(store.commits, 0) AS commits
