@@ -53,6 +53,7 @@ FIRST = (
     "loaders/lattices/test_slf",
     "compatibility/",
     "survival/",
+    "web/",
     "jobs/",
     "api/",
     "handwriting/",
@@ -76,6 +77,7 @@ SLOW = (
     "recognizers/test_",
     "server/",
     "survival/",
+    "web/",
 )
 
 

@@ -93,6 +93,21 @@ def with_edits(base: Sequence[Token], placed: Sequence[Placed], edits: Sequence[
     return corrections
 
 
+def with_check(
+    base: Sequence[Token], placed: Sequence[Placed], low: int, high: int, is_checked: bool
+) -> list[Correction]:
+    """With words of the corrected form confirmed, or no longer. A confirmation is a correction that changes nothing."""
+    corrections, shift = [it.correction for it in placed], 0
+    for it in placed:
+        first, end = it.low + shift, it.low + shift + len(it.tokens)
+        if (first, end) == (low, high) or (first < high and low < end) or first < low == high < end:
+            is_dropped = not is_checked and it.correction.text == it.correction.was
+            return [other for other in corrections if not (is_dropped and other is it.correction)]
+        shift += len(it.tokens) - (it.high - it.low) if end <= low else 0
+    span = low - shift, high - shift
+    return corrections + [correction_at(base, *span, text_of(base[slice(*span)]))] * is_checked
+
+
 def _touching(spans: Sequence[tuple[int, int, Placed | Edit]]) -> list[tuple[int, int, list[Placed | Edit]]]:
     """Those that overlap, or that meet where one of them is an insertion or a deletion."""
     groups: list[tuple[int, int, list[Placed | Edit]]] = []

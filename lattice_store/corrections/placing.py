@@ -129,6 +129,23 @@ def span_through(correction: Correction, base: Sequence[Token], placed: Sequence
     return (low + before, high + before + sum(inside)) if inside else None
 
 
+def span_if_unchanged(correction: Correction, tokens: Sequence[Token]) -> tuple[int, int] | None:
+    """Where its old words still stand, letter for letter. None if somebody has changed them meanwhile."""
+    timed = _by_time(correction, tokens)
+    near, count = timed[0] if timed else correction.position, len(correction.was.replace(" ", ""))
+    reach = _LENGTH_SLACK_WORDS + 1 if timed else _REACH_WORDS
+    for low in sorted(range(max(near - reach, 0), min(near + reach, len(tokens)) + 1), key=lambda it: abs(it - near)):
+        for high in range(low, min(low + count, len(tokens), low + len(correction.was.split()) * 20) + 1):
+            if text_of(tokens[low:high]) == correction.was:
+                now = correction_at(tokens, low, high, "")
+                sides = (now.before == correction.before) + (now.after == correction.after)
+                if (timed and correction.was and _is_about(correction, tokens, low, high)) or sides + (
+                    low == near
+                ) >= 2:
+                    return low, high
+    return None
+
+
 def _is_about(correction: Correction, tokens: Sequence[Token], low: int, high: int) -> bool:
     now = correction_at(tokens, low, high, "")
     return (now.start or -np.inf) <= (correction.end or np.inf) and (correction.start or 0) <= (now.end or np.inf)

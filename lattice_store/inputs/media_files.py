@@ -17,7 +17,7 @@ from lattice_store.recognizers.interface import Aligner
 from lattice_store.support.errors import InputError, file_error
 
 _MOST_SOUGHT = 5000  # files below a folder that nobody named
-_IMAGE_SUFFIXES = "png", "jpg", "jpeg", "tif", "tiff", "jp2", "webp", "bmp"
+_IMAGE_SUFFIXES = "png", "jpg", "jpeg", "tif", "tiff", "jp2", "webp", "bmp", "pdf"
 
 
 def find_recording(lattice_id: str, origin: Origin, audio: Path | None = None) -> Path | None:
@@ -77,16 +77,24 @@ def recording_of(lattice_id: str, origin: Origin, audio: Path | None) -> Path | 
     )
 
 
-def image_of(lattice: Lattice, images: Path | None) -> Path | None:
+def image_of(lattice_id: str, origin: Origin, images: Path | None) -> Path | None:
     """In `images`; else the one that its file names; else one beside that file, named as either."""
-    origin = lattice.origin
-    if "box" not in lattice.annotations:
-        return None
     if images is not None and not images.is_dir():
         return images
     named, file = PureWindowsPath(origin.image or ""), Path(origin.file or "")  # the first takes either kind of slash
-    names = [named.name, *_names([named.stem, file.name.partition(".")[0], file.stem, lattice.id], _IMAGE_SUFFIXES)]
-    return _first_file([images], names) if images else _first_file([file.parent], [origin.image or "", *names])
+    stems, number = [named.stem, file.name.partition(".")[0], file.stem, lattice_id], (origin.image_page or 0) + 1
+    numbered = [
+        f"{stem}{it}" for stem in stems[1:2] for it in (f"-page-{number}", f"-{number}", f"_{number}", f"_{number:04}")
+    ]
+    folders, own = [images or file.parent], _names(numbered * (origin.image_page is not None), _IMAGE_SUFFIXES)
+    found = _first_file(
+        folders, [named.name if images else origin.image or "", named.name, *_names(stems, _IMAGE_SUFFIXES)]
+    )
+    if found and origin.format == "alto" and origin.image_page:  # it names one image for all its pages
+        from lattice_store.media.pages import page_count
+
+        found = found if page_count(found) > origin.image_page else None
+    return found or _first_file(folders, own)
 
 
 def _ends_in(path: Path, name: str) -> bool:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import shutil
 from functools import partial
+from pathlib import Path
 
 from lattice_store.running.table import Row, Table
 from lattice_store.running.workspace import Workspace
@@ -13,6 +15,7 @@ from lattice_store.store.lattices import require_corpus
 from lattice_store.store.model_cache import forget_model
 from lattice_store.store.models import find_model
 from lattice_store.support.errors import InputError, file_error
+from lattice_store.support.folders import uploads_folder
 from lattice_store.support.kinds import KINDS
 from lattice_store.support.recording_cache import Owner, forget
 
@@ -55,7 +58,12 @@ def delete(workspace: Workspace, kind: str, name: str, corpus: str | None) -> No
         return
     try:
         if kind in ("corpus", "document", "lattice"):
-            forget(Owner(*it) for it in database.read("recordings-under", nodes=thing["nodes"])[0]["recordings"])
+            [under] = database.read("recordings-under", nodes=thing["nodes"])
+            forget(Owner(*it) for it in under["recordings"])
+            own = uploads_folder(corpus or name)
+            copies = [it.parent for it in map(Path, under["paths"]) if it.resolve().parent.parent == own.resolve()]
+            for folder in {"corpus": [own], "document": copies}.get(kind, []):
+                shutil.rmtree(folder, ignore_errors=True)
         elif kind == "lm":
             forget_model(find_model(database, kind, name).properties["digest"])
     except OSError as error:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -12,42 +11,25 @@ from lattice_loaders.edited import PageEdits, read_edited
 from lattice_loaders.transcripts.references import files_in
 from lattice_loaders.transcripts.writers import WORD_JOINER
 from lattice_store.corrections.differences import Edit, Piece, edits_to, pieces_of, with_edits
-from lattice_store.corrections.placing import Correction, Placed, joined, span_of, span_through
+from lattice_store.corrections.placing import Correction, joined, span_of, span_through
 from lattice_store.evaluation.notation import first_reading, with_marks
-from lattice_store.inputs.chunks import items_of
 from lattice_store.methods.registry import best_path_decoder
-from lattice_store.model import path as paths
 from lattice_store.model.document import Document
 from lattice_store.model.path import text_of
 from lattice_store.model.reference_text import ReferenceSegment, ReferenceText
 from lattice_store.options.loading import CorrectOptions
-from lattice_store.options.reading import Source
-from lattice_store.options.scoring import ScoringOptions
+from lattice_store.results.correcting import Current, currents_of, store_change
 from lattice_store.running.table import Row, Table
 from lattice_store.running.workspace import Workspace
-from lattice_store.scoring_setup.resolving import ScoringSetup
-from lattice_store.store.current import Recognized, StoredTranscript, change_corrections
 from lattice_store.store.documents import read_documents
 from lattice_store.store.lattices import require_corpus
 from lattice_store.support.errors import Failure, InputError
 from lattice_store.support.reporting import log
 from lattice_store.tasks.indexing import refresh_index
-from lattice_store.tasks.transcripts import Transcript, map_transcripts
 
 COLUMNS = ("name", "status", "lattice", "start", "end", "was", "text")
 _CLOCK = re.compile(r"^\[\d+(:\d\d){1,2}([.,]\d+)?\]\s*")
 _SPEAKER = re.compile(r"^((?:\S+ ){0,2}\S+):(\s+|$)")
-
-
-@dataclass(frozen=True)
-class _Current:
-    """A lattice's transcript, without the lattice."""
-
-    node: str
-    stored: StoredTranscript
-    recognized: Recognized
-    placed: Sequence[Placed]
-    path: paths.Path
 
 
 def correct(
@@ -104,15 +86,7 @@ def correct(
 def _corrected(
     workspace: Workspace, corpus: str, key: str, lattices: list[str], text: ReferenceText | PageEdits
 ) -> Iterator[Row | Failure]:
-    items, blank = (
-        items_of(workspace, Source(corpus=corpus, lattice_ids=tuple(lattices))),
-        ScoringSetup(ScoringOptions()),
-    )
-    currents = []
-    for it in map_transcripts(workspace, items, blank, best_path_decoder(workspace), _current, "Correcting"):
-        if isinstance(it, Failure):
-            raise InputError(it.message)
-        currents.append(it)
+    currents = currents_of(workspace, corpus, lattices, best_path_decoder(workspace))
     if isinstance(text, PageEdits):
         placed = [_edit_of(it, currents[0]) for it in joined(text.corrections)]
         yield from (it for it in placed if isinstance(it, Failure))
@@ -122,30 +96,14 @@ def _corrected(
         edits = edits_to(document, _pieces(text, document))
     for current, own in zip(currents, edits, strict=True):
         if own:
-            dropped, added = change_corrections(workspace.database, current.node, partial(_changed, current, own))
+            dropped, added = store_change(
+                workspace, current, with_edits(current.recognized.path.tokens, current.placed, own)
+            )
             yield from (_row(current.path.lattice, "removed", it) for it in dropped)
             yield from (_row(current.path.lattice, "added", it) for it in added)
 
 
-def _current(transcript: Transcript) -> _Current:
-    task, stored = transcript.task, transcript.stored
-    if stored is None:
-        raise InputError(f"lattice {task.lattice.id} was deleted meanwhile; run the command again")
-    recognized = (transcript.kept and stored.recognized) or Recognized(transcript.recognized, task.lattice.digest)
-    return _Current(task.stored.node, stored, recognized, transcript.placed, transcript.path)
-
-
-def _changed(current: _Current, edits: Sequence[Edit], stored: StoredTranscript) -> StoredTranscript:
-    if stored != current.stored:
-        raise InputError(f"somebody changed the transcript of {current.path.lattice} meanwhile; run the command again")
-    shown = {it.correction for it in current.placed}
-    made = with_edits(current.recognized.path.tokens, current.placed, edits)
-    made = [it if it in shown else replace(it, audio_digest=stored.audio_digest) for it in made]
-    unplaced = [it for it in stored.corrections if it not in shown]
-    return stored._replace(recognized=current.recognized, corrections=[*unplaced, *made])
-
-
-def _edit_of(correction: Correction, current: _Current) -> Edit | Failure | None:
+def _edit_of(correction: Correction, current: Current) -> Edit | Failure | None:
     """The page may be older than the transcript. None if the transcript reads so already."""
     path = current.path
     span = span_through(correction, current.recognized.path.tokens, current.placed) or span_of(correction, path.tokens)

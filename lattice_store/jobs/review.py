@@ -6,12 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from lattice_loaders.opening.output_file import STANDARD_OUTPUT
 from lattice_loaders.protecting import Inputs
 from lattice_store.inputs.chunks import items_of
 from lattice_store.inputs.media_files import image_of, recording_of
+from lattice_store.media.pages import page_count
 from lattice_store.methods.registry import best_path_decoder
 from lattice_store.model.annotations import annotated
 from lattice_store.options.reading import Source
@@ -70,7 +71,7 @@ def review(
     sections = [section for it in results if not isinstance(it, Failure) for section in it]
     if not sections and (failures or options.find is None):
         raise InputError("\n".join(it.message for it in failures) or "the source has no lattice; check it")
-    sections = _with_own_recordings(sections, scoring.audio)
+    sections = _with_own_files(_with_own_files(sections, "sound", scoring.audio), "image", options.images)
     if options.find is not None:
         sections = _likeliest(sections, options)
     elif options.comparing.references is not None:
@@ -114,23 +115,23 @@ class _Maker:
         return [excerpt(section, places(source), hit) for hit, source in hits]
 
     def _empty(self, task: Task) -> Section:
-        lattice, origin, recording = task.lattice, task.lattice.origin, None
-        image = image_of(lattice, self.images)
-        if "box" in lattice.annotations and image is None:
-            task.advice.note("no page image was found, so words have no cut-outs; give --images")
+        lattice, origin, section = task.lattice, task.lattice.origin, empty_section(task.lattice)
         try:
-            recording = None if "box" in lattice.annotations else recording_of(lattice.id, origin, self.audio)
+            if "box" in lattice.annotations or origin.image_turns is not None:
+                if image := image_of(lattice.id, origin, self.images):
+                    page = origin.image_width, origin.image_height, origin.image_page, origin.image_turns
+                    return replace(section, image=PageImage(image.absolute(), *page))
+                lack = "no page image was found, so words have no cut-outs; give --images"
+            elif recording := recording_of(lattice.id, origin, self.audio):
+                return replace(section, sound=Sound(recording.absolute(), track=origin.audio_track))
+            else:
+                lack = "no recording was found, so it cannot be heard; give --audio a folder with files named by id"
+                if not (self.audio or origin.audio):
+                    return replace(section, lack=None if lattice.time_at(0) is None else lack)
+            task.advice.note(lack)
         except InputError as error:
-            log.warning("%s. The page goes without it.", error)
-        if recording is None and (self.audio or origin.audio):
-            task.advice.note(
-                "no recording was found, so it cannot be heard; give --audio a folder with files named by id"
-            )
-        sound = Sound(recording.absolute(), track=origin.audio_track) if recording else None
-        page = (
-            PageImage(image.absolute(), origin.image_width, origin.image_height, origin.image_page) if image else None
-        )
-        return replace(empty_section(lattice), sound=sound, image=page)
+            log.warning("%s. The page goes without it.", lack := str(error))
+        return replace(section, lack=lack)
 
 
 def _places_of_best(stretch: Stretch) -> list[Place]:
@@ -140,13 +141,18 @@ def _places_of_best(stretch: Stretch) -> list[Place]:
     return places_of(path.tokens, posteriors)
 
 
-def _with_own_recordings(sections: list[Section], audio: Path | None) -> list[Section]:
-    """One file is the recording of the only transcript, or among several, of that which has its name."""
-    if audio is None or audio.is_dir() or len({it.title for it in sections}) == 1:
+def _with_own_files(sections: list[Section], kind: str, file: Path | None) -> list[Section]:
+    """One file is that of the only document, or among several, of that which has its name. Pages may share one."""
+    if file is None or file.is_dir() or len({it.title for it in sections}) == 1:
         return sections
-    own = [audio.stem in (it.id, it.title) for it in sections]
-    warn_of([it.id for it, has in zip(sections, own, strict=True) if not has], "no recording; give --audio a folder")
-    return [it if has else replace(it, sound=None) for it, has in zip(sections, own, strict=True)]
+    pages = [it.image.number for it in sections if it.image]
+    if kind == "image" and any(pages) and None not in pages and page_count(file) > 1:
+        return sections
+    own = [file.stem in (it.id, it.title, Path(it.title).stem) for it in sections]
+    lack = "no recording; give --audio a folder" if kind == "sound" else "no page image; give --images a folder"
+    warn_of([it.id for it, has in zip(sections, own, strict=True) if not has], lack)
+    without: dict[str, Any] = {kind: None, "lack": lack}
+    return [it if has else replace(it, **without) for it, has in zip(sections, own, strict=True)]
 
 
 def _likeliest(sections: Sequence[Section], options: ReviewOptions) -> list[Section]:

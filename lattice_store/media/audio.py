@@ -56,6 +56,15 @@ class Recording:
         with self._open() as (_, stream):
             return str(stream.codec_context.codec.canonical_name)
 
+    @property
+    def has_even_times(self) -> bool:
+        """False if its clock starts late, or if a player must guess where a time lies, as in MP3 of variable rate."""
+        with self._open() as (container, stream):
+            if (container.start_time or 0) > 100_000 or (container.format.name == "ogg" and _is_chained(self.path)):
+                return False
+            sizes = {it.size for it in container.demux(stream) if it.size} if container.format.name == "mp3" else {0}
+            return max(sizes, default=0) - min(sizes, default=0) <= 1
+
     def tracks_with_sound(self) -> list[int]:
         """Of a file with several, the main one first. None of a file with one."""
         with self._open() as (container, main):

@@ -54,6 +54,7 @@ class Origin:
     image_width: float | None = None  # of that page, in the unit of the boxes
     image_height: float | None = None
     image_page: int | None = None  # counted from 0; it matters where one TIFF file holds several
+    image_turns: int | None = None  # of a page that was recognized here: quarter turns left, after its EXIF tag's
 
 
 @dataclass(frozen=True, eq=False)

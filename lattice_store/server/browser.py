@@ -80,10 +80,13 @@ def browser_address(connection: Connection, query: str) -> str:
 
 
 def opening_query(subject: Mapping[str, str] | None) -> str:
-    """`subject` is a row of `choose.cypher`. An address cannot carry a query's parameters, so they become literals."""
+    """`subject` is a row of `choose.cypher`, or a place in a lattice.
+
+    An address cannot carry a query's parameters, so they become literals.
+    """
     if subject is None:
         return ""
-    name = "stretch" if subject["run"] else "first-arcs"
+    name = "around" if "start" in subject else "stretch" if subject["run"] else "first-arcs"
     return re.sub(r"\$(\w+)", lambda key: string_literal(subject[key[1]]), browser_query(name))
 
 

@@ -18,6 +18,7 @@ from lattice_store.store.paths import path_from, path_row
 from lattice_store.store.speakers import link_speakers
 from lattice_store.support.errors import InputError
 
+_DOUBTFUL_BELOW = 0.9  # as on the review page
 _FIELDS = frozenset(it.name for it in fields(Correction))
 
 
@@ -104,6 +105,8 @@ def _write(transaction: Transaction, lattices: Mapping[str, StoredTranscript], i
             paths = [path_row(it) for it in [corrected(path, placed), path][: 1 + bool(placed)]]
             for it in paths:
                 it["properties"] |= {"digest": recognized.digest, "is_best_path": recognized.is_best_path}
+                it["properties"]["doubts"] = sum(one.get("confidence", 1) < _DOUBTFUL_BELOW for one in it["tokens"])
+                it["properties"]["seconds"] = max((one["end"] for one in it["tokens"] if "end" in one), default=None)
                 del it["properties"]["rank"]  # so that a match on it finds only the paths of runs
             rows.append({"node": node, "paths": paths})
     if not is_new:

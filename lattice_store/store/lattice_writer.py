@@ -21,7 +21,19 @@ from lattice_store.store.rankings import Entry, write_entries
 Outcome = Literal["loaded", "replaced", "unchanged", "conflict"]
 _STATEMENTS = GraphStatements("create-states", "create-arcs", create_annotated_edges="create-annotated-arcs")
 _OWN_PROPERTIES = [
-    *("corpus", "id", "digest", "states", "arcs", "annotations", "scores", "created", "indexed", "indexed_at"),
+    *(
+        "corpus",
+        "id",
+        "digest",
+        "states",
+        "arcs",
+        "annotations",
+        "scores",
+        "created",
+        "indexed",
+        "indexed_at",
+        "speakers",
+    ),
     *(it.name for it in (*fields(Scales), *fields(Origin))),
 ]
 

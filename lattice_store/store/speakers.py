@@ -25,11 +25,17 @@ def link_speakers(
 ) -> None:
     """For the tokens of that run, or else the current ones. Turns go before what a token says. Hold the lock."""
     spoken: dict[tuple[str, str], list[str]] = defaultdict(list)
+    named: dict[str, dict[str, None]] = defaultdict(dict)
     for row in transaction.run("spoken-tokens", nodes=list(lattices), run=run, all=is_for_all):
         names = speakers_at([it[1:3] for it in row["tokens"]], sorted(Turn(*it) for it in row["turns"]))
         for (node, *_, own), name in zip(row["tokens"], names, strict=True):
             if name or own is not None:
                 spoken[row["corpus"], name or str(own)].append(node)
+                named[row["node"]][name or str(own)] = None
     if spoken:
         rows = [{"corpus": corpus, "name": name, "tokens": tokens} for (corpus, name), tokens in spoken.items()]
-        transaction.run("set-speakers", speakers=rows)
+        transaction.run(
+            "set-speakers",
+            speakers=rows,
+            lattices=[{"node": it, "speakers": [*own]} for it, own in named.items() if not run],
+        )

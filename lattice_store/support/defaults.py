@@ -5,6 +5,7 @@ MAX_EDGES = 10_000  # stored for the expansion of one lattice
 MAX_NBEST = 100_000
 MAX_JOBS = 256
 CACHE_MB = 256
+PORT = 7380  # of `serve`
 
 RECOGNIZER = "nvidia/parakeet-tdt-0.6b-v3"
 RECOGNIZER_LANGUAGES = "bg cs da de el en es et fi fr hr hu it lt lv mt nl pl pt ro ru sk sl sv uk"

@@ -16,6 +16,10 @@ class InputError(LatticeStoreError):
     """A file, a graph or an option that cannot be used as it is."""
 
 
+class Conflict(InputError):
+    """What was to be changed is no longer as its changer saw it."""
+
+
 class ServerError(LatticeStoreError):
     """Neo4j cannot be started, reached or logged in to. It ends a batch, since no later item could succeed."""
 

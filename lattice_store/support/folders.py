@@ -1,5 +1,6 @@
 """Where lattice-store keeps things on this machine, and how it moves them."""
 
+import hashlib
 import os
 import sys
 import time
@@ -18,6 +19,11 @@ def home_folder() -> Path:
 def cache_folder() -> Path:
     """What can be fetched or built again: jars, compiled language models and kernels."""
     return _folder("LATTICE_STORE_CACHE", platformdirs.user_cache_path("lattice-store", appauthor=False))
+
+
+def uploads_folder(corpus: str | None = None) -> Path:
+    """`serve` keeps what is dropped into a corpus there, each file in a folder of its own."""
+    return home_folder() / "uploads" / ("" if corpus is None else hashlib.sha256(corpus.encode()).hexdigest()[:12])
 
 
 def move(source: Path, target: Path) -> None:

@@ -15,6 +15,13 @@ log = logging.getLogger("lattice_store")
 
 _console: Console | None = None
 _bars: Progress | None = None  # while any is shown
+_watcher: Callable[[str, float], None] | None = None
+
+
+def watch_progress(watcher: Callable[[str, float], None]) -> None:
+    """In the place of bars, it gets each one's description and the share that is done."""
+    global _watcher
+    _watcher = watcher
 
 
 def show_progress_on(console: Console | None) -> None:
@@ -30,6 +37,15 @@ def progress(description: str, total: int | None = None) -> Iterator[Callable[[i
     One that is begun inside another is shown below it.
     """
     global _bars
+    if (watcher := _watcher) and total:
+        done = 0
+
+        def tell(amount: int) -> None:
+            nonlocal done
+            watcher(description, min(1.0, (done := done + amount) / total))
+
+        yield tell
+        return
     if _console is None or not _console.is_terminal:
         yield lambda amount: None
         return

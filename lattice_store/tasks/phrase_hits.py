@@ -115,7 +115,9 @@ class Search:
                 Stretch(chain, states, states, lambda: posteriors),
             )
             for it in places:
-                found[it] = _with_shown(found[it], _joined(None, search.find(self.phrases[it], None, arcs), alone))
+                found[it] = _with_shown(
+                    found[it], _joined(None, search.find(self.phrases[it], None, arcs), alone), search, alone
+                )
         return {at: _likely(it) for at, it in found.items() if it and it.match.probability >= self.min_probability}
 
     def _possible(self, words: Iterable[str], wording: Wording) -> list[int]:
@@ -174,13 +176,13 @@ def _likely(found: Found) -> Found:
     return Found(replace(found.match, hits=tuple(hits[at] for at in kept)), [found.sources[at] for at in kept])
 
 
-def _with_shown(found: Found | None, shown: Found | None) -> Found | None:
+def _with_shown(found: Found | None, shown: Found | None, search: PhraseSearch, chain: Stretch) -> Found | None:
     """Where the transcript is not the best path, as after a rescorer, its own words count as much as they are sure."""
     hits = list(zip(shown.match.hits, shown.sources, strict=True)) if shown else []
-    for hit, source in zip(found.match.hits, found.sources, strict=True) if found else ():
+    for hit in found.match.hits if found else ():
         same = next((at for at, (it, _) in enumerate(hits) if it.in_best_path and overlap(it, hit)), None)
         if same is None:
-            hits.append((replace(hit, in_best_path=False), source))
+            hits.append((search.placed(hit), chain))
         elif hit.posterior > hits[same][0].posterior:
             hits[same] = replace(hits[same][0], posterior=hit.posterior), hits[same][1]
     if not hits:

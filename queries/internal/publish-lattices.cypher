@@ -9,9 +9,9 @@ CALL (lattice, draft) {
   MATCH (replaced) WHERE elementId(replaced) = draft.replaces
   FOREACH (key IN [it IN keys(replaced) WHERE NOT it IN $own] | SET lattice[key] = replaced[key])
   WITH replaced
-  MATCH (replaced)-[link:HAS_CORRECTION]->(correction)
+  MATCH (replaced)-[link:HAS_CORRECTION|HAS_REJECTION]->(kept)
+  CREATE (lattice)-[:$(type(link))]->(kept)
   DELETE link
-  CREATE (lattice)-[:HAS_CORRECTION]->(correction)
 }
 REMOVE lattice:LatticeStoreDraft, lattice.owner
 SET lattice:Lattice

@@ -1,6 +1,6 @@
 MATCH (trash:LatticeStoreTrash)
 CALL (trash) {
-  MATCH (trash)-[:HAS_PART|HAS_CORRECTION|SCORED_WITH]->(part) RETURN part
+  MATCH (trash)-[:HAS_PART|HAS_CORRECTION|HAS_REJECTION|SCORED_WITH]->(part) RETURN part
   UNION ALL
   MATCH (trash)-[:HAS_HYPOTHESIS|WITHIN]-(part:Hypothesis) RETURN part
 }

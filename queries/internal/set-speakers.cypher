@@ -1,3 +1,8 @@
+CALL () {
+  UNWIND $lattices AS given
+  MATCH (lattice) WHERE elementId(lattice) = given.node
+  SET lattice.speakers = given.speakers
+}
 UNWIND $speakers AS given
 MERGE (speaker:Speaker {corpus: given.corpus, name: left(given.name, 1000)})
 WITH speaker, given

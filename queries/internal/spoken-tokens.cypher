@@ -10,5 +10,5 @@ CALL (lattice) {
   MATCH (lattice)<-[:FOR]-(path) WHERE $all OR $run IN [(path)<-[:PRODUCED]-(run) | elementId(run)] RETURN path
 }
 MATCH (path)-[:HAS_TOKEN]->(token)
-RETURN lattice.corpus AS corpus, turns,
+RETURN elementId(lattice) AS node, lattice.corpus AS corpus, turns,
        collect([elementId(token), toFloatOrNull(token.start), toFloatOrNull(token.end), token.speaker]) AS tokens

@@ -15,13 +15,15 @@ SENTENCES = "the water is cold this morning", "the captain will open the window"
 TOKENS = ("<pad>", "|", *"ABCEHILNOPRSTUY'")
 
 
-def write_sound(path, channels, rate, codec, layout=None, video=False, start_seconds=0):
+def write_sound(path, channels, rate, codec, layout=None, video=False, start_seconds=0, is_variable=False):
     """`channels` has a row for each."""
     channels = np.atleast_2d(channels).astype(np.float32)
     layout = layout or {1: "mono", 2: "stereo", 6: "5.1", 8: "7.1"}[len(channels)]
-    with av.open(str(path), "w") as container:
+    with av.open(str(path), "w", options={"write_xing": "0"} if is_variable else {}) as container:
         picture = container.add_stream("mpeg4", rate=2, width=32, height=32) if video else None
         stream = container.add_stream(codec, rate=rate, layout=layout) if codec else None
+        if is_variable:
+            stream.options = {"abr": "1"}
         for second in range(4 if video else 0):
             frame = av.VideoFrame.from_ndarray(np.zeros((32, 32, 3), np.uint8))
             frame.pts = second

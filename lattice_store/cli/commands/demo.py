@@ -37,6 +37,7 @@ def demo(context: typer.Context, workspace: PlainWorkspace) -> None:
                 raise typer.Exit(status)
     print()
     print(f"# Hear and correct it:   open {page.absolute().as_uri()}")
+    _comment("Search it in a browser: lattice-store serve")
     _comment(f"See it as a graph:  lattice-store browse --corpus {name} --lattice whale")
     _comment(f"Remove it:          lattice-store delete corpus {name}, and so on for what `lattice-store list` shows")
 

@@ -28,6 +28,7 @@ class Place:
     written: str | None = None
     joined: bool | None = None  # no space comes before it
     box: tuple[float, ...] | None = None
+    corrected: bool | None = None  # a person has written or confirmed it
     right: str | None = None  # where it is wrong: the reference's words, if any
     found: Found | None = None  # where those words are
     errors: int | None = None
@@ -52,6 +53,7 @@ class PageImage:
     width: float | None = None  # in the unit of the boxes; by default, pixels
     height: float | None = None
     number: int | None = None  # in a file of several pages, from 0
+    turns: int | None = None  # as `read_page` takes them
 
 
 @dataclass(frozen=True)
@@ -80,6 +82,8 @@ class Section:
     sound: Sound | None = None
     image: PageImage | None = None
     hit: FoundPhrase | None = None
+    channel: str | None = None
+    lack: str | None = None  # why it has no sound, or no image
 
     @property
     def places(self) -> list[Place]:

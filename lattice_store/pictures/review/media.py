@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import base64
-import io
 import mimetypes
 import os
 from collections.abc import Callable, Sequence
@@ -11,21 +10,26 @@ from pathlib import Path
 from typing import Any, TypeVar
 from urllib.parse import quote
 
+from lattice_store.media import pages
 from lattice_store.media.audio import Recording
 from lattice_store.pictures.review import sounds
 from lattice_store.pictures.review.content import PageImage, Section, Sound
-from lattice_store.support.errors import InputError, file_error
+from lattice_store.support.errors import InputError
 from lattice_store.support.extras import SetupError
 from lattice_store.support.reporting import log, progress
 
 MAX_EMBEDDED_MB = 300  # as base64, a browser's longest string holds little more
 
-_SHOWN_IMAGES = {"PNG", "JPEG", "GIF", "WEBP", "BMP"}
-_READ_IMAGES = (*_SHOWN_IMAGES, "TIFF", "JPEG2000", "PPM")
-_ORIENTATION = 0x0112  # browsers turn an image by this EXIF tag, and OCR engines do not
 
 Entry = dict[str, Any]
 File = TypeVar("File", Sound, PageImage)
+
+
+def page_size(page: PageImage) -> Entry:
+    width, height = (
+        (page.width, page.height) if page.width and page.height else pages.size_of(page.path, page.number, page.turns)
+    )
+    return {"width": width, "height": height}
 
 
 class _TooBig(InputError):
@@ -83,25 +87,11 @@ class Attachments:
         }
 
     def _image(self, page: PageImage) -> Entry:
-        from PIL import Image
-
-        try:
-            with Image.open(page.path, formats=_READ_IMAGES) as image:
-                if image.format == "TIFF" and getattr(image, "is_animated", False):
-                    if page.number is None:
-                        raise file_error(page.path, None, "holds several pages; give --images a file for each")
-                    image.seek(page.number)
-                entry = {"width": page.width or image.width, "height": page.height or image.height}
-                if image.format in _SHOWN_IMAGES and image.getexif().get(_ORIENTATION, 1) == 1:
-                    return entry | (self._embed_file(page.path) if self._folder is None else self._link(page.path))
-                kind, stream = "png" if image.mode in ("1", "P") else "jpeg", io.BytesIO()
-                if image.mode.startswith("I;16"):
-                    image.convert("I").point(lambda level: level / 256).convert("L").save(stream, kind, quality=85)
-                else:
-                    image.convert(image.mode if image.mode in ("1", "P", "L") else "RGB").save(stream, kind, quality=85)
-                return entry | self._embed(f"image/{kind}", stream.getvalue())
-        except (OSError, EOFError, ValueError, SyntaxError, Image.DecompressionBombError) as error:
-            raise file_error(page.path, None, f"cannot be read as an image ({error})") from None
+        if pages.is_shown_as_it_is(page.path, page.turns):
+            return page_size(page) | (self._embed_file(page.path) if self._folder is None else self._link(page.path))
+        return page_size(page) | self._embed(
+            "image/jpeg", pages.jpeg_of(pages.read_page(page.path, page.number, page.turns))
+        )
 
     def _link(self, path: Path) -> Entry:
         try:

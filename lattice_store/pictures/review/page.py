@@ -12,17 +12,26 @@ from dataclasses import dataclass, field
 from graphlib import TopologicalSorter
 from pathlib import Path
 from string import Template
-from typing import Any
+from typing import Any, Protocol
 
 from lattice_store.model import cues
 from lattice_store.pictures.review.content import Section
-from lattice_store.pictures.review.media import Attachments
+from lattice_store.pictures.review.media import Attachments, Entry
 
 WEB = Path(__file__).with_name("web")
 
 _STYLES = "page.css", "text.css", "strip.css"
 _IMPORT = re.compile(r'^import \{[^}]*\} from "\./([\w.]+)";\n', re.MULTILINE)
 _NOTEBOOK_HEIGHT = 680
+
+
+class Files(Protocol):
+    """The recordings and images of a page, as the scripts find them."""
+
+    sounds: list[Entry]
+    images: list[Entry]
+
+    def numbers(self, section: Section) -> dict[str, int]: ...
 
 
 @dataclass(frozen=True)
@@ -37,25 +46,23 @@ class ReviewPage:
     def html(self, folder: Path | None = None) -> str:
         """For a file in `folder`, from which it links the recordings and images. With None they are embedded."""
         attachments = Attachments(self.sections, folder)
-        sections = [{**_fields(it), "key": _key(it, self.phrase), **attachments.numbers(it)} for it in self.sections]
+        files = (
+            f'<script type="text/plain" id="{name}" data-type="{kind}">{content}</script>'
+            for name, (kind, content) in attachments.embedded.items()
+        )
+        allowed = "form-action 'none'; media-src 'self' file: blob:; img-src 'self' file: blob: data:"
+        return whole_page("main.js", self.title, allowed, self.json(attachments), "\n".join(files))
+
+    def json(self, files: Files) -> str:
+        """What the scripts take."""
+        sections = [{**_fields(it), "key": _key(it, self.phrase), **files.numbers(it)} for it in self.sections]
+        for row in (it for it, own in zip(sections, self.sections, strict=True) if own.sound and it["sound"] < 0):
+            row["lack"] = "its recording cannot be read, so it cannot be heard"
         limits = {name.lower(): value for name, value in vars(cues).items() if name.isupper() and name[0] != "_"}
         page = {"key": _digest([it["key"] for it in sections]), "sections": sections, "cues": limits}
-        page |= {"sounds": attachments.sounds, "images": attachments.images}
+        page |= {"sounds": files.sounds, "images": files.images}
         page |= {name: it for name in ("phrase", "corpus") if (it := getattr(self, name)) is not None}
-        script = _script()
-        allowed = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
-        return Template(_read("page.html")).substitute(
-            policy=f"default-src 'none'; script-src 'sha256-{allowed}'; style-src 'unsafe-inline'; base-uri 'none'; "
-            "form-action 'none'; media-src 'self' file: blob:; img-src 'self' file: blob: data:",
-            title=html.escape(self.title.encode(errors="replace").decode()),
-            style="".join(map(_read, _STYLES)),
-            data=json.dumps(page, default=_fields, separators=(",", ":")).replace("<", "\\u003c"),
-            files="\n".join(
-                f'<script type="text/plain" id="{name}" data-type="{kind}">{content}</script>'
-                for name, (kind, content) in attachments.embedded.items()
-            ),
-            script=script,
-        )
+        return json.dumps(page, default=_fields, separators=(",", ":"))
 
     def _repr_html_(self) -> str:
         """A notebook's address is not its folder, so links would lead nowhere."""
@@ -63,13 +70,36 @@ class ReviewPage:
         return f'<iframe title="Review" style="{style}" srcdoc="{html.escape(self.html())}"></iframe>'
 
 
+def whole_page(entry: str, title: str, allowed: str, data: str = "{}", files: str = "") -> str:
+    """`entry` is its first script, and `allowed` what its content security policy lets it load."""
+    script = _script(entry)
+    return Template(_read("page.html")).substitute(
+        policy=f"default-src 'none'; script-src {script_source(script)}; style-src 'unsafe-inline'; "
+        f"base-uri 'none'; {allowed}",
+        title=html.escape(title.encode(errors="replace").decode()),
+        style="".join(map(_read, _STYLES + ("app.css",) * (entry == "app.js"))),
+        data=data.replace("<", "\\u003c"),
+        files=files,
+        script=script,
+    )
+
+
+def script_source(script: str) -> str:
+    """As a content security policy names it."""
+    return f"'sha256-{base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()}'"
+
+
 def _read(name: str) -> str:
     return (WEB / name).read_text(encoding="utf-8")
 
 
-def _script() -> str:
+def _script(entry: str) -> str:
     """The modules as one, since a page on disk may not import any. Each comes after those that it imports."""
-    sources = {path.name: _read(path.name) for path in sorted(WEB.glob("*.js"))}
+    sources, waiting = dict[str, str](), [entry]
+    while waiting:
+        name = waiting.pop()
+        sources[name] = _read(name)
+        waiting += (it for it in _IMPORT.findall(sources[name]) if it not in sources)
     order = TopologicalSorter({name: _IMPORT.findall(text) for name, text in sources.items()}).static_order()
     return "\n".join(re.sub(r"(?m)^export ", "", _IMPORT.sub("", sources[name])) for name in order)
 

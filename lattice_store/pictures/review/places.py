@@ -109,7 +109,8 @@ def _word(token: Token, confidence: float, alternatives: list[Alternative]) -> P
     start, end = _both(token.start_seconds, token.end_seconds)
     written = token.written if token.written != token.word else None
     box, joined = token.annotations.get("box"), token.annotations.get("joined")
-    return Place(token.word, _tidy(confidence), alternatives, start, end, written, joined or None, box and tuple(box))
+    notes = joined or None, box and tuple(box), token.annotations.get("corrected")
+    return Place(token.word, _tidy(confidence), alternatives, start, end, written, *notes)
 
 
 def _tidy(probability: float) -> float:
@@ -140,11 +141,12 @@ def excerpt(section: Section, places: Sequence[Place], hit: Hit) -> Section:
 
 def empty_section(lattice: Lattice) -> Section:
     origin, text = lattice.origin, "".join(lattice.words)
-    title = origin.recording or PureWindowsPath(origin.image or "").name or lattice.id
+    image = "" if origin.image_page or origin.recognizer else PureWindowsPath(origin.image or "").name
+    title = origin.recording or image or lattice.document
     letter_case = "lower" if text.islower() else "upper" if text.isupper() else None
     has_punctuation = "written" not in lattice.annotations and any(word.endswith(",") for word in lattice.words)
     times = _both(lattice.time_at(0), lattice.time_at(-1))
-    return Section(lattice.id, title, lattice.digest, [], *times, letter_case, has_punctuation)
+    return Section(lattice.id, title, lattice.digest, [], *times, letter_case, has_punctuation, channel=origin.channel)
 
 
 def _worth_showing(places: Sequence[Place]) -> list[Place]:

@@ -17,7 +17,7 @@ PEAKS_PER_SECOND = 100
 
 _BITS_PER_SECOND = 40_000
 _LOUD_PERCENTILE = 99.5  # fills the strip, so that one knock does not flatten the speech
-_PLAYABLE_SUFFIXES = {".wav", ".mp3", ".flac", ".ogg", ".oga", ".opus", ".m4a", ".aac", ".mp4", ".webm"}
+_PLAYABLE_SUFFIXES = {".wav", ".mp3", ".flac", ".ogg", ".oga", ".opus", ".m4a", ".mp4", ".webm"}
 _PLAYABLE_CODECS = {"aac", "flac", "mp3", "opus", "vorbis", "pcm_u8", "pcm_s16le", "pcm_s24le", "pcm_f32le"}
 
 
@@ -26,8 +26,10 @@ def can_decode() -> bool:
 
 
 def is_playable(path: Path) -> bool:
-    """Whether browsers play it as it is."""
-    return path.suffix.lower() in _PLAYABLE_SUFFIXES and (not can_decode() or Recording(path).codec in _PLAYABLE_CODECS)
+    """Whether browsers play it as it is, and at the right times."""
+    if path.suffix.lower() not in _PLAYABLE_SUFFIXES:
+        return False
+    return not can_decode() or (Recording(path).codec in _PLAYABLE_CODECS and Recording(path).has_even_times)
 
 
 def peaks_of(blocks: Iterable[Samples]) -> bytes:

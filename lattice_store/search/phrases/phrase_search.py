@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 
 import numpy as np
@@ -170,6 +170,18 @@ class PhraseSearch:
                 break
         return said
 
+    def placed(self, hit: Hit) -> Hit:
+        """A hit of another form of this lattice, which the best path here lacks."""
+        low, high, tokens = hit.positions.start, hit.positions.stop, self.best.tokens
+        middles = (
+            np.array([(it.start_seconds, it.end_seconds) for it in tokens], np.float64).reshape(-1, 2).mean(axis=1)
+        )
+        if hit.start_seconds is not None and hit.end_seconds is not None and not np.isnan(middles).any():
+            low, high = np.searchsorted(np.maximum.accumulate(middles), [hit.start_seconds, hit.end_seconds]).tolist()
+        low, high = min(low, len(tokens)), min(high, len(tokens))
+        before, own, after = _context([it for it, _ in islice(self._text(), len(tokens))], low, high)
+        return replace(hit, in_best_path=False, before=before, best_words=own, after=after, positions=range(low, high))
+
     def _hits(self, phrase: Pattern, arcs: Longs, places: Longs, last_arcs: Ints, mass: Floats) -> tuple[Hit, ...]:
         lattice, moment, tokens = self._lattice, self._timeline.moment, self.best.tokens
         begins, ends = moment[lattice.source[arcs]], moment[lattice.target[arcs]]
@@ -187,8 +199,7 @@ class PhraseSearch:
             spans = [said[it] for it in zip(begins[group], ends[group], places[group], strict=True) if it in said]
             nearest = range(*np.searchsorted(best.mean(axis=1), moment[[source, target]]).tolist())
             low, high = next((it.start, it.stop) for it in chain(spans, [nearest]))
-            context = words[max(0, low - _CONTEXT_WORDS) : low], words[low:high], words[high : high + _CONTEXT_WORDS]
-            before, best_words, after = ("".join(it).strip() for it in context)
+            before, best_words, after = _context(words, low, high)
             times, positions = (lattice.time_at(source), lattice.time_at(target)), range(low, min(high, len(tokens)))
             edges = [arcs[head], last_arcs[head] if last_arcs[head] >= 0 else arcs[head]]
             speakers, boxes = (
@@ -198,6 +209,11 @@ class PhraseSearch:
             edge_words = str(lattice.word_at(edges[0])), str(lattice.word_at(edges[1]))
             hits.append(Hit(*found, str(speakers[0]) if speakers else None, box_around(boxes), edge_words))
         return tuple(hits)
+
+
+def _context(words: Sequence[str], low: int, high: int) -> list[str]:
+    parts = words[max(0, low - _CONTEXT_WORDS) : low], words[low:high], words[high : high + _CONTEXT_WORDS]
+    return ["".join(it).strip() for it in parts]
 
 
 def _occurrences(automaton: Automaton, walk: Chain, ahead: Floats) -> tuple[Longs, Floats, Ints]:

@@ -39,6 +39,7 @@ def lattice_of(transcript: Transcript, reading: Reading) -> Lattice:
         image=transcript.image,
         image_width=width,
         image_height=height,
+        image_page=transcript.image_page,
     )
     return builder.arcs.build(transcript.id, reading, state, origin=origin)
 

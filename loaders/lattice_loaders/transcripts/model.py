@@ -85,6 +85,7 @@ class Transcript(NamedTuple):
     channel: str | None = None
     image: str | None = None
     image_size: tuple[float | None, float | None] = (None, None)  # width and height, in the unit of the boxes
+    image_page: int | None = None  # from 0, where the file has several
 
     @property
     def words(self) -> list[Word]:

@@ -5,6 +5,7 @@ import random
 
 import pytest
 
+from helpers.browsing import seconds_heard, write_sweep
 from helpers.samples import slf
 from lattice_store import BatchError, Store
 from lattice_store.demo.script import DATA
@@ -172,7 +173,7 @@ def test_text_and_names_are_never_markup(database, cli, review, tmp_path):
     (tmp_path / "corrected.txt").write_text(tab.download("5"))
     cli("load-references", tmp_path / "corrected.txt", "--corpus", "</title>" + name)
     [row] = cli.rows("query", "--cypher", "MATCH (it:Lattice) RETURN it.reference AS text")
-    assert row["text"].split() == ['<i>"x', "(y)", *TRAPS[1:]]
+    assert row["text"].split() == ['<i>"x', "y", *TRAPS[1:]]
 
 
 def test_right_to_left_text_reads_and_steps_from_the_right(review, tmp_path):
@@ -233,3 +234,52 @@ def test_edits_are_guarded_until_downloaded_and_then_reach_the_store(runs, cli, 
     (tmp_path / "transcript.txt").write_text(tab.download("4"))
     assert cli.rows("correct", tmp_path / "transcript.txt", "--corpus", "c") == []
     assert "Whitby, at last" in review("--corpus", "c").text("main")
+
+
+@pytest.mark.parametrize(
+    ("name", "codec", "options"),
+    [("a.mp3", "libmp3lame", {"is_variable": True}), ("a.webm", "libopus", {"start_seconds": 5})],
+)
+def test_a_file_that_browsers_seek_in_wrongly_is_heard_at_the_word(review, tmp_path, name, codec, options):
+    (tmp_path / "a.ctm").write_text("a 1 4 1 early\na 1 21 1 late\n")
+    tab = review(tmp_path / "a.ctm", "--audio", write_sweep(tmp_path / name, codec, **options))
+    heard, due = seconds_heard(tab, tab.word("late").click, 20.5)
+    assert heard == pytest.approx(due, abs=0.4)
+
+
+def test_an_edit_keeps_marks_and_capitals_and_nothing_typed_is_lost(review, tmp_path):
+    words = [
+        (it, at, at + 0.5, 0.5) for at, it in enumerate(["He", "took", "the", "street,", "in", "time.", "Then", "left"])
+    ]
+    tab = review(write_transcript(tmp_path / "talk.json", [*words, ("later.", 40, 41, 0.99)]))
+    assert "No recording was found" in tab.text(".lack")
+    tab.enter("e", "she")
+    tab.word("street,").dblclick()
+    tab.keyboard.insert_text("road")
+    tab.get_by_role("button", name="Keep").click()
+    tab.word("time.").click()
+    tab.press("Delete")
+    tab.word("left").click()
+    tab.enter("i", "(it\u2019s)")
+    tab.word("left").click()
+    tab.enter("i", "so")
+    assert tab.download("4").splitlines()[1] == "She took the road, in. Then left (it\u2019s) so"
+    assert tab.download("5") == "talk she took the road in then left it's so later\n"
+    assert " --> 00:00:08,130\n" in tab.download("2")
+    tab.press("u", "u", "u")
+    assert "in time. Then" in tab.text("main")
+    tab.get_by_role("button", name="Redo").click()
+    assert "in. time." in tab.text("main") and tab.texts(".deleted") == ["time."]
+    tab.press("n", *["Enter"] * 6)
+    assert "No doubt is left" in tab.text("#summary")
+
+
+def test_a_call_reads_by_turns(review, tmp_path):
+    (tmp_path / "call.ctm").write_text("call A 0 1 hello\ncall A 9 1 bye\ncall B 4 1 yes\n")
+    tab = review(tmp_path / "call.ctm")
+    assert (tab.texts("main p"), tab.texts(".speaker")) == (
+        ["hello", "yes", "bye"],
+        ["Channel A", "Channel B", "Channel A"],
+    )
+    tab.press("ArrowRight")
+    assert tab.text(".word.selected") == "yes"

@@ -119,3 +119,32 @@ def test_a_page_of_a_tiff_of_several_is_that_page(review, cli, tmp_path):
     assert ink_of(review(tmp_path / "p.hocr")) == [pytest.approx(INKS["blue"], abs=20)] * 2
     (tmp_path / "p.xml").write_text(alto("book.tif"))
     assert "holds several pages" in cli("review", tmp_path / "p.xml", "-o", tmp_path / "p.html").err
+
+
+def test_each_page_has_its_own_image_or_none(review, tmp_path):
+    pages = [Image.new("RGB", (400, 100), ink) for ink in INKS.values()]
+    one = alto("book.tif")
+    page = one[one.index("<Page") : one.index("</Layout>")]
+    (tmp_path / "book.xml").write_text(one.replace(page, page * 2))
+    pages[0].save(tmp_path / "book.tif", save_all=True, append_images=pages[1:])
+    tab = review(tmp_path / "book.xml")
+    tab.press("ArrowDown")
+    assert ink_of(tab) == [pytest.approx(list(INKS.values())[1], abs=20)] * 2
+    assert tab.locator("#scan rect").count() == len(BOXES)
+    pages[0].save(tmp_path / "book.tif")
+    for options in [], ["--images", tmp_path / "book.tif"]:
+        tab = review(tmp_path / "book.xml", *options)
+        assert [it.locator(".lack").count() for it in tab.locator("article").all()] == [0, 1]
+
+
+def test_a_reload_selects_a_hit_that_is_not_judged_and_a_run_quotes_its_own_words(
+    database, cli, cypher, review, harbor
+):
+    cli("load", DATA / "lattices", "--corpus", "c")
+    cli("decode", "--corpus", "c", "--run", "r", *harbor[:2])
+    tab = review("--corpus", "c", "--find", "waiting", *harbor)
+    tab.press("a")
+    tab.reload()
+    assert tab.locator(".hits .selected").get_attribute("data-verdict") == ""
+    cypher("MATCH (it:Token {word: 'bay'}) SET it.word = 'cove'")
+    assert "cove" in review("--corpus", "c", "--run", "r", "--find", "this morning").text(".hits p")

@@ -1,18 +1,20 @@
 // The page for a transcript: which place is selected, and what can be done to it.
 
-import { askForWords, cancelTyping, showChoices, showStatus } from "./chooser.js";
-import { byId, counted, reveal, showProgress } from "./dom.js";
+import { askForWords, finishTyping, showChoices, showStatus } from "./chooser.js";
+import { byId, counted, element, reveal, showProgress } from "./dom.js";
 import { Edits } from "./edits.js";
 import { errorsLeft, isWrong } from "./errors.js";
-import { choicesOf, isChanged, isDoubtful, textOf } from "./places.js";
+import { choicesOf, documentsOf, dressed, handedOn, isChanged, isDoubtful, textOf } from "./places.js";
 import { Player } from "./player.js";
+import { Scan } from "./scan.js";
 import { Strip } from "./strip.js";
 import { isShown, markPlayed, paint, placeAt, showText } from "./text.js";
 
 export class Checking {
-  constructor(page) {
-    this.sections = page.sections;
-    this.places = page.sections.flatMap((section) => section.places);
+  /** A `front` may have its own `Edits`, `onSpeaker(paragraph)` and `onSelect(place)`. */
+  constructor(page, front) {
+    Object.assign(this, { sections: page.sections, front, documents: documentsOf(page.sections) });
+    this.places = this.documents.flatMap((it) => it.paragraphs).flatMap((paragraph) => paragraph.places);
     this.byDoubt = this.places
       .filter((place) => place.word || place.confidence < 1)
       .sort((first, second) => first.confidence - second.confidence);
@@ -20,7 +22,7 @@ export class Checking {
     this.judged = page.sections.filter((it) => it.has_reference).flatMap((it) => it.paragraphs);
     this.showsReference = this.judged.length > 0;
     this.refreshButtons = () => {};
-    this.edits = new Edits(
+    this.edits = new (front.Edits ?? Edits)(
       page,
       (section) => section.places,
       (places) => this.changed(places),
@@ -32,7 +34,8 @@ export class Checking {
       (place) => place === this.selected,
     );
     document.body.classList.toggle("with-reference", this.showsReference);
-    showText(page.sections);
+    showText(this.documents, front.onSpeaker);
+    this.scan = new Scan(this.places, (place) => this.visit(place));
     const onWord = (type, act) =>
       byId("text").addEventListener(type, ({ target }) => placeAt(target) && act(placeAt(target)));
     onWord("click", (place) => this.visit(place));
@@ -42,18 +45,21 @@ export class Checking {
   }
 
   select(place) {
-    cancelTyping();
+    finishTyping();
     const old = this.selected;
     this.selected = place;
     if (old) paint(old);
     this.showSelected();
     reveal(place.node);
+    this.front.onSelect?.(place);
+    this.refreshButtons();
   }
 
   showSelected() {
     const place = this.selected;
     paint(place, true);
     this.strip.show(place);
+    this.scan.show([place]);
     showChoices(
       place,
       (text) => this.set(text),
@@ -78,11 +84,13 @@ export class Checking {
   }
 
   showCounts() {
-    const doubtful = this.places.filter(isDoubtful);
-    const checked = doubtful.filter((place) => place.edit !== undefined).length;
+    const doubtful = this.places.filter((place) => isDoubtful(place) || place.corrected);
+    const checked = doubtful.filter((place) => place.edit !== undefined || place.corrected).length;
+    this.isDone = checked === doubtful.length;
     const changed = this.places.filter(isChanged).length;
     const parts = [
       doubtful.length ? `${checked} of ${counted(doubtful.length, "doubtful place")} checked` : "No word is doubtful",
+      this.isDone && checked > 0 && element("b", { class: "done" }, "✓ No doubt is left"),
       changed > 0 && `${changed} changed`,
     ];
     if (this.showsReference) {
@@ -114,7 +122,9 @@ export class Checking {
       return;
     }
     const playFrom = (section, start) => {
-      const next = this.sections.slice(this.sections.indexOf(section) + 1).find((it) => it.sound);
+      const next = this.sections
+        .slice(this.sections.indexOf(section) + 1)
+        .find((it) => it.sound && !section.sides.includes(it));
       this.player.playOn(section, start, () => next && playFrom(next, 0));
       this.refreshButtons();
     };
@@ -124,7 +134,7 @@ export class Checking {
 
   /** The most doubtful place that has been neither checked nor visited; after them all, those that were skipped. */
   nextDoubtful() {
-    const open = this.byDoubt.filter((place) => place.edit === undefined);
+    const open = this.byDoubt.filter((place) => place.edit === undefined && !place.corrected);
     const seen = new Set(this.visited);
     const next = open.find((place) => !seen.has(place));
     if (!next) this.visited = [];
@@ -168,7 +178,7 @@ export class Checking {
   }
 
   set(text) {
-    this.edits.set(this.selected, text);
+    this.edits.set(this.selected, text, text === "" && textOf(this.selected) ? handedOn(this.selected) : []);
   }
 
   pick(number) {
@@ -178,21 +188,25 @@ export class Checking {
 
   confirm() {
     this.set(textOf(this.selected));
-    this.nextDoubtful();
+    if (!this.isDone) this.nextDoubtful();
   }
 
-  type(place = this.selected) {
+  /** With a `side`, the words are added after (-1) or before (1) what stands there. */
+  type(place = this.selected, side = 0) {
     const from = this.selected;
     this.select(place);
-    askForWords(textOf(place), (words) => {
-      if (words !== undefined) this.set(words);
-      else if (!isShown(place)) this.select(from);
+    const old = textOf(place);
+    askForWords(side ? "" : old, (words) => {
+      if (words === undefined) return isShown(place) || this.select(from);
+      const both = side > 0 ? [words, old] : [old, words];
+      this.set(side ? both.filter(Boolean).join(" ") : dressed(place, words, old));
     });
   }
 
   /** Types in the gap after (1) or before (-1) the selected word. */
   insert(step) {
     const { word, section, index } = this.selected;
-    this.type(word ? section.places[index + step] : this.selected);
+    const gap = word ? section.places[index + step] : this.selected;
+    this.type(gap, word ? step : -step);
   }
 }

@@ -59,12 +59,15 @@ export function askForWords(text, onDone) {
   };
   form.hidden = false;
   byId("choices").hidden = true;
-  input.value = text;
+  input.value = input.dataset.given = text;
   input.placeholder = text ? "" : "The missing words";
   input.focus();
   input.select();
 }
 
-export function cancelTyping() {
-  byId("typing").reset();
+/** What was typed is kept, as if Enter had been pressed. */
+export function finishTyping() {
+  const [form, input] = [byId("typing"), byId("typed")];
+  if (!form.hidden && input.value !== input.dataset.given) form.requestSubmit();
+  else form.reset();
 }

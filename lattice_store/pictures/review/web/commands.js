@@ -3,6 +3,7 @@
 // A command has `keys`, `help` and `run(key)`. With `button` and `bar` it gets a button in that bar; `button` may be a
 // function, and `isEnabled` may grey it out.
 
+import { finishTyping } from "./chooser.js";
 import { byId, element, showDialog } from "./dom.js";
 
 const KEY_LABELS = { ArrowLeft: "←", ArrowRight: "→", ArrowUp: "↑", ArrowDown: "↓", Delete: "Del", Escape: "Esc" };
@@ -47,6 +48,7 @@ export function installCommands(given, legend) {
     }
   };
   const run = (command, key) => {
+    finishTyping();
     command.run(key);
     refresh();
   };
@@ -85,7 +87,14 @@ export function historyCommands(edits, select) {
       isEnabled: () => edits.done.length > 0,
       run: () => show(edits.undo()),
     },
-    { keys: ["Shift+U", "Ctrl+Shift+Z", "Ctrl+Y"], help: "Redo", run: () => show(edits.redo()) },
+    {
+      keys: ["Shift+U", "Ctrl+Shift+Z", "Ctrl+Y"],
+      help: "Redo",
+      button: "Redo",
+      bar: "tools",
+      isEnabled: () => edits.undone.length > 0,
+      run: () => show(edits.redo()),
+    },
   ];
 }
 

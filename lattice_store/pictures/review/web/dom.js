@@ -6,7 +6,7 @@ function filled(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
     if (name === "style") Object.assign(node.style, value);
     else if (name.startsWith("on")) node[name] = value;
-    else if (value !== undefined && value !== false) node.setAttribute(name, value);
+    else if (value !== undefined && value !== false) node.setAttribute(name, value === true ? "" : value);
   }
   node.append(...children.filter(Boolean));
   return node;

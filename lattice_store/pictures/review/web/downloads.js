@@ -1,7 +1,7 @@
 // The corrected transcript as files.
 
 import { counted, element, isolated, showDialog } from "./dom.js";
-import { isChanged, latticeWords, original, textOf } from "./places.js";
+import { documentsOf, isChanged, latticeWords, original, textOf } from "./places.js";
 import { subtitlesOf } from "./subtitles.js";
 
 export function saveFile(name, text) {
@@ -48,9 +48,9 @@ function proseOf(sections) {
     const words = places.filter(textOf).map((place, at) => (at && !place.joined ? " " : "") + textOf(place));
     return `${speaker === undefined ? "" : `${speaker}: `}${words.join("")}\n`;
   };
-  const heading = (section, at) =>
-    section.title === sections[at - 1]?.title ? "" : `${at ? "\n" : ""}${section.title}\n`;
-  return sections.map((section, at) => heading(section, at) + section.paragraphs.map(lineOf).join("")).join("");
+  return documentsOf(sections)
+    .map(({ title, paragraphs }) => `${title}\n${paragraphs.map(lineOf).join("")}`)
+    .join("\n");
 }
 
 export function offerDownloads(page, current, onSaved) {

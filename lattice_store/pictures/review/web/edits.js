@@ -22,12 +22,17 @@ export class Edits {
     this.pageKey = page.key;
     this.sections = new Map(page.sections.map((section) => [section.key, section]));
     Object.assign(this, { itemsOf, onChange });
-    const { done, undone, last } = stored(page.key);
+    Object.assign(this, { done: [], undone: [] });
+    this.restore();
+  }
+
+  restore() {
+    const { done, undone, last } = stored(this.pageKey);
     Object.assign(this, { done: done ?? [], undone: undone ?? [], last: last && this.itemOf(last) });
     for (const key of this.sections.keys()) this.load(key);
     addEventListener("storage", ({ key }) => {
       const own = key?.slice(PREFIX.length);
-      if (this.sections.has(own)) onChange(this.load(own)); // edited in another tab
+      if (this.sections.has(own)) this.onChange(this.load(own)); // edited in another tab
     });
     addEventListener("beforeunload", (event) => this.hasUndownloaded && event.preventDefault());
   }
@@ -56,12 +61,14 @@ export class Edits {
     return changed;
   }
 
-  set(item, edit) {
+  /** `others` are further pairs of an item and its edit, which are undone with it. */
+  set(item, edit, others = []) {
     if (item.edit === edit) return;
-    this.done.push({ key: item.section.key, index: item.index, from: item.edit, to: edit });
-    this.done.splice(0, this.done.length - MOST_UNDO_STEPS);
-    this.undone = [];
-    this.apply(item, edit);
+    const stepOf = ([it, to]) => ({ key: it.section.key, index: it.index, from: it.edit, to });
+    const step = { ...stepOf([item, edit]), others: others.map(stepOf) };
+    this.undone = [step];
+    this.done.splice(0, this.done.length + 1 - MOST_UNDO_STEPS);
+    this.redo();
   }
 
   /** Gives the item that changed, if any. */
@@ -77,17 +84,19 @@ export class Edits {
     const step = source.pop();
     if (!step) return undefined;
     target.push(step);
-    return this.apply(this.itemOf(step), step[side]);
+    const apply = (it) => Object.assign(this.itemOf(it), { edit: it[side] });
+    const items = [...(step.others ?? []), step].map(apply);
+    this.keep(items);
+    this.onChange(items);
+    return items.at(-1);
   }
 
-  apply(item, edit) {
-    item.edit = edit;
-    const { section, index } = item;
+  /** The items are of one section. */
+  keep(items) {
+    const { section, index } = items.at(-1);
     const edited = this.itemsOf(section).filter((it) => it.edit !== undefined);
     this.save(section.key, Object.fromEntries(edited.map((it) => [it.index, it.edit])));
     this.save(this.pageKey, { done: this.done, undone: this.undone, last: { key: section.key, index } });
-    this.onChange([item]);
-    return item;
   }
 
   downloaded() {

@@ -20,4 +20,6 @@ export function addressOf(file) {
 }
 
 export const cannotOpen = (file) =>
-  `Cannot open ${file.name}. Keep it where it was beside this page, or write the page again with --embed.`;
+  file.link?.startsWith("/api/")
+    ? `Cannot open ${file.name}. Its file may have been moved, or the server stopped.`
+    : `Cannot open ${file.name}. Keep it where it was beside this page, or write the page again with --embed.`;

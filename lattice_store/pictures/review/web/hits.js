@@ -5,23 +5,32 @@ import { byId, clock, counted, element, isolated, percent, reveal, showProgress,
 import { csvOf, saveFile } from "./downloads.js";
 import { Edits } from "./edits.js";
 import { Player } from "./player.js";
+import { Scan } from "./scan.js";
 import { Strip } from "./strip.js";
-import { markPlayed, wordNode } from "./text.js";
+import { lackOf, markPlayed, wordNode } from "./text.js";
 
 const VERDICTS = { accepted: "✓ Accept", rejected: "✕ Reject" };
 
+function boxAround(boxes) {
+  const edge = (pick, at) => pick(...boxes.map((box) => box[at]));
+  return boxes.length ? [Math.min, Math.min, Math.max, Math.max].map(edge) : undefined;
+}
+
 class Judging {
-  constructor(page) {
+  /** A `front` may have its own `Edits`, and `facts(hit)`. */
+  constructor(page, front) {
+    this.front = front;
     this.hits = page.sections.map((section) => {
       const words = section.places.filter((place) => place.word);
       const { first_word: first, end_word: end } = section.hit;
       const [before, within, after] = [words.slice(0, first), words.slice(first, end), words.slice(end)];
       // Where the transcript has no word in the phrase's place, the strip marks the gap.
       const marked = within.length ? within : [section.places[before.length ? before.at(-1).index + 1 : 0]];
+      section.hit.box ??= boxAround(within.map((place) => place.box).filter(Boolean));
       return Object.assign(section.hit, { section, index: 0, before, within, after, marked });
     });
     this.refreshButtons = () => {};
-    this.edits = new Edits(
+    this.edits = new (front.Edits ?? Edits)(
       page,
       (section) => [section.hit],
       (hits) => this.changed(hits),
@@ -32,22 +41,27 @@ class Judging {
       (place) => this.selected.marked.includes(place),
     );
     const list = element("ol", { class: "sheet hits" }, ...this.hits.map((hit) => this.card(hit, page.phrase)));
+    const lack = lackOf(page.sections);
+    if (lack) list.prepend(lack);
     byId("text").replaceChildren(list);
+    this.scan = new Scan(this.hits, (hit) => this.visit(hit));
     byId("chooser").hidden = true;
     this.changed(this.hits);
-    this.select(this.edits.last ?? this.hits[0]);
+    const later = [...this.hits.slice(Math.max(0, this.hits.indexOf(this.edits.last))), ...this.hits];
+    this.select(later.find((hit) => hit.edit === undefined) ?? this.hits[0]);
   }
 
   card(hit, phrase) {
     const words = (places) => places.flatMap((place, at) => [at > 0 && !place.joined && " ", wordNode(place)]);
-    const mark = element("mark", {}, ...(hit.in_best_path ? words(hit.within) : [visible(phrase)]));
+    const isWritten = hit.in_best_path && !hit.is_by_sound;
+    const mark = element("mark", {}, ...(isWritten ? words(hit.within) : [visible(phrase)]));
     const instead = hit.within.length
       ? ["the transcript has ", element("q", { dir: "auto" }, ...words(hit.within))]
       : [];
     const facts = [
-      isolated(hit.section.id),
+      ...(this.front.facts?.(hit) ?? [isolated(hit.section.id)]),
       hit.start !== undefined && element("time", {}, clock(hit.start, 1)),
-      !hit.in_best_path && element("span", {}, ...(instead.length ? instead : ["not in the transcript"])),
+      !isWritten && element("span", {}, ...(instead.length ? instead : ["not in the transcript"])),
     ];
     const context = element("p", { dir: "auto" }, ...words(hit.before), " ", mark, " ", ...words(hit.after));
     hit.section.paragraphs[0].node = context;
@@ -63,7 +77,11 @@ class Judging {
     hit.node = element(
       "li",
       { onclick: () => this.visit(hit) },
-      element("div", { class: "odds" }, percent(hit.probability), meter),
+      element(
+        "div",
+        { class: "odds" },
+        ...(hit.is_by_sound ? [element("small", {}, "by sound")] : [percent(hit.probability), meter]),
+      ),
       element("div", {}, context, element("div", { class: "facts" }, ...facts)),
       element("div", { class: "verdicts" }, ...hit.buttons),
     );
@@ -73,6 +91,7 @@ class Judging {
   changed(hits) {
     for (const hit of hits) {
       hit.node.dataset.verdict = hit.edit ?? "";
+      hit.node.classList.toggle("unstored", Boolean(hit.isUnstored));
       for (const button of hit.buttons) button.setAttribute("aria-pressed", button.className === hit.edit);
     }
     const [accepted, rejected] = Object.keys(VERDICTS).map(
@@ -84,7 +103,9 @@ class Judging {
       counted(this.hits.length, "hit"),
       `${accepted} accepted`,
       `${rejected} rejected`,
+      accepted + rejected === this.hits.length && element("b", { class: "done" }, "✓ No hit is left"),
     );
+    if (this.selected) this.scan.show([this.selected]);
     this.refreshButtons();
   }
 
@@ -93,6 +114,7 @@ class Judging {
     this.selected = hit;
     hit.node.classList.add("selected");
     this.strip.show(hit.marked[0]);
+    this.scan.show([hit]);
     const said = element("span", { class: "for-readers" }, `${hit.section.paragraphs[0].node.textContent}. `);
     byId("status").replaceChildren(said, `Hit ${this.hits.indexOf(hit) + 1} of ${this.hits.length}`);
     reveal(hit.node);
@@ -120,8 +142,8 @@ class Judging {
   }
 }
 
-export function startHits(page) {
-  const view = new Judging(page);
+export function startHits(page, front = {}) {
+  const view = new Judging(page, front);
   const download = () => {
     const rows = view.hits.map((hit) => [hit.section.id, page.phrase, hit.start, hit.end, hit.probability, hit.edit]);
     saveFile("hits.csv", csvOf([["lattice", "phrase", "start", "end", "posterior", "verdict"], ...rows]));
@@ -135,6 +157,7 @@ export function startHits(page) {
     { keys: ["ArrowUp", "ArrowDown"], help: "Go by hits", run: (key) => view.step(key === "ArrowUp" ? -1 : 1) },
     ...(page.sections.some((section) => section.sound) ? soundCommands(view.player, () => view.visit()) : []),
     ...historyCommands(view.edits, (hit) => view.select(hit)),
+    ...(front.commands?.(view) ?? []),
     { keys: ["S"], help: "Download the hits with their verdicts", button: "Download", bar: "tools", run: download },
   ]);
 }

@@ -1,16 +1,12 @@
-// Where the page begins. `page.py` joins the modules into one script, so their top-level names must differ.
+// Where the page of `review` begins. `page.py` joins the modules into one script, so their top-level names must differ.
 
 import { byId, element } from "./dom.js";
 import { startHits } from "./hits.js";
-import { addPlaces } from "./places.js";
+import { prepare } from "./places.js";
 import { startTranscript } from "./transcript.js";
 
 function start(page) {
-  for (const section of page.sections) {
-    section.sound = page.sounds[section.sound];
-    section.image = page.images[section.image];
-    addPlaces(section);
-  }
+  prepare(page);
   if (!page.sections.length) {
     byId("text").replaceChildren(element("p", { class: "sheet" }, "No lattice holds this phrase."));
     document.querySelector("footer").hidden = true;

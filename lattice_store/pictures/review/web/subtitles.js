@@ -7,16 +7,21 @@ const lengthOf = (text) => [...text].length;
 // biome-ignore lint/suspicious/noControlCharactersInRegex: they would break a cue
 const oneLine = (text) => text.replace(/[\x00-\x20\x7f\x85\u2028\u2029]+/g, " ").trim();
 
-/** Words typed in one place share its time. */
+const SECONDS_A_LETTER = 0.07; // of an inserted word
+
+/** Words typed in one place share its time. Those in a gap take what they need, beside the word before. */
 function timedWords(section) {
   const words = [];
   for (const place of section.places) {
     const text = oneLine(textOf(place));
     const parts = place.edit === undefined ? [text].filter(Boolean) : wordsOf(text);
-    const start = Math.max(0, place.start ?? words.at(-1)?.end ?? 0);
-    const share = Math.max(0, (place.end ?? start) - start) / parts.length;
+    let start = Math.max(0, place.start ?? words.at(-1)?.end ?? 0);
+    let last = Math.max(start, place.end ?? 0);
+    if (!place.word && words.length) last = Math.min(last, start + SECONDS_A_LETTER * text.length);
+    else if (!place.word) start = Math.max(start, last - SECONDS_A_LETTER * text.length);
+    const share = (last - start) / parts.length;
     parts.forEach((part, at) => {
-      const end = at === parts.length - 1 ? Math.max(start, place.end ?? 0) : start + (at + 1) * share;
+      const end = at === parts.length - 1 ? last : start + (at + 1) * share;
       words.push({ text: part, start: start + at * share, end, speaker: place.paragraph.speaker });
     });
   }

@@ -29,48 +29,55 @@ export function paint(place, isSelected = false) {
   const kinds = ["word"];
   if (!text) kinds.push(place.word ? "deleted" : "gap");
   if (edit !== undefined) kinds.push(isChanged(place) ? "changed" : "checked");
+  else if (place.corrected) kinds.push("checked");
   else if (isDoubtful(place)) kinds.push(confidence < VERY_DOUBTFUL_BELOW ? "doubtful very" : "doubtful");
   if (isWrong(place)) {
     kinds.push("wrong", place.found ?? "offered");
     node.dataset.right = visible(rightText(place)) || "–";
   }
+  if (place.isUnstored) kinds.push("unstored");
   if (isSelected) kinds.push("selected");
   node.className = kinds.join(" ");
   node.textContent = visible(text || original(place));
   node.hidden = !isShown(place) && !isSelected && place.section.places.length > 1;
 }
 
-function paragraphNode(paragraph, showsSpeaker, showsTime) {
+function paragraphNode(paragraph, showsSpeaker, showsTime, onSpeaker) {
   paragraph.node = element("p", { dir: "auto" });
   for (const place of paragraph.places.filter((it) => isShown(it) || it.section.places.length === 1)) {
     if (paragraph.node.firstChild && !place.joined) paragraph.node.append(" ");
     paragraph.node.append(wordNode(place));
-    if (!place.word || place.edit !== undefined || place.right !== undefined || isDoubtful(place)) paint(place);
+    const isMarked = place.edit !== undefined || place.right !== undefined || place.corrected || isDoubtful(place);
+    if (!place.word || isMarked) paint(place);
   }
   const start = paragraph.places.find((place) => place.word)?.start;
-  const speaker = showsSpeaker && isolated(paragraph.speaker, { class: "speaker" });
+  let speaker = showsSpeaker && isolated(paragraph.speaker, { class: "speaker" });
+  if (onSpeaker && start !== undefined) {
+    const attributes = { type: "button", class: "naming", title: "Who speaks", onclick: () => onSpeaker(paragraph) };
+    speaker = element("button", attributes, speaker || (paragraph.speaker === undefined ? "Who?" : "…"));
+  }
   const margin = element("aside", {}, showsTime && start !== undefined && element("time", {}, clock(start)), speaker);
   return element("div", { class: "paragraph" }, margin, paragraph.node);
 }
 
-export function showText(sections) {
-  const articles = [];
-  const parts = new Map();
-  for (const { title } of sections) parts.set(title, 1 + (parts.get(title) ?? 0));
-  sections.forEach((section, at) => {
-    if (section.title !== sections[at - 1]?.title) {
-      articles.push(element("article", {}, element("h2", {}, isolated(section.title))));
-    }
-    section.paragraphs.forEach((paragraph, position) => {
-      const isNewSpeaker =
-        paragraph.speaker !== undefined && paragraph.speaker !== section.paragraphs[position - 1]?.speaker;
-      articles
-        .at(-1)
-        .append(paragraphNode(paragraph, isNewSpeaker, section.paragraphs.length > 1 || parts.get(section.title) > 1));
-    });
-  });
+/** Says why there is nothing to hear or see. */
+export function lackOf(sections) {
+  const { lack } = sections.find((section) => section.lack) ?? {};
+  return lack && element("small", { class: "lack" }, `${lack[0].toUpperCase()}${lack.slice(1)}.`);
+}
+
+/** With `onSpeaker`, each paragraph has a button that calls it. */
+export function showText(documents, onSpeaker) {
   const all = element("div", { class: "sheet" });
-  for (const article of articles) all.append(article);
+  for (const { title, sections, paragraphs } of documents) {
+    const article = element("article", {}, element("h2", {}, isolated(title)), lackOf(sections));
+    article.classList.toggle("of-lines", sections.length > 1 && Boolean(sections[0].image));
+    paragraphs.forEach((paragraph, at) => {
+      const isNewSpeaker = paragraph.speaker !== undefined && paragraph.speaker !== paragraphs[at - 1]?.speaker;
+      article.append(paragraphNode(paragraph, isNewSpeaker, paragraphs.length > 1, onSpeaker));
+    });
+    all.append(article);
+  }
   all.classList.toggle("with-margin", Boolean(all.querySelector("aside > *")));
   byId("text").replaceChildren(all);
 }
@@ -79,7 +86,8 @@ let played;
 
 /** Marks the word that is heard at this time, and gives it. */
 export function markPlayed(section, seconds) {
-  const word = seconds === undefined ? undefined : wordAt(section, seconds);
+  const word =
+    seconds === undefined ? undefined : (section.sides ?? [section]).map((it) => wordAt(it, seconds)).find(Boolean);
   if (word !== played) played?.node?.classList.remove("playing");
   word?.node?.classList.add("playing");
   played = word;

@@ -30,8 +30,8 @@ function legendOf(hasReference) {
   return element("section", {}, element("h2", {}, "Marks"), element("dl", { class: "with-reference" }, ...rows));
 }
 
-export function startTranscript(page) {
-  const view = new Checking(page);
+export function startTranscript(page, front = {}) {
+  const view = new Checking(page, front);
   const hasSound = page.sections.some((section) => section.sound);
   const hasReference = view.judged.length > 0;
   const action = (button, keys, help, run, kind) => ({ bar: "actions", button, keys, help, run, kind });
@@ -43,7 +43,10 @@ export function startTranscript(page) {
       () => view.nextDoubtful(),
       "primary",
     ),
-    { keys: ["Shift+N"], help: "Go back to the one before", run: () => view.previousDoubtful() },
+    {
+      ...action("Back", ["Shift+N"], "Go back to the one before", () => view.previousDoubtful()),
+      isEnabled: () => view.visited.some((place) => place !== view.selected),
+    },
     { keys: [..."123456789"], shownKeys: ["1–9"], help: "Pick a choice", run: (key) => view.pick(Number(key)) },
     action("Keep", ["Enter"], "Keep it as it stands, and go to the next doubt", () => view.confirm()),
     action("Type", ["E", "F2"], "Type other words", () => view.type()),
@@ -73,13 +76,16 @@ export function startTranscript(page) {
       run: () => view.toggleReference(),
     },
     ...historyCommands(view.edits, (place) => view.select(place)),
-    {
-      keys: ["S"],
-      help: "Download",
-      button: "Download",
-      bar: "tools",
-      run: () => offerDownloads(page, view.selected.section, () => view.edits.downloaded()),
-    },
+    ...(front.commands?.(view) ?? [
+      {
+        keys: ["S"],
+        help: "Download",
+        button: "Download",
+        bar: "tools",
+        run: () => offerDownloads(page, view.selected.section, () => view.edits.downloaded()),
+      },
+    ]),
   ];
   view.refreshButtons = installCommands(commands, () => legendOf(hasReference));
+  return view;
 }

@@ -21,7 +21,8 @@ def transcripts(file: InputFile, as_reference: bool) -> Iterator[Transcript]:
     image = image_path(file, name) if name else None
     ranks = _reading_order(root)
     is_whole = False  # the word before was hyphenated, and was given whole
-    for page in root.iter("Page"):
+    pages = list(root.iter("Page"))
+    for number, page in enumerate(pages):
         size = number_in(file, page, "WIDTH"), number_in(file, page, "HEIGHT")
         for line in sorted(page.iter("TextLine"), key=lambda it: ranks.get(it, len(ranks))):
             items: list[Item] = []
@@ -30,7 +31,13 @@ def transcripts(file: InputFile, as_reference: bool) -> Iterator[Transcript]:
                 if not (is_whole and string.get("SUBS_TYPE") == "HypPart2"):
                     items += _readings(file, string, "-" * (string is strings[-1] and line.find("HYP") is not None))
                 is_whole = bool(_whole(string))
-            yield Transcript(ids.next(line.get("ID")), [Segment(items)], image=image, image_size=size)
+            yield Transcript(
+                ids.next(line.get("ID")),
+                [Segment(items)],
+                image=image,
+                image_size=size,
+                image_page=number if len(pages) > 1 else None,
+            )
 
 
 def _reading_order(root: Element) -> dict[Element, int]:
