@@ -82,7 +82,7 @@ class Tab:
 
 
 def write_sweep(path, codec, **options):
-    """A tone whose pitch tells the time: 500 Hz, and 50 more each second. Noise in its first half varies a bit rate."""
+    """A tone whose pitch tells the time: 500 Hz, and 50 more each second. Noise at first varies a bit rate."""
     seconds = np.arange(30 * 48000) / 48000
     noise = np.random.default_rng(0).normal(0, 0.05, len(seconds)) * (seconds < 15)
     return write_sound(path, 0.5 * np.sin(2 * np.pi * (500 + 25 * seconds) * seconds) + noise, 48000, codec, **options)
@@ -91,7 +91,8 @@ def write_sweep(path, codec, **options):
 def seconds_heard(tab, act, start_seconds):
     """Where in the sweep the sound is, once the player has gone from there a little way; and where it should be."""
     tab.evaluate("""() => {
-        window.meter ??= new AnalyserNode(window.sound = new AudioContext(), { fftSize: 8192, smoothingTimeConstant: 0 });
+        window.sound ??= new AudioContext();
+        window.meter ??= new AnalyserNode(sound, { fftSize: 8192, smoothingTimeConstant: 0 });
         window.source ??= sound.createMediaElementSource(document.querySelector("audio"));
         source.connect(meter).connect(sound.destination);
         window.begun = new Promise((done) => source.mediaElement.addEventListener("playing", done, { once: true }));

@@ -34,7 +34,7 @@ def text_of(cli):
 
 
 def stored(tab):
-    tab.locator("#stored").get_by_text("Stored").wait_for()
+    tab.locator("#stored").get_by_text("✓ Stored").wait_for()
 
 
 def exported(tab, label):
@@ -66,15 +66,12 @@ def test_from_an_upload_through_search_and_correction_to_an_export_and_past_a_re
     tab.press("Enter")
     tab.locator("#offer a").click()
     tab.locator(".hits").wait_for()
-    assert tab.texts(".hits .facts q") == ["thorn ton", "Taunton"] or tab.texts(".hits .facts q") == [
-        "Taunton",
-        "thorn ton",
-    ]
-    tab.locator(".hits li", has_text="thorn ton").get_by_role("button", name="Accept").click()
-    tab.locator(".hits li", has_text="Taunton").get_by_role("button", name="Reject").click()
+    assert tab.texts(".hits .facts q") == ["thorn ton", "Taunton"]
+    tab.locator(".hits li").nth(1).get_by_role("button", name="Accept").click()
+    tab.locator(".hits li").nth(2).get_by_role("button", name="Reject").click()
     stored(tab)
     search = tab.url
-    tab.locator(".hits li", has_text="Taunton").get_by_role("link").click()
+    tab.locator(".hits li").nth(2).get_by_role("link").click()
     expect(tab.locator(".word.selected")).to_have_text("Taunton")
     assert tab.locator("main b").count() == 0
     tab.get_by_role("button", name="Bo").click()

@@ -248,9 +248,8 @@ def test_a_file_that_browsers_seek_in_wrongly_is_heard_at_the_word(review, tmp_p
 
 
 def test_an_edit_keeps_marks_and_capitals_and_nothing_typed_is_lost(review, tmp_path):
-    words = [
-        (it, at, at + 0.5, 0.5) for at, it in enumerate(["He", "took", "the", "street,", "in", "time.", "Then", "left"])
-    ]
+    text = "He took the street, in time. Then left"
+    words = [(it, at, at + 0.5, 0.5) for at, it in enumerate(text.split())]
     tab = review(write_transcript(tmp_path / "talk.json", [*words, ("later.", 40, 41, 0.99)]))
     assert "No recording was found" in tab.text(".lack")
     tab.enter("e", "she")
@@ -261,7 +260,6 @@ def test_an_edit_keeps_marks_and_capitals_and_nothing_typed_is_lost(review, tmp_
     tab.press("Delete")
     tab.word("left").click()
     tab.enter("i", "(it\u2019s)")
-    tab.word("left").click()
     tab.enter("i", "so")
     assert tab.download("4").splitlines()[1] == "She took the road, in. Then left (it\u2019s) so"
     assert tab.download("5") == "talk she took the road in then left it's so later\n"

@@ -56,7 +56,10 @@ export function searchForm(corpus) {
   return form;
 }
 
-const lettersOf = (text) => text.toLowerCase().replace(/[^\p{L}\p{N}]/gu, "");
+const UNSPACED = /[\u0e00-\u109f\u1780-\u17ff\u3001-\u30ff\u3400-\u9fff]/;
+
+const lettersOf = (text) =>
+  wordsOf(text.toLowerCase().replace(/[-/]/g, " ").replace(/\p{P}/gu, "")).join(UNSPACED.test(text) ? "" : " ");
 
 export const isBySound = (phrase, hit) => hit.match !== undefined && lettersOf(hit.matched) !== lettersOf(phrase);
 
