@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Run lattice-store from a checkout, with nothing but Python 3.11 or later. It installs itself into .venv.
 
-python3 run.py demo             any lattice-store command; one that is given audio installs the audio extra
+python3 run.py demo             any lattice-store command; it installs the extras that the command needs
 python3 run.py test [ARGS]      the tests; ARGS go to pytest
 python3 run.py test -m quick    those that need no JVM and no torch
 python3 run.py install EXTRAS   only install, such as: install lint,peers
@@ -14,7 +14,7 @@ import re
 import subprocess
 import sys
 import venv
-from itertools import chain, islice
+from itertools import islice, pairwise
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -26,25 +26,33 @@ AUDIO_ARGUMENT = re.compile(r"transcribe$|(--[\w-]+=)?builtin:|--(recognizer|res
 AUDIO_FILE = re.compile(
     r"\.(wav|flac|mp3|m4[abv]|og[ga]|opus|aac|aiff?|wm[av]|amr|sph|mp4|mov|mk[av]|webm|avi|m2?ts)$", re.I
 )
+SCAN_FILE = re.compile(r"^[^-].*\.(png|jpe?g|tiff?|jp2|webp|bmp|pdf)$", re.I)
 
 
-def needs_audio(arguments: list[str]) -> bool:
-    """That extra holds torch, which is too big to install for those who have only lattices."""
+def extras_for(arguments: list[str]) -> str:
+    """Most hold torch, which is too big to install for those who have only lattices."""
     if "--help" in arguments:
-        return False
+        return ""
     folders = [Path(it) for it in arguments[1:] if os.path.isdir(it)]  # noqa: PTH112 (never raises)
-    files = chain(arguments, (file.name for folder in folders for file in islice(folder.rglob("*"), 1000)))
-    return any(map(AUDIO_ARGUMENT.match, arguments)) or any(map(AUDIO_FILE.search, files))
+    files = [*arguments, *(file.name for folder in folders for file in islice(folder.rglob("*"), 1000))]
+    given = [it for before, it in pairwise(["", *arguments]) if before not in ("-o", "--output", "--images")]
+    is_needed = {
+        "audio": any(map(AUDIO_ARGUMENT.match, arguments)) or any(map(AUDIO_FILE.search, files)),
+        "scans": any(map(SCAN_FILE.search, files if "transcribe" in arguments else given)),
+        "sound": "--by-sound" in arguments,
+        "scans,serve": arguments[:1] == ["serve"],
+    }
+    return ",".join(name for name, it in is_needed.items() if it)
 
 
 def install(extras: str) -> None:
     """Each extra once for each version of the two files that say what to install."""
     digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + CONSTRAINTS.read_bytes()).hexdigest()
-    names = {"", *re.findall(r"\w+", extras.replace("test", "test,audio,dask,quick"))}
+    names = {"", *re.findall(r"\w+", extras.replace("test", "test,audio,dask,quick,scans,serve,sound"))}
     stamps = [ENVIRONMENT / f"installed-{digest[:16]}-{name}" for name in names]
     if all(map(Path.exists, stamps)):
         return
-    size = "; with torch, that can be several gigabytes" if re.search("audio|test", extras) else ""
+    size = "; with torch, that can be several gigabytes" if re.search("audio|scans|test", extras) else ""
     print(f"Installing into {ENVIRONMENT}{size}", file=sys.stderr)
     try:
         if not (ENVIRONMENT / "pyvenv.cfg").exists() or not any(ENVIRONMENT.glob("*/pip*")):
@@ -74,7 +82,7 @@ def main(arguments: list[str]) -> int:
         install("quick" if is_quick else "test")
         workers = TWO_AT_A_TIME if is_quick or not arguments[1:] else []
         return subprocess.call([PYTHON, "-m", "pytest", *workers, *arguments[1:]], cwd=ROOT)
-    install("audio" if needs_audio(arguments) else "")
+    install(extras_for(arguments))
     return subprocess.call([PYTHON, "-m", "lattice_store", *arguments])
 
 

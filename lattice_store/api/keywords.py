@@ -90,7 +90,9 @@ class _Reading(TypedDict, total=False):
     track: int | None
     """The audio track, from 1. Default: the main one, if it has sound."""
     recognizer: File | None
-    """A Hugging Face transducer, CTC model or Whisper, or its folder. Default: nvidia/parakeet-tdt-0.6b-v3."""
+    """A Hugging Face transducer, CTC model, Whisper or TrOCR, or its folder. Default: nvidia/parakeet-tdt-0.6b-v3, or for scans microsoft/trocr-base-handwritten."""
+    layout: File | None
+    """PAGE or ALTO with the lines of scans or of matrices: a file or a folder. Default: those beside them."""
     tokens: File | Sequence[str] | Mapping[str, int] | None
     """Names a matrix's columns. Default: the vocab.json or tokens.txt beside it."""
     lexicon: File | None

@@ -63,6 +63,7 @@ def signs_of(posteriors: Posteriors) -> dict[str, Floats]:
         "doubt around": np.sqrt(around(doubt, _AROUND_WORDS).clip(0)),
         "letters": np.log([*map(len, lattice.words), 1])[lattice.word],
     }
+    signs["acoustic around"] = np.log1p(np.abs(around(lattice.acoustic, _AROUND_WORDS)))
     for name, values in {"acoustic": lattice.acoustic, **lattice.scores}.items():
         signs[name] = np.sign(values) * np.log1p(np.abs(values))
     return signs

@@ -46,6 +46,7 @@ def decode_trellis(
     to `score`, so `lm` is all that the method adds.
     """
     trellis = trellis_of(lattice)
+    lattice = trellis.lattice
     if decoding.recover:
         trellis = model.recovery.with_proposals(trellis, model.unit)
     tagged = tag_trellis(trellis, model.language.tagger)

@@ -9,8 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lattice_store.model.lattice import Lattice
+from lattice_store.model.lattice import PAUSE, Lattice
 from lattice_store.model.lattice_builder import MAX_NAME_CHARACTERS
+from lattice_store.model.scales import Scales
+from lattice_store.search.expansion.network import expand
+from lattice_store.search.paths.best_paths import rank
+from lattice_store.search.posteriors.pruning import keep_arcs
+from lattice_store.search.scoring import Scoring
 from lattice_store.support.compiled import Flags, Floats, Longs
 from lattice_store.support.errors import InputError
 from lattice_store.support.lazy import lazy
@@ -83,6 +88,8 @@ class Example(NamedTuple):
 
 def trellis_of(lattice: Lattice) -> Trellis:
     """A word that a position offers twice keeps its best score. The lattice's LM scores play no part."""
+    if (lattice.target != lattice.source + 1).any() and lattice.origin.outline:
+        lattice = _beside_its_best_path(lattice)
     if (lattice.target != lattice.source + 1).any():
         raise InputError(
             f"lattice {lattice.id} is not a trellis: its paths do not all pass through the same states, so it has "
@@ -110,3 +117,12 @@ def trellis_of(lattice: Lattice) -> Trellis:
         else:
             positions.append(Position(tuple(sorted(offered, key=lambda it: (-it.log_score, it.word))), state))
     return Trellis(lattice, tuple(positions), pause_log_score)
+
+
+def _beside_its_best_path(line: Lattice) -> Lattice:
+    """A line of a page, without the readings that split, join or drop words of its best."""
+    labels = rank(expand(line, Scoring(Scales(lm_scale=0))), 1).labels
+    best = labels[labels < line.arc_count]
+    target, is_word = np.full(line.state_count, -1), np.zeros(line.state_count, np.bool_)
+    target[line.source[best]], is_word[line.source[best]] = line.target[best], line.word[best] != PAUSE
+    return keep_arcs(line, (target[line.source] == line.target) & (is_word[line.source] == (line.word != PAUSE)))

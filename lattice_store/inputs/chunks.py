@@ -85,7 +85,8 @@ def chunks_of(items: Iterable[Chunked]) -> Iterator[list[Chunked]]:
             chunk, arcs = [], 0
         chunk.append(item)
         arcs += size
-        if isinstance(item, Lattice) and item.origin.recognizer:  # the next may be minutes in coming
+        is_slow = isinstance(item, Lattice) and item.origin.recognizer and item.origin.word_after is None
+        if is_slow:  # the next may be minutes in coming
             yield chunk
             chunk, arcs = [], 0
     if chunk:

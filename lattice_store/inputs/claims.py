@@ -27,7 +27,7 @@ from lattice_store.support.errors import Failure, InputError
 from lattice_store.support.lazy import lazy
 from lattice_store.support.reporting import log
 
-_OF_FILES = "words", "tokens", "lexicon"
+_OF_FILES = "words", "tokens", "lexicon", "layout"
 _FLAGS = {"others": "with", "format": "from", "frame_shift_seconds": "frame-shift", "search_beam": "beam"}
 
 
@@ -75,9 +75,12 @@ class Claims:
             else:
                 yield given._replace(name=name)
 
-    def recipe(self, document: str, is_recording: bool) -> str:
+    def recipe(self, document: str, is_recording: bool, line_recognizer: str | None = None) -> str:
         """Every setting that shapes a lattice, with a digest for each file and a revision for each model."""
-        settings = self._settings | (self._models if is_recording or self.reading.quality else {})
+        if line_recognizer:
+            settings = self._settings | {"recognizer": _revision(line_recognizer)}
+        else:
+            settings = self._settings | (self._models if is_recording or self.reading.quality else {})
         if self._others:
             own = [it.get(document) or sorted(it.values()) for it in self._others]
             settings["with"] = _digest(own)

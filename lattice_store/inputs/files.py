@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import replace
 from functools import cache, partial
-from itertools import chain, count, groupby
+from itertools import accumulate, chain, count, groupby
 from typing import TYPE_CHECKING, TypeGuard, cast
 
 from lattice_loaders.finding import Loaded, find_named, read_file
@@ -16,15 +16,20 @@ from lattice_loaders.lattices.common.pieces import lists_pieces, piece_mark, wit
 from lattice_loaders.naming import NamedFile
 from lattice_store.model.lattice import Lattice
 from lattice_store.model.lattice_builder import rebuilt
+from lattice_store.model.pages import with_lines_together
 from lattice_store.options.reading import Reading, Source
 from lattice_store.options.scoring import ScoringOptions
 from lattice_store.running.parallel import map_in_order
 from lattice_store.running.workspace import Workspace
 from lattice_store.scoring_setup.resolving import ScoringSetup
+from lattice_store.search.paths.best_paths import best_paths
+from lattice_store.search.scoring import Scoring
 from lattice_store.support.errors import Failure
 
 if TYPE_CHECKING:
     from lattice_store.inputs.recognition import Recognition
+
+_WORDS_BEFORE = 4
 
 
 def read_inputs(
@@ -38,12 +43,26 @@ def read_inputs(
         from lattice_store.inputs.other_systems import with_other_systems
 
         items = with_other_systems(source, items, read)
-    for item in items:
+    for item in chain.from_iterable(map(_with_neighbours, with_lines_together(items))):
         if isinstance(item, Failure) or not source.lattice_ids or item.id in source.lattice_ids:
             unseen.pop(item.item if isinstance(item, Failure) else item.id, None)
             yield item
     for lattice_id in unseen:
         yield Failure(lattice_id, f"the files hold no lattice '{lattice_id}'; check --lattice")
+
+
+def _with_neighbours(items: list[Lattice | Failure]) -> list[Lattice | Failure]:
+    """The lines of a page in reading order, each with the words that the recognizer likes best around it."""
+    if len(items) == 1:
+        return items
+    lines = sorted(cast("list[Lattice]", items), key=lambda it: it.origin.part or 0)
+    texts = [best_paths(it, Scoring(it.scales))[0].words for it in lines]
+    words, ends = list(chain.from_iterable(texts)), accumulate(map(len, texts))
+    found: list[Lattice | Failure] = []
+    for line, text, end in zip(lines, texts, ends, strict=True):
+        before, after = words[: end - len(text)][-_WORDS_BEFORE:], next(iter(words[end:]), None)
+        found.append(replace(line, origin=replace(line.origin, words_before=before or None, word_after=after)))
+    return found
 
 
 def _read_all(workspace: Workspace, setup: ScoringSetup, source: Source) -> Iterator[Lattice | Failure]:

@@ -17,7 +17,7 @@ from lattice_store.recognizers.interface import Aligner
 from lattice_store.support.errors import InputError, file_error
 
 _MOST_SOUGHT = 5000  # files below a folder that nobody named
-_IMAGE_SUFFIXES = "png", "jpg", "jpeg", "tif", "tiff", "jp2", "webp", "bmp", "pdf"
+_IMAGE_SUFFIXES = FORMATS["scan"].own_suffixes
 
 
 def find_recording(lattice_id: str, origin: Origin, audio: Path | None = None) -> Path | None:
@@ -55,7 +55,7 @@ def media_of(lattice: Lattice, audio: Path | None, wanted_by: str) -> Media:
 
 def aligner_of(lattice: Lattice, audio: Path | None = None) -> Aligner | None:
     """None for a lattice that came from no recording and no matrix file, or has no times."""
-    if (name := lattice.origin.recognizer) is None and (lattice.origin.matrix is None or lattice.time_at(0) is None):
+    if lattice.time_at(0) is None or ((name := lattice.origin.recognizer) is None and lattice.origin.matrix is None):
         return None
     from lattice_loaders.recordings.matrices import matrix_of_lattice
     from lattice_store.recognizers.ctc.recognizer import MatrixAligner

@@ -18,6 +18,7 @@ _FAST: dict[tuple[str, str | None], ScoringOptions] = {
     # A posterior scale in the weights would also be the unit of the default weights of other scores.
     ("transducer", None): ScoringOptions(weights=Path("builtin:transducer"), posterior_scale=1.5),
     ("whisper", None): ScoringOptions(posterior_scale=1.5),
+    ("lines", None): ScoringOptions(posterior_scale=1.5),
 }
 _BEST: dict[tuple[str, str | None], ScoringOptions] = {
     ("ctc", "en"): ScoringOptions(lm=ENGLISH_MODEL, rescorer=BEST_RESCORERS, weights=Path("builtin:best")),

@@ -1,4 +1,4 @@
-"""The stage between the loaders and the store: from recordings and matrices to lattices that carry their scoring."""
+"""From recordings, scans and matrices to lattices that carry their scoring."""
 
 from __future__ import annotations
 
@@ -15,9 +15,10 @@ from lattice_loaders.lattices.common.arcs import attempt
 from lattice_loaders.lattices.common.labels import word_of
 from lattice_loaders.recordings.matrices import GivenMatrix
 from lattice_store.inputs.hints import hints_of
+from lattice_store.inputs.page_lines import KnownLines
 from lattice_store.inputs.qualities import recipe_of
 from lattice_store.media.files import Media, whole_path
-from lattice_store.model.lattice import PAUSE, Lattice
+from lattice_store.model.lattice import PAUSE, Lattice, Origin
 from lattice_store.model.lattice_builder import rebuilt
 from lattice_store.options.reading import Reading
 from lattice_store.recognizers.ctc.builder import lattice_of_matrix
@@ -47,6 +48,20 @@ def damage_of(lattice_id: str, name: str, damage: str) -> Failure:
     return Failure(lattice_id, f"{name}: {damage}; only the rest was read, so copy it again")
 
 
+def _of_sound(origin: Origin, media: Media, sound: Media) -> Origin:
+    return replace(
+        origin,
+        format="audio",
+        audio=None if media.is_copy else whole_path(media.path),
+        audio_digest=media.digest,
+        audio_track=sound.track,
+        audio_channel=sound.channel,
+        audio_bytes=media.path.stat().st_size,
+        recording=media.id if sound.channel else None,
+        channel=str(sound.channel) if sound.channel else None,
+    )
+
+
 @dataclass(eq=False)
 class Recognition:
     """For one batch. No model is looked up before an item needs it."""
@@ -67,6 +82,10 @@ class Recognition:
         if isinstance(item, GivenMatrix):
             item = attempt(item.origin.file or "array", None, item.id, self._of_matrix, item)
         return [self._with_recipe(item) if isinstance(item, Lattice) and self.reading.quality else item]
+
+    @lazy
+    def _lines(self) -> KnownLines:
+        return KnownLines(self.reading.layout)
 
     @lazy
     def recognizer(self) -> Recognizer:
@@ -117,9 +136,19 @@ class Recognition:
 
     def _recognized(self, media: Media) -> Iterator[Lattice | Failure]:
         """A recording that is damaged in part gives a failure, and a lattice of the rest."""
-        hints = self._hints_for(self.recognizer.kind)  # a mistake in them shows before the network's minutes are spent
+        is_scan = media.page is not None
+        recognizer = (
+            recognizer_named(self.reading.recognizer or defaults.LINE_RECOGNIZER) if is_scan else self.recognizer
+        )
+        hints = self._hints_for(recognizer.kind)  # a mistake in them shows before the network's minutes are spent
         try:
-            found = [(it, *self._in_its_language(it, hints)) for it in self._sounds(media)]
+            if is_scan != (recognizer.kind == "lines"):
+                kind = "a scan" if is_scan else "a recording"
+                raise InputError(f"is {kind}, which {recognizer.name} does not take; omit --recognizer")
+            if is_scan:
+                found = [(media, recognizer, recognizer.recognize(media, hints))]
+            else:
+                found = [(it, *self._in_its_language(it, hints)) for it in self._sounds(media)]
         except InputError as error:
             yield Failure(media.id, str(error) if media.name in str(error) else f"{media.name}: {error}")
             return
@@ -128,20 +157,9 @@ class Recognition:
             yield damage_of(media.id, media.name, damage)
         for part, (sound, recognizer, lattice) in enumerate(parts):
             origin = replace(
-                lattice.origin,
-                file=media.name,
-                format="audio",
-                audio=None if media.is_copy else whole_path(media.path),
-                audio_digest=media.digest,
-                audio_track=sound.track,
-                audio_channel=sound.channel,
-                audio_bytes=media.path.stat().st_size,
-                recording=media.id if sound.channel else None,
-                channel=str(sound.channel) if sound.channel else None,
-                recognizer=recognizer.name,
-                document=media.id,
-                part=part,
+                lattice.origin, file=media.name, format="scan", recognizer=recognizer.name, document=media.id, part=part
             )
+            origin = origin if is_scan else _of_sound(origin, media, sound)
             yield self._with_recipe(self._respelled(replace(lattice, origin=origin)), recognizer.kind)
 
     def _in_its_language(self, media: Media, hints: Hints) -> tuple[Recognizer, list[Lattice]]:
@@ -180,6 +198,8 @@ class Recognition:
         hints = self._hints_for(self.reading.quality and _CTC)
         matrix = given.read()
         lattice = lattice_of_matrix(given.id, matrix, lexicon_of(hints), hints.beam_nats, given.origin)
+        if line := self._lines.on_its_page(lattice):
+            return self._respelled(line)
         if self.reading.frame_shift_seconds is None and not self._paces[matrix.alphabet.texts].fits_usual_frames(
             matrix
         ):

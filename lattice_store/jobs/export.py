@@ -9,19 +9,21 @@ from pathlib import Path
 
 from lattice_loaders.exporting import Destination, write_documents, writer_of
 from lattice_loaders.finding import find_named
-from lattice_loaders.formats import WRITTEN_FORMATS, WRITTEN_TRANSCRIPTS
+from lattice_loaders.formats import FORMATS, WRITTEN_FORMATS, WRITTEN_TRANSCRIPTS
 from lattice_loaders.lattices.common.symbols import read_symbols
 from lattice_loaders.lattices.common.writer import Export
 from lattice_loaders.models.arpa.writer import write_arpa
 from lattice_loaders.protecting import Inputs
+from lattice_store.corrections.placing import corrected
 from lattice_store.inputs.chunks import items_of
 from lattice_store.methods.registry import best_path_decoder
 from lattice_store.model import path as paths
 from lattice_store.model.document import documents_of
-from lattice_store.model.lattice import Lattice
+from lattice_store.model.lattice import Lattice, Origin
 from lattice_store.options.reading import Source
 from lattice_store.options.scoring import Pruning, ScoringOptions
 from lattice_store.options.searching import ExportOptions
+from lattice_store.results.findings import alternatives_of
 from lattice_store.running.table import Row, Table
 from lattice_store.running.workspace import Workspace
 from lattice_store.scoring_setup.language_models import find_language_model, read_model_file
@@ -69,7 +71,8 @@ def export(
     if to in WRITTEN_TRANSCRIPTS:
         if pruning:
             raise InputError(f"--to {to} writes transcripts, which are not pruned; leave out the options for that")
-        parts = map_transcripts(workspace, items, setup, decode, _part, "Exporting", run)
+        part = _part_with_alternatives if FORMATS.get(to, FORMATS["text"]).holds_pages else _part
+        parts = map_transcripts(workspace, items, setup, decode, part, "Exporting", run)
         return Table(TRANSCRIPT_COLUMNS, _written_documents(parts, to, str(output), inputs), writes=True)
     words = source.reading.words
     destination = Destination(str(output), to, inputs, read_symbols(words, source.reading.encoding) if words else None)
@@ -89,13 +92,23 @@ def export(
     return Table(COLUMNS, rows(), writes=True)
 
 
-def _part(transcript: Transcript) -> tuple[str, int, paths.Path]:
+def _part(transcript: Transcript) -> tuple[str, Origin, paths.Path]:
     lattice = transcript.task.lattice
-    return lattice.document, lattice.origin.part or 0, transcript.path
+    return lattice.document, lattice.origin, transcript.path
+
+
+def _part_with_alternatives(transcript: Transcript) -> tuple[str, Origin, paths.Path]:
+    path, lattice = transcript.recognized, transcript.task.lattice
+    found = alternatives_of(path, transcript.task)
+    tokens = (
+        replace(token, alternatives=tuple((word, posterior) for place, word, posterior in found if place == at))
+        for at, token in enumerate(path.tokens)
+    )
+    return lattice.document, lattice.origin, corrected(replace(path, tokens=tuple(tokens)), transcript.placed)
 
 
 def _written_documents(
-    parts: Iterable[tuple[str, int, paths.Path] | Failure], to: str, output: str, inputs: Inputs
+    parts: Iterable[tuple[str, Origin, paths.Path] | Failure], to: str, output: str, inputs: Inputs
 ) -> Iterator[Row | Failure]:
     found = []
     for part in parts:

@@ -23,6 +23,7 @@ from lattice_store.scoring_setup.resolving import ScoringSetup
 from lattice_store.scoring_setup.trained_models import find_tagger
 from lattice_store.support.errors import Failure, InputError
 from lattice_store.support.reporting import log
+from lattice_store.support.spelling import is_mark, plain_form
 from lattice_store.tasks.each_lattice import Task, map_lattices
 
 _IDS_SHOWN = 5
@@ -82,7 +83,10 @@ def _examples(trellises: list[Trellis], texts: Mapping[str, str | None]) -> list
     left_out: dict[str, list[str]] = {}
     for trellis in trellises:
         text = texts.get(trellis.lattice.id)
-        if text is not None and len(words := split_fields(text)) == len(trellis.positions):
+        words = split_fields(text or "")
+        if trellis.lattice.origin.format == "scan":  # whose words are plain
+            words = [plain_form(it) for it in words if not is_mark(it)]
+        if text is not None and len(words) == len(trellis.positions):
             examples.append(Example(trellis, words))
         else:
             reason = "no reference" if text is None else "a reference with more or fewer words than positions"

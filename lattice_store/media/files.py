@@ -1,4 +1,4 @@
-"""A recording as a file, known by its content."""
+"""A recording or a scan as a file, known by its content."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lattice_store.media.audio import SAMPLE_RATE, Recording
+from lattice_store.media.lines import Layout
 from lattice_store.support.errors import file_error
 
 
@@ -21,6 +22,8 @@ class Media(NamedTuple):
     is_copy: bool = False  # of a pipe or a packed file; it is gone once the loader goes on
     track: int | None = None  # from 1, where the file has several
     channel: int | None = None  # from 1, where each has a speaker
+    page: int | None = None  # from 0; only a scan has one
+    layout: Layout | None = None  # of that page, if a file gives it
 
     @property
     def stream(self) -> object:

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from lattice_store.model.cues import Cue, TimedWord, cut_cues, running_text, timed_words
+from lattice_store.model.lattice import Origin
 from lattice_store.model.path import Path
 
 LONG_PAUSE_SECONDS = 1.5  # always ends a paragraph
@@ -26,6 +27,7 @@ class Paragraph(NamedTuple):
 class Document:
     id: str
     paths: Sequence[Path]  # one for each channel, part or line, in reading order
+    origins: Sequence[Origin] = ()  # of their lattices
 
     @cached_property
     def is_timed(self) -> bool:
@@ -60,12 +62,12 @@ class Document:
         return last.speaker != following.speaker or is_pause or (is_long and self.is_timed)
 
 
-def documents_of(parts: Iterable[tuple[str, int, Path]]) -> list[Document]:
-    """From each path's document, and its place there."""
-    grouped: dict[str, list[Path]] = {}
-    for document, _, path in sorted(parts, key=lambda it: it[:2]):
-        grouped.setdefault(document, []).append(path)
-    return [Document(*it) for it in grouped.items()]
+def documents_of(parts: Iterable[tuple[str, Origin, Path]]) -> list[Document]:
+    """From each path's document, and the origin of its lattice."""
+    grouped: dict[str, list[tuple[Path, Origin]]] = {}
+    for document, origin, path in sorted(parts, key=lambda it: (it[0], it[1].part or 0)):
+        grouped.setdefault(document, []).append((path, origin))
+    return [Document(name, *zip(*own, strict=True)) for name, own in grouped.items()]
 
 
 def has_times(path: Path) -> bool:

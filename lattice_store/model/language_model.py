@@ -120,6 +120,8 @@ class LanguageModel:
     # letter cases, and without the punctuation around it. Without, it scores as in KenLM.
     unknown_penalty: float | None = None
     added_words: Container[str] = ()  # real words, though it may not list them
+    before: tuple[str, ...] = (BEGIN,)  # what precedes a text, and what follows it; see `between`
+    after: str = END
 
     @cached_property
     def vocabulary(self) -> dict[str, int]:
@@ -131,7 +133,22 @@ class LanguageModel:
 
     @cached_property
     def begin_context(self) -> int:
-        return score_word(self.trie, self.order, ROOT, self.vocabulary.get(BEGIN, -1))[1]
+        context = ROOT
+        for word in (
+            self.word_ids(self.before).tolist() if self.before != (BEGIN,) else [self.vocabulary.get(BEGIN, -1)]
+        ):
+            context = score_word(self.trie, self.order, context, word)[1]
+        return context
+
+    def between(self, before: Sequence[str] | None, after: str | None) -> LanguageModel:
+        """For a line of a page: these words take the place of <s> and </s>. An unknown one after it costs nothing."""
+        line = replace(self, before=tuple(before or self.before), after=after or self.after)
+        vars(line).update(vocabulary=self.vocabulary, _by_folded_form=self._by_folded_form)
+        return line
+
+    @property
+    def end_id(self) -> int:
+        return self.vocabulary.get(self.listed_form(self.after) or "", -1)
 
     @cached_property
     def ngram_counts(self) -> tuple[int, ...]:
@@ -190,8 +207,9 @@ class LanguageModel:
 
     def score(self, context: int, word: str) -> WordScore:
         """Score one word. A model that does not list </s> gives it probability 1."""
-        if word == END and END not in self.vocabulary:
+        if word == END and self.end_id < 0:
             return WordScore(0.0, ROOT, 0)
+        word = self.after if word == END else word
         word_id = self.vocabulary.get(self.listed_form(word) or word, self.unknown_id)
         log10_prob, following, matched = score_word(self.trie, self.order, context, word_id)
         log10_prob += self.spelling_log10_prob(word)

@@ -55,6 +55,9 @@ class Origin:
     image_height: float | None = None
     image_page: int | None = None  # counted from 0; it matters where one TIFF file holds several
     image_turns: int | None = None  # of a page that was recognized here: quarter turns left, after its EXIF tag's
+    outline: Sequence[int] | None = None  # of a line on that page: x and y of each point
+    words_before: Sequence[str] | None = None  # of a line: the last words above it, where a language model starts
+    word_after: str | None = None  # the first of the next line, which takes the place of the sentence's end
 
 
 @dataclass(frozen=True, eq=False)

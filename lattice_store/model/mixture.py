@@ -93,7 +93,10 @@ class Mixture:
         return [min(filter(None, words), key=UNKNOWN_SPELLINGS.__contains__) for words in remembered][::-1]
 
     def with_each(self, change: Callable[[LanguageModel], LanguageModel]) -> Mixture:
-        return replace(self, parts=tuple(map(change, self.parts)))
+        """`change` keeps a part's words."""
+        changed = replace(self, parts=tuple(map(change, self.parts)))
+        vars(changed).update(vocabulary=self.vocabulary, log10_unknown_shares=self.log10_unknown_shares)
+        return changed
 
     def fitted(self, sentences: Iterable[Sequence[str]]) -> Mixture:
         """With the weights that make these sentences likeliest, by expectation maximization (Jelinek and Mercer, 1980).

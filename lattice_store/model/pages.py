@@ -9,6 +9,11 @@ from lattice_store.model.lattice import Lattice
 Item = TypeVar("Item")
 
 
+def page_id(stem: str, number: int | None) -> str:
+    """Of a file's page, counted from 0."""
+    return f"{stem}-page-{number + 1}" if number else stem
+
+
 def is_next_line(one: object, other: object) -> bool:
     if not isinstance(one, Lattice) or not isinstance(other, Lattice):
         return False

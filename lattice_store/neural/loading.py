@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache, partial
@@ -17,6 +18,7 @@ from lattice_store.support.extras import SetupError, require
 from lattice_store.support.reporting import log
 
 DEVICE_VARIABLE = "LATTICE_STORE_DEVICE"
+_UNUSED_WEIGHTS = re.compile(r"masked_spec_embed$|^encoder\.pooler\.")
 
 # Without these, transformers and its client ask the hub even for a cached model.
 os.environ.setdefault("DISABLE_SAFETENSORS_CONVERSION", "1")
@@ -53,7 +55,7 @@ def load_model(class_name: str, name: str, dtype: Any = None, **settings: Any) -
     """
     dtype = dtype or require("torch").float32
     model, report = load_part(class_name, name, dtype=dtype, weights_only=True, output_loading_info=True, **settings)
-    if missing := sorted(it for it in report["missing_keys"] if not it.endswith("masked_spec_embed")):  # for training
+    if missing := sorted(it for it in report["missing_keys"] if not _UNUSED_WEIGHTS.search(it)):
         listed = ", ".join(missing[:3]) + f" and {len(missing) - 3} more" * (len(missing) > 3)
         raise SetupError(f"the model {name} lacks the weights {listed}; choose one that was trained for this task")
     return model.to(device()).eval().requires_grad_(False)

@@ -17,6 +17,7 @@ from lattice_store.support.recording_cache import Owner
 
 if TYPE_CHECKING:
     from lattice_store.neural.causal import CausalModel
+    from lattice_store.neural.trocr import TrOcr
     from lattice_store.neural.whisper import EncodedAudio, Whisper
 
 WINDOW_SECONDS = 30.0  # Whisper hears no more at once
@@ -49,6 +50,13 @@ class NeuralModel:
         from lattice_store.neural.whisper import Whisper
 
         return Whisper(self.name)
+
+    @lazy
+    def trocr(self) -> TrOcr:
+        require("torch", "scans")
+        from lattice_store.neural.trocr import TrOcr
+
+        return TrOcr(self.name)
 
 
 def model_named(name: str) -> NeuralModel:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from functools import partial
 from itertools import product
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ import torch
 from numpy.typing import NDArray
 from scipy.ndimage import median_filter
 
+from lattice_store.neural.beam import Beam, beam_search
 from lattice_store.neural.linear import Vocabulary, speed_up
 from lattice_store.neural.loading import device, fast_dtype, load_model, load_part
 from lattice_store.neural.pieces import Text, by_word, tokenized
@@ -33,12 +35,6 @@ _STATE_SECONDS, _MEDIAN_STATES = 0.02, 7
 class Transcript(NamedTuple):
     text: str
     log_prob: float
-
-
-class _Prefix(NamedTuple):
-    log_prob: float
-    tokens: tuple[int, ...]
-    node: int  # of the token before its last
 
 
 class Whisper:
@@ -136,33 +132,19 @@ class EncodedAudio:
             for row, (_, owners), text in zip(self._tree.log_probs(sequences, len(start)), cut, texts, strict=True)
         ]
 
-    @torch.inference_mode()
     def transcripts(self, seconds: float, language: str, width: int) -> list[Transcript]:
-        """Beam search; the best come first. A step costs about the same for five hypotheses as for one."""
-        whisper, tree = self._whisper, self._tree
-        live = [(_Prefix(0.0, (), -1), tree.nodes(whisper.start(language))[-1])]
-        ended: list[_Prefix] = []
+        """The best come first."""
+
+        def allowed(log_probs: torch.Tensor, length: int) -> torch.Tensor:
+            log_probs[:, whisper.never + whisper.never_first * (length == 0)] = -torch.inf
+            return log_probs[:, : whisper.end + 1]
+
+        whisper = self._whisper
         pace = _MOST_ENGLISH_TOKENS_A_SECOND if language == ENGLISH else _MOST_TOKENS_A_SECOND
         most = min(int(seconds * pace) + 10, whisper.network.config.max_target_positions // 2)
-        for length in range(most):
-            log_probs = tree.next_log_probs([node for _, node in live])[:, : whisper.end + 1]
-            log_probs[:, whisper.never + whisper.never_first * (length == 0)] = -torch.inf
-            values, tokens = (it.tolist() for it in log_probs.topk(width))
-            longer = [
-                _Prefix(before.log_prob + value, (*before.tokens, token), node)
-                for (before, node), row_values, row_tokens in zip(live, values, tokens, strict=True)
-                for value, token in zip(row_values, row_tokens, strict=True)
-            ]
-            best = sorted(longer, reverse=True)[:width]
-            ended += [it._replace(tokens=it.tokens[:-1]) for it in best if it.tokens[-1] == whisper.end]
-            top = max(it.log_prob for it in [*best, *ended])
-            going = [it for it in best if it.tokens[-1] != whisper.end and it.log_prob >= top - _BEAM_NATS]
-            live = [(it, tree.nodes(it.tokens[-1:], it.node)[0]) for it in going]
-            if not going or (len(ended) >= width and going[0].log_prob < top):
-                break
-        found = sorted(ended or going, reverse=True)
-        texts = (whisper.tokenizer.decode(it.tokens, clean_up_tokenization_spaces=False) for it in found)
-        return [Transcript(text.strip(), it.log_prob) for text, it in zip(texts, found, strict=True)]
+        found = beam_search(self._tree, whisper.start(language), whisper.end, most, Beam(width, _BEAM_NATS), allowed)
+        decode = partial(whisper.tokenizer.decode, skip_special_tokens=True, clean_up_tokenization_spaces=False)
+        return [Transcript(decode(it.tokens).strip(), it.log_prob) for it in found]
 
 
 def _first_columns(fits: Floats) -> Longs:

@@ -12,7 +12,7 @@ from lattice_store.options.shared import encoding_option, lattices_option, silen
 from lattice_store.support import defaults
 from lattice_store.support.errors import InputError
 
-RECORDINGS = "Recordings and CTC matrices"
+RECORDINGS = "Recordings, scans and CTC matrices"
 
 
 @dataclass(frozen=True)
@@ -54,9 +54,17 @@ class Reading(Options):
     recognizer: str | None = option(
         None,
         "MODEL",
-        f"A Hugging Face transducer, CTC model or Whisper, or its folder. Default: {defaults.RECOGNIZER}.",
+        "A Hugging Face transducer, CTC model, Whisper or TrOCR, or its folder. "
+        f"Default: {defaults.RECOGNIZER}, or for scans {defaults.LINE_RECOGNIZER}.",
         topic=RECORDINGS,
         kind=MODEL,
+    )
+    layout: Path | None = option(
+        None,
+        "PATH",
+        "PAGE or ALTO with the lines of scans or of matrices: a file or a folder. Default: those beside them.",
+        topic=RECORDINGS,
+        kind=FILE,
     )
     tokens: Any = option(
         None,

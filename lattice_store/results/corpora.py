@@ -61,7 +61,8 @@ def store_lattices(
             if isinstance(item, Lattice):
                 origin, has_options = item.origin, setup.options.changes_scores
                 if origin.recognizer or source.reading.quality or (origin.lattice_beam is not None and has_options):
-                    recipe = claims.recipe(item.document, origin.recognizer is not None)
+                    of_lines = origin.recognizer if origin.format == "scan" else None
+                    recipe = claims.recipe(item.document, origin.recognizer is not None, of_lines)
                     item = replace(item, origin=replace(origin, recipe=recipe))
                 elif has_options and not pruning.drops_paths:
                     raise InputError(_ONLY_TO_PRUNE)

@@ -20,8 +20,13 @@ LEAST_POSTERIOR = 0.01
 def with_ngrams(path: Path, model: LanguageModel) -> Path:
     """Words are as the model lists them."""
     unknown = model.words[model.unknown_id] if model.unknown_id >= 0 else None
-    words, tokens = [BEGIN, *(model.listed_form(it) or unknown or it for it in path.words)], []
-    for at, (token, score) in enumerate(zip(path.tokens, model.score_sentence(path.words), strict=False), 1):
+    words, tokens = (
+        [it if it == BEGIN else model.listed_form(it) or unknown or it for it in (*model.before, *path.words)],
+        [],
+    )
+    for at, (token, score) in enumerate(
+        zip(path.tokens, model.score_sentence(path.words), strict=False), len(model.before)
+    ):
         notes = {"history": " ".join(words[max(at + 1 - model.order, 0) : at]), "ngram_order": score.matched_order}
         if score.matched_order:
             notes |= {"ngram_history": " ".join(words[at + 1 - score.matched_order : at]), "ngram_word": words[at]}

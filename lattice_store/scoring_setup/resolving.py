@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Collection, Hashable
+from collections.abc import Callable, Collection, Hashable
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -181,6 +181,8 @@ class ScoringSetup:
         model, max_memory_mb = self.model(workspace, self.unknown_penalty(lattice)), self.options.max_memory_mb
         if model and (problem := self._misfit(lattice, model)):
             raise InputError(f"lattice {lattice.id} {problem}")
+        if model and (lattice.origin.words_before or lattice.origin.word_after):
+            model = _adapted(model, lambda it: it.between(lattice.origin.words_before, lattice.origin.word_after))
         if self.applied and self.options.lm == NO_MODEL:
             lattice = replace(lattice, lm=0 * lattice.lm)
         if self.old_lm:
@@ -208,15 +210,20 @@ class ScoringSetup:
         def adapt(whole: LanguageModel) -> LanguageModel:
             added_words = hotwords.get(workspace) if hotwords else ()
             model = replace(whole.limited_to(order or whole.order), added_words=added_words)
-            model = model.with_unknown_penalty(unknown_penalty)
-            remember_bounds(model, bounds_of(whole))
-            return model
+            return model.with_unknown_penalty(unknown_penalty)
 
-        def fetch() -> LanguageModel | Mixture:
-            whole = lm.get(workspace)
-            return whole.with_each(adapt) if isinstance(whole, Mixture) else adapt(whole)
+        key = "lm", lm.digest, order, unknown_penalty, hotwords and hotwords.digest
+        return kept(workspace, lm, key, lambda: _adapted(lm.get(workspace), adapt))
 
-        return kept(workspace, lm, ("lm", lm.digest, order, unknown_penalty, hotwords and hotwords.digest), fetch)
+
+def _adapted(
+    model: LanguageModel | Mixture, change: Callable[[LanguageModel], LanguageModel]
+) -> LanguageModel | Mixture:
+    def changed(part: LanguageModel) -> LanguageModel:
+        remember_bounds(new := change(part), bounds_of(part))
+        return new
+
+    return model.with_each(changed) if isinstance(model, Mixture) else changed(model)
 
 
 def make_setup(workspace: Workspace, options: ScoringOptions) -> ScoringSetup:

@@ -16,6 +16,7 @@ from itertools import accumulate, groupby
 from lattice_store.combination.weights import default_weights
 from lattice_store.model.annotations import annotated
 from lattice_store.model.lattice import Lattice
+from lattice_store.model.pages import page_id
 from lattice_store.search.paths.best_paths import best_paths
 from lattice_store.search.scoring import Scoring
 from lattice_store.store.current import Adopted, Recognized, adopt, read_transcripts
@@ -81,7 +82,7 @@ def _page_of(lattice: Lattice) -> str:
     name = (lattice.origin.file or "").replace("\\", "/").rpartition("/")[2]
     stems = (name[:end] for end in range(len(name), 0, -1))
     stem = next((it for it in stems if lattice.id.startswith(f"{it}-")), lattice.id.rpartition("-")[0])
-    return f"{stem}-page-{lattice.origin.image_page + 1}" if lattice.origin.image_page else stem
+    return page_id(stem, lattice.origin.image_page)
 
 
 def _part_of(lattice: Lattice) -> int:

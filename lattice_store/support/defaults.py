@@ -10,6 +10,7 @@ PORT = 7380  # of `serve`
 RECOGNIZER = "nvidia/parakeet-tdt-0.6b-v3"
 RECOGNIZER_LANGUAGES = "bg cs da de el en es et fi fr hr hu it lt lv mt nl pl pt ro ru sk sl sv uk"
 OTHER_RECOGNIZER = "openai/whisper-large-v3-turbo"  # for every other language
+LINE_RECOGNIZER = "microsoft/trocr-base-handwritten"
 LANGUAGE_JUDGE = "openai/whisper-small"
 WAV2VEC2 = "facebook/wav2vec2-base-960h"  # a CTC model that is known to be English
 ENGLISH_MODEL = "builtin:en-us"

@@ -18,6 +18,7 @@ from lattice_loaders.opening.input_file import InputFile, quoted, stem_of
 from lattice_loaders.opening.unpacking import PICKLE_SUFFIXES
 from lattice_store.media.files import Media
 from lattice_store.model.lattice import Lattice, Origin
+from lattice_store.model.pages import page_id
 from lattice_store.options.reading import Reading
 from lattice_store.support.errors import Failure, InputError, file_error
 from lattice_store.support.reporting import log
@@ -45,6 +46,7 @@ def find_files(paths: Iterable[str | PathLike[str]], format: str | None = None) 
     A folder gives files of one kind: that of `format` if it has any, else the first of `KINDS` that it has.
     """
     preferred = [FORMATS[name].kind for name in [str(format).lower()] if name in FORMATS]
+    preferred += ["scans"] * (preferred == ["recordings"])  # `transcribe` takes either
     found: dict[str, Path] = {}
     for path in map(Path, paths):
         for file in _lattice_files_in(path, [*preferred, *KINDS]) if os.path.isdir(path) else [path]:  # noqa: PTH112 (never raises)
@@ -92,7 +94,7 @@ def _placed(lattice: Lattice, file: InputFile, format_name: str, part: int) -> O
     """The lines of a page are one document, and so are the channels and the parts of a recording."""
     origin, document = lattice.origin, lattice.origin.recording
     if FORMATS[format_name].holds_pages:
-        document = f"{file.stem}-page-{origin.image_page + 1}" if origin.image_page else file.stem
+        document = page_id(file.stem, origin.image_page)
     origin = replace(origin, document=document, part=part) if document else origin
     return replace(origin, file=file.name, format=origin.format or format_name, language=file.language)
 

@@ -1,7 +1,7 @@
 """Every format of lattices, a line each. Imports nothing, so that the command line can list them.
 
 A reader is a module with `matches(file: InputFile) -> bool` and
-`read(file: InputFile, reading: Reading) -> Iterator[Lattice | Failure]`. That of recordings or of
+`read(file: InputFile, reading: Reading) -> Iterator[Lattice | Failure]`. That of recordings, scans or
 matrices gives data for a recognizer in the place of lattices. A reader of transcripts has
 `transcripts(file: InputFile, as_reference: bool) -> Iterable[Transcript]` in the place of `read`.
 A writer is a module with a `WRITER`.
@@ -21,29 +21,13 @@ class Format(NamedTuple):
 
 
 # Of a folder that holds several kinds, the first is read: a lattice is often kept beside what it was made from.
-KINDS = ("lattices", "CTC matrices", "transcripts", "recordings", "timed texts")
+KINDS = ("lattices", "CTC matrices", "transcripts", "recordings", "timed texts", "scans")
 # No folder gives "texts", which are too often references.
 TRANSCRIPT_KINDS = ("transcripts", "timed texts", "texts")
 
 _SOUNDS = ("wav", "flac", "mp3", "m4a", "ogg", "opus", "aac", "aif", "aiff", "wma", "amr", "sph")
-_OTHER_MEDIA: tuple[str, ...] = (
-    "mp4",
-    "m4v",
-    "m4b",
-    "mov",
-    "mkv",
-    "mka",
-    "webm",
-    "avi",
-    "flv",
-    "wmv",
-    "mpg",
-    "3gp",
-    "oga",
-    "au",
-    "caf",
-)
-_OTHER_MEDIA += ("ts", "mts", "m2ts")
+_VIDEOS = ("mp4", "m4v", "mov", "mkv", "webm", "avi", "flv", "wmv", "mpg", "3gp", "ts", "mts", "m2ts")
+_OTHER_MEDIA = (*_VIDEOS, "m4b", "mka", "oga", "au", "caf")
 _OPENFST = Format("lattices.openfst.reader")
 _SUBTITLES = Format("transcripts.subtitles", None, ("srt", "vtt"), ("webvtt",), "timed texts")
 
@@ -55,6 +39,9 @@ def _json(module: str, kind: str = "transcripts") -> Format:
 # By the name that --from and --to take. Readers are tried in this order, the most distinctive first.
 FORMATS = {
     "audio": Format("recordings.audio", None, _SOUNDS, _OTHER_MEDIA, "recordings"),
+    "scan": Format(
+        "recordings.scans", None, ("png", "jpg", "jpeg", "tif", "tiff", "jp2", "webp", "bmp", "pdf"), (), "scans"
+    ),
     "ctc": Format("recordings.ctc", None, ("npy", "npz"), ("safetensors", "csv", "tsv", "json"), "CTC matrices"),
     "kaldi": Format("lattices.kaldi.reader", "lattices.kaldi.writer", ("lat", "lats"), ("ark",)),
     "sausage": Format("lattices.sausage", None, ("sau",)),
@@ -100,7 +87,7 @@ FORMATS = {
 }
 TRANSCRIPT_FORMATS = tuple(name for name, it in FORMATS.items() if it.kind in TRANSCRIPT_KINDS)
 WRITTEN_FORMATS = {name: it.writer for name, it in FORMATS.items() if it.writer}
-WRITTEN_TRANSCRIPTS = ("text", "srt", "vtt", "docx")  # by `transcripts.writers`
+WRITTEN_TRANSCRIPTS = ("text", "srt", "vtt", "docx", "page", "alto")  # by `transcripts.writers`
 
 
 def is_named_as_audio(path: Path) -> bool:

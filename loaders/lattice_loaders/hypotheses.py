@@ -65,7 +65,11 @@ def is_one_recording(path: os.PathLike[str]) -> bool:
             with InputFile(path) as file:
                 name = detected_format(file)
             found = FORMATS[name or "text"]
-            return name in ("subtitles", "textgrid") or found.holds_pages or found.kind in ("transcripts", "recordings")
+            return (
+                name in ("subtitles", "textgrid")
+                or found.holds_pages
+                or found.kind in ("transcripts", "recordings", "scans")
+            )
     return False
 
 

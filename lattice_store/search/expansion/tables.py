@@ -7,7 +7,7 @@ from operator import add, mul
 
 import numpy as np
 
-from lattice_store.model.language_model import BEGIN, END, LanguageModel
+from lattice_store.model.language_model import BEGIN, LanguageModel
 from lattice_store.model.lattice import Lattice
 from lattice_store.model.scales import to_ticks
 from lattice_store.model.topology import group_by
@@ -94,7 +94,7 @@ def empty_histories(
     """A search that `asks_all` looks each word up after every history that meets it."""
     model_word = np.empty(len(lattice.words) + 2, dtype=np.int32)
     model_word[:-2] = model.word_ids(lattice.words)
-    model_word[-2], model_word[-1] = model.vocabulary.get(BEGIN, -1), model.vocabulary.get(END, -1)
+    model_word[-2], model_word[-1] = model.vocabulary.get(BEGIN, -1), model.end_id
     scans = asks_all and lattice.arc_count >= _LEAST_SCANNING_ARCS
     in_lattice = np.zeros(scans * (len(model.words) + 1), dtype=np.bool_)  # the last is for words that it lacks
     if scans:

@@ -25,10 +25,11 @@ def matches(file: InputFile) -> bool:
 
 
 def read(file: InputFile, reading: Reading) -> Iterator[Media]:
+    """What is no plain file is copied to one, which lasts until the next item is asked for."""
     if file.is_on_disk:
         yield Media(file.stem, file.path, file.name)
         return
     with tempfile.TemporaryDirectory(prefix="lattice-store-") as folder:
-        with (copy := Path(folder, "sound")).open("wb") as out:
+        with (copy := Path(folder, "copy")).open("wb") as out:
             out.writelines(file.chunks())
         yield Media(file.stem, copy, file.name, is_copy=True)

@@ -1,4 +1,4 @@
-"""A document's transcript as text, SubRip (SRT) or WebVTT subtitles, or a Word file."""
+"""A document's transcript as text, SubRip (SRT) or WebVTT subtitles, a Word file, PAGE or ALTO."""
 
 from __future__ import annotations
 
@@ -9,13 +9,13 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
+from lattice_loaders.transcripts.pages.writers import NOT_XML, alto_xml, page_xml
 from lattice_store.model.cues import LINE_CHARACTERS, MIN_SECONDS, Cue, one_line
 from lattice_store.model.document import Document, Paragraph
 from lattice_store.support.errors import InputError
 
 # SRT has no escapes. An invisible word joiner keeps text from being taken for a tag, an entity or a line of times.
 _SRT_MARKUP = re.compile(r"<(?=.*>)|\{(?=\\|\w:)|&(?=#?\w+;)|--(?=>)|\\(?=[Nnh])", re.DOTALL)
-_NOT_XML = re.compile("[\ufffe\uffff]")
 WORD_JOINER = "\u2060"
 
 
@@ -54,14 +54,14 @@ def _word_file(document: Document) -> bytes:
     import docx
 
     file = docx.Document()
-    title = _NOT_XML.sub("", one_line(document.id))
+    title = NOT_XML.sub("", one_line(document.id))
     facts = file.core_properties
     facts.title, facts.author, facts.comments = title[:255], "", ""
     file.add_heading(title, 1)
     for paragraph in document.paragraphs():
         added = file.add_paragraph()
-        added.add_run(_NOT_XML.sub("", _lead(paragraph))).bold = True
-        added.add_run(_NOT_XML.sub("", paragraph.text))
+        added.add_run(NOT_XML.sub("", _lead(paragraph))).bold = True
+        added.add_run(NOT_XML.sub("", paragraph.text))
     file.save(content := io.BytesIO())
     return content.getvalue()
 
@@ -106,4 +106,6 @@ WRITERS = {
     "srt": TranscriptWriter(".srt", _of_lines(srt_lines)),
     "vtt": TranscriptWriter(".vtt", _of_lines(vtt_lines)),
     "docx": TranscriptWriter(".docx", _word_file),
+    "page": TranscriptWriter(".page.xml", page_xml),
+    "alto": TranscriptWriter(".alto.xml", alto_xml),
 }

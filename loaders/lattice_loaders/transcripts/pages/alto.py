@@ -8,7 +8,8 @@ from lattice_loaders.lattices.common.images import image_path
 from lattice_loaders.opening.input_file import InputFile
 from lattice_loaders.opening.xml_tree import Element, composed, has_root, number_in, read_tree
 from lattice_loaders.transcripts.model import Box, Item, Segment, Transcript
-from lattice_loaders.transcripts.pages.lines import LineIds, Text, word_readings
+from lattice_loaders.transcripts.pages.lines import LineIds, Text, points_in, word_readings
+from lattice_store.media.lines import Layout, Line, Point
 
 
 def matches(file: InputFile) -> bool:
@@ -16,28 +17,45 @@ def matches(file: InputFile) -> bool:
 
 
 def transcripts(file: InputFile, as_reference: bool) -> Iterator[Transcript]:
-    root, ids = read_tree(file), LineIds(file.stem)
-    name = composed(root.findtext("Description/sourceImageInformation/fileName"))
-    image = image_path(file, name) if name else None
-    ranks = _reading_order(root)
+    ids, pages = LineIds(file.stem), _pages(file)
     is_whole = False  # the word before was hyphenated, and was given whole
-    pages = list(root.iter("Page"))
-    for number, page in enumerate(pages):
-        size = number_in(file, page, "WIDTH"), number_in(file, page, "HEIGHT")
-        for line in sorted(page.iter("TextLine"), key=lambda it: ranks.get(it, len(ranks))):
+    for number, (lines, (_, size, image)) in enumerate(pages):
+        for line in lines:
             items: list[Item] = []
             strings = line.findall("String")
             for string in strings:
                 if not (is_whole and string.get("SUBS_TYPE") == "HypPart2"):
                     items += _readings(file, string, "-" * (string is strings[-1] and line.find("HYP") is not None))
                 is_whole = bool(_whole(string))
-            yield Transcript(
-                ids.next(line.get("ID")),
-                [Segment(items)],
-                image=image,
-                image_size=size,
-                image_page=number if len(pages) > 1 else None,
-            )
+            page = number if len(pages) > 1 else None
+            yield Transcript(ids.next(line.get("ID")), [Segment(items)], image=image, image_size=size, image_page=page)
+
+
+def layouts(file: InputFile) -> Iterator[Layout]:
+    ids = LineIds("")
+    for lines, layout in _pages(file):
+        outlined = (Line(ids.next(it.get("ID")), _outline(file, it)) for it in lines)
+        yield layout._replace(lines=[it for it in outlined if len(it.outline) > 1])
+
+
+def _pages(file: InputFile) -> list[tuple[list[Element], Layout]]:
+    """The lines of each, in reading order."""
+    root = read_tree(file)
+    name = composed(root.findtext("Description/sourceImageInformation/fileName"))
+    image, ranks = image_path(file, name) if name else None, _reading_order(root)
+    return [
+        (
+            sorted(page.iter("TextLine"), key=lambda it: ranks.get(it, len(ranks))),
+            Layout([], (number_in(file, page, "WIDTH"), number_in(file, page, "HEIGHT")), image),
+        )
+        for page in root.iter("Page")
+    ]
+
+
+def _outline(file: InputFile, line: Element) -> Sequence[Point]:
+    if (polygon := line.find("Shape/Polygon")) is not None:
+        return points_in(file, polygon, polygon.get("POINTS", "").replace(",", " ").split())
+    return Line.around("", *box).outline if (box := _box(file, line)) else []
 
 
 def _reading_order(root: Element) -> dict[Element, int]:

@@ -6,8 +6,11 @@ import math
 from collections.abc import Sequence
 
 from lattice_loaders.lattices.hocr.spellings import best_of_slots
+from lattice_loaders.opening.input_file import InputFile
 from lattice_loaders.opening.limits import MAX_OCR_STEPS
+from lattice_loaders.opening.xml_tree import Element
 from lattice_loaders.transcripts.model import Alternative, Box, Item, Word, one_of
+from lattice_store.media.lines import Point
 
 Text = tuple[str, float | None]  # with its confidence
 
@@ -24,7 +27,12 @@ class LineIds:
     def next(self, own: str | None) -> str:
         name = own if own and own not in self._seen else f"{own or 'line'}-{len(self._seen) + 1}"
         self._seen.add(name)
-        return f"{self._stem}-{name}"
+        return f"{self._stem}-{name}" if self._stem else name
+
+
+def points_in(file: InputFile, element: Element, listed: Sequence[str]) -> list[Point]:
+    values = [file.number(element.sourceline, it, "a coordinate") for it in listed]
+    return list(zip(values[::2], values[1::2], strict=False))
 
 
 def word_readings(texts: Sequence[Text], glyphs: Sequence[Sequence[Text]], box: Box | None) -> Sequence[Item]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import cast
 
 from rapidfuzz.distance import Levenshtein
 
@@ -10,7 +11,9 @@ from lattice_loaders.lattices.common.images import image_path
 from lattice_loaders.opening.input_file import InputFile
 from lattice_loaders.opening.xml_tree import Element, composed, has_root, number_in, read_tree
 from lattice_loaders.transcripts.model import Alternative, Box, Segment, Transcript, segment_of, words_in
-from lattice_loaders.transcripts.pages.lines import LineIds, Text, word_readings
+from lattice_loaders.transcripts.pages.lines import LineIds, Text, points_in, word_readings
+from lattice_store.media.lines import Layout, Line, Point
+from lattice_store.model.path import box_around
 
 
 def matches(file: InputFile) -> bool:
@@ -19,11 +22,22 @@ def matches(file: InputFile) -> bool:
 
 def transcripts(file: InputFile, as_reference: bool) -> Iterator[Transcript]:
     ids = LineIds(file.stem)
-    for page in read_tree(file).iter("Page"):
-        image = image_path(file, name) if (name := composed(page.get("imageFilename"))) else None
-        size = number_in(file, page, "imageWidth"), number_in(file, page, "imageHeight")
+    for page, (_, size, image) in _pages(file):
         for line in _lines(file, page):
             yield Transcript(ids.next(line.get("id")), [_segment(file, line)], image=image, image_size=size)
+
+
+def layouts(file: InputFile) -> Iterator[Layout]:
+    ids = LineIds("")
+    for page, layout in _pages(file):
+        lines = (Line(ids.next(it.get("id")), _outline(file, it)) for it in _lines(file, page))
+        yield layout._replace(lines=[it for it in lines if len(it.outline) > 1])
+
+
+def _pages(file: InputFile) -> Iterator[tuple[Element, Layout]]:
+    for page in read_tree(file).iter("Page"):
+        image = image_path(file, name) if (name := composed(page.get("imageFilename"))) else None
+        yield page, Layout([], (number_in(file, page, "imageWidth"), number_in(file, page, "imageHeight")), image)
 
 
 def _lines(file: InputFile, page: Element) -> Iterator[Element]:
@@ -91,9 +105,11 @@ def _texts(file: InputFile, holder: Element) -> list[Text]:
 
 
 def _box(file: InputFile, holder: Element) -> Box | None:
-    coords = holder.find("Coords")
-    if coords is None:
-        return None
+    return cast("Box | None", box_around((*it, *it) for it in _outline(file, holder)))
+
+
+def _outline(file: InputFile, holder: Element) -> list[Point]:
+    if (coords := holder.find("Coords")) is None:
+        return []
     listed = coords.get("points", "").replace(",", " ").split() or [it.get(axis, "") for it in coords for axis in "xy"]
-    values = [file.number(coords.sourceline, it, "a coordinate") for it in listed]
-    return (min(values[::2]), min(values[1::2]), max(values[::2]), max(values[1::2])) if len(values) > 1 else None
+    return points_in(file, coords, listed)
