@@ -1,133 +1,132 @@
-"""One corpus grown to 1, 10 and 100 hours of CTC lattices: time, disk and memory. Each step is a command.
+"""One corpus grown to 3, 100 and 300 hours of Parakeet's lattices: disk, `find`, and at 100 hours `serve`.
 
 python benchmarks/hours.py [HOURS]...
 
-The lattices are those of the 200 recordings, under many ids. Each copy but the first has other rare words.
+The lattices are those of the 200 recordings, twenty to a document. Each copy but the first has other rare words.
+`serve` needs Chromium, and an empty cache of the recording that it transcribes.
 """
 
-import json
 import logging
 import random
+import statistics
+import subprocess
 import sys
 import tempfile
-import threading
 import time
+from functools import partial
+from itertools import islice
 from pathlib import Path
+from shutil import which
 
-import psutil
+import requests
+import wordfreq
+from playwright.sync_api import sync_playwright
 
-from audio_sets import utterances
+from audio_sets import AUDIO
 from lattice_store import Store
 from lattice_store.inputs.files import read_inputs
-from lattice_store.options.reading import Reading, Source
+from lattice_store.options.reading import Source
 from lattice_store.running.workspace import Workspace
-from lattice_store.scoring_setup.language_models import read_model_file
-from lattice_store.support.defaults import ENGLISH_MODEL
-from measuring import COMMAND, own_server, print_header, print_row, run_process, stored_bytes, timed
+from measuring import COMMAND, own_server, print_header, print_row, run_process, stored_bytes, timed, timed_in_turn
+from transducer import read_speech
 
-SCORING = {"lm": ENGLISH_MODEL, "lm_scale": 0.7, "unknown_penalty": 2}
-FLAGS = [it for name, value in SCORING.items() for it in (f"--{name.replace('_', '-')}", value)]
-CHECKPOINT_SECONDS = 22
-COMMON_WORDS = 5000
-PHRASES = "thornton", "the", "he said", "of the"
-MOST_HOURS_PULLED = 10  # a search with no limit is left out above this
+CHECKPOINT_SECONDS, SERVED_HOURS = 22, 100
+COMMON_WORDS, RECORDINGS_A_DOCUMENT = 5000, 20
+QUESTIONS = {"thornton": False, "the": False, "he said": False, "hamelyn": True}  # and whether by sound
 
 
 class Copies:
-    """A rare word of the model becomes another, and a spelling that it lacks gets another letter."""
-
     def __init__(self):
-        source = Source(tuple(it.source for it in utterances()), Reading(lexicon=ENGLISH_MODEL))
-        self.lattices = list(read_inputs(Workspace(), source))
+        self.lattices = list(read_inputs(Workspace(), Source(tuple(it.source for it in read_speech()))))
         self.seconds = sum(it.time_seconds[-1] for it in self.lattices)
-        self.arcs = sum(it.arc_count for it in self.lattices)
-        model = read_model_file(Path(ENGLISH_MODEL))
-        by_frequency = sorted(model.words, key=lambda word: -model.score(0, word).log10_prob)
-        self._common, self._rare = set(by_frequency[:COMMON_WORDS]), by_frequency[COMMON_WORDS:]
-        self._known, self._templates = model.vocabulary, list(map(_slf_template, self.lattices))
+        words = [it for it in wordfreq.top_n_list("en", 100_000) if it.isalpha() and it.isascii()]
+        self._common, self._rare = set(words[:COMMON_WORDS]), words[COMMON_WORDS:]
 
     def write(self, folder, number):
-        draw = random.Random(number)
+        firsts = range(0, len(self.lattices), RECORDINGS_A_DOCUMENT)
+        parts = {f"{number:04}-{at:03}": self.lattices[at : at + RECORDINGS_A_DOCUMENT] for at in firsts}
+        (folder / f"{number:04}.slf").write_text("".join(self.slf(*it, number) for it in parts.items()), "utf-8")
 
-        def varied(word):
-            if not number or word in self._common:
-                return word
-            return draw.choice(self._rare) if word in self._known else word + chr(draw.randrange(97, 123))
-
-        texts = (
-            template.format(*map(varied, it.words), "!NULL", id=f"{number:03}-{it.id}")
-            for it, template in zip(self.lattices, self._templates, strict=True)
-        )
-        (folder / f"{number:03}.slf").write_text("".join(texts), encoding="utf-8")
-
-
-def _slf_template(lattice):
-    lines = ["VERSION=1.0", "UTTERANCE={id}", f"N={lattice.state_count} L={lattice.arc_count}"]
-    lines += [f"I={state} t={seconds:.2f}" for state, seconds in enumerate(lattice.time_seconds)]
-    arcs = zip(lattice.source, lattice.target, lattice.word % (len(lattice.words) + 1), lattice.acoustic, strict=True)
-    lines += [f"J={at} S={it[0]} E={it[1]} W={{{it[2]}}} a={it[3]:.4f}" for at, it in enumerate(arcs)]
-    return "\n".join([*lines, ""])
+    def slf(self, name, lattices, seed):
+        """One after the other."""
+        draw, times, arcs = random.Random(f"{name}{seed}"), [0.0], []
+        for it in lattices:
+            words = [word if not seed or word in self._common else draw.choice(self._rare) for word in it.words]
+            first, labels = len(times) - 1, [*words, "!NULL"]
+            times += (times[-1] + it.time_seconds[1:]).tolist()
+            own = zip(it.source + first, it.target + first, it.word, it.acoustic, strict=True)
+            arcs += [f"S={source} E={target} W={labels[word]} a={score:.4f}" for source, target, word, score in own]
+        lines = ["VERSION=1.0", f"UTTERANCE={name}", f"N={len(times)} L={len(arcs)}"]
+        lines += [f"I={state} t={seconds:.2f}" for state, seconds in enumerate(times)]
+        return "\n".join([*lines, *(f"J={at} {it}" for at, it in enumerate(arcs)), ""])
 
 
-def watched(server, *arguments):
-    """The command, and the server's largest resident size meanwhile, in MB."""
-    java, sizes, done = psutil.Process(server.status().pid), [], threading.Event()
-
-    def watch():
-        while not done.wait(0.5):
-            sizes.append(java.memory_info().rss / 1e6)
-
-    threading.Thread(target=watch, daemon=True).start()
-    process = run_process(*COMMAND, *arguments, "--corpus", "hours", "--format", "jsonl")
-    done.set()
-    return process, max(sizes)
-
-
-def searches(hours):
-    """In a running process with its cache off, the best of three."""
+def searches(is_checked):
+    """In a running process with its cache off, the best of five."""
     with Store(cache_mb=0) as store:
-        for phrase in PHRASES:
-            seconds, first = timed(lambda it=phrase: store.find(it, corpus="hours", limit=20, **SCORING), 3)
-            cells = [f"{seconds:.2f}", "", ""]
-            if hours <= MOST_HOURS_PULLED:
-                seconds, everything = timed(lambda it=phrase: store.find(it, corpus="hours", **SCORING))
-                cells[1:] = f"{seconds:.2f}", f"{len(everything):,}"
-                if not first.equals(everything.head(20)):
-                    sys.exit(f"wrong: the first 20 for '{phrase}'")
-            yield phrase, hours, *cells
+        for phrase, by_sound in QUESTIONS.items():
+            find = partial(store.find, phrase, corpus="hours", by_sound=by_sound)
+            seconds, first = timed(partial(find, limit=20), 5)
+            if is_checked and not first.lattice.equals(find().head(20).lattice):
+                sys.exit(f"wrong: the first 20 for '{phrase}'")
+            yield f"{seconds:.3f} ({len(first)})"
+
+
+def served(copies, folder):
+    with Store() as store, subprocess.Popen([*COMMAND, "serve", "--no-browser", "--port", "0"], stdout=-1) as process:
+        root, _, token = process.stdout.readline().decode().strip().partition("/?token=")
+        ask = partial(requests.request, headers={"Authorization": f"Bearer {token}"})
+
+        def search(phrase):
+            values = {"corpus": "hours", "q": phrase, "by_sound": QUESTIONS[phrase]}
+            ask("GET", f"{root}/api/search", params=values).raise_for_status()
+
+        rows = {}
+        for phrase, by_sound in QUESTIONS.items():
+            own = partial(store.find, phrase, corpus="hours", by_sound=by_sound, limit=20)
+            rows[phrase] = [it[0] for it in timed_in_turn({0: own, 1: partial(search, phrase)}, 2).values()]
+        (folder / "hour.slf").write_text(copies.slf("hour", list(islice(copies.lattices * 9, 630)), 0), "utf-8")
+        store.load(folder / "hour.slf", corpus="hour")
+        store.review(corpus="hour", output=folder / "hour.html")
+        addresses = (folder / "hour.html").as_uri(), f"{root}/document?corpus=hour&id=hour&token={token}"
+        print_header("An hour opens: `review`'s file, seconds", "`serve`, the first time", "Again")
+        print_row(*(f"{opening_seconds(it):.2f}" for it in (*addresses, addresses[1])))
+        call = max((AUDIO / "earnings/recordings").iterdir(), key=lambda it: it.stat().st_size)
+        ask("PUT", f"{root}/api/uploads", params={"corpus": "new", "name": call.name}, data=call.read_bytes())
+        time.sleep(30)
+        print_header("Search", "`Store.find`, seconds", "`serve`", "During a transcription")
+        for phrase, seconds in rows.items():
+            busy = statistics.median(timed(partial(search, phrase))[0] for _ in range(5))
+            print_row(phrase, *(f"{it:.3f}" for it in (*seconds, busy)))
+        print(f"\nMeanwhile: {[it['state'] for it in ask('GET', f'{root}/api/uploads').json()]}")
+        process.terminate()
+
+
+def opening_seconds(address):
+    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=which("chromium")) as browser:
+        tab, start = browser.new_page(), time.perf_counter()
+        tab.goto(address)
+        tab.wait_for_function("document.querySelector('.word')", timeout=120_000)
+        return time.perf_counter() - start
 
 
 def main(sizes):
     logging.disable(logging.WARNING)
-    copies, made, found = Copies(), 0, []
-    with own_server() as (server, _, home):
-        print_header("Hours", "Command", "Lattices", "Seconds", "µs an arc", "Client MB", "Server MB", "Disk MB")
-
-        def flushed_mb():
-            time.sleep(CHECKPOINT_SECONDS)
-            return stored_bytes(home) / 1e6
-
-        def step(hours, name, *arguments):
-            process, server_mb = watched(server, *arguments)
-            count = len({json.loads(it)["lattice"] for it in process.output.splitlines()})
-            each = process.seconds / (count / len(copies.lattices) * copies.arcs) * 1e6
-            sizes = (f"{it:,.0f}" for it in (process.peak_mb, server_mb, flushed_mb()))
-            print_row(f"{hours:g}", f"`{name}`", f"{count:,}", f"{process.seconds:.0f}", f"{each:.0f}", *sizes)
-
+    copies, made = Copies(), 0
+    with own_server() as (_, _, home):
         for hours in sizes:
-            with tempfile.TemporaryDirectory() as folder:
+            with tempfile.TemporaryDirectory() as name:
                 while made * copies.seconds < hours * 3600:
-                    copies.write(Path(folder), made)
+                    copies.write(Path(name), made)
                     made += 1
-                step(hours, "load", "load", folder)
-            step(hours, "decode", "decode", *FLAGS)
-            step(hours, "decode --store-posteriors", "decode", *FLAGS, "--store-posteriors")
-            found += searches(hours)
-        print(f"\n{made * copies.arcs:,} arcs")
-    print_header("`find`", "Hours", "`--limit 20`, seconds", "No limit, seconds", "Found in")
-    for row in sorted(found, key=lambda row: PHRASES.index(row[0])):
-        print_row(*row)
+                load = run_process(*COMMAND, "load", name, "--corpus", "hours", "--language", "en")
+                time.sleep(CHECKPOINT_SECONDS)
+                disk = stored_bytes(home) / 1e6 / (made * copies.seconds / 3600)
+                print_header("Hours", "`load`, seconds", "Disk, MB an hour", *(f"{it}, s (rows)" for it in QUESTIONS))
+                print_row(f"{hours:g}", f"{load.seconds:.0f}", f"{disk:.1f}", *searches(hours == sizes[0]))
+                if hours == SERVED_HOURS:
+                    served(copies, Path(name))
 
 
 if __name__ == "__main__":
-    main(list(map(float, sys.argv[1:])) or [1, 10, 100])
+    main(list(map(float, sys.argv[1:])) or [3, SERVED_HOURS, 300])

@@ -118,7 +118,7 @@ def pages(store):
 
 
 def trellises(store):
-    items, text = lines_of("washington"), AUDIO.parent / "ewt/en_ewt-ud-train.conllu.gz"
+    items, text = lines_of("washington"), AUDIO.parent / "tagged/ewt-train.conllu.gz"
     store.train_tagger(text, output=(tagger := WORK / "scans.tagger"))
     store.train_lm(text, case="lower", drop_punctuation=True, output=(words := WORK / "scans.arpa"))
     errors = dict.fromkeys(("The recognizer's best", *METHODS), 0)

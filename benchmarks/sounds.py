@@ -18,13 +18,13 @@ from rapidfuzz.distance import Levenshtein
 from audio_sets import AUDIO, table_in
 from lattice_store import Store
 from lattice_store.search.phrases import likeness
-from lattice_store.search.phrases.likeness import Costs, Spoken, distances
+from lattice_store.search.phrases.likeness import Costs, Spoken, commonness, distances
 from lattice_store.support.pronouncing import zipf_of
 from measuring import print_header, print_row
 from transducer import read_speech, recordings
 from trial_words import plain_words
 
-GRID = [Costs(*it) for it in product((6, 10, 14, 20), (0, 0.3, 0.6, 0.9), (0, 0.5, 1.5), (0, 0.5, 1.5))]
+GRID = [Costs(*it) for it in product((10, 15, 20), (1, 2, 3, 4), (0, 1.5))]
 RARE_ZIPF, PIECE_WORDS = 4.0, 200
 CALLS = AUDIO.parent / "earnings21"
 
@@ -71,7 +71,7 @@ def under_each_cost(frame, language):
             term, nats = tuple(hit["matched"].split()), np.zeros(len(GRID))
             if "".join(term) != row.phrase:
                 distance = distances(*(Spoken.of([it], language) for it in ((row.phrase,), term))).item()
-                nats = np.array(GRID) @ [distance, min(zipf_of(it, language) for it in term), 1, len(term) - 1]
+                nats = np.array(GRID) @ [distance, commonness(term, language), len(term) - 1]
             scores[row.phrase, row.lattice] = np.maximum(
                 scores[row.phrase, row.lattice], math.sqrt(hit["posterior"]) * np.exp(-nats)
             )

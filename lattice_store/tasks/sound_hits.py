@@ -24,7 +24,7 @@ from lattice_store.tasks.phrase_hits import Found, Search, Where, overlap
 from lattice_store.tasks.transcripts import Transcript
 
 _MOST_CANDIDATES = 30  # of a phrase in a lattice
-_LEAST_HIT_MATCH = 1e-3  # a lattice's best hit is listed whatever its match
+_LEAST_HIT_MATCH = 1e-4  # a lattice's best hit is listed whatever its match
 
 
 class Piece(NamedTuple):

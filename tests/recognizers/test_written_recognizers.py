@@ -15,10 +15,11 @@ from lattice_store.media.audio import Recording
 from lattice_store.media.windows import quiet_windows
 from lattice_store.model.lattice import Origin
 from lattice_store.options.reading import Source
+from lattice_store.recognizers.readings import arcs_of
 from lattice_store.recognizers.transducer.network import TransducerNetwork
 from lattice_store.recognizers.transducer.search import Limits, search
 from lattice_store.recognizers.transducer.vocabulary import Vocabulary
-from lattice_store.recognizers.whisper import arcs_of, without_loops
+from lattice_store.recognizers.whisper import without_loops
 from lattice_store.recognizers.word_graph import WordGraph
 from lattice_store.running.workspace import Workspace
 from lattice_store.support import defaults
@@ -146,13 +147,10 @@ def test_whisper_has_times_and_writes_nothing_over_silence(cli, tmp_path):
 
 
 def test_other_readings_become_detours_with_their_own_scores():
-    others = [
-        (["We", "saw", "the", "whale"], -1.0),
-        (["Oh", "we", "saw", "a", "whale"], -2.0),
-        (["we", "a", "veil"], -6.0),
-    ]
+    readings = {"We saw a whale.": -4, "We saw the whale": -5, "Oh we saw a whale": -6, "we a veil": -10}
+    readings = [[(it, nats / len(text.split())) for it in text.split()] for text, nats in readings.items()]
     graph = WordGraph()
-    graph.add_window(arcs_of(["We", "saw", "a", "whale."], [(0, 1), (1, 2), (3, 4), (4, 5)], -4.0, others), 1, 6)
+    graph.add_window(arcs_of(readings, [(0, 1), (1, 2), (3, 4), (4, 5)]), 1, 6)
     found = {text.lower().strip("."): score for text, score in scores(graph.lattice("x", Origin())).items()}
     expected = {"we saw a whale": -4, "we saw the whale": -5, "oh we saw a whale": -6, "we a veil": -10}
     assert {text: found[text] for text in expected} == pytest.approx(expected)

@@ -121,7 +121,12 @@ class LineRecognizer:
 
 
 def _is_short_line(image: Image, _turns: int, boxes: list[Line]) -> bool:
-    return image.width > image.height and any(it.size[1] > image.height / 2 for it in boxes)
+    """The detector often misses writing that fills the image."""
+    if not boxes:
+        return image.width >= 2 * image.height
+    return image.width > image.height and any(
+        it.size[1] > image.height / 2 and not is_on_its_side([it]) for it in boxes
+    )
 
 
 def _as_laid_out(media: Media, layout: Layout, page: Image) -> tuple[Image, int | None, Sequence[Line]]:

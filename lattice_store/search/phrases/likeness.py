@@ -22,21 +22,23 @@ from lattice_store.support.compiled import Floats
 from lattice_store.support.pronouncing import phones_of, zipf_of
 from lattice_store.support.spelling import UNSPACED
 
-_FARTHEST = 0.55
+_FARTHEST, _RARE_ZIPF = 0.55, 3.0
 _HALVES_A_CUT = 20
 
 
 class Costs(NamedTuple):
     """In nats. `benchmarks/sounds.py` fits them."""
 
-    distance: float = 10.0
-    zipf: float = 0.6
-    other: float = 0.5  # for being other letters at all
-    pair: float = 0.5
+    distance: float = 20.0
+    zipf: float = 3.0  # for each tenfold that it is commoner than once in a million words
+    pair: float = 1.5
 
     def of(self, distance: float, term: Term, language: str | None) -> float:
-        zipf = min(zipf_of(it, language) for it in term)
-        return self.distance * distance + self.zipf * zipf + self.other + self.pair * (len(term) - 1)
+        return self.distance * distance + self.zipf * commonness(term, language) + self.pair * (len(term) - 1)
+
+
+def commonness(term: Term, language: str | None) -> float:
+    return max(min(zipf_of(it, language) for it in term) - _RARE_ZIPF, 0.0)
 
 
 COSTS = Costs()
