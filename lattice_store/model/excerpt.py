@@ -22,12 +22,12 @@ def excerpt_of(model: LanguageModel, lattice: Lattice) -> NGrams:
         for ids in forms:
             follows.setdefault(ids[before], set()).update(map(ids.__getitem__, afters))
     for own, ids in zip((model, respelling), forms, strict=True):  # the words around a line of a page
-        before, after = lattice.origin.words_before or (), lattice.origin.word_after
-        around = own.word_ids([*before, *filter(None, [after])]).tolist()
-        for word in around[: len(before)]:
+        above, below = lattice.origin.words_before or (), lattice.origin.word_after
+        around = own.word_ids([*above, *filter(None, [below])]).tolist()
+        for word in around[: len(above)]:
             follows.setdefault(word, set()).update(around, follows[ids[-2]])
         for afters in follows.values():
-            afters.update(around[len(before) :] if ids[-1] in afters else ())
+            afters.update(around[len(above) :] if ids[-1] in afters else ())
         ids += around
     unigrams = {*forms[0], *forms[1], *(model.vocabulary.get(it, -1) for it in UNKNOWN_SPELLINGS)} - {-1}
     level: dict[int, tuple[str, ...]] = {1 + word: (model.words[word],) for word in sorted(unigrams)}

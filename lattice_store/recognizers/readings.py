@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from typing import Any
 
 from rapidfuzz.distance import Levenshtein
 
@@ -27,7 +28,7 @@ def arcs_of(readings: Sequence[Reading], spans: Sequence[Span]) -> Iterator[Arc]
         forms = list(map(plain_form, words))
         detours = {(first, after, *forms[own]): words[own] for first, after, own in _differences(plain, forms)}
         others.append((_total(reading) - _total(best), detours))
-    behind: dict[tuple[object, ...], float] = {}
+    behind: dict[tuple[Any, ...], float] = {}
     for behind_nats, detours in sorted(others, key=lambda it: (len(it[1]), -it[0])):
         new = {key: words for key, words in detours.items() if key not in behind}
         left_nats = behind_nats - sum(behind.get(key, 0.0) for key in detours)

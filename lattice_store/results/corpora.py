@@ -28,9 +28,12 @@ from lattice_store.scoring_setup.excerpts import packed_excerpts
 from lattice_store.scoring_setup.resolving import ScoringSetup
 from lattice_store.search.paths.best_paths import best_paths
 from lattice_store.search.phrases.parts import Wording
+from lattice_store.store.catalog import delete_thing
 from lattice_store.store.current import Adopted, Recognized
+from lattice_store.store.documents import lattices_of_document
 from lattice_store.store.drafts import drafting
 from lattice_store.store.lattice_writer import write_lattices
+from lattice_store.store.lattices import read_references
 from lattice_store.store.rankings import Entry
 from lattice_store.store.subgraph_cache import Subgraph
 from lattice_store.support.errors import Failure, InputError
@@ -54,6 +57,8 @@ def store_lattices(
 ) -> Iterator[Row | Failure]:
     """What was recognized here keeps its scoring. For any other lattice, the setup only decides what is pruned."""
     claims = Claims(workspace, corpus, source.reading, setup, pruning, replaces)
+    renewed: dict[str, set[str]] = {}
+    failed: set[str] = set()
 
     def items() -> Iterator[Lattice | Failure]:
         files = claims.claimed(find_named(source.inputs, source.folder_format))
@@ -67,6 +72,8 @@ def store_lattices(
                 elif has_options and not pruning.drops_paths:
                     raise InputError(_ONLY_TO_PRUNE)
                 item = _with_recording(item, setup.options.audio)
+                if replaces and origin.recognizer and not source.lattice_ids:
+                    renewed.setdefault(item.document, set()).add(item.id)
             yield item
 
     totals = Counter[str]()
@@ -76,10 +83,29 @@ def store_lattices(
             workspace.cache.clear()  # Neo4j reuses the element ids of what was replaced
             for row in result.rows if isinstance(result, AlreadyStored) else [result]:
                 totals["failed" if isinstance(row, Failure) else row["status"]] += 1
+                failed.update([row.item] if isinstance(row, Failure) else ())
                 yield row
+    _drop_former_parts(workspace, corpus, {name: ids for name, ids in renewed.items() if not ids & failed})
     if totals["replaced"]:
         refresh_index(workspace, corpus)
     log.info("corpus '%s': %s", corpus, ", ".join(f"{count:,} {status}" for status, count in totals.items()))
+
+
+def _drop_former_parts(workspace: Workspace, corpus: str, renewed: dict[str, set[str]]) -> None:
+    """A document that was recognized anew may have other channels or lines. What a person wrote is never dropped."""
+    if not renewed:
+        return
+    database = workspace.database
+    written = {it["lattice"][1] for it in database.read("corrected-lattices", corpus=corpus)}
+    written |= {name for name, it in read_references(database, corpus).items() if it is not None}
+    for document, ids in renewed.items():
+        for name in (it for it in lattices_of_document(database, corpus, document) if it not in ids):
+            if name in written:
+                advice = "once they are carried over, `delete lattice` removes it"
+                log.warning("%s keeps its former part %s for its corrections or reference; %s", document, name, advice)
+            else:
+                delete_thing(database, "lattice", name, corpus)
+    workspace.cache.clear()
 
 
 def _with_recording(lattice: Lattice, audio: Path | None) -> Lattice:

@@ -42,7 +42,7 @@ FORMATS = {
     "scan": Format(
         "recordings.scans", None, ("png", "jpg", "jpeg", "tif", "tiff", "jp2", "webp", "bmp", "pdf"), (), "scans"
     ),
-    "ctc": Format("recordings.ctc", None, ("npy", "npz"), ("safetensors", "csv", "tsv", "json"), "CTC matrices"),
+    "ctc": Format("recordings.ctc", None, ("npy", "npz"), ("safetensors", "csv", "tsv", "json", "ark"), "CTC matrices"),
     "kaldi": Format("lattices.kaldi.reader", "lattices.kaldi.writer", ("lat", "lats"), ("ark",)),
     "sausage": Format("lattices.sausage", None, ("sau",)),
     "slf": Format("lattices.slf.reader", "lattices.slf.writer", ("slf", "htk")),

@@ -1,6 +1,7 @@
 """The lines of a page: matrices that join it, language models across their ends, and trellises."""
 
 import math
+import struct
 from dataclasses import replace
 
 import numpy as np
@@ -61,6 +62,21 @@ def test_matrices_join_their_page_by_the_ids_of_their_lines(cli, folder, tmp_pat
     assert (top, bottom, rows[0]["words"][1]["start"]) == (0, 50, None) and 300 <= left <= 400 and right >= 750
     other = write_layout(tmp_path / "other.xml", {"top": (0, 0, 9, 9)}, (9, 9))
     assert "no page has a line bottom" in cli("decode", folder, "--layout", other, status=1).err
+
+
+def test_pylaias_archive_joins_its_page(cli, folder):
+    (folder / "letter.npz").unlink()
+    (folder / "syms.txt").write_text(
+        "".join(f"{it} {at}\n" for at, it in enumerate(["<ctc>", "<space>", *LETTERS[2:]]))
+    )
+    data = b""
+    for name, text in (b"letter.bottom.jpg", "sir"), (b"lines/letter.top", "dear"):
+        rows = matrix_of(text).astype("<f4")
+        data += name + b" \0BFM " + struct.pack("<bibi", 4, len(rows), 4, len(LETTERS)) + rows.tobytes()
+    (folder / "out.ark").write_bytes(data)
+    assert cli("decode", folder, "--format", "text").out == "letter-top dear\nletter-bottom sir\n"
+    (folder / "out.ark").write_bytes(data[:-1])
+    assert "cut short after 1 matrices" in cli("decode", folder, status=1).err
 
 
 @pytest.mark.parametrize("options", [(), ("--engine", "networkx"), ("--nbest", 2), ("--full-history",)])

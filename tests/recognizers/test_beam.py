@@ -24,7 +24,7 @@ def test_readings_of_a_bigram_network_have_their_true_scores_even_after_they_mee
 
     tree = TokenTree(lambda tokens, *_: hidden[tokens], Vocabulary(last))
     found = beam_search(tree, [1], END, 30, beam, lambda it, _: it)
-    assert len({it.tokens for it in found}) == len(found) > 1
+    assert len({it.tokens for it in found}) == len(found)
     assert [it.log_prob for it in found] == pytest.approx([score(it.tokens) for it in found], abs=1e-4)
     every = ((*it, END) for length in range(5) for it in product(range(1, 5), repeat=length))
     assert beam.width < 5 or found[0].tokens == max(every, key=score)

@@ -56,6 +56,9 @@ def test_a_drawn_page_goes_to_a_hit_with_the_right_box_and_out_as_page_and_alto(
         assert_covers(first["words"][1]["box"], boxes["captain"])
     cli("review", "--corpus", "c", "--embed", "-o", tmp_path / "page.html")
     assert '"height":1100,"embedded":' in (tmp_path / "page.html").read_text()
+    write_layout(tmp_path / "letter.xml", {"blank": (0, 900, 800, 960)}, image.size)
+    assert "keeps its former part letter-line-1" in cli("load", path, "--corpus", "c", "--replace").err
+    assert {it["name"] for it in cli.rows("list", "lattice", "--corpus", "c")} == {"letter-blank", "letter-line-1"}
     cli("delete", "document", "letter", "--corpus", "c", "--yes")
     assert not list(cache.root().glob("recordings/*"))
 

@@ -1,4 +1,4 @@
-"""The named arrays in a `.npy`, `.npz`, safetensors or JSON file. Nothing is ever unpickled."""
+"""The named arrays in a `.npy`, `.npz`, safetensors or JSON file, or a Kaldi archive. Nothing is ever unpickled."""
 
 from __future__ import annotations
 
@@ -21,6 +21,7 @@ _MOST_EMPTY_CELLS = 100_000
 _ROWS = r"(\[\s*){2,3}(-?\d|-Infinity|NaN)[^\[\]\",]*,[^\[\]\",]*,"  # of three numbers or more, so no points
 _KNOWN_KEY = r'"(logits|log_?probs|probs|probabilities|emissions?|matrix)"'
 _JSON = re.compile(rf'\s*{_ROWS}|\s*\{{(.*?{_KNOWN_KEY}|\s*"[^"]*")\s*:\s*{_ROWS}', re.DOTALL)
+_KALDI_MATRIX = re.compile(rb"([^\s\0]{1,1000}) \0B([FD])M \x04(.{4})\x04(.{4})", re.DOTALL)
 _TENSOR_TYPES = {"F64": "<f8", "F32": "<f4", "F16": "<f2", "BF16": "<u2", "I64": "<i8", "I32": "<i4", "I16": "<i2"}
 
 
@@ -29,6 +30,8 @@ def reader_of(file: InputFile) -> Callable[[InputFile], Arrays] | None:
         return _numpy
     if file.head[4:10] == b'\0\0\0\0{"':
         return _safetensors
+    if _KALDI_MATRIX.match(file.head):
+        return _kaldi
     return _json if _JSON.match(file.sample) else None
 
 
@@ -66,6 +69,22 @@ def _safetensors(file: InputFile) -> Arrays:
                 arrays[name] = (array.astype("<u4") << 16).view("<f4") if it["dtype"] == "BF16" else array
     except (SafetensorError, ValueError):
         raise file.error(None, "is a safetensors file that is damaged or cut short; write it again") from None
+    return _checked(file, arrays)
+
+
+def _kaldi(file: InputFile) -> Arrays:
+    """Binary matrices, as PyLaia writes them under the names of its images."""
+    data, at, arrays = b"".join(file.chunks()), 0, dict[str, Any]()
+    while at < len(data):
+        header = _KALDI_MATRIX.match(data, at)
+        shape = [int.from_bytes(it, "little") for it in header.groups()[2:]] if header else []
+        kind = np.dtype("<f8" if header and header[2] == b"D" else "<f4")
+        if header is None or (at := header.end() + math.prod(shape) * kind.itemsize) > len(data):
+            raise file.error(None, f"is damaged or cut short after {len(arrays)} matrices; write it again")
+        name = re.sub(r"(?i)\.(png|jpe?g|tiff?)$", "", header[1].decode(errors="replace"))
+        if name in arrays:
+            raise file.error(None, f"has two matrices named {name}; rename one")
+        arrays[name] = np.frombuffer(data, kind, math.prod(shape), header.end()).reshape(shape)
     return _checked(file, arrays)
 
 

@@ -12,7 +12,16 @@ from typing import Any
 from lattice_loaders.opening.input_file import InputFile, to_count
 from lattice_store.support.errors import InputError
 
-USUAL_NAMES = ("vocab.json", "tokens.txt", "vocab.txt", "tokens.json", "labels.json", "chars.txt", "alphabet.txt")
+USUAL_NAMES = (
+    "vocab.json",
+    "tokens.txt",
+    "vocab.txt",
+    "tokens.json",
+    "labels.json",
+    "chars.txt",
+    "alphabet.txt",
+    "syms.txt",
+)
 _MOST_TOKENS = 1_000_000
 _NUMBERED = re.compile(r"(.*?)[ \t](-?\d+(?:\.\d+)?)[ \t]*")
 _FAIRSEQ_FIRST = ("<s>", "<pad>", "</s>", "<unk>")

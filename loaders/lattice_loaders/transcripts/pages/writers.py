@@ -102,10 +102,8 @@ def _page_of(document: Document) -> _Page:
     for path, own in zip(document.paths, document.origins, strict=True):
         name = re.sub(r"[^\w.-]", "_", path.lattice.removeprefix(document.id).lstrip("-"), flags=re.ASCII)
         name = name if name[:1].isalpha() and name not in lines else f"_{len(lines) + 1}"
-        outline = own.outline and list(zip(own.outline[::2], own.outline[1::2], strict=True))
-        box = box_around((*it, *it) for it in outline or ()) or box_around(
-            it.annotations.get("box") for it in path.tokens
-        )
+        outline: Sequence[Point] = list(zip(own.outline[::2], own.outline[1::2], strict=False)) if own.outline else []
+        box = box_around((*it, *it) for it in outline) or box_around(it.annotations.get("box") for it in path.tokens)
         words = [
             _Part(f"_{len(lines) + 1}.{at}", in_the_file(Line.around("", *(own_box or box or whole)).outline), texts)
             for at, (own_box, texts) in enumerate(_words(path), 1)
@@ -124,7 +122,7 @@ def _words(path: Path) -> list[tuple[Sequence[float] | None, list[tuple[str, flo
         tokens = [path.tokens[at] for at in word.tokens]
         texts = [(word.text, tokens[0].confidence), *(tokens[0].alternatives or ())]
         found.append((box_around(it.annotations.get("box") for it in tokens), [(_text(it), own) for it, own in texts]))
-    return [*found]
+    return found
 
 
 def _text(text: str) -> str:
