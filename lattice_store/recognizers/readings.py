@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from typing import Any
 
 from rapidfuzz.distance import Levenshtein
 
@@ -26,9 +25,9 @@ def arcs_of(readings: Sequence[Reading], spans: Sequence[Span]) -> Iterator[Arc]
     for reading in readings[1:]:
         words = [word for word, _ in reading if word]
         forms = list(map(plain_form, words))
-        detours = {(first, after, *forms[own]): words[own] for first, after, own in _differences(plain, forms)}
+        detours = {(first, after, tuple(forms[own])): words[own] for first, after, own in _differences(plain, forms)}
         others.append((_total(reading) - _total(best), detours))
-    behind: dict[tuple[Any, ...], float] = {}
+    behind: dict[tuple[int, int, tuple[str, ...]], float] = {}
     for behind_nats, detours in sorted(others, key=lambda it: (len(it[1]), -it[0])):
         new = {key: words for key, words in detours.items() if key not in behind}
         left_nats = behind_nats - sum(behind.get(key, 0.0) for key in detours)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 from pathlib import PureWindowsPath
 from typing import Any, NamedTuple
@@ -116,13 +116,11 @@ def _page_of(document: Document) -> _Page:
     return _Page(image, size, list(lines.values()), Line.around("", *around).outline)
 
 
-def _words(path: Path) -> list[tuple[Sequence[float] | None, list[tuple[str, float | None]]]]:
-    found = []
+def _words(path: Path) -> Iterator[tuple[Sequence[float] | None, list[tuple[str, float | None]]]]:
     for word in timed_words(path.tokens):
         tokens = [path.tokens[at] for at in word.tokens]
         texts = [(word.text, tokens[0].confidence), *(tokens[0].alternatives or ())]
-        found.append((box_around(it.annotations.get("box") for it in tokens), [(_text(it), own) for it, own in texts]))
-    return found
+        yield box_around(it.annotations.get("box") for it in tokens), [(_text(it), own) for it, own in texts]
 
 
 def _text(text: str) -> str:
