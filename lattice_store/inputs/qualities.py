@@ -18,7 +18,8 @@ _FAST: dict[tuple[str, str | None], ScoringOptions] = {
     # A posterior scale in the weights would also be the unit of the default weights of other scores.
     ("transducer", None): ScoringOptions(weights=Path("builtin:transducer"), posterior_scale=1.5),
     ("whisper", None): ScoringOptions(posterior_scale=1.5),
-    ("lines", None): ScoringOptions(posterior_scale=1.5),
+    ("lines", "en"): ScoringOptions(lm=ENGLISH_MODEL, unknown_penalty=1.0, weights=Path("builtin:lines")),
+    ("lines", None): ScoringOptions(word_penalty=0.0, weights=Path("builtin:lines")),
 }
 _BEST: dict[tuple[str, str | None], ScoringOptions] = {
     ("ctc", "en"): ScoringOptions(lm=ENGLISH_MODEL, rescorer=BEST_RESCORERS, weights=Path("builtin:best")),

@@ -230,5 +230,5 @@ class Recognition:
     def _with_recipe(self, lattice: Lattice, kind: str = _CTC) -> Lattice:
         batch_language = self.language if kind == _CTC else None
         language = lattice.origin.language or batch_language
-        scoring = self._recipe(kind, batch_language).to_json()
+        scoring = self._recipe(kind, batch_language if kind == _CTC else language).to_json()
         return replace(lattice, origin=replace(lattice.origin, language=language, scoring=scoring))

@@ -106,7 +106,7 @@ def test_huge_and_damaged_images_are_refused_and_the_batch_goes_on(cli, tmp_path
 
 
 def test_a_hand_that_the_model_cannot_read_shows_as_such(cli, shared, tmp_path):
-    paths = sorted((shared / "scans/hooker/lines").iterdir())[11:14]
+    paths = sorted((shared / "scans/hooker/lines").iterdir())[15:30:5]
     page, lines = Image.new("L", (1200, 900), 200), {}
     for at, line in enumerate(map(Image.open, paths)):
         page.paste(line, (0, 300 * at))

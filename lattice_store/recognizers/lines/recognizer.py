@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 _WIDTH, _BEAM_NATS, _MEETING_TOKENS = 12, 10.0, 2
 _LINE_ASPECT = 7  # an image that is so many times as wide as high is one line
 _TELLING_LINES = 3
-_LEGIBLE = 0.55  # the mean of the model's own probabilities for its words
+_LEGIBLE = 0.65  # the mean of the model's own probabilities for its words: 0.85 in a clear hand, 0.5 in a hard one
 
 
 @dataclass(frozen=True)
