@@ -44,7 +44,7 @@ class Transaction:
     def __init__(self, transaction: neo4j.ManagedTransaction) -> None:
         self._transaction = transaction
         self.holds_store_lock = False
-        self.last_steps: dict[Hashable, Callable[[], None]] = {}  # run under the lock, if the work took none
+        self.checks: dict[Hashable, Callable[[], None]] = {}  # made again once it has the lock
 
     def run(self, name: str, /, **parameters: Any) -> list[Row]:
         result = self._transaction.run(statement(name), parameters)
@@ -53,6 +53,8 @@ class Transaction:
     def lock_store(self) -> None:
         if not self.holds_store_lock:
             self.run("lock-store")
+            for check in self.checks.values():
+                check()
         self.holds_store_lock = True
 
 
@@ -107,10 +109,7 @@ class Database:
         def attempt(managed: neo4j.ManagedTransaction) -> Result:
             transaction = Transaction(managed)
             result = work(transaction)
-            if not transaction.holds_store_lock:
-                transaction.lock_store()  # which counts it
-                for step in transaction.last_steps.values():
-                    step()
+            transaction.lock_store()  # which counts it
             return result
 
         with self.session() as session:

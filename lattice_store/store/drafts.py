@@ -28,10 +28,10 @@ class Draft:
         """Begin every transaction that adds to a draft with this.
 
         A Dask worker outlives its client, so the draft may change hands while it writes. The claim is therefore made
-        again at the commit, under the store's lock, without which no draft changes hands.
+        again before the commit, under the store's lock, without which no draft changes hands.
         """
         self._check(transaction)
-        transaction.last_steps[self] = lambda: self._check(transaction)
+        transaction.checks[self] = lambda: self._check(transaction)
 
     def _check(self, transaction: Transaction) -> None:
         if not transaction.run("claim-draft", node=self.node, owner=self.owner):

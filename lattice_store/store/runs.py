@@ -69,15 +69,15 @@ def write_results(database: Database, run: Draft, results: Sequence[LatticeResul
     rated = [{"node": it.lattice.node, "alternatives": it.alternatives, "arcs": it.arcs} for it in results if it.arcs]
 
     def write(transaction: Transaction, batch: list[Row]) -> None:
-        transaction.lock_store()  # speakers and words are shared
         run.claim(transaction)
         if batch is batches[0]:
             transaction.run("forget-results", run=run.node, lattices=[result.lattice.node for result in results])
         decoded = digests if batch is batches[-1] else []
         transaction.run("create-paths", run=run.node, lattices=_with_only("paths", batch), decoded=decoded)
-        link_speakers(transaction, [str(it["node"]) for it in decoded], run.node)
         if parts := _with_only("hypotheses", batch):
             transaction.run("create-hypotheses", run=run.node, lattices=parts)
+        transaction.lock_store()  # speakers and words are shared
+        link_speakers(transaction, [str(it["node"]) for it in decoded], run.node)
         if decoded and rated:
             transaction.run("create-findings", run=run.node, lattices=rated)
 
