@@ -29,9 +29,8 @@ class TrOcr:
         self._tokenizer, self._processor = load_part("AutoTokenizer", name), load_part("AutoImageProcessor", name)
         given = model.generation_config.decoder_start_token_id, model.config.decoder.decoder_start_token_id
         self._start, self._end = next(it for it in given if it is not None), self._tokenizer.eos_token_id
-        self._positions = self._decoder.embed_positions(torch.full((1, _MOST_TOKENS + 1), self._end, device=device()))[
-            0
-        ]
+        any_tokens = torch.full((1, _MOST_TOKENS + 1), self._end, device=device())
+        [self._positions] = self._decoder.embed_positions(any_tokens)
 
     @torch.inference_mode()
     def tree(self, image: Any) -> TokenTree:

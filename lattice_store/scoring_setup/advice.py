@@ -59,7 +59,9 @@ class Advice:
         if not unknown:  # a rough count of its words will do, and saves a search
             self.words["all"] += _PARTS * min(len(lattice.words), lattice.state_count // 2 + 1)
             return
-        is_spelled = lattice.origin.lattice_beam is not None  # then unknown spellings are expected
+        is_spelled = (
+            lattice.origin.lattice_beam is not None or lattice.origin.recognizer
+        )  # then unknown spellings are expected
         counts = _expected_counts(lattice, set(unknown) if is_spelled else set())
         weights = {word: round(_PARTS * counts[word]) for word in unknown}
         self.words.update(

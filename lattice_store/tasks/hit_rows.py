@@ -76,5 +76,5 @@ class HitRows:
 
 def _hit_row(hit: Hit, places: Places) -> Row:
     row = dict(zip(HIT_COLUMNS, vars(hit).values(), strict=False))
-    row["position"] = hit.positions.start
+    row["position"] = hit.position
     return row | ({"box": list(hit.box)} if hit.box else {"speaker": places.speaker(hit)})

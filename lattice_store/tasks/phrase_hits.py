@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import NamedTuple
@@ -13,9 +14,11 @@ from lattice_loaders.opening.input_file import words_of
 from lattice_loaders.transcripts.phrases import MAX_PHRASE_WORDS, name_of, read_phrases
 from lattice_store.corrections.overlay import chain_of
 from lattice_store.model.lattice import Lattice
+from lattice_store.model.path import Token
 from lattice_store.options.reading import Reading
 from lattice_store.options.searching import FindOptions
 from lattice_store.search.expansion.network import expand
+from lattice_store.search.paths.best_paths import best_paths
 from lattice_store.search.phrases.parts import (
     ANY_END,
     Part,
@@ -97,12 +100,16 @@ class Search:
             return {}
         stretches, found = transcript.stretches, dict[int, Found | None].fromkeys(places)
         next_line = _next_search(transcript, wording)
+        whole = cache(lambda: (path or best_paths(*task.scored)[0]).tokens)
         for stretch in stretches:
             if here := places if len(stretches) == 1 else self._possible(stretch.lattice.words, wording):
                 search = PhraseSearch(stretch.posteriors(), wording, next_line)
                 arcs = where(stretch.lattice)
                 for it in here:
-                    found[it] = _joined(found[it], search.find(self.phrases[it], stretch.own_arcs, arcs), stretch)
+                    match = search.find(self.phrases[it], stretch.own_arcs, arcs)
+                    if match and len(stretches) > 1:
+                        match = _in_the_whole(match, search.best.tokens, whole())
+                    found[it] = _joined(found[it], match, stretch)
         if path is not None and transcript.shows_other_words:
             chain = chain_of(path)
             posteriors, states, arcs = (
@@ -157,6 +164,19 @@ def _next_search(transcript: Transcript, wording: Wording) -> Callable[[], Phras
     return search
 
 
+def _in_the_whole(match: PhraseMatch, near: Sequence[Token], whole: Sequence[Token]) -> PhraseMatch:
+    """Each hit learns how many words of the transcript lie before those of its stretch."""
+
+    def moment(token: Token) -> float:
+        return token.from_state if token.start_seconds is None else token.start_seconds
+
+    def placed(hit: Hit) -> Hit:
+        at = min(hit.positions.start, len(near) - 1)
+        return replace(hit, words_before=bisect_left(whole, moment(near[at]), key=moment) - at) if near else hit
+
+    return replace(match, hits=tuple(map(placed, match.hits)))
+
+
 def _joined(before: Found | None, match: PhraseMatch | None, source: Stretch) -> Found | None:
     """With the match in one more stretch."""
     if match is None or before is None:
@@ -195,5 +215,5 @@ def _with_shown(found: Found | None, shown: Found | None, search: PhraseSearch, 
 
 def overlap(one: Hit, other: Hit) -> bool:
     if one.start_seconds is None or other.start_seconds is None:
-        return abs(one.positions.start - other.positions.start) <= 1
+        return abs(one.position - other.position) <= 1
     return one.start_seconds <= (other.end_seconds or 0) and other.start_seconds <= (one.end_seconds or 0)

@@ -131,5 +131,5 @@ def _best(candidates: Mapping[Term, tuple[float, Found]], phrase: Term) -> Sound
     best = max(
         (math.sqrt(found.match.probability) * it, found.match.expected_count) for it, found in candidates.values()
     )
-    hits.sort(key=lambda it: (it.hit.start_seconds or 0, it.hit.positions.start))
+    hits.sort(key=lambda it: (it.hit.start_seconds or 0, it.hit.position))
     return SoundMatch(*best, candidates[phrase][1] if phrase in candidates else None, hits)

@@ -9,7 +9,7 @@ import pytest
 from compatibility.surface import commands, keywords_of
 from lattice_store import Store
 
-ONLY_COMMANDS = ("demo", "browse", "server")
+ONLY_COMMANDS = ("demo", "browse", "serve")
 ONLY_FLAGS = {"output_format", "jobs", "scheduler", "yes", "show"}  # of printing and asking, or of the whole Store
 OTHER_NAMES = {"compare": {"run"}, "query": {"param"}}
 

@@ -90,7 +90,9 @@ def test_a_bad_file_gets_one_error_and_the_rest_loads(cli, database, samples, ce
     assert census() == {"Corpus": 1, "Lattice": 2, "State": 9, "Start": 2, "Final": 2} | {
         "Document": 2,
         "Path": 2,
+        "Transcript": 2,
         "Token": 6,
+        "Word": 6,
     }
 
 
@@ -114,7 +116,8 @@ def test_arcs_that_are_under_way_when_their_draft_is_cleared_go_with_it(
         if name == step and "create-arcs" in names and not sweeps:
             [draft] = cypher("MATCH (it:LatticeStoreDraft) RETURN it.owner AS owner")
             sweeps.append(pool.submit(sweep, database, draft["owner"]))
-            wait_until(lambda: not cypher("MATCH (it:LatticeStoreDraft) RETURN it"))
+            is_waiting = "SHOW TRANSACTIONS WHERE status STARTS WITH 'Blocked'"  # the last check holds the store's lock
+            wait_until(lambda: cypher(is_waiting) or not cypher("MATCH (it:LatticeStoreDraft) RETURN it"))
         return rows
 
     monkeypatch.setattr(graph_writer, "BATCH_ROWS", 2)

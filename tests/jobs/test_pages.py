@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from helpers.pages import write_layout
+from helpers.pages import valid_tree, write_layout
 from lattice_store.handwriting.trellis import trellis_of
 from lattice_store.model.lattice import Origin
 from lattice_store.recognizers.readings import arcs_of
@@ -62,6 +62,16 @@ def test_matrices_join_their_page_by_the_ids_of_their_lines(cli, folder, tmp_pat
     assert (top, bottom, rows[0]["words"][1]["start"]) == (0, 50, None) and 300 <= left <= 400 and right >= 750
     other = write_layout(tmp_path / "other.xml", {"top": (0, 0, 9, 9)}, (9, 9))
     assert "no page has a line bottom" in cli("decode", folder, "--layout", other, status=1).err
+
+
+@pytest.mark.parametrize("kind", ["page", "alto"])
+def test_an_export_has_the_alternatives_and_is_a_layout_again(cli, folder, tmp_path, kind):
+    cli("export", folder, "--to", kind, "-o", path := tmp_path / f"letter.{kind}.xml")
+    valid_tree(path)
+    assert [it["text"] for it in cli.rows("decode", path, "--nbest", 3)] == ["my dear", "sip go", "sir go"]
+    assert cli.rows("decode", folder, "--layout", path) == cli.rows("decode", folder)
+    (tmp_path / "a.ctm").write_text("a 1 0 1 word\n")
+    assert "no page with boxes" in cli("export", tmp_path / "a.ctm", "--to", kind, "-o", "-", status=1).err
 
 
 def test_pylaias_archive_joins_its_page(cli, folder):

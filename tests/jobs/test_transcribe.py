@@ -97,8 +97,8 @@ def test_a_long_recording_is_cut_at_pauses_and_keeps_its_times(heard, tmp_path, 
 def test_a_damaged_cache_is_made_again(cli, heard, tmp_path_factory, tmp_path):
     recording = write_sound(tmp_path / "a.wav", Recording(SPEECH).samples(0.8, 3.6), 16000, "pcm_s16le")
     first = cli.rows("decode", *CTC, recording)
-    [cached] = tmp_path_factory.getbasetemp().glob(f"matrices/*/*/{digest_of(recording)}/[!o]*")
-    cached.write_bytes(b"\1" + cached.read_bytes()[1:])
+    for cached in tmp_path_factory.getbasetemp().glob(f"matrices/*/*/{digest_of(recording)}/[!o]*"):
+        cached.write_bytes(b"\1" + cached.read_bytes()[1:])
     assert cli.rows("decode", *CTC, recording) == cli.rows("decode", *CTC, recording) == first
     assert len(heard) == 2
 

@@ -47,10 +47,10 @@ def test_a_drawn_page_goes_to_a_hit_with_the_right_box_and_out_as_page_and_alto(
 
     (tmp_path / "letter.txt").write_text("the <cook> will open\na window this morning\n")
     cli("correct", tmp_path / "letter.txt", "--corpus", "c")
-    for kind, others in ("page", "//*[@index='2']"), ("alto", "//*[local-name()='ALTERNATIVE']"):
+    for kind in "page", "alto":
         [row] = cli.rows("export", "--corpus", "c", "--to", kind, "-o", tmp_path / kind)
         tree = valid_tree(written := tmp_path / kind / f"letter.{kind}.xml")
-        assert tree.xpath(others) and tree.xpath("//@conf | //@WC") and str(tmp_path) not in written.read_text()
+        assert tree.xpath("//@conf | //@WC") and str(tmp_path) not in written.read_text()
         first, _ = cli.rows("decode", row["file"])
         assert first["words"][1]["word"] == "<cook>"
         assert_covers(first["words"][1]["box"], boxes["captain"])

@@ -40,8 +40,8 @@ SCHEMA = [
     "OPTIONS {indexConfig: {`fulltext.analyzer`: 'english'}}",
     "VECTOR INDEX `mine vector` FOR (it:Mine) ON (it.vector) OPTIONS {indexConfig: {`vector.dimensions`: 2}}",
 ]
-# As text that Neo4j writes, so that the driver can hide no difference.
-DESCRIBED = """[key IN keys(it) | [key, valueType(it[key]), CASE WHEN key = 'bytes' THEN it[key]
+# As text that Neo4j writes, so that the driver can hide no difference. Clearing the trash adds to `commits`.
+DESCRIBED = """[key IN keys(it) WHERE key <> 'commits' | [key, valueType(it[key]), CASE WHEN key = 'bytes' THEN it[key]
     ELSE toStringList([] + it[key]) END]]"""
 
 

@@ -17,7 +17,7 @@ from lattice_store.running.table import Row, Table
 from lattice_store.support.errors import Failure
 from lattice_store.support.reporting import silenced
 
-_LIKELY, _NEAREST = 0.1, 5
+_LIKELY, _NEAR, _NEAREST = 0.1, 1e-5, 5
 _OF_THE_ROW = "phrase", "lattice", "match", "probability", "expected_count"
 
 
@@ -58,7 +58,7 @@ def find(
         nearest = replace(options, by_sound=True, limit=2 * _NEAREST, min_probability=0, min_relevance=None, clips=None)
         with silenced():
             rows = [it for it in find(workspace, phrase, source, scoring, nearest).rows if isinstance(it, dict)]
-        if rows := [it for it in rows if it["match"] > 1.001 * it["probability"] ** 0.5][:_NEAREST]:
+        if rows := [it for it in rows if it["match"] > max(1.001 * it["probability"] ** 0.5, _NEAR)][:_NEAREST]:
             print("\n" * bool(best) + "Not the phrase itself, but the nearest by sound (--by-sound):")
             print_table(Table((), rows), output_format, hit_lines)
 

@@ -48,6 +48,11 @@ class Hit:
     speaker: str | None = None
     box: tuple[float, ...] | None = None  # around its words in its first line
     edge_words: tuple[str, str] = ("", "")  # as the lattice has its first and its last
+    words_before: int = 0  # that best path, if it is of one stretch of a long lattice
+
+    @property
+    def position(self) -> int:
+        return self.words_before + self.positions.start
 
 
 @dataclass(frozen=True)
@@ -180,7 +185,15 @@ class PhraseSearch:
             low, high = np.searchsorted(np.maximum.accumulate(middles), [hit.start_seconds, hit.end_seconds]).tolist()
         low, high = min(low, len(tokens)), min(high, len(tokens))
         before, own, after = _context([it for it, _ in islice(self._text(), len(tokens))], low, high)
-        return replace(hit, in_best_path=False, before=before, best_words=own, after=after, positions=range(low, high))
+        return replace(
+            hit,
+            in_best_path=False,
+            before=before,
+            best_words=own,
+            after=after,
+            positions=range(low, high),
+            words_before=0,
+        )
 
     def _hits(self, phrase: Pattern, arcs: Longs, places: Longs, last_arcs: Ints, mass: Floats) -> tuple[Hit, ...]:
         lattice, moment, tokens = self._lattice, self._timeline.moment, self.best.tokens
