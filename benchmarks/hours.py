@@ -13,6 +13,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import ExitStack
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -73,7 +74,9 @@ def searches(is_checked):
 
 
 def served(copies, folder):
-    with Store() as store, subprocess.Popen([*COMMAND, "serve", "--no-browser", "--port", "0"], stdout=-1) as process:
+    process = subprocess.Popen([*COMMAND, "serve", "--no-browser", "--port", "0"], stdout=subprocess.PIPE)
+    with Store() as store, ExitStack() as stack:
+        stack.callback(process.terminate)
         root, _, token = process.stdout.readline().decode().strip().partition("/?token=")
         ask = partial(requests.request, headers={"Authorization": f"Bearer {token}"})
 
@@ -99,14 +102,13 @@ def served(copies, folder):
             busy = statistics.median(timed(partial(search, phrase))[0] for _ in range(5))
             print_row(phrase, *(f"{it:.3f}" for it in (*seconds, busy)))
         print(f"\nMeanwhile: {[it['state'] for it in ask('GET', f'{root}/api/uploads').json()]}")
-        process.terminate()
 
 
 def opening_seconds(address):
     with sync_playwright() as playwright, playwright.chromium.launch(executable_path=which("chromium")) as browser:
         tab, start = browser.new_page(), time.perf_counter()
         tab.goto(address)
-        tab.wait_for_function("document.querySelector('.word')", timeout=120_000)
+        tab.locator(".word").first.wait_for(timeout=60_000)
         return time.perf_counter() - start
 
 
