@@ -128,7 +128,7 @@ def chinese(store):
 
 
 def whole(store):
-    """The longest call in one piece, and cut where its transcript ends a sentence."""
+    """The longest call in one piece, and cut where its transcript ends a sentence. The peak needs an empty cache."""
     item = recordings("earnings")[0]
     print_header("Recording", "Errors", "Peak MB")
     [row] = store.transcribe(item.recording, language="en").itertuples()
