@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -14,7 +14,13 @@ if TYPE_CHECKING:
 
 Point = tuple[float, float]
 _COLUMNS = 400  # in which gaps between words are sought
-_INK_COST, _WIDTH_COST = 6.0, 1.0
+_INK_COST = 6.0
+
+
+def box_of(points: Iterable[Point]) -> tuple[float, float, float, float]:
+    """Left, top, right and bottom, around at least one."""
+    xs, ys = zip(*points, strict=True)
+    return min(xs), min(ys), max(xs), max(ys)
 
 
 class Line(NamedTuple):
@@ -32,8 +38,7 @@ class Line(NamedTuple):
             (left, top), (right, _), _, (_, bottom) = self.outline
             if left < right and top < bottom:
                 return self.outline
-        xs, ys = zip(*self.outline, strict=True)
-        return Line.around(self.id, min(xs), min(ys), max(xs), max(ys)).outline
+        return Line.around(self.id, *box_of(self.outline)).outline
 
     @property
     def size(self) -> tuple[int, int]:
@@ -86,7 +91,7 @@ def word_spans(image: Image, words: Sequence[str]) -> list[tuple[float, float]]:
     lengths = places[:, None] - places
     cost, came_from = np.where(places == 0, 0.0, np.inf), []
     for expected in widths:
-        misfit = _WIDTH_COST * (lengths - expected) ** 2 / (expected * 2 * reach)
+        misfit = (lengths - expected) ** 2 / (expected * 2 * reach)
         totals = np.where(lengths > 0, cost + misfit, np.inf)
         came_from.append(totals.argmin(axis=1))
         cost = totals.min(axis=1) + _INK_COST * smooth[first : first + width + 1]

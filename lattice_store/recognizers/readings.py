@@ -26,7 +26,7 @@ def arcs_of(readings: Sequence[Reading], spans: Sequence[Span]) -> Iterator[Arc]
         words = [word for word, _ in reading if word]
         forms = list(map(plain_form, words))
         detours = {(first, after, tuple(forms[own])): words[own] for first, after, own in _differences(plain, forms)}
-        others.append((_total(reading) - _total(best), detours))
+        others.append((log_prob_of(reading) - log_prob_of(best), detours))
     behind: dict[tuple[int, int, tuple[str, ...]], float] = {}
     for behind_nats, detours in sorted(others, key=lambda it: (len(it[1]), -it[0])):
         new = {key: words for key, words in detours.items() if key not in behind}
@@ -37,12 +37,12 @@ def arcs_of(readings: Sequence[Reading], spans: Sequence[Span]) -> Iterator[Arc]
             pace = (target[0] - source[0]) / sum(map(len, labels)) if words else 0.0
             times = [source[0] + pace * sum(map(len, labels[:at])) for at in range(1, len(labels))]
             states = [source, *((it, source[1], len(behind) * 1000 + at) for at, it in enumerate(times)), target]
-            own_nats = (_total(best[key[0] : key[1]]) + behind[key]) / len(labels)
+            own_nats = (log_prob_of(best[key[0] : key[1]]) + behind[key]) / len(labels)
             for pair, label in zip(pairwise(states), labels, strict=True):
                 yield Arc(*pair, label or None, own_nats)
 
 
-def _total(reading: Reading) -> float:
+def log_prob_of(reading: Reading) -> float:
     return sum(log_prob for _, log_prob in reading)
 
 

@@ -17,7 +17,7 @@ from lattice_store.model.lattice import PAUSE, Lattice, Origin
 from lattice_store.neural.models import model_named
 from lattice_store.recognizers.interface import Hints
 from lattice_store.recognizers.lines.finding import boxes_on, in_reading_order, is_on_its_side
-from lattice_store.recognizers.readings import Reading, arcs_of
+from lattice_store.recognizers.readings import Reading, arcs_of, log_prob_of
 from lattice_store.recognizers.word_graph import WordGraph
 from lattice_store.support.errors import InputError
 from lattice_store.support.recording_cache import Owner
@@ -88,9 +88,8 @@ class LineRecognizer:
                 [own for it in longest for own in self._readings(media, it, it.cut_from(image), hints)[:1]]
             )
 
-        if page.width >= _LINE_ASPECT * page.height or _is_short_line(*turned(0)):
+        if page.width >= _LINE_ASPECT * page.height or _is_short_line(page, (found := turned(0))[2]):
             return page, 0, [Line.around("", 0, 0, *page.size)]
-        found = turned(0)
         found = turned(1) if is_on_its_side(found[2]) else found
         if found[2] and (own := sureness(found[0], found[2])) < _LEGIBLE:
             other = turned(found[1] + 2)
@@ -114,13 +113,13 @@ class LineRecognizer:
             groups.setdefault(tuple(plain_form(word) for word, _ in reading), []).append(reading)
         summed = []
         for same in groups.values():
-            totals = [sum(log_prob for _, log_prob in it) for it in same]
+            totals = list(map(log_prob_of, same))
             factor = min(float(np.logaddexp.reduce(totals)), 0.0) / min(totals[0], -1e-9)
             summed.append([(word, log_prob * factor) for word, log_prob in same[0]])
-        return sorted(summed, key=lambda reading: -sum(log_prob for _, log_prob in reading))
+        return sorted(summed, key=log_prob_of, reverse=True)
 
 
-def _is_short_line(image: Image, _turns: int, boxes: list[Line]) -> bool:
+def _is_short_line(image: Image, boxes: list[Line]) -> bool:
     """The detector often misses writing that fills the image."""
     if not boxes:
         return image.width >= 2 * image.height

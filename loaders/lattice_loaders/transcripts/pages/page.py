@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import cast
 
 from rapidfuzz.distance import Levenshtein
 
@@ -12,8 +11,7 @@ from lattice_loaders.opening.input_file import InputFile
 from lattice_loaders.opening.xml_tree import Element, composed, has_root, number_in, read_tree
 from lattice_loaders.transcripts.model import Alternative, Box, Segment, Transcript, segment_of, words_in
 from lattice_loaders.transcripts.pages.lines import LineIds, Text, points_in, word_readings
-from lattice_store.media.lines import Layout, Line, Point
-from lattice_store.model.path import box_around
+from lattice_store.media.lines import Layout, Line, Point, box_of
 
 
 def matches(file: InputFile) -> bool:
@@ -105,7 +103,7 @@ def _texts(file: InputFile, holder: Element) -> list[Text]:
 
 
 def _box(file: InputFile, holder: Element) -> Box | None:
-    return cast("Box | None", box_around((*it, *it) for it in _outline(file, holder)))
+    return box_of(outline) if (outline := _outline(file, holder)) else None
 
 
 def _outline(file: InputFile, holder: Element) -> list[Point]:

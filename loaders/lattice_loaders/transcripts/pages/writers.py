@@ -9,7 +9,7 @@ from datetime import UTC, datetime
 from pathlib import PureWindowsPath
 from typing import Any, NamedTuple
 
-from lattice_store.media.lines import Line, Point
+from lattice_store.media.lines import Line, Point, box_of
 from lattice_store.model.cues import one_line, timed_words
 from lattice_store.model.document import Document
 from lattice_store.model.path import Path, box_around
@@ -59,7 +59,7 @@ def page_xml(document: Document) -> bytes:
 
 def alto_xml(document: Document) -> bytes:
     def box(outline: Sequence[Point]) -> dict[str, str]:
-        left, top, right, bottom = box_around((*it, *it) for it in outline) or (0, 0, 0, 0)
+        left, top, right, bottom = box_of(outline)
         values = zip(("HPOS", "VPOS", "WIDTH", "HEIGHT"), (left, top, right - left, bottom - top), strict=True)
         return {name: f"{value:.0f}" for name, value in values}
 
@@ -103,14 +103,14 @@ def _page_of(document: Document) -> _Page:
         name = re.sub(r"[^\w.-]", "_", path.lattice.removeprefix(document.id).lstrip("-"), flags=re.ASCII)
         name = name if name[:1].isalpha() and name not in lines else f"_{len(lines) + 1}"
         outline: Sequence[Point] = list(zip(own.outline[::2], own.outline[1::2], strict=False)) if own.outline else []
-        box = box_around((*it, *it) for it in outline) or box_around(it.annotations.get("box") for it in path.tokens)
+        box = box_of(outline) if outline else box_around(it.annotations.get("box") for it in path.tokens)
         words = [
             _Part(f"_{len(lines) + 1}.{at}", in_the_file(Line.around("", *(own_box or box or whole)).outline), texts)
             for at, (own_box, texts) in enumerate(_words(path), 1)
         ]
         outline = outline or Line.around("", *(box or whole)).outline
         lines[name] = _Part(name, in_the_file(outline), [(_text(path.text), None)], words)
-    around = box_around((*it, *it) for line in lines.values() for it in line.outline) or whole
+    around = box_of(it for line in lines.values() for it in line.outline)
     size = (height, width) if (origin.image_turns or 0) % 2 else (width, height)
     image = _text(PureWindowsPath(origin.image or document.id).name)
     return _Page(image, size, list(lines.values()), Line.around("", *around).outline)
